@@ -1,0 +1,10 @@
+//! Descriptors of methods and their order checks. A method's numbers stand here and nowhere else.
+
+pub mod butcher;
+pub mod linear;
+pub mod peer;
+pub mod polynomial;
+pub mod precise;
+pub mod quadrature;
+pub mod riccati;
+pub mod rivals;

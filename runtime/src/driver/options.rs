@@ -1,0 +1,128 @@
+//! What a user can tell the adaptive driver.
+
+use super::{Tolerance, Tolerances};
+use crate::error::ErrorKind;
+use crate::scalar::{Real, all_finite};
+
+/// A tolerance together with limits on the steps. A bare [`Tolerance`] converts into it.
+///
+/// ```
+/// # use anadromic::prelude::*;
+/// let options = Options::new(Tolerance::new(1e-8, 1e-10)).max_step(0.1).stops(&[1.0, 2.5]);
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Options<'a, R = f64> {
+    pub(crate) tolerances: Tolerances<'a, R>,
+    pub(crate) step_budget: usize,
+    pub(crate) first_step: Option<R>,
+    pub(crate) min_step: R,
+    pub(crate) max_step: R,
+    stops: &'a [R],
+}
+
+impl<'a, R: Real> Options<'a, R> {
+    /// The same tolerance for every entry, a budget of 250,000 steps, and no other limit.
+    pub fn new(tolerance: Tolerance<R>) -> Self {
+        Self::with(Tolerances::uniform(tolerance))
+    }
+
+    /// A tolerance for each entry of the state, column by column as nalgebra stores them.
+    pub fn per_entry(tolerances: &'a [Tolerance<R>]) -> Self {
+        Self::with(Tolerances::per_entry(tolerances))
+    }
+
+    fn with(tolerances: Tolerances<'a, R>) -> Self {
+        Self {
+            tolerances,
+            step_budget: 250_000,
+            first_step: None,
+            min_step: R::zero(),
+            max_step: R::infinity(),
+            stops: &[],
+        }
+    }
+
+    /// The most steps to try, accepted and rejected together.
+    pub fn step_budget(self, step_budget: usize) -> Self {
+        Self { step_budget, ..self }
+    }
+
+    /// The length of the first step to try.
+    pub fn first_step(self, length: R) -> Self {
+        Self { first_step: Some(length), ..self }
+    }
+
+    /// Fails rather than shorten a step below this length. A step that ends on a stop may be shorter.
+    pub fn min_step(self, min_step: R) -> Self {
+        Self { min_step, ..self }
+    }
+
+    /// The longest step. Set it below the width of any short pulse in the equation.
+    pub fn max_step(self, max_step: R) -> Self {
+        Self { max_step, ..self }
+    }
+
+    /// Times that no step may cross, because the equation jumps or has a kink there.
+    ///
+    /// They must be sorted, in either direction. Those outside the interval are ignored.
+    pub fn stops(self, stops: &'a [R]) -> Self {
+        Self { stops, ..self }
+    }
+
+    pub(crate) fn check(&self, entries: usize) -> Result<(), ErrorKind> {
+        self.tolerances.check(entries)?;
+        let zero = R::zero();
+        let complaint = if !(self.max_step > zero && zero <= self.min_step && self.min_step <= self.max_step)
+        {
+            "step limits must satisfy 0 <= min_step <= max_step and 0 < max_step"
+        } else if self.first_step.is_some_and(|length| !(length > zero && length.is_finite())) {
+            "first_step must be positive and finite"
+        } else if !is_monotone(self.stops) {
+            "stops must be finite and sorted"
+        } else {
+            return Ok(());
+        };
+        Err(ErrorKind::BadArgument(complaint))
+    }
+
+    /// The first stop after `t` on the way to `end`, which counts as on the way.
+    pub(crate) fn next_stop(&self, t: R, end: R) -> Option<R> {
+        let ahead = |stop: &R| if end > t { *stop > t } else { *stop < t };
+        let (first, last) = (self.stops.first()?, self.stops.last()?);
+        let index = if (first <= last) == (end > t) {
+            self.stops.partition_point(|stop| !ahead(stop))
+        } else {
+            self.stops.partition_point(ahead).checked_sub(1)?
+        };
+        self.stops.get(index).copied().filter(|&stop| if end > t { stop <= end } else { stop >= end })
+    }
+}
+
+impl<R: Real> From<Tolerance<R>> for Options<'_, R> {
+    fn from(tolerance: Tolerance<R>) -> Self {
+        Self::new(tolerance)
+    }
+}
+
+/// Whether the times are finite and sorted, in either direction.
+pub(super) fn is_monotone<R: Real>(times: &[R]) -> bool {
+    all_finite(times) && (times.is_sorted() || times.iter().rev().is_sorted())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn next_stop_is_the_nearest_ahead_in_any_order_and_direction() {
+        for stops in [[1.0, 2.0, 3.0], [3.0, 2.0, 1.0]] {
+            let options = Options::new(Tolerance::new(1e-6, 0.0)).stops(&stops);
+            assert_eq!(options.next_stop(1.0, 9.0), Some(2.0));
+            assert_eq!(options.next_stop(3.0, 9.0), None);
+            assert_eq!(options.next_stop(1.0, 1.5), None);
+            assert_eq!(options.next_stop(3.0, 0.0), Some(2.0));
+            assert_eq!(options.next_stop(1.0, 0.0), None);
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! How much error a step may make.
+
+use crate::error::ErrorKind;
+use crate::scalar::{Real, larger, smaller};
+
+/// An entry x of the state may have an error of `atol + rtol·|x|` in each step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tolerance<R = f64> {
+    rtol: R,
+    atol: R,
+}
+
+impl<R: Real> Tolerance<R> {
+    /// A relative and an absolute tolerance. Either may be zero, but not both.
+    pub const fn new(rtol: R, atol: R) -> Self {
+        Self { rtol, atol }
+    }
+
+    /// The relative tolerance.
+    pub const fn rtol(&self) -> R {
+        self.rtol
+    }
+
+    /// The absolute tolerance.
+    pub const fn atol(&self) -> R {
+        self.atol
+    }
+
+    /// The error allowed in an entry of this size.
+    #[inline(always)]
+    pub(crate) fn allowed(&self, size: R) -> R {
+        self.atol + self.rtol * size
+    }
+
+    pub(crate) fn check(&self) -> Result<(), ErrorKind> {
+        let sum = self.rtol + self.atol;
+        let valid = self.rtol >= R::zero() && self.atol >= R::zero() && sum > R::zero() && sum.is_finite();
+        if valid { Ok(()) } else { Err(ErrorKind::BadTolerance) }
+    }
+}
+
+/// The tolerance of every entry of a state.
+#[derive(Clone, Copy, Debug)]
+pub struct Tolerances<'a, R> {
+    given: Given<'a, R>,
+    /// At most 1. `solve` lowers it when the end of the interval amplifies errors.
+    factor: R,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Given<'a, R> {
+    Uniform(Tolerance<R>),
+    PerEntry(&'a [Tolerance<R>]),
+}
+
+impl<'a, R: Real> Tolerances<'a, R> {
+    pub(crate) fn uniform(tolerance: Tolerance<R>) -> Self {
+        Self { given: Given::Uniform(tolerance), factor: R::one() }
+    }
+
+    pub(crate) fn per_entry(tolerances: &'a [Tolerance<R>]) -> Self {
+        Self { given: Given::PerEntry(tolerances), factor: R::one() }
+    }
+
+    /// The tolerance of an entry, counted column by column.
+    #[inline(always)]
+    pub fn entry(&self, index: usize) -> Tolerance<R> {
+        self.tightened(match self.given {
+            Given::Uniform(tolerance) => tolerance,
+            Given::PerEntry(tolerances) => tolerances[index],
+        })
+    }
+
+    /// The least relative and the least absolute tolerance of any entry.
+    #[inline]
+    pub fn strictest(&self) -> Tolerance<R> {
+        let loosest = Tolerance::new(R::infinity(), R::infinity());
+        self.tightened(self.given().iter().fold(loosest, |least, next| {
+            Tolerance::new(smaller(least.rtol, next.rtol), smaller(least.atol, next.atol))
+        }))
+    }
+
+    pub(crate) fn factor(&self) -> R {
+        self.factor
+    }
+
+    pub(crate) fn set_factor(&mut self, factor: R) {
+        self.factor = factor;
+    }
+
+    pub(crate) fn check(&self, entries: usize) -> Result<(), ErrorKind> {
+        if matches!(self.given, Given::PerEntry(tolerances) if tolerances.len() != entries) {
+            return Err(ErrorKind::ShapeMismatch("there must be one tolerance for each entry of the state"));
+        }
+        self.given().iter().try_for_each(Tolerance::check)
+    }
+
+    fn given(&self) -> &[Tolerance<R>] {
+        match &self.given {
+            Given::Uniform(tolerance) => core::slice::from_ref(tolerance),
+            Given::PerEntry(tolerances) => tolerances,
+        }
+    }
+
+    /// Tightening stops short of rounding level, which no step could meet.
+    #[inline(always)]
+    fn tightened(&self, given: Tolerance<R>) -> Tolerance<R> {
+        if self.factor == R::one() {
+            return given;
+        }
+        Tolerance::new(larger(given.rtol * self.factor, R::of(8.0) * R::epsilon()), given.atol * self.factor)
+    }
+}

@@ -1,0 +1,58 @@
+//! Write a differential equation as an ordinary function; get a solver specialised to it.
+#![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+#[cfg(feature = "alloc")]
+pub mod dre;
+mod driver;
+mod error;
+mod linalg;
+mod newton;
+mod peer;
+mod quadrature;
+pub mod riccati;
+pub mod runge_kutta;
+mod scalar;
+
+#[cfg(feature = "alloc")]
+pub use driver::Trajectory;
+pub use driver::{OneStep, Options, Solution, Solver, Stats, Steps, Tolerance};
+pub use error::{Error, ErrorKind};
+pub use nalgebra;
+pub use scalar::{Real, Scalar, State};
+
+/// Everything that a file of equations needs.
+pub mod prelude {
+    pub use nalgebra::{
+        self, Complex, Matrix1, Matrix1x2, Matrix1x3, Matrix1x4, Matrix1x5, Matrix1x6, Matrix2, Matrix2x1,
+        Matrix2x3, Matrix2x4, Matrix2x5, Matrix2x6, Matrix3, Matrix3x1, Matrix3x2, Matrix3x4, Matrix3x5,
+        Matrix3x6, Matrix4, Matrix4x1, Matrix4x2, Matrix4x3, Matrix4x5, Matrix4x6, Matrix5, Matrix5x1,
+        Matrix5x2, Matrix5x3, Matrix5x4, Matrix5x6, Matrix6, Matrix6x1, Matrix6x2, Matrix6x3, Matrix6x4,
+        Matrix6x5, RowSVector, RowVector1, RowVector2, RowVector3, RowVector4, RowVector5, RowVector6,
+        SMatrix, SVector, Vector1, Vector2, Vector3, Vector4, Vector5, Vector6, matrix, vector,
+    };
+    #[cfg(feature = "alloc")]
+    pub use nalgebra::{DMatrix, DVector};
+    /// Gives `f32` and `f64` their `sin` and the like without `std`.
+    pub use num_traits::Float as _;
+
+    pub use crate::{OneStep, Options, Solution, Solver, Tolerance};
+}
+
+/// What generated code calls. It is not public API, and changes with any version.
+#[doc(hidden)]
+pub mod __private {
+    pub use nalgebra::{Complex, Const};
+    pub use num_traits::Float;
+
+    pub use crate::driver::{Stepper, Tolerances, Trial, Unwritten};
+    pub use crate::linalg::*;
+    pub use crate::peer::generated as peer;
+    pub use crate::quadrature::generated as quadrature;
+    pub use crate::riccati::generated as riccati;
+    pub use crate::runge_kutta::generated as runge_kutta;
+}

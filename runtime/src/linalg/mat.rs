@@ -1,0 +1,200 @@
+//! A matrix stored by rows, so that a row update is one vectorised loop.
+
+use core::ops::{Index, IndexMut};
+
+use nalgebra::Const;
+
+use super::{Buffer, Size, dispatch};
+use crate::scalar::{Scalar, all_finite};
+
+/// A dense matrix stored by rows.
+#[derive(Clone)]
+pub struct Mat<T: Scalar, R: Size, C: Size> {
+    entries: R::Grid<T, C>,
+    rows: R,
+    cols: C,
+}
+
+/// A square [`Mat`].
+pub type Square<T, D> = Mat<T, D, D>;
+
+impl<T: Scalar, const R: usize, const C: usize> Mat<T, Const<R>, Const<C>> {
+    /// The matrix with these rows.
+    #[inline(always)]
+    pub const fn from_rows(rows: [[T; C]; R]) -> Self {
+        Self { entries: rows, rows: Const, cols: Const }
+    }
+}
+
+impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
+    /// The zero matrix.
+    #[inline(always)]
+    pub fn zeros(rows: R, cols: C) -> Self {
+        Self { entries: Buffer::filled(rows.value() * cols.value(), T::zero()), rows, cols }
+    }
+
+    /// The matrix with `entry(i, j)` in row i and column j.
+    #[inline(always)]
+    pub fn from_fn(rows: R, cols: C, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let mut matrix = Self::zeros(rows, cols);
+        for i in 0..rows.value() {
+            for (j, slot) in matrix.row_mut(i).iter_mut().enumerate() {
+                *slot = entry(i, j);
+            }
+        }
+        matrix
+    }
+
+    /// The number of rows.
+    #[inline(always)]
+    pub fn rows(&self) -> R {
+        self.rows
+    }
+
+    /// The number of columns.
+    #[inline(always)]
+    pub fn cols(&self) -> C {
+        self.cols
+    }
+
+    /// The entries, row by row.
+    #[inline(always)]
+    pub fn entries(&self) -> &[T] {
+        self.entries.items()
+    }
+
+    /// The entries, row by row.
+    #[inline(always)]
+    pub fn entries_mut(&mut self) -> &mut [T] {
+        self.entries.items_mut()
+    }
+
+    /// Row i.
+    #[inline(always)]
+    pub fn row(&self, i: usize) -> &[T] {
+        let width = self.cols.value();
+        &self.entries()[i * width..][..width]
+    }
+
+    /// Row i.
+    #[inline(always)]
+    pub fn row_mut(&mut self, i: usize) -> &mut [T] {
+        let width = self.cols.value();
+        &mut self.entries_mut()[i * width..][..width]
+    }
+
+    /// A copy of row i, which can stay in registers while other rows change.
+    #[inline(always)]
+    pub fn copy_row(&self, i: usize) -> C::List<T> {
+        let mut copy = self.cols.list(T::zero());
+        copy.items_mut().copy_from_slice(self.row(i));
+        copy
+    }
+
+    /// Exchanges rows i and j.
+    #[inline(always)]
+    pub fn swap_rows(&mut self, i: usize, j: usize) {
+        let width = self.cols.value();
+        if i != j {
+            let (above, below) = self.entries_mut().split_at_mut(i.max(j) * width);
+            above[i.min(j) * width..][..width].swap_with_slice(&mut below[..width]);
+        }
+    }
+
+    /// The transpose.
+    #[inline]
+    pub fn transposed(&self) -> Mat<T, C, R> {
+        Mat::from_fn(self.cols, self.rows, |i, j| self[(j, i)])
+    }
+
+    /// The same shape, with every entry zero.
+    #[inline(always)]
+    pub fn zeroed(&self) -> Self {
+        Self::zeros(self.rows, self.cols)
+    }
+
+    /// factor·self.
+    #[inline]
+    pub fn scaled(&self, factor: T::Real) -> Self {
+        let mut scaled = self.clone();
+        scaled.scale(factor);
+        scaled
+    }
+
+    /// self ← factor·self.
+    #[inline]
+    pub fn scale(&mut self, factor: T::Real) {
+        for entry in self.entries_mut() {
+            *entry = entry.scaled(factor);
+        }
+    }
+
+    /// self += weight·other.
+    #[inline]
+    pub fn add_scaled(&mut self, weight: T::Real, other: &Self) {
+        let (sum, other) = (self.entries_mut(), other.entries());
+        if sum.len() < 32 {
+            sum.iter_mut().zip(other).for_each(|(sum, entry)| *sum += entry.scaled(weight));
+        } else {
+            add_scaled_wide(sum, T::lift(weight), other);
+        }
+    }
+
+    /// self + weight·other.
+    #[inline]
+    pub fn plus(&self, weight: T::Real, other: &Self) -> Self {
+        let mut sum = self.clone();
+        sum.add_scaled(weight, other);
+        sum
+    }
+
+    /// Whether no entry is NaN or infinite.
+    #[inline]
+    pub fn is_finite(&self) -> bool {
+        all_finite(self.entries())
+    }
+}
+
+/// Takes slices as arguments, which tells the compiler that they do not overlap.
+#[inline(never)]
+fn add_scaled_wide<T: Scalar>(sum: &mut [T], weight: T, other: &[T]) {
+    dispatch(
+        #[inline(always)]
+        |cpu| cpu.add_scaled(sum, weight, other),
+    );
+}
+
+impl<T: Scalar, D: Size> Square<T, D> {
+    /// The identity matrix.
+    #[inline]
+    pub fn identity(size: D) -> Self {
+        let mut identity = Self::zeros(size, size);
+        identity.add_to_diagonal(T::one());
+        identity
+    }
+
+    /// self += shift·I.
+    #[inline]
+    pub fn add_to_diagonal(&mut self, shift: T) {
+        for i in 0..self.rows.value() {
+            self[(i, i)] += shift;
+        }
+    }
+}
+
+impl<T: Scalar, R: Size, C: Size> Index<(usize, usize)> for Mat<T, R, C> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        &self.entries()[i * self.cols.value() + j]
+    }
+}
+
+impl<T: Scalar, R: Size, C: Size> IndexMut<(usize, usize)> for Mat<T, R, C> {
+    #[inline(always)]
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
+        let width = self.cols.value();
+        &mut self.entries_mut()[i * width + j]
+    }
+}

@@ -1,0 +1,17 @@
+//! Dense linear algebra for the inside of a step, written once for fixed and run-time sizes.
+//!
+//! nalgebra is what users see. Its factorisations need trait bounds that generic code cannot
+//! meet for every size, and its small products do not use FMA in a default build.
+
+mod cpu;
+mod eigenvalues;
+mod lu;
+mod mat;
+mod product;
+mod size;
+
+pub use cpu::{Cpu, dispatch};
+pub use eigenvalues::eigenvalues;
+pub use lu::Lu;
+pub use mat::{Mat, Square};
+pub use size::{Buffer, Size};

@@ -1,0 +1,79 @@
+//! Sizes known at compile time or at run time, and the storage that each implies.
+
+#[cfg(feature = "alloc")]
+use alloc::{vec, vec::Vec};
+
+use nalgebra::{Const, Dim};
+
+/// A number of rows or columns: nalgebra's `Const<N>`, or `Dyn` with `alloc`.
+pub trait Size: Dim {
+    /// Storage for this many items.
+    #[doc(hidden)]
+    type List<T: Copy>: Buffer<T>;
+    /// Storage for this many rows of `C` items.
+    #[doc(hidden)]
+    type Grid<T: Copy, C: Size>: Buffer<T>;
+    /// Storage for `R` rows of this many items.
+    #[doc(hidden)]
+    type Rows<T: Copy, const R: usize>: Buffer<T>;
+
+    /// A list of this size with every item equal to `value`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn list<T: Copy>(self, value: T) -> Self::List<T> {
+        Buffer::filled(self.value(), value)
+    }
+}
+
+/// Contiguous storage.
+pub trait Buffer<T>: Clone {
+    /// `len` copies of `value`. Fixed storage knows its own length.
+    fn filled(len: usize, value: T) -> Self;
+    /// The items.
+    fn items(&self) -> &[T];
+    /// The items.
+    fn items_mut(&mut self) -> &mut [T];
+}
+
+impl<const N: usize> Size for Const<N> {
+    type List<T: Copy> = [[T; N]; 1];
+    type Grid<T: Copy, C: Size> = C::Rows<T, N>;
+    type Rows<T: Copy, const R: usize> = [[T; N]; R];
+}
+
+impl<T: Copy, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
+    #[inline(always)]
+    fn filled(_: usize, value: T) -> Self {
+        [[value; C]; R]
+    }
+    #[inline(always)]
+    fn items(&self) -> &[T] {
+        self.as_flattened()
+    }
+    #[inline(always)]
+    fn items_mut(&mut self) -> &mut [T] {
+        self.as_flattened_mut()
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl Size for nalgebra::Dyn {
+    type List<T: Copy> = Vec<T>;
+    type Grid<T: Copy, C: Size> = Vec<T>;
+    type Rows<T: Copy, const R: usize> = Vec<T>;
+}
+
+#[cfg(feature = "alloc")]
+impl<T: Copy> Buffer<T> for Vec<T> {
+    fn filled(len: usize, value: T) -> Self {
+        vec![value; len]
+    }
+    #[inline(always)]
+    fn items(&self) -> &[T] {
+        self
+    }
+    #[inline(always)]
+    fn items_mut(&mut self) -> &mut [T] {
+        self
+    }
+}

@@ -1,0 +1,5 @@
+//! peer
+
+/// What generated code calls.
+#[doc(hidden)]
+pub mod generated {}

@@ -1,0 +1,5 @@
+//! quadrature
+
+/// What generated code calls.
+#[doc(hidden)]
+pub mod generated {}

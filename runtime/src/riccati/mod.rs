@@ -1,0 +1,5 @@
+//! riccati
+
+/// What generated code calls.
+#[doc(hidden)]
+pub mod generated {}

@@ -1,0 +1,5 @@
+//! runge_kutta
+
+/// What generated code calls.
+#[doc(hidden)]
+pub mod generated {}

@@ -1,0 +1,275 @@
+//! The numbers and states that solvers work on.
+
+use core::fmt::Debug;
+use core::ops::Neg;
+
+use nalgebra::{Complex, Dim, IsContiguous, Matrix, RawStorageMut};
+use num_traits::{Float, NumAssign};
+
+use crate::error::Instant;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// An entry of a state: `f32`, `f64`, or `Complex` of either.
+pub trait Scalar:
+    sealed::Sealed + Copy + Debug + Default + NumAssign + Neg<Output = Self> + Send + Sync + 'static
+{
+    /// The type of time, and of this number's parts.
+    type Real: Real;
+
+    #[doc(hidden)]
+    const COMPLEX: bool;
+    #[doc(hidden)]
+    fn lift(real: Self::Real) -> Self;
+    #[doc(hidden)]
+    fn parts(self) -> Complex<Self::Real>;
+    #[doc(hidden)]
+    fn conjugated(self) -> Self;
+    /// |re| + |im|, which is within √2 of the modulus and needs no root.
+    #[doc(hidden)]
+    fn size(self) -> Self::Real;
+    #[doc(hidden)]
+    fn scaled(self, factor: Self::Real) -> Self;
+    /// 1/self, without squaring a complex number's parts out of range.
+    #[doc(hidden)]
+    fn inverted(self) -> Self;
+    /// self·a + b by the processor's fused instruction.
+    #[doc(hidden)]
+    fn fused(self, a: Self, b: Self) -> Self;
+}
+
+/// The type of time: `f32` or `f64`.
+pub trait Real: Scalar<Real = Self> + Float {
+    /// For literals only: the conversion folds away, so `f32` code holds no `f64`.
+    #[doc(hidden)]
+    fn of(literal: f64) -> Self;
+    #[doc(hidden)]
+    fn count(count: usize) -> Self;
+    #[doc(hidden)]
+    fn instant(self) -> Instant;
+    /// The power of two at or below a positive normal number.
+    #[doc(hidden)]
+    fn power_of_two(self) -> Self;
+    /// self^(1/degree) to a few percent, which is all that choosing a step needs.
+    #[doc(hidden)]
+    fn rough_root(self, degree: u32) -> Self;
+}
+
+macro_rules! real {
+    ($float:ident, $bits:ident, $instant:ident) => {
+        impl sealed::Sealed for $float {}
+
+        impl Scalar for $float {
+            type Real = Self;
+            const COMPLEX: bool = false;
+
+            #[inline(always)]
+            fn lift(real: Self) -> Self {
+                real
+            }
+            #[inline(always)]
+            fn parts(self) -> Complex<Self> {
+                Complex::new(self, 0.0)
+            }
+            #[inline(always)]
+            fn conjugated(self) -> Self {
+                self
+            }
+            #[inline(always)]
+            fn size(self) -> Self {
+                self.abs()
+            }
+            #[inline(always)]
+            fn scaled(self, factor: Self) -> Self {
+                self * factor
+            }
+            #[inline(always)]
+            fn inverted(self) -> Self {
+                1.0 / self
+            }
+            #[inline(always)]
+            fn fused(self, a: Self, b: Self) -> Self {
+                Float::mul_add(self, a, b)
+            }
+        }
+
+        impl Real for $float {
+            #[inline(always)]
+            fn of(literal: f64) -> Self {
+                literal as Self
+            }
+            #[inline(always)]
+            fn count(count: usize) -> Self {
+                count as Self
+            }
+            #[inline(always)]
+            fn instant(self) -> Instant {
+                Instant::$instant(self)
+            }
+            #[inline(always)]
+            fn power_of_two(self) -> Self {
+                Self::from_bits(self.to_bits() & Self::INFINITY.to_bits())
+            }
+            #[inline]
+            fn rough_root(self, degree: u32) -> Self {
+                // A float's bits are a piecewise linear logarithm of it.
+                let one = (1.0 as Self).to_bits() as $bits;
+                let logarithm = self.abs().to_bits() as $bits - one;
+                Self::from_bits((one + logarithm / degree as $bits) as _)
+            }
+        }
+    };
+}
+real!(f32, i32, Single);
+real!(f64, i64, Double);
+
+impl<R: Real> sealed::Sealed for Complex<R> {}
+
+impl<R: Real> Scalar for Complex<R> {
+    type Real = R;
+    const COMPLEX: bool = true;
+
+    #[inline(always)]
+    fn lift(real: R) -> Self {
+        Self::new(real, R::zero())
+    }
+    #[inline(always)]
+    fn parts(self) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn conjugated(self) -> Self {
+        self.conj()
+    }
+    #[inline(always)]
+    fn size(self) -> R {
+        self.re.abs() + self.im.abs()
+    }
+    #[inline(always)]
+    fn scaled(self, factor: R) -> Self {
+        self * factor
+    }
+    #[inline(always)]
+    fn inverted(self) -> Self {
+        let scale = self.size().recip();
+        (self * scale).inv() * scale
+    }
+    #[inline(always)]
+    fn fused(self, a: Self, b: Self) -> Self {
+        Self::new(
+            self.re.fused(a.re, (-self.im).fused(a.im, b.re)),
+            self.re.fused(a.im, self.im.fused(a.re, b.im)),
+        )
+    }
+}
+
+/// What an equation is solved for: a scalar, an array of scalars, or an owned nalgebra matrix.
+pub trait State: Clone {
+    /// The type of each entry.
+    type Scalar: Scalar;
+
+    /// Rows and columns.
+    #[doc(hidden)]
+    fn dimensions(&self) -> (usize, usize);
+    /// The entries, column by column.
+    #[doc(hidden)]
+    fn entries(&self) -> &[Self::Scalar];
+    #[doc(hidden)]
+    fn entries_mut(&mut self) -> &mut [Self::Scalar];
+}
+
+macro_rules! scalar_state {
+    ($($scalar:ty),*) => {$(
+        impl State for $scalar {
+            type Scalar = Self;
+
+            fn dimensions(&self) -> (usize, usize) {
+                (1, 1)
+            }
+            fn entries(&self) -> &[Self] {
+                core::slice::from_ref(self)
+            }
+            fn entries_mut(&mut self) -> &mut [Self] {
+                core::slice::from_mut(self)
+            }
+        }
+    )*};
+}
+scalar_state!(f32, f64, Complex<f32>, Complex<f64>);
+
+impl<T: Scalar, const N: usize> State for [T; N] {
+    type Scalar = T;
+
+    fn dimensions(&self) -> (usize, usize) {
+        (N, 1)
+    }
+    fn entries(&self) -> &[T] {
+        self
+    }
+    fn entries_mut(&mut self) -> &mut [T] {
+        self
+    }
+}
+
+impl<T: Scalar, R: Dim, C: Dim, S> State for Matrix<T, R, C, S>
+where
+    S: RawStorageMut<T, R, C> + IsContiguous + Clone,
+{
+    type Scalar = T;
+
+    fn dimensions(&self) -> (usize, usize) {
+        self.shape()
+    }
+    fn entries(&self) -> &[T] {
+        self.as_slice()
+    }
+    fn entries_mut(&mut self) -> &mut [T] {
+        self.as_mut_slice()
+    }
+}
+
+/// Whether no value is NaN or infinite.
+#[inline]
+pub fn all_finite<T: Scalar>(values: &[T]) -> bool {
+    // No early exit, so that the loop vectorises.
+    values.iter().fold(true, |finite, value| finite & value.size().is_finite())
+}
+
+/// The larger of two numbers in one instruction; `Float::max` spends three more on NaN.
+#[inline(always)]
+pub fn larger<R: Real>(a: R, b: R) -> R {
+    if b > a { b } else { a }
+}
+
+/// The smaller of two numbers; see [`larger`].
+#[inline(always)]
+pub fn smaller<R: Real>(a: R, b: R) -> R {
+    if b < a { b } else { a }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rough_root_is_within_seven_percent_and_keeps_the_side_of_one() {
+        for degree in 1..=17 {
+            for value in [1e-300, 1e-9, 0.3, 0.999, 1.0, 1.001, 5.0, 1e12] {
+                let root = value.rough_root(degree);
+                let exact = Float::powf(value, 1.0 / f64::from(degree));
+                assert!((root / exact - 1.0).abs() < 0.07, "{value}^(1/{degree}) = {root}");
+                assert_eq!(root > 1.0, value > 1.0);
+            }
+        }
+    }
+
+    #[test]
+    fn complex_inverse_survives_extreme_sizes() {
+        for size in [1e-200, 1e200] {
+            let z = Complex::new(3.0 * size, -4.0 * size);
+            assert!((z * z.inverted() - 1.0).size() < 1e-15);
+        }
+    }
+}
