@@ -1,8 +1,15 @@
-//! The code generator behind `anadromic`.
-#![allow(dead_code)]
+//! The code generator behind `anadromic`: a plain library, with tokens in and tokens out.
+#![allow(dead_code, unused_imports)]
 
+mod emit;
+mod expand;
 mod kernel;
 mod method;
+mod model;
+mod source;
+mod symbolic;
 
+pub use expand::{Family, expand};
 #[doc(hidden)]
 pub use kernel::stiff_schemes::expand as stiff_schemes;
+pub use source::{SourceError, expand_source};

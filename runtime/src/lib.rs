@@ -10,6 +10,7 @@ extern crate std;
 pub mod dre;
 mod driver;
 mod error;
+mod leaf;
 mod linalg;
 mod newton;
 mod peer;
@@ -17,7 +18,9 @@ mod quadrature;
 pub mod riccati;
 pub mod runge_kutta;
 mod scalar;
+mod system;
 
+pub use anadromic_macros::{anadromic, peer, quadrature, runge_kutta};
 #[cfg(feature = "alloc")]
 pub use driver::Trajectory;
 pub use driver::{OneStep, Options, Solution, Solver, Stats, Steps, Tolerance};
@@ -40,19 +43,26 @@ pub mod prelude {
     /// Gives `f32` and `f64` their `sin` and the like without `std`.
     pub use num_traits::Float as _;
 
+    pub use anadromic_macros::{anadromic, peer, quadrature, runge_kutta};
+
     pub use crate::{OneStep, Options, Solution, Solver, Tolerance};
 }
 
 /// What generated code calls. It is not public API, and changes with any version.
 #[doc(hidden)]
 pub mod __private {
-    pub use nalgebra::{Complex, Const};
+    pub use nalgebra::{Complex, Const, SMatrix};
     pub use num_traits::Float;
 
-    pub use crate::driver::{Stepper, Tolerances, Trial, Unwritten};
+    pub use crate::driver::{OneStep, Solver, Stepper, Tolerances, Trial, Unwritten};
+    pub use crate::leaf::Leaf;
     pub use crate::linalg::*;
     pub use crate::peer::generated as peer;
     pub use crate::quadrature::generated as quadrature;
     pub use crate::riccati::generated as riccati;
     pub use crate::runge_kutta::generated as runge_kutta;
+    pub use crate::system::*;
+
+    /// The result of a part of a step. The driver adds the time to its error.
+    pub type Outcome<T> = Result<T, crate::ErrorKind>;
 }

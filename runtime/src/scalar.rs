@@ -25,6 +25,9 @@ pub trait Scalar:
     fn lift(real: Self::Real) -> Self;
     #[doc(hidden)]
     fn parts(self) -> Complex<Self::Real>;
+    /// A real type keeps the real part.
+    #[doc(hidden)]
+    fn from_parts(z: Complex<Self::Real>) -> Self;
     #[doc(hidden)]
     fn conjugated(self) -> Self;
     /// |re| + |im|, which is within √2 of the modulus and needs no root.
@@ -72,6 +75,10 @@ macro_rules! real {
             #[inline(always)]
             fn parts(self) -> Complex<Self> {
                 Complex::new(self, 0.0)
+            }
+            #[inline(always)]
+            fn from_parts(z: Complex<Self>) -> Self {
+                z.re
             }
             #[inline(always)]
             fn conjugated(self) -> Self {
@@ -138,6 +145,10 @@ impl<R: Real> Scalar for Complex<R> {
     #[inline(always)]
     fn parts(self) -> Self {
         self
+    }
+    #[inline(always)]
+    fn from_parts(z: Self) -> Self {
+        z
     }
     #[inline(always)]
     fn conjugated(self) -> Self {

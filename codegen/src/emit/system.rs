@@ -1,0 +1,87 @@
+//! The function as a general system y′ = f(t, y), for the families that need no more structure.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{Block, Cost, Emitter, count};
+use crate::model::Shape;
+use crate::symbolic::{Direction, Matrix};
+
+/// An implementation of the runtime's `System`.
+pub struct System {
+    pub tokens: TokenStream,
+    /// The cost of f, unless the user's function is called for it.
+    pub rhs: Option<Cost>,
+    /// The Jacobian and its cost, unless it is taken by differences.
+    pub jacobian: Option<(Matrix, Cost)>,
+}
+
+impl Emitter {
+    /// `with_jacobian` is false for a method that needs none.
+    pub fn system(&mut self, with_jacobian: bool) -> System {
+        let (real, scalar, f) = (self.real(), self.scalar(), self.model.value.entries.clone());
+        let size = count(f.len());
+        let rhs = self.model.state_leaf().is_none().then(|| self.block(&f));
+        let body = rhs.as_ref().map_or_else(|| self.call_function(), Block::array);
+
+        let column = |j| self.model.graph.derivatives(&f, Direction::State(j)).ok();
+        let columns: Option<Vec<_>> =
+            (with_jacobian && rhs.is_some()).then(|| (0..f.len()).map(column).collect()).flatten();
+        let jacobian =
+            columns.map(|columns| Matrix { rows: f.len(), cols: f.len(), entries: columns.concat() });
+        let block = jacobian.as_ref().map(|jacobian| self.block(&jacobian.transposed().entries));
+        let function = block.as_ref().map(|Block { statements, values, .. }| {
+            let rows = Block::rows(values, f.len());
+            quote! {
+                #[inline]
+                fn jacobian(&self, t: #real, y: &[#scalar; #size]) -> rt::Square<#scalar, rt::Const<#size>> {
+                    #statements
+                    rt::Mat::from_rows(#rows)
+                }
+            }
+        });
+        let items = quote! {
+            type Scalar = #scalar;
+
+            #[inline]
+            fn rhs(&self, t: #real, y: &[#scalar; #size]) -> [#scalar; #size] {
+                #body
+            }
+
+            #function
+        };
+        System {
+            tokens: self.implement(Some(quote!(rt::System<#size>)), items),
+            rhs: rhs.map(|block| block.cost),
+            jacobian: jacobian.zip(block.map(|block| block.cost)),
+        }
+    }
+
+    /// A body for `rhs` that calls the user's function.
+    fn call_function(&mut self) -> TokenStream {
+        self.calls_function = true;
+        let zero = quote!(::core::default::Default::default());
+        let blank = match self.model.signature.returned.shape {
+            Shape::Scalar => zero,
+            Shape::Array(_) => quote!(*y),
+            Shape::Matrix(..) => quote!(rt::SMatrix::zeros()),
+        };
+        quote!(rt::to_entries(&self.__function(t, rt::from_entries(#blank, y))))
+    }
+
+    /// The method through which `rhs` calls the user's function, where no name of ours shadows it.
+    pub(super) fn function_caller(&self) -> Option<TokenStream> {
+        let signature = &self.model.signature;
+        let (function, real, state) = (&signature.function, self.real(), &signature.return_type);
+        let borrow = signature.borrows_state().then(|| quote!(&));
+        let parameters = signature.parameters.iter().map(|parameter| &parameter.name);
+        self.calls_function.then(|| {
+            quote! {
+                #[inline]
+                fn __function(&self, __time: #real, __state: #state) -> #state {
+                    #function(__time, #borrow __state, #(::core::clone::Clone::clone(&self.#parameters)),*)
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,138 @@
+//! The options in an attribute's parentheses.
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::punctuated::Punctuated;
+use syn::{Error, Expr, Ident, Lit, Result, Token};
+
+use super::types::unwrapped;
+
+pub struct Options(Vec<Entry>);
+
+struct Entry {
+    name: Ident,
+    value: Option<Expr>,
+}
+
+/// An option's value, with its tokens for errors to point at.
+pub struct Given<T> {
+    pub value: T,
+    tokens: TokenStream,
+}
+
+impl<T> Given<T> {
+    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+        Error::new_spanned(&self.tokens, message)
+    }
+}
+
+impl Given<String> {
+    pub fn string(expr: &Expr) -> Result<Self> {
+        match unwrapped(expr) {
+            Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. }) => {
+                Ok(Self { value: text.value(), tokens: expr.to_token_stream() })
+            }
+            _ => Err(Error::new_spanned(
+                expr,
+                format!("expected a string; write `\"{}\"`", expr.to_token_stream()),
+            )),
+        }
+    }
+}
+
+impl Parse for Entry {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let name = input.call(Ident::parse_any)?;
+        let value = input.parse::<Option<Token![=]>>()?.map(|_| input.parse()).transpose()?;
+        Ok(Self { name, value })
+    }
+}
+
+impl Options {
+    pub fn parse(tokens: TokenStream) -> Result<Self> {
+        let entries: Vec<Entry> =
+            Punctuated::<Entry, Token![,]>::parse_terminated.parse2(tokens)?.into_iter().collect();
+        for (index, Entry { name, .. }) in entries.iter().enumerate() {
+            if entries[..index].iter().any(|earlier| earlier.name == *name) {
+                return Err(Error::new_spanned(name, format!("`{name}` is given twice; remove one")));
+            }
+        }
+        Ok(Self(entries))
+    }
+
+    /// Refuses any option but these, and `crate`, which every attribute has.
+    pub fn allow(&self, known: &[&str]) -> Result<()> {
+        let unknown = |name: &&Ident| *name != "crate" && !known.iter().any(|known| *name == known);
+        self.0.iter().map(|entry| &entry.name).find(unknown).map_or(Ok(()), |name| {
+            Err(Error::new_spanned(
+                name,
+                format!("unknown option `{name}`; the options are `{}`", known.join("`, `")),
+            ))
+        })
+    }
+
+    /// The option's name as written, if it is there.
+    pub fn name(&self, name: &str) -> Option<&Ident> {
+        self.entry(name).map(|entry| &entry.name)
+    }
+
+    /// Refuses two options together.
+    pub fn exclude(&self, first: &str, second: &str) -> Result<()> {
+        self.name(first).and(self.name(second)).map_or(Ok(()), |name| {
+            Err(Error::new_spanned(name, format!("`{second}` cannot be used with `{first}`; remove one")))
+        })
+    }
+
+    /// An option that stands alone, such as `symmetric`.
+    pub fn flag(&self, name: &str) -> Result<Option<Given<()>>> {
+        match self.entry(name) {
+            Some(Entry { value: Some(value), .. }) => {
+                Err(Error::new_spanned(value, format!("`{name}` takes no value; write `{name}` alone")))
+            }
+            entry => Ok(entry.map(|entry| Given { value: (), tokens: entry.name.to_token_stream() })),
+        }
+    }
+
+    pub fn expr(&self, name: &str) -> Result<Option<&Expr>> {
+        let missing =
+            |name: &Ident| Error::new_spanned(name, format!("`{name}` needs a value; write `{name} = …`"));
+        self.entry(name).map(|entry| entry.value.as_ref().ok_or_else(|| missing(&entry.name))).transpose()
+    }
+
+    pub fn integer(&self, name: &str) -> Result<Option<Given<usize>>> {
+        let read = |expr: &Expr| match unwrapped(expr) {
+            // A number too large for `usize` is past every limit, and is refused as such.
+            Expr::Lit(syn::ExprLit { lit: Lit::Int(digits), .. })
+                if !digits.base10_digits().starts_with('-') =>
+            {
+                Ok(Given {
+                    value: digits.base10_parse().unwrap_or(usize::MAX - 1),
+                    tokens: expr.to_token_stream(),
+                })
+            }
+            _ => Err(Error::new_spanned(
+                expr,
+                format!("`{name}` must be a whole number, such as `{name} = 4`"),
+            )),
+        };
+        self.expr(name)?.map(read).transpose()
+    }
+
+    pub fn string(&self, name: &str) -> Result<Option<Given<String>>> {
+        self.expr(name)?.map(Given::string).transpose()
+    }
+
+    /// The items of an option's `[…]`.
+    pub fn list(expr: &Expr) -> Result<Vec<&Expr>> {
+        match unwrapped(expr) {
+            Expr::Array(array) => Ok(array.elems.iter().collect()),
+            _ => Err(Error::new_spanned(expr, "expected a list; write `[…]`")),
+        }
+    }
+
+    fn entry(&self, name: &str) -> Option<&Entry> {
+        self.0.iter().find(|entry| entry.name == name)
+    }
+}

@@ -1,0 +1,183 @@
+//! Calls by path: matrices and complex numbers being built, and functions such as `f64::sin`.
+
+use proc_macro2::Literal;
+use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type};
+
+use super::super::mentions::macro_rows;
+use super::super::types::{Precision, Shape, unwrapped};
+use super::{Reader, Value};
+use crate::symbolic::{Id, Matrix};
+
+impl Reader {
+    pub(super) fn matrix_macro(&mut self, call: &Macro) -> Result<Value> {
+        let name = call.path.segments.last().map(|segment| segment.ident.to_string());
+        let rows = match (name.as_deref(), macro_rows(call)) {
+            (Some("matrix"), Some(rows)) => rows,
+            (Some("vector"), Some(rows)) if rows.len() == 1 => {
+                rows.into_iter().flatten().map(|entry| vec![entry]).collect()
+            }
+            _ => return Ok(Value::Opaque),
+        };
+        let width = rows.first().map_or(0, Vec::len);
+        if let Some(row) = rows.iter().find(|row| row.len() != width) {
+            let message =
+                format!("this row has {} entries and the first has {width}; make them agree", row.len());
+            return Err(Error::new_spanned(quote::quote!(#(#row),*), message));
+        }
+        self.by_rows((rows.len(), width), rows.iter().flatten())
+    }
+
+    pub(super) fn call(&mut self, call: &ExprCall, hint: Option<Shape>) -> Result<Value> {
+        let Expr::Path(path) = unwrapped(&call.func) else { return Ok(Value::Opaque) };
+        let segments: Vec<&PathSegment> = path.path.segments.iter().collect();
+        let (owner, name) = match (path.qself.as_ref().map(|qself| ungrouped(&qself.ty)), segments.as_slice())
+        {
+            (None, &[.., owner, name]) => (owner, name),
+            (Some(Type::Path(ty)), &[name]) if !ty.path.segments.is_empty() => {
+                (&ty.path.segments[ty.path.segments.len() - 1], name)
+            }
+            _ => return Ok(Value::Opaque),
+        };
+        let (name, arguments) = (name.ident.to_string(), call.args.iter().collect::<Vec<_>>());
+        match owner.ident.to_string().as_str() {
+            float if Precision::named(float) == Some(self.scalar.precision) => {
+                self.function(&name, &arguments)
+            }
+            "Float" | "ComplexField" | "RealField" => self.function(&name, &arguments),
+            "libm" => match (name.as_str(), arguments.len()) {
+                ("log" | "logf", 1) => self.function("ln", &arguments),
+                ("pow", 2) => self.function("powf", &arguments),
+                (name, _) => self
+                    .function(name.strip_suffix('f').filter(|_| name != "powf").unwrap_or(name), &arguments),
+            },
+            "Complex" | "Complex32" | "Complex64" => self.complex(&name, &arguments),
+            alias => {
+                let inferred = hint.filter(|_| matches!(alias, "SMatrix" | "SVector" | "RowSVector"));
+                match Shape::of_alias(owner).or(inferred).filter(|shape| shape.is_readable()) {
+                    Some(Shape::Matrix(rows, cols)) => self.matrix(call, &name, (rows, cols)),
+                    _ => Ok(Value::Opaque),
+                }
+            }
+        }
+    }
+
+    /// A method of floats, called by its path.
+    fn function(&mut self, name: &str, arguments: &[&Expr]) -> Result<Value> {
+        let Some((receiver, rest)) = arguments.split_first() else { return Ok(Value::Opaque) };
+        match self.expr(receiver, Some(Shape::Scalar))? {
+            Value::Scalar(receiver) => self.scalar_method(receiver, name, rest),
+            _ => Ok(Value::Opaque),
+        }
+    }
+
+    fn complex(&mut self, name: &str, arguments: &[&Expr]) -> Result<Value> {
+        // In a real equation a complex number is a detour that ends in `.re` or the like: a leaf.
+        if !self.scalar.complex {
+            return Ok(Value::Opaque);
+        }
+        let i = self.graph.imaginary_unit();
+        let value = match (name, arguments) {
+            ("i", []) => i,
+            ("from" | "from_real", [real]) => self.scalar(real)?,
+            ("new", [re, im]) => {
+                let parts = [(Id::ONE, self.scalar(re)?), (i, self.scalar(im)?)];
+                self.graph.dot(parts)
+            }
+            _ => return self.function(name, arguments),
+        };
+        Ok(Value::Scalar(value))
+    }
+
+    fn matrix(&mut self, call: &ExprCall, name: &str, (rows, cols): (usize, usize)) -> Result<Value> {
+        let arguments: Vec<&Expr> = call.args.iter().map(unwrapped).collect();
+        let diagonal = |entry: &dyn Fn(usize) -> Id| {
+            Matrix::from_fn(rows, cols, |i, j| if i == j { entry(i) } else { Id::ZERO })
+        };
+        Ok(Value::Matrix(match (name, arguments.as_slice()) {
+            ("zeros", []) => Matrix::zeros(rows, cols),
+            ("identity", []) => Matrix::identity(rows, cols),
+            ("new", entries) if entries.len() == rows * cols => {
+                return self.by_rows((rows, cols), entries.iter().copied());
+            }
+            ("new", entries) => {
+                let message = format!(
+                    "a {rows}×{cols} matrix has {} entries, not {}; give them all",
+                    rows * cols,
+                    entries.len()
+                );
+                return Err(Error::new_spanned(call, message));
+            }
+            ("repeat" | "from_element", [entry]) => {
+                let entry = self.scalar(entry)?;
+                Matrix::from_fn(rows, cols, |_, _| entry)
+            }
+            ("from_diagonal_element", [entry]) => {
+                let entry = self.scalar(entry)?;
+                diagonal(&|_| entry)
+            }
+            ("from_diagonal", [vector]) => {
+                let shape = Shape::Matrix(rows, 1);
+                let value = self.expr(vector, Some(shape))?;
+                match self.force(value, vector, shape) {
+                    Value::Matrix(entries) if entries.shape() == (rows, 1) && rows == cols => {
+                        diagonal(&|i| entries.entries[i])
+                    }
+                    _ => {
+                        return Err(self.mismatch(
+                            vector,
+                            format!("expected a vector of {rows} entries for the diagonal"),
+                        ));
+                    }
+                }
+            }
+            ("from_fn", [Expr::Closure(closure)]) if closure.inputs.len() == 2 => {
+                return self.tabulate(closure, rows, cols);
+            }
+            _ => return Ok(Value::Opaque),
+        }))
+    }
+
+    fn by_rows<'a>(
+        &mut self,
+        (rows, cols): (usize, usize),
+        entries: impl Iterator<Item = &'a Expr>,
+    ) -> Result<Value> {
+        let mut ids = Vec::new();
+        for entry in entries {
+            match self.expr(entry, Some(Shape::Scalar))? {
+                // A matrix of integers can only be on its way to a `cast` or `map`.
+                Value::Integer(_) if ids.is_empty() => return Ok(Value::Opaque),
+                value => ids.push(self.entry(value, entry)?),
+            }
+        }
+        let readable = Shape::Matrix(rows, cols).is_readable();
+        Ok(if readable {
+            Value::Matrix(Matrix::from_fn(rows, cols, |i, j| ids[i * cols + j]))
+        } else {
+            Value::Opaque
+        })
+    }
+
+    fn tabulate(&mut self, closure: &syn::ExprClosure, rows: usize, cols: usize) -> Result<Value> {
+        let mut matrix = Matrix::zeros(rows, cols);
+        for (i, j) in (0..cols).flat_map(|j| (0..rows).map(move |i| (i, j))) {
+            let entry = self.scoped(|this| {
+                let mut counters = closure.inputs.iter().zip([i, j]);
+                if !counters
+                    .all(|(pattern, index)| this.count(pattern, index as i64, Literal::usize_suffixed(index)))
+                {
+                    return Ok(None);
+                }
+                let value = this.expr(&closure.body, Some(Shape::Scalar))?;
+                Ok(value.scalar())
+            })?;
+            let Some(entry) = entry else { return Ok(Value::Opaque) };
+            matrix[(i, j)] = entry;
+        }
+        Ok(Value::Matrix(matrix))
+    }
+}
+
+fn ungrouped(ty: &Type) -> &Type {
+    if let Type::Group(inner) = ty { ungrouped(&inner.elem) } else { ty }
+}

@@ -1,0 +1,140 @@
+//! Expressions, by their syntax.
+
+use syn::{Error, Expr, Lit, Member, Result, Type, UnOp};
+
+use super::super::constant::decimal;
+use super::super::types::{LARGEST_SIDE, Precision, Shape};
+use super::{Reader, Value};
+
+impl Reader {
+    /// The value of an expression that changes no variable. `hint` is its shape, where the
+    /// surrounding code settles that.
+    pub(super) fn expr(&mut self, expr: &Expr, hint: Option<Shape>) -> Result<Value> {
+        Ok(match expr {
+            Expr::Paren(syn::ExprParen { expr, .. })
+            | Expr::Group(syn::ExprGroup { expr, .. })
+            | Expr::Reference(syn::ExprReference { expr, mutability: None, .. })
+            | Expr::Unary(syn::ExprUnary { expr, op: UnOp::Deref(_), .. }) => self.expr(expr, hint)?,
+            Expr::Lit(literal) => self.literal(&literal.lit).unwrap_or(Value::Opaque),
+            Expr::Path(path) => {
+                let variable = path
+                    .path
+                    .get_ident()
+                    .filter(|_| path.qself.is_none())
+                    .and_then(|ident| self.scope.find(ident));
+                variable.map_or(Value::Opaque, |variable| self.scope[variable].value.clone())
+            }
+            Expr::Unary(unary) => match (unary.op, self.expr(&unary.expr, hint)?) {
+                (UnOp::Neg(_), Value::Integer(integer)) => {
+                    integer.checked_neg().map_or(Value::Opaque, Value::Integer)
+                }
+                (UnOp::Neg(_), Value::Scalar(id)) => Value::Scalar(self.graph.neg(id)),
+                (UnOp::Neg(_), Value::Matrix(matrix)) => Value::Matrix(matrix.map(|id| self.graph.neg(id))),
+                (UnOp::Not(_), Value::Bool(truth)) => Value::Bool(!truth),
+                _ => Value::Opaque,
+            },
+            Expr::Binary(binary) => self.binary(binary, hint)?,
+            Expr::Cast(cast) => self.cast(cast)?,
+            Expr::Index(_) | Expr::Field(_) => {
+                self.locate(expr)?.map_or(Value::Opaque, |(_, whole, position)| whole.part(position))
+            }
+            Expr::Tuple(tuple) => Value::Tuple(self.all(&tuple.elems)?),
+            Expr::Array(array) if matches!(hint, Some(Shape::Array(_))) => Value::Array(
+                array.elems.iter().map(|item| self.scalar(item).map(Value::Scalar)).collect::<Result<_>>()?,
+            ),
+            Expr::Array(array) => Value::Array(self.all(&array.elems)?),
+            Expr::Repeat(repeat) => match self.expr(&repeat.len, None)?.index() {
+                Some(length @ ..=LARGEST_SIDE) => Value::Array(vec![self.expr(&repeat.expr, None)?; length]),
+                _ => Value::Opaque,
+            },
+            Expr::Block(block) if block.label.is_none() => self.block(&block.block, hint)?,
+            Expr::If(branch) => match (self.expr(&branch.cond, None)?, &branch.else_branch) {
+                (Value::Bool(true), _) => self.block(&branch.then_branch, hint)?,
+                (Value::Bool(false), Some((_, other))) => self.expr(other, hint)?,
+                _ => Value::Opaque,
+            },
+            Expr::Macro(call) => self.matrix_macro(&call.mac)?,
+            Expr::Call(call) => self.call(call, hint)?,
+            Expr::MethodCall(call) => self.method(expr, call, hint)?,
+            _ => Value::Opaque,
+        })
+    }
+
+    pub(super) fn all<'a>(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) -> Result<Vec<Value>> {
+        exprs.into_iter().map(|expr| self.expr(expr, None)).collect()
+    }
+
+    /// For `base[index]` or `base.field`: the base, its value, and the position in it.
+    pub(super) fn locate<'a>(&mut self, expr: &'a Expr) -> Result<Option<(&'a Expr, Value, usize)>> {
+        let (base, whole, index) = match expr {
+            Expr::Index(access) => {
+                (&*access.expr, self.expr(&access.expr, None)?, self.expr(&access.index, None)?)
+            }
+            Expr::Field(access) => {
+                let whole = self.expr(&access.base, None)?;
+                let index = field_index(&whole, &access.member);
+                (&*access.base, whole, index)
+            }
+            _ => return Ok(None),
+        };
+        let outside = || {
+            let shape = whole.shape().map_or("the list".to_owned(), |shape| shape.to_string());
+            Error::new_spanned(expr, format!("this entry is outside {shape}; indices start at 0"))
+        };
+        let position = whole.position(&index).map(|position| position.ok_or_else(outside)).transpose()?;
+        Ok(position.map(|position| (base, whole, position)))
+    }
+
+    fn block(&mut self, block: &syn::Block, hint: Option<Shape>) -> Result<Value> {
+        self.scoped(|this| match this.statements(block)? {
+            Some(last) if this.is_pure(&last) => this.expr(&last, hint),
+            _ => Ok(Value::Opaque),
+        })
+    }
+
+    fn literal(&mut self, literal: &Lit) -> Option<Value> {
+        let (digits, suffix) = match literal {
+            Lit::Bool(truth) => return Some(Value::Bool(truth.value)),
+            Lit::Int(digits) if Precision::named(digits.suffix()).is_none() => {
+                return digits.base10_parse().ok().map(Value::Integer);
+            }
+            Lit::Int(digits) => (digits.base10_digits(), digits.suffix()),
+            Lit::Float(digits) => (digits.base10_digits(), digits.suffix()),
+            _ => return None,
+        };
+        let number =
+            decimal(digits).filter(|_| suffix.is_empty() || suffix == self.scalar.precision.name())?;
+        Some(Value::Scalar(self.graph.number(number)))
+    }
+
+    /// Only integers are followed through `as`: between floats it may round.
+    fn cast(&mut self, cast: &syn::ExprCast) -> Result<Value> {
+        let Value::Integer(integer) = self.expr(&cast.expr, None)? else { return Ok(Value::Opaque) };
+        let holds_it = |ty: &syn::TypePath| {
+            let wide =
+                ["usize", "isize", "u32", "i32", "u64", "i64"].iter().any(|name| ty.path.is_ident(name));
+            wide && (0..=i32::MAX.into()).contains(&integer)
+        };
+        Ok(match &*cast.ty {
+            ty if self.numeric(ty).is_some() => Value::Scalar(self.graph.integer(integer)),
+            Type::Path(ty) if holds_it(ty) => Value::Integer(integer),
+            _ => Value::Opaque,
+        })
+    }
+}
+
+/// The index that `.0`, `.y` or `.m12` stands for.
+fn field_index(whole: &Value, member: &Member) -> Value {
+    let index = |position: usize| Value::Integer(position as i64);
+    match (whole, member) {
+        (Value::Tuple(_), Member::Unnamed(position)) => index(position.index as usize),
+        (Value::Matrix(_), Member::Named(name)) => match name.to_string().as_bytes() {
+            &[b'm', row @ b'1'..=b'6', col @ b'1'..=b'6'] => {
+                Value::Tuple([row, col].map(|digit| index((digit - b'1').into())).to_vec())
+            }
+            [axis] => b"xyzwab".iter().position(|name| name == axis).map_or(Value::Opaque, index),
+            _ => Value::Opaque,
+        },
+        _ => Value::Opaque,
+    }
+}

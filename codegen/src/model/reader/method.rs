@@ -1,0 +1,202 @@
+//! Methods of floats, complex numbers and matrices.
+
+use syn::{Expr, ExprMethodCall, Result};
+
+use super::super::types::{Shape, size, unwrapped};
+use super::operator::Operator;
+use super::{Reader, Value};
+use crate::symbolic::{Function, Id, Matrix};
+
+impl Reader {
+    pub(super) fn method(
+        &mut self,
+        whole: &Expr,
+        call: &ExprMethodCall,
+        hint: Option<Shape>,
+    ) -> Result<Value> {
+        let (name, arguments) = (call.method.to_string(), call.args.iter().collect::<Vec<_>>());
+        if let Expr::MethodCall(inner) = unwrapped(&call.receiver)
+            && inner.method == "try_inverse"
+            && matches!(
+                name.as_str(),
+                "unwrap" | "expect" | "unwrap_or" | "unwrap_or_else" | "unwrap_or_default"
+            )
+        {
+            let shape = self.expr(&inner.receiver, None)?.shape();
+            return Ok(shape.map_or(Value::Opaque, |shape| self.force(Value::Opaque, whole, shape)));
+        }
+        let receiver_hint = match (name.as_str(), hint) {
+            ("transpose" | "adjoint", Some(Shape::Matrix(rows, cols))) => Some(Shape::Matrix(cols, rows)),
+            _ => None,
+        };
+        match self.expr(&call.receiver, receiver_hint)? {
+            value if name == "clone" => Ok(value),
+            Value::Scalar(receiver) => self.scalar_method(receiver, &name, &arguments),
+            Value::Matrix(matrix) if matches!(name.as_str(), "exp" | "normalize" | "pow" | "abs") => {
+                Ok(self.force(Value::Opaque, whole, Shape::Matrix(matrix.rows, matrix.cols)))
+            }
+            Value::Matrix(matrix) => match arguments.as_slice() {
+                [] => Ok(self.matrix_alone(matrix, &name)),
+                [argument] if !name.starts_with("fixed_") => self.matrix_with(call, matrix, &name, argument),
+                _ => self.view(call, &matrix, &name),
+            },
+            Value::Array(items) if name == "len" => Ok(Value::Integer(items.len() as i64)),
+            _ => Ok(Value::Opaque),
+        }
+    }
+
+    pub(super) fn scalar_method(&mut self, x: Id, name: &str, arguments: &[&Expr]) -> Result<Value> {
+        // A complex number with no imaginary part is a real node here, and its root would be NaN.
+        let branched =
+            matches!(name, "sqrt" | "cbrt" | "ln" | "asin" | "acos" | "acosh" | "atanh" | "powf" | "powc");
+        if self.scalar.complex && branched && !self.graph.is_complex(x) {
+            return Ok(Value::Opaque);
+        }
+        let function = Function::named(name)
+            .filter(|function| function.extends_to_complex() || !self.graph.is_complex(x));
+        if let (Some(function), []) = (function, arguments) {
+            return Ok(Value::Scalar(self.graph.call(function, x)));
+        }
+        Ok(Value::Scalar(match (name, arguments) {
+            ("conjugate", []) => self.graph.conj(x),
+            ("recip" | "inv", []) => self.graph.div(Id::ONE, x),
+            ("sin_cos", []) => {
+                return Ok(Value::Tuple(
+                    [Function::Sin, Function::Cos].map(|f| Value::Scalar(self.graph.call(f, x))).to_vec(),
+                ));
+            }
+            ("powi" | "powu", [exponent]) => {
+                let Value::Integer(exponent) = self.expr(exponent, None)? else { return Ok(Value::Opaque) };
+                let exponent = self.graph.integer(exponent);
+                self.graph.pow(x, exponent)
+            }
+            ("powf" | "powc" | "scale" | "unscale" | "hypot", [y]) => {
+                let y = self.scalar(y)?;
+                match name {
+                    "scale" => self.graph.mul(x, y),
+                    "unscale" => self.graph.div(x, y),
+                    "hypot" if self.scalar.complex => return Ok(Value::Opaque),
+                    "hypot" => self.length(&[x, y]),
+                    _ => self.graph.pow(x, y),
+                }
+            }
+            ("mul_add", [factor, term]) => {
+                let parts = [(x, self.scalar(factor)?), (Id::ONE, self.scalar(term)?)];
+                self.graph.dot(parts)
+            }
+            _ => return Ok(Value::Opaque),
+        }))
+    }
+
+    fn matrix_alone(&mut self, a: Matrix, name: &str) -> Value {
+        let real = !self.scalar.complex;
+        let diagonal = || (0..a.rows.min(a.cols)).map(|i| a[(i, i)]);
+        match name {
+            "transpose" => Value::Matrix(a.transposed()),
+            "adjoint" => Value::Matrix(a.transposed().map(|entry| self.graph.conj(entry))),
+            "conjugate" => Value::Matrix(a.map(|entry| self.graph.conj(entry))),
+            "into_owned" | "clone_owned" => Value::Matrix(a),
+            "diagonal" => Value::Matrix(Matrix::column(diagonal().collect())),
+            "symmetric_part" if a.rows == a.cols => {
+                let half = self.graph.ratio(1, 2);
+                Value::Matrix(a.zip(&a.transposed(), |x, y| self.graph.dot([(half, x), (half, y)])))
+            }
+            "trace" => Value::Scalar(self.graph.sum(diagonal())),
+            "sum" => Value::Scalar(self.graph.sum(a.entries)),
+            "to_scalar" | "into_scalar" | "as_scalar" if a.shape() == (1, 1) => Value::Scalar(a.entries[0]),
+            "norm_squared" | "magnitude_squared" if real => {
+                Value::Scalar(self.graph.dot(a.entries.iter().map(|&x| (x, x))))
+            }
+            "norm" | "magnitude" if real => Value::Scalar(self.length(&a.entries)),
+            "nrows" => Value::Integer(a.rows as i64),
+            "ncols" => Value::Integer(a.cols as i64),
+            "len" => Value::Integer(a.entries.len() as i64),
+            _ => Value::Opaque,
+        }
+    }
+
+    fn matrix_with(
+        &mut self,
+        call: &ExprMethodCall,
+        a: Matrix,
+        name: &str,
+        argument: &Expr,
+    ) -> Result<Value> {
+        let shape = Shape::Matrix(a.rows, a.cols);
+        let result = match name {
+            "row" | "column" => return self.view(call, &a, name),
+            "scale" | "unscale" => {
+                let factor = Value::Scalar(self.scalar(argument)?);
+                self.combine(
+                    if name == "scale" { Operator::Mul } else { Operator::Div },
+                    &Value::Matrix(a),
+                    &factor,
+                )
+            }
+            "tr_mul" => match self.expr(argument, None)? {
+                Value::Opaque => return Ok(Value::Opaque),
+                b => self.combine(Operator::Mul, &Value::Matrix(a.transposed()), &b),
+            },
+            "dot" | "dotc" | "cross" | "component_mul" | "component_div" => {
+                let b = self.expr(argument, Some(shape))?;
+                let b = self.force(b, argument, shape).matrix().filter(|b| b.shape() == a.shape());
+                b.and_then(|b| self.pairwise(&a, &b, name))
+            }
+            _ => return Ok(Value::Opaque),
+        };
+        result.ok_or_else(|| {
+            self.mismatch(
+                argument,
+                format!("this does not have the shape that `{name}` needs beside {shape}"),
+            )
+        })
+    }
+
+    fn pairwise(&mut self, a: &Matrix, b: &Matrix, name: &str) -> Option<Value> {
+        let graph = &mut self.graph;
+        Some(match name {
+            "component_mul" => Value::Matrix(a.zip(b, |x, y| graph.mul(x, y))),
+            "component_div" => Value::Matrix(a.zip(b, |x, y| graph.div(x, y))),
+            "cross" if a.entries.len() != 3 => return None,
+            "cross" => Value::Matrix(Matrix::from_fn(a.rows, a.cols, |i, j| {
+                let (next, last) = ((i + j + 1) % 3, (i + j + 2) % 3);
+                let (plus, minus) = (
+                    graph.mul(a.entries[next], b.entries[last]),
+                    graph.mul(a.entries[last], b.entries[next]),
+                );
+                graph.sub(plus, minus)
+            })),
+            _ => {
+                let left = if name == "dotc" { a.map(|x| graph.conj(x)) } else { a.clone() };
+                Value::Scalar(graph.dot(left.entries.into_iter().zip(b.entries.iter().copied())))
+            }
+        })
+    }
+
+    /// A row, a column or a block, at a known place.
+    fn view(&mut self, call: &ExprMethodCall, a: &Matrix, name: &str) -> Result<Value> {
+        let indices: Option<Vec<usize>> = self.all(&call.args)?.iter().map(Value::index).collect();
+        let sizes: Option<Vec<usize>> = call.turbofish.iter().flat_map(|list| &list.args).map(size).collect();
+        let (corner, (rows, cols)) = match (name, indices.as_deref(), sizes.as_deref()) {
+            ("row", Some(&[i]), _) => ((i, 0), (1, a.cols)),
+            ("column", Some(&[j]), _) => ((0, j), (a.rows, 1)),
+            ("fixed_rows", Some(&[i]), Some(&[rows])) => ((i, 0), (rows, a.cols)),
+            ("fixed_columns", Some(&[j]), Some(&[cols])) => ((0, j), (a.rows, cols)),
+            ("fixed_view", Some(&[i, j]), Some(&[rows, cols])) => ((i, j), (rows, cols)),
+            _ => return Ok(Value::Opaque),
+        };
+        if corner.0.saturating_add(rows) > a.rows
+            || corner.1.saturating_add(cols) > a.cols
+            || rows * cols == 0
+        {
+            let message = format!("this is outside a {}×{} matrix; indices start at 0", a.rows, a.cols);
+            return Err(syn::Error::new_spanned(call, message));
+        }
+        Ok(Value::Matrix(a.block(corner, (rows, cols))))
+    }
+
+    fn length(&mut self, entries: &[Id]) -> Id {
+        let square = self.graph.dot(entries.iter().map(|&x| (x, x)));
+        self.graph.call(Function::Sqrt, square)
+    }
+}

@@ -1,0 +1,18 @@
+//! Scalar expressions in a hash-consed graph, with exact constants and derivatives.
+
+mod arithmetic;
+mod derivative;
+#[cfg(test)]
+mod evaluate;
+mod fingerprint;
+mod function;
+mod graph;
+mod matrix;
+mod taylor;
+
+pub use derivative::Direction;
+pub use fingerprint::Fingerprint;
+pub use function::Function;
+pub use graph::{Dependence, Graph, Id, Node, Symbol};
+pub use matrix::Matrix;
+pub use taylor::Taylor;
