@@ -17,6 +17,7 @@ pub(crate) struct March<'a, S: Solver + ?Sized + 'a> {
     controller: Controller<S::Real>,
     /// The length of step to try next.
     proposal: Option<S::Real>,
+    on_stop: bool,
 }
 
 impl<'a, S: Solver + ?Sized> March<'a, S> {
@@ -35,6 +36,7 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
             options,
             controller: Controller::new(),
             proposal: options.first_step,
+            on_stop: options.is_stop(t0),
         })
     }
 
@@ -54,15 +56,17 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
     /// Takes one accepted step, which goes no further than `end`.
     pub fn step_toward(&mut self, end: S::Real) -> Result<(), Error> {
         let stop = self.options.next_stop(self.t, end);
-        self.try_steps(stop.unwrap_or(end), end).map_err(|kind| kind.at(self.t))?;
-        if stop == Some(self.t) {
+        self.try_steps(stop, end).map_err(|kind| kind.at(self.t))?;
+        self.on_stop = stop == Some(self.t);
+        if self.on_stop {
             self.stepper.restart();
             self.controller = Controller::new();
         }
         self.check_precision().map_err(|kind| kind.at(self.t))
     }
 
-    fn try_steps(&mut self, target: S::Real, end: S::Real) -> Result<(), ErrorKind> {
+    fn try_steps(&mut self, stop: Option<S::Real>, end: S::Real) -> Result<(), ErrorKind> {
+        let target = stop.unwrap_or(end);
         let Options { tolerances, min_step, max_step, step_budget, .. } = self.options;
         let mut proposal = match self.proposal {
             Some(proposal) => proposal,
@@ -79,9 +83,10 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
             }
             proposal = smaller(larger(shortest, proposal), max_step);
             let next = self.next_time(target, proposal);
-            let h = next - self.t;
-            let trial = self.stepper.attempt(self.t, h, &tolerances, &mut self.stats)?;
-            let (length, power) = (h.abs(), self.stepper.error_power());
+            let from = if self.on_stop { inward(self.t, next) } else { self.t };
+            let to = if stop == Some(next) { inward(next, self.t) } else { next };
+            let trial = self.stepper.attempt(from, to - from, &tolerances, &mut self.stats)?;
+            let (length, power) = ((next - self.t).abs(), self.stepper.error_power());
             let (ratio, cause) = match trial {
                 Trial::Accepted { error } => {
                     let ratio = self.controller.accept(length, error, power);
@@ -138,6 +143,14 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
         let unreachable = sizes.any(|(i, size)| tolerances.entry(i).allowed(size) < epsilon * size);
         if unreachable { Err(ErrorKind::ToleranceTooSmall) } else { Ok(()) }
     }
+}
+
+/// A stop, moved by rounding toward the `other` end of a step. A method with a node there then
+/// sees the equation from the step's own side of the jump.
+fn inward<R: Real>(stop: R, other: R) -> R {
+    let h = other - stop;
+    let shift = R::of(2.0) * R::epsilon() * (stop.abs() + h.abs());
+    stop + smaller(shift, h.abs() / R::of(4.0)).copysign(h)
 }
 
 /// Solves to `t1`, and again with a tighter tolerance if the end point magnifies errors.

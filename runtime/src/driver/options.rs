@@ -86,6 +86,10 @@ impl<'a, R: Real> Options<'a, R> {
         Err(ErrorKind::BadArgument(complaint))
     }
 
+    pub(crate) fn is_stop(&self, t: R) -> bool {
+        self.stops.contains(&t)
+    }
+
     /// The first stop after `t` on the way to `end`, which counts as on the way.
     pub(crate) fn next_stop(&self, t: R, end: R) -> Option<R> {
         let ahead = |stop: &R| if end > t { *stop > t } else { *stop < t };
