@@ -18,6 +18,31 @@ pub fn runge_kutta(options: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 /// Generates a solver by Iserles' explicit A-stable quadrature methods.
+///
+/// They suit nearly linear systems whose stiff modes just decay. For stiff nonlinear ones choose
+/// `#[runge_kutta(method = "radau", stages = 3)]`.
+///
+/// ```
+/// use anadromic::prelude::*;
+///
+/// #[quadrature(method = "QL2")]
+/// fn decay(_t: f64, y: Vector2<f64>, fast: f64) -> Vector2<f64> {
+///     vector![-y.x * y.x, -fast * y.y]
+/// }
+///
+/// let end = Decay::new(200.0).integrate(0.0, 1.0, 40, vector![1.0, 1.0])?;
+/// assert!((end.x - 0.5).abs() < 1e-7);
+/// # Ok::<(), anadromic::Error>(())
+/// ```
+///
+/// | Option | Meaning |
+/// | --- | --- |
+/// | `method` | `"L1"`, `"H1"`, `"L2"`, `"H2"`, `"QL1"`, `"QH1"`, `"QL2"` or `"QH2"`; or `"lawson"` or `"hermite"` for the general family, of order (q + 1)s + n |
+/// | `q`, `s` | General family: the past points (0) and the derivatives at each (1) of the first approximation |
+/// | `n` | General family: the convolution formula, from 0 for none to 3 (`s`) |
+/// | `rule`, `nodes` | General family: `"gauss"`, `"lobatto"` or `"newton-cotes"`, and its count of nodes |
+/// | `exponential`, `pade` | `"pade"` and its degree, or `"exact"` |
+/// | `jacobian_every` | The fixed steps that one Jacobian serves (1) |
 #[proc_macro_attribute]
 pub fn quadrature(options: TokenStream, item: TokenStream) -> TokenStream {
     expand(Family::Quadrature, options, item)

@@ -9,9 +9,11 @@ mod lu;
 mod mat;
 mod product;
 mod size;
+mod vector;
 
 pub use cpu::{Cpu, dispatch};
 pub use eigenvalues::eigenvalues;
 pub use lu::Lu;
 pub use mat::{Mat, Square};
 pub use size::{Buffer, Size};
+pub use vector::Vector;

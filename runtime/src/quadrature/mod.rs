@@ -1,5 +1,22 @@
-//! quadrature
+//! Iserles, "Quadrature methods for stiff ordinary differential systems".
+
+mod collocation;
+mod control;
+mod exact;
+mod exponential;
+mod interpolate;
+mod method;
+mod pade;
+mod step;
+mod stepper;
+
+use exponential::Exponential;
 
 /// What generated code calls.
 #[doc(hidden)]
-pub mod generated {}
+pub mod generated {
+    pub use super::exact::Exact;
+    pub use super::method::{Approximation, Equation, Method};
+    pub use super::pade::{Pade, Pole};
+    pub use super::stepper::Quadrature;
+}

@@ -1,0 +1,60 @@
+//! What the macro derives for one equation and one method.
+
+use num_traits::Zero;
+
+use super::Exponential;
+use super::pade::Pole;
+use crate::scalar::Scalar;
+use crate::system::System;
+
+/// A system with its higher derivatives, and the method that it is solved by.
+pub trait Equation<const N: usize>: System<N> {
+    /// What a step uses for e^(cZ).
+    type Exponential: Exponential<Self::Scalar, N>;
+    /// What the collocation uses for it.
+    type Check: Exponential<Self::Scalar, N>;
+
+    /// The method's numbers.
+    const METHOD: Method<<Self::Scalar as Scalar>::Real>;
+
+    /// y′, y″ and y‴ of the solution through (t, y), with zeros for those that the method does not use.
+    #[inline(always)]
+    fn derivatives(
+        &self,
+        t: <Self::Scalar as Scalar>::Real,
+        y: &[Self::Scalar; N],
+    ) -> [[Self::Scalar; N]; 3] {
+        [self.rhs(t, y), [Zero::zero(); N], [Zero::zero(); N]]
+    }
+}
+
+/// The explicit method that gives the values at the nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Approximation {
+    /// Iserles, (6).
+    Lawson,
+    /// Iserles, (8).
+    Hermite,
+}
+
+/// A quadrature method, in the paper's letters.
+pub struct Method<R: 'static> {
+    /// The first approximation.
+    pub approximation: Approximation,
+    /// The derivatives that it uses at each point.
+    pub s: usize,
+    /// The convolution formula, or 0 for the first approximation alone.
+    pub n: usize,
+    /// Nodes with their weights, which hold the factor (1 − c)ⁿ⁻¹/(n − 1)!.
+    pub rule: &'static [(R, R)],
+    /// The order, once every past point is known.
+    pub order: usize,
+    /// The number of steps without error control that one Jacobian serves.
+    pub jacobian_every: usize,
+    /// The poles of [`Equation::Exponential`].
+    pub poles: &'static [Pole<R>],
+    /// The nodes of the collocation, from 0 to 1.
+    pub check_nodes: &'static [R],
+    /// The poles of [`Equation::Check`].
+    pub check_poles: &'static [Pole<R>],
+}

@@ -1,0 +1,143 @@
+//! One step of Iserles' method (4), with Z = hA and Gₖ = hᵏ(d/dt − A)ᵏy.
+
+use nalgebra::Const;
+use num_traits::{Float, One, ToPrimitive, Zero};
+
+use super::Exponential;
+use super::interpolate::{factorial, interpolate};
+use super::method::{Approximation, Equation};
+use crate::driver::Stats;
+use crate::linalg::{Square, Vector};
+use crate::scalar::{Real, Scalar};
+
+/// y and its first three derivatives at one point.
+#[derive(Clone, Copy)]
+pub struct Jet<T, const N: usize>(pub [Vector<T, N>; 4]);
+
+impl<T: Scalar, const N: usize> Jet<T, N> {
+    #[inline(always)]
+    pub fn new(
+        equation: &impl Equation<N, Scalar = T>,
+        t: T::Real,
+        y: Vector<T, N>,
+        stats: &mut Stats,
+    ) -> Self {
+        stats.evaluations += 1;
+        let [first, second, third] = equation.derivatives(t, &y.0);
+        Self([y, Vector(first), Vector(second), Vector(third)])
+    }
+
+    /// The same, with h as the unit of time.
+    #[inline(always)]
+    fn scaled(self, h: T::Real) -> Self {
+        let [y, first, second, third] = self.0;
+        Self([y, first * h, second * h * h, third * h * h * h])
+    }
+
+    /// Applies d/dt − Z once to each entry after y, up to `count`, and again to each later one,
+    /// for `rounds` rounds in all. One round gives y⁽ᵏ⁾ − Zy⁽ᵏ⁻¹⁾, and k rounds give Gₖ.
+    #[inline(always)]
+    fn differenced(mut self, z: &Square<T, Const<N>>, count: usize, rounds: usize) -> Self {
+        for round in 1..=rounds {
+            for k in (round..=count).rev() {
+                self.0[k] = self.0[k] - z * self.0[k - 1];
+            }
+        }
+        self
+    }
+}
+
+/// A step of length `h` from `t`. `M` is at least the order of the first approximation.
+pub struct Step<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> {
+    pub equation: &'a E,
+    pub t: T::Real,
+    pub h: T::Real,
+    pub z: &'a Square<T, Const<N>>,
+    pub exponential: &'a E::Exponential,
+    pub start: &'a Jet<T, N>,
+    /// Past points, the latest first, each with the step that was taken from it.
+    pub past: &'a [(T::Real, Jet<T, N>)],
+}
+
+impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step<'_, T, E, N, M> {
+    /// y₁.
+    #[inline(always)]
+    pub fn end(&self, stats: &mut Stats) -> Vector<T, N> {
+        let (start, count) = (self.start.scaled(self.h), E::METHOD.s.max(E::METHOD.n));
+        let g = start.differenced(self.z, count, count);
+        let mut data = [Vector::zero(); M];
+        let data = &mut data[..(self.past.len() + 1) * E::METHOD.s];
+        self.interpolant(&start, data);
+        let y0 = start.0[0];
+        match E::METHOD.approximation {
+            // (6): u(c) = e^(cZ)(y₀ + ∫p).
+            Approximation::Lawson => {
+                let integral = |c: T::Real| {
+                    let terms = data.iter().enumerate().rev();
+                    terms.fold(Vector::zero(), |sum, (j, &term)| (sum + term) * (c / T::Real::count(j + 1)))
+                };
+                self.convolution(&g, |c| self.flow(c, y0 + integral(c)), stats)
+            }
+            // (8): u′ = Zu + p. For u − y₀ the forcing starts at y′, which needs no cancellation.
+            Approximation::Hermite => {
+                data[0] = start.0[1];
+                let response = self.exponential.response(data);
+                self.convolution(&g, |c| y0 + response(c), stats)
+            }
+        }
+    }
+
+    /// The derivatives at 0 of p, which interpolates (e^(−xZ)y)′ for Lawson and y′ − Zy for Hermite.
+    #[inline(always)]
+    fn interpolant(&self, start: &Jet<T, N>, data: &mut [Vector<T, N>]) {
+        let (s, lawson) = (E::METHOD.s, E::METHOD.approximation == Approximation::Lawson);
+        let datum = |jet: Jet<T, N>| jet.differenced(self.z, s, if lawson { s } else { 1 });
+        data[..s].copy_from_slice(&datum(*start).0[1..=s]);
+        let mut nodes = [T::Real::zero(); M];
+        for (i, (step, jet)) in (1..).zip(self.past) {
+            nodes[i] = nodes[i - 1] - *step / self.h;
+            for (slot, &value) in data[i * s..][..s].iter_mut().zip(&datum(jet.scaled(self.h)).0[1..]) {
+                *slot = if lawson { self.long_flow(-nodes[i], value) } else { value };
+            }
+        }
+        interpolate::<T, N, M>(&nodes, s, data);
+    }
+
+    /// (4): y₁ = e^Z Σₖ<ₙ Gₖ/k! + Σⱼ wⱼ e^((1−cⱼ)Z) Gₙ(cⱼ, u(cⱼ)).
+    #[inline(always)]
+    fn convolution(
+        &self,
+        g: &Jet<T, N>,
+        u: impl Fn(T::Real) -> Vector<T, N>,
+        stats: &mut Stats,
+    ) -> Vector<T, N> {
+        let (n, one) = (E::METHOD.n, T::Real::one());
+        if n == 0 {
+            return u(one);
+        }
+        let mut from_start = (1..n).fold(g.0[0], |sum, k| sum + g.0[k] * factorial::<T::Real>(k).recip());
+        let mut from_nodes = Vector::zero();
+        for &(c, weight) in E::METHOD.rule {
+            if c.is_zero() {
+                from_start += g.0[n] * weight;
+                continue;
+            }
+            let jet = Jet::new(self.equation, self.t + c * self.h, u(c), stats);
+            let term = jet.scaled(self.h).differenced(self.z, n, n).0[n] * weight;
+            from_nodes += if c == one { term } else { self.flow(one - c, term) };
+        }
+        self.flow(one, from_start) + from_nodes
+    }
+
+    /// e^(cZ)v, as v + cφ₁(cZ)Zv, so that rounded coefficients touch only the change.
+    #[inline(always)]
+    fn flow(&self, c: T::Real, v: Vector<T, N>) -> Vector<T, N> {
+        v + self.exponential.response(&[self.z * v])(c)
+    }
+
+    /// e^(cZ)v in pieces no longer than a step, beyond which P(c, z)/Q(z) magnifies stiff modes.
+    fn long_flow(&self, c: T::Real, v: Vector<T, N>) -> Vector<T, N> {
+        let pieces = (c + T::Real::of(0.99)).to_usize().unwrap_or(1);
+        (0..pieces).fold(v, |v, _| self.flow(c / T::Real::count(pieces), v))
+    }
+}
