@@ -4,16 +4,16 @@
 //! meet for every size, and its small products do not use FMA in a default build.
 
 mod cpu;
-mod eigenvalues;
 mod lu;
 mod mat;
 mod product;
+mod schur;
 mod size;
 mod vector;
 
 pub use cpu::{Cpu, dispatch};
-pub use eigenvalues::eigenvalues;
 pub use lu::Lu;
 pub use mat::{Mat, Square};
+pub use schur::{Schur, eigenvalues};
 pub use size::{Buffer, Size};
 pub use vector::Vector;
