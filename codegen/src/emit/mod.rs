@@ -16,6 +16,7 @@ use quote::quote;
 pub use block::Block;
 pub use cost::Cost;
 pub use solver::{refused, solver_impls, unreadable};
+pub use system::System;
 
 use crate::model::{Model, Numeric, Precision, Shape};
 use crate::symbolic::Id;

@@ -30,9 +30,18 @@ impl Emitter {
         let jacobian =
             columns.map(|columns| Matrix { rows: f.len(), cols: f.len(), entries: columns.concat() });
         let block = jacobian.as_ref().map(|jacobian| self.block(&jacobian.transposed().entries));
+        let linear = f.iter().all(|&entry| self.model.graph.degree(entry).is_some_and(|degree| degree <= 1));
+        let linear = linear.then(|| {
+            quote!(
+                const LINEAR: bool = true;
+            )
+        });
         let function = block.as_ref().map(|Block { statements, values, .. }| {
             let rows = Block::rows(values, f.len());
             quote! {
+                const SYMBOLIC: bool = true;
+                #linear
+
                 #[inline]
                 fn jacobian(&self, t: #real, y: &[#scalar; #size]) -> rt::Square<#scalar, rt::Const<#size>> {
                     #statements

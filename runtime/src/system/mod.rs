@@ -1,15 +1,24 @@
 //! A general system y′ = f(t, y) of fixed size.
 
-use nalgebra::Const;
-use num_traits::Float;
+mod control;
+mod jacobian;
 
-use crate::linalg::{Mat, Square};
-use crate::scalar::{Real, Scalar, State, larger};
+use nalgebra::Const;
+
+pub(crate) use control::{error_norm, first_step};
+pub(crate) use jacobian::finite_jacobian;
+
+use crate::linalg::Square;
+use crate::scalar::{Scalar, State};
 
 /// The right-hand side on the `N` entries of a state, column by column.
 pub trait System<const N: usize> {
     /// The type of each entry.
     type Scalar: Scalar;
+    /// Whether `jacobian` is exact, and calls no `rhs`.
+    const SYMBOLIC: bool = false;
+    /// Whether f is known to be A(t)y + g(t), so that implicit equations have only one root.
+    const LINEAR: bool = false;
 
     /// f(t, y).
     fn rhs(&self, t: <Self::Scalar as Scalar>::Real, y: &[Self::Scalar; N]) -> [Self::Scalar; N];
@@ -20,27 +29,24 @@ pub trait System<const N: usize> {
         t: <Self::Scalar as Scalar>::Real,
         y: &[Self::Scalar; N],
     ) -> Square<Self::Scalar, Const<N>> {
-        difference_jacobian(self, t, y)
+        jacobian::differences(self, t, y, &mut 0)
     }
 }
 
-/// Column j is (f(t, y + ξ eⱼ) − f(t, y))/ξ (Alexander, (2.11)).
-pub fn difference_jacobian<T: Scalar, S: System<N, Scalar = T> + ?Sized, const N: usize>(
-    system: &S,
-    t: T::Real,
-    y: &[T; N],
-) -> Square<T, Const<N>> {
-    let base = system.rhs(t, y);
-    let mut jacobian = Mat::zeros(Const, Const);
-    for j in 0..N {
-        let mut moved = *y;
-        moved[j] += T::lift(T::Real::epsilon().sqrt() * larger(y[j].size(), T::Real::of(1e-5)));
-        let slope = (moved[j] - y[j]).inverted();
-        for (i, value) in system.rhs(t, &moved).into_iter().enumerate() {
-            jacobian[(i, j)] = (value - base[i]) * slope;
-        }
+impl<S: System<N>, const N: usize> System<N> for &S {
+    type Scalar = S::Scalar;
+    const SYMBOLIC: bool = S::SYMBOLIC;
+    const LINEAR: bool = S::LINEAR;
+
+    #[inline(always)]
+    fn rhs(&self, t: <S::Scalar as Scalar>::Real, y: &[S::Scalar; N]) -> [S::Scalar; N] {
+        S::rhs(self, t, y)
     }
-    jacobian
+
+    #[inline(always)]
+    fn jacobian(&self, t: <S::Scalar as Scalar>::Real, y: &[S::Scalar; N]) -> Square<S::Scalar, Const<N>> {
+        S::jacobian(self, t, y)
+    }
 }
 
 /// The entries of a state that has `N` of them.

@@ -1,0 +1,63 @@
+//! The measures that error control needs.
+
+use core::array;
+
+use num_traits::{Float, Zero};
+
+use super::System;
+use crate::driver::{Stats, Tolerances};
+use crate::error::ErrorKind;
+use crate::scalar::{Real, Scalar, all_finite, larger, smaller};
+
+/// The largest entry of `error` in units of the tolerance, for a step from `old` to `new`.
+///
+/// It is NaN unless `error` and `new` are finite.
+#[inline(always)]
+pub fn error_norm<T: Scalar, const N: usize>(
+    error: &[T; N],
+    old: &[T; N],
+    new: &[T; N],
+    tolerances: &Tolerances<'_, T::Real>,
+) -> T::Real {
+    let mut norm = T::Real::zero();
+    for i in 0..N {
+        let allowed = tolerances.entry(i).allowed(larger(old[i].size(), new[i].size()));
+        norm = larger(norm, error[i].size() / (allowed + T::Real::min_positive_value()));
+    }
+    if all_finite(error) & all_finite(new) { norm } else { T::Real::nan() }
+}
+
+/// The length of a first step toward `t + span`, for an error estimate that grows as h^`power`.
+///
+/// A short Euler step measures y′ and y″. They give the time in which y changes by its own size, and
+/// the step is the part of that time whose `power` is the relative tolerance.
+pub fn first_step<T: Scalar, const N: usize>(
+    system: &impl System<N, Scalar = T>,
+    t: T::Real,
+    span: T::Real,
+    y: &[T; N],
+    power: u32,
+    tolerances: &Tolerances<'_, T::Real>,
+    stats: &mut Stats,
+) -> Result<T::Real, ErrorKind> {
+    let of = T::Real::of;
+    // An entry that is zero and has no absolute tolerance gives no scale.
+    let norm = |v: &[T; N]| {
+        let scaled = |i: usize| v[i].size() / tolerances.entry(i).allowed(y[i].size());
+        (0..N).map(scaled).filter(|ratio| ratio.is_finite()).fold(T::Real::zero(), larger)
+    };
+    stats.evaluations += 2;
+    let slope = system.rhs(t, y);
+    if !all_finite(&slope) {
+        return Err(ErrorKind::NonFinite);
+    }
+    // An equation at rest may be stirred later, so the first step never spans much of the interval.
+    let longest = span.abs() * of(1e-3);
+    let size = larger(norm(y), of(100.0));
+    let probe = smaller(longest, of(0.01) * size / norm(&slope));
+    let h = probe.copysign(span);
+    let moved = system.rhs(t + h, &array::from_fn(|i| y[i] + slope[i].scaled(h)));
+    let bend = norm(&array::from_fn(|i| moved[i] - slope[i])) / probe;
+    let time = smaller(size / norm(&slope), (size / bend).sqrt());
+    Ok(smaller(longest, time / size.rough_root(power)))
+}
