@@ -1,0 +1,51 @@
+//! A Jacobian that is stored as a matrix.
+
+use nalgebra::Const;
+use num_traits::Zero;
+
+use super::{Jacobian, outgrows};
+use crate::error::ErrorKind;
+use crate::linalg::{Lu, Mat, Square};
+use crate::scalar::Scalar;
+
+impl<T: Scalar, const N: usize> Jacobian<T::Real, N> for Square<T, Const<N>> {
+    #[inline(always)]
+    fn magnify(&self, sizes: &[T::Real; N]) -> [T::Real; N] {
+        let mut sums = [T::Real::zero(); N];
+        for (i, sum) in sums.iter_mut().enumerate() {
+            for (entry, &size) in self.row(i).iter().zip(sizes) {
+                *sum += entry.size() * size;
+            }
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn outgrows(&self, reach: T::Real, resting: impl FnOnce() -> [bool; N]) -> bool {
+        outgrows(self, reach) && moving_part_outgrows(self, reach, &resting())
+    }
+}
+
+#[cold]
+fn moving_part_outgrows<T: Scalar, const N: usize>(
+    jacobian: &Square<T, Const<N>>,
+    reach: T::Real,
+    resting: &[bool; N],
+) -> bool {
+    let entry = |i: usize, j: usize| if resting[i] { T::zero() } else { jacobian[(i, j)] };
+    !resting.contains(&true) || outgrows(&Mat::from_fn(Const::<N>, Const, entry), reach)
+}
+
+/// The factors of I − `weight`·J. The weight may be complex where J is real.
+#[inline(always)]
+pub fn factor<T: Scalar, W: Scalar<Real = T::Real>, const N: usize>(
+    jacobian: &Square<T, Const<N>>,
+    weight: W,
+) -> Result<Lu<W, Const<N>>, ErrorKind> {
+    let mut matrix = Square::from_fn(Const, Const, |i, j| match jacobian[(i, j)].parts() {
+        entry if T::COMPLEX => -weight * W::from_parts(entry),
+        entry => -weight.scaled(entry.re),
+    });
+    matrix.add_to_diagonal(W::one());
+    Lu::new(matrix)
+}

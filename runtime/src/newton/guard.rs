@@ -1,0 +1,71 @@
+//! Whether a mode grows faster than a step can follow.
+
+use nalgebra::Const;
+use num_traits::{Float, One, Zero};
+
+use crate::linalg::{Buffer, Mat, Square, eigenvalues};
+use crate::scalar::{Real, Scalar, larger};
+
+/// Whether `reach`·Re λ ≥ 1 for an eigenvalue λ of the Jacobian.
+///
+/// The sign of a determinant would miss a pair of such modes. Eigenvalues cost more than a step, so
+/// they are computed only where a cheap proof of the opposite fails.
+#[inline(always)]
+pub fn outgrows<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
+    let cleared = if N <= 3 && !T::COMPLEX { hurwitz(jacobian, reach) } else { dominant(jacobian, reach) };
+    !cleared && by_eigenvalues(jacobian, reach)
+}
+
+/// The Routh–Hurwitz conditions for I − reach·J, of up to three rows, to have its spectrum on the right.
+#[inline(always)]
+fn hurwitz<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
+    let zero = T::Real::zero();
+    let m = |i: usize, j: usize| {
+        let entry = -reach * jacobian[(i, j)].parts().re;
+        if i == j { entry + T::Real::one() } else { entry }
+    };
+    let minor = |(i, j), (k, l)| m(i, k) * m(j, l) - m(i, l) * m(j, k);
+    match N {
+        1 => m(0, 0) > zero,
+        2 => (m(0, 0) + m(1, 1) > zero) & (minor((0, 1), (0, 1)) > zero),
+        _ => {
+            let trace = m(0, 0) + m(1, 1) + m(2, 2);
+            let lower = |columns| minor((1, 2), columns);
+            let minors = minor((0, 1), (0, 1)) + minor((0, 2), (0, 2)) + lower((1, 2));
+            let determinant = m(0, 0) * lower((1, 2)) - m(0, 1) * lower((0, 2)) + m(0, 2) * lower((0, 1));
+            (trace > zero) & (determinant > zero) & (trace * minors > determinant)
+        }
+    }
+}
+
+/// Whether some choice of units makes I − reach·J diagonally dominant, with a positive diagonal.
+///
+/// That is so if elimination meets only positive pivots once every other entry is made negative.
+fn dominant<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
+    let mut m = Mat::from_fn(Const::<N>, Const::<N>, |i, j| match jacobian[(i, j)] {
+        entry if i == j => T::Real::one() - reach * entry.parts().re,
+        entry => -reach.abs() * entry.size(),
+    });
+    (0..N).all(|k| {
+        let pivot_row = m.copy_row(k);
+        let pivot_row = pivot_row.items();
+        for i in k + 1..N {
+            if !m[(i, k)].is_zero() {
+                let multiplier = m[(i, k)] / pivot_row[k];
+                for (entry, &above) in m.row_mut(i).iter_mut().zip(pivot_row).skip(k + 1) {
+                    *entry -= multiplier * above;
+                }
+            }
+        }
+        pivot_row[k] > T::Real::zero()
+    })
+}
+
+#[inline(never)]
+fn by_eigenvalues<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
+    let Ok(values) = eigenvalues(jacobian) else { return true };
+    // Beside a very fast mode, a slow one is known only roughly.
+    let fastest = values.items().iter().fold(T::Real::zero(), |most, value| larger(most, value.size()));
+    let doubt = T::Real::count(4 * N) * T::Real::epsilon() * fastest * reach.abs();
+    values.items().iter().any(|value| value.re * reach >= T::Real::one() + doubt)
+}

@@ -1,0 +1,200 @@
+//! When to keep the factors, and what to do when the iteration fails (Alexander, section 4).
+
+use core::array;
+
+use super::{Failure, Goal, Iteration, Jacobian, Stages};
+use crate::driver::Stats;
+use crate::error::ErrorKind;
+use crate::scalar::{Real, Scalar, larger, smaller};
+use crate::system::System;
+
+/// The most solves on the way from no step to a step of a given length.
+const MOST_CONTINUATIONS: usize = 200;
+
+/// What the iteration keeps from step to step: a Jacobian `J` and the factors `F`.
+pub struct Newton<R, J, F, const N: usize> {
+    jacobian: Option<J>,
+    factors: Option<F>,
+    /// The step that the factors were made for.
+    h: R,
+    /// Whether the Jacobian is newer than the factors.
+    aged: bool,
+    /// The rate of contraction in the last solve.
+    rate: R,
+    /// The largest size that each entry has had.
+    peak: [R; N],
+}
+
+impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
+    /// Before the first step.
+    #[inline]
+    pub fn new() -> Self {
+        let zero = R::zero();
+        Self { jacobian: None, factors: None, h: zero, aged: false, rate: zero, peak: [zero; N] }
+    }
+
+    /// Forgets the Jacobian, because the equation may have jumped.
+    pub fn restart(&mut self) {
+        self.jacobian = None;
+    }
+
+    /// The factors of the last solve, if it succeeded.
+    #[inline(always)]
+    pub fn factors(&self) -> Option<&F> {
+        self.factors.as_ref()
+    }
+
+    /// Takes over the Jacobian of another iteration on the same solution.
+    pub fn follow(&mut self, other: &Self) {
+        (self.jacobian, self.aged) = (other.jacobian.clone(), true);
+    }
+
+    /// The rate of contraction at which new factors cost less than the corrections that they save.
+    #[inline(always)]
+    fn patience() -> R {
+        smaller(R::of(0.2), R::of(2.5e-4) * R::count(N * N))
+    }
+
+    /// The ratio of the next step to this one: 1, if the factors are worth more than the gain.
+    #[inline]
+    pub fn step_ratio(&self, wanted: R) -> R {
+        let hold = self.rate <= Self::patience() && R::one() <= wanted && wanted <= R::of(1.2);
+        if hold { R::one() } else { wanted }
+    }
+
+    /// Solves the equations from the guess in `iterate`.
+    ///
+    /// Slowness is met with new factors, then with a new Jacobian. After a failure the caller applies
+    /// the last remedy, a shorter step.
+    #[inline(always)]
+    pub fn solve<T: Scalar<Real = R>, E: Stages<T, N, Jacobian = J, Factors = F>>(
+        &mut self,
+        stages: &E,
+        h: R,
+        iterate: &mut E::Iterate,
+        goal: Goal<'_, R>,
+        stats: &mut Stats,
+    ) -> Result<(), Failure> {
+        let (t, y) = stages.start();
+        for (peak, entry) in self.peak.iter_mut().zip(y) {
+            *peak = larger(*peak, entry.size());
+        }
+        let most_renewals = match goal {
+            Goal::Tolerance(_) => 1,
+            Goal::Rounding => 6,
+            Goal::Count(_) => {
+                self.restart();
+                0
+            }
+        };
+        // A change of step adds to the rate, by (3.3).
+        let near = (h - self.h).abs() <= (Self::patience() - self.rate) * h.abs();
+        let mut keep = near || (h == self.h && !self.aged);
+        let mut renewals = 0;
+        loop {
+            let jacobian = match &mut self.jacobian {
+                Some(jacobian) => jacobian,
+                slot => {
+                    let (t, y) = if renewals == 0 { (t, *y) } else { stages.middle(h, iterate) };
+                    keep = false;
+                    slot.insert(stages.jacobian(t, &y, stats)?)
+                }
+            };
+            let factors = match &mut self.factors {
+                Some(factors) if keep => factors,
+                slot => {
+                    stats.factorisations += 1;
+                    (self.h, self.aged, *slot) = (h, false, None);
+                    slot.insert(stages.factor(jacobian, h)?)
+                }
+            };
+            let mut iteration = Iteration { goal, jacobian, peak: &self.peak, rate: R::zero() };
+            let outcome = stages.iterate(h, iterate, factors, &mut iteration, stats);
+            (self.rate, keep) = (iteration.rate, false);
+            match outcome {
+                Ok(()) => return Ok(()),
+                Err(Failure::Slow) if self.aged || self.h != h => {}
+                Err(Failure::Slow) if renewals < most_renewals => {
+                    (self.jacobian, self.factors, renewals) = (None, None, renewals + 1);
+                }
+                Err(failure) => {
+                    self.factors = None;
+                    if renewals > 0 {
+                        self.restart();
+                    }
+                    return Err(failure);
+                }
+            }
+        }
+    }
+
+    /// Solves the equations to rounding level, and guards the root, for a step that cannot be shortened.
+    ///
+    /// If that fails it solves them for a part of the step, and follows the root from there to the whole
+    /// step. That is the root which belongs to the solution. `iterate` must suit a step of no length.
+    pub fn insist<T: Scalar<Real = R>, E: Stages<T, N, Jacobian = J, Factors = F>>(
+        &mut self,
+        stages: &E,
+        h: R,
+        iterate: &mut E::Iterate,
+        stats: &mut Stats,
+    ) -> Result<(), ErrorKind> {
+        let (mut reached, mut root, mut stride, mut cause) = (R::zero(), *iterate, R::one(), None);
+        for _ in 0..MOST_CONTINUATIONS {
+            let part = smaller(R::one(), reached + stride);
+            let outcome = self.solve(stages, part * h, iterate, Goal::Rounding, stats).and_then(|()| {
+                let (t, y) = stages.last(part * h, iterate);
+                self.guard(
+                    stages,
+                    (t, &y),
+                    if is_linear(stages.system()) { R::zero() } else { part * h },
+                    stats,
+                )
+            });
+            match outcome {
+                Ok(()) if part == R::one() => return Ok(()),
+                // Old factors would hide a singular matrix at the end of the path.
+                Ok(()) => (reached, root, stride, self.factors) = (part, *iterate, stride + stride, None),
+                Err(failure) => {
+                    cause.get_or_insert(failure.cause());
+                    (*iterate, stride) = (root, (part - reached) / R::of(4.0));
+                    let (t, y) = stages.middle(reached * h, &root);
+                    (self.jacobian, self.factors) = (stages.jacobian(t, &y, stats).ok(), None);
+                    if reached + stride == reached || self.jacobian.is_none() {
+                        break;
+                    }
+                }
+            }
+        }
+        Err(cause.unwrap_or(ErrorKind::NoConvergence))
+    }
+
+    /// Refuses a step of `h` to `new` if a mode there grows faster than the step can follow.
+    ///
+    /// Such a step damps what should grow, and can end on an unstable branch with a small residual and a
+    /// small error estimate. If the step passes, the Jacobian at its end is kept for the next.
+    #[inline(always)]
+    pub fn guard<T: Scalar<Real = R>>(
+        &mut self,
+        stages: &impl Stages<T, N, Jacobian = J>,
+        (t, new): (R, &[T; N]),
+        h: R,
+        stats: &mut Stats,
+    ) -> Result<(), Failure> {
+        let jacobian = stages.jacobian(t, new, stats)?;
+        let resting = || {
+            stats.evaluations += 1;
+            let (old, slope) = (stages.start().1, stages.system().rhs(t, new));
+            array::from_fn(|i| old[i] == new[i] && slope[i].is_zero())
+        };
+        if jacobian.outgrows(h * stages.pole().recip(), resting) {
+            return Err(Failure::Spurious);
+        }
+        (self.jacobian, self.aged) = (Some(jacobian), true);
+        Ok(())
+    }
+}
+
+fn is_linear<S: System<N>, const N: usize>(_: &S) -> bool {
+    S::LINEAR
+}
