@@ -1,5 +1,38 @@
-//! runge_kutta
+//! What the solvers of [`#[runge_kutta]`](macro@crate::runge_kutta) return besides states.
+//
+// A table's constants and a system of `N` real numbers make a `Scheme`, which takes one step. A `Control`
+// estimates the scheme's error, and the `Stepper` joins it to the drivers.
+
+mod coupled;
+mod diagonal;
+mod dominance;
+mod doubling;
+mod embedded;
+mod equations;
+mod explicit;
+mod implicit;
+mod lambert_mcleod;
+mod normalised;
+mod parts;
+mod scheme;
+mod stepper;
+mod table;
+
+pub use dominance::Dominance;
+pub use lambert_mcleod::LambertMcLeod;
 
 /// What generated code calls.
 #[doc(hidden)]
-pub mod generated {}
+pub mod generated {
+    pub use super::dominance::{Dominance, dominance};
+    pub use super::doubling::Doubling;
+    pub use super::embedded::Embedded;
+    pub use super::explicit::Explicit;
+    pub use super::implicit::Implicit;
+    pub use super::lambert_mcleod::{LambertMcLeod, lambert_mcleod};
+    pub use super::normalised::Normalised;
+    pub use super::parts::Parts;
+    pub use super::stepper::Stepper;
+    pub use super::table::{Coupling, Edges, Effort, ImplicitMethod, Method, Plan, Table};
+    pub use crate::error::Error;
+}

@@ -1,15 +1,42 @@
-//! runge_kutta
+//! `#[runge_kutta]`: a table's constants for the runtime's kernels, and the solver that joins them to f.
+
+mod choice;
+mod constants;
+mod field;
+mod report;
 
 use proc_macro2::TokenStream;
+use quote::quote;
 use syn::Result;
 
+use self::choice::Choice;
+use self::constants::Kernel;
+use self::field::Field;
 use super::Read;
+use crate::emit::{count, solver_impls};
+use crate::method::butcher::Structure;
 use crate::model::{Options, Signature};
 
 pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
-    options.allow(&[])?;
-    let _ = signature;
+    let choice = Choice::read(options)?;
     let mut emitter = read()?;
-    let system = emitter.system(true);
-    Ok(emitter.finish(&[], system.tokens))
+    let field = Field::new(&choice, &emitter)?;
+    let kernel = Kernel::new(&choice, &emitter, field.size)?;
+    let system = emitter.system(choice.table.structure() != Structure::Explicit);
+
+    let (real, state, size) = (emitter.real(), emitter.type_of(signature.returned.shape), count(field.size));
+    let (Field { ty, value, .. }, control) = (&field, &kernel.control);
+    let solver = solver_impls(
+        signature,
+        &state,
+        quote!(rk::Stepper<#ty, #state, #control, #real, #size>),
+        quote!(#value.map(|field| rk::Stepper::new(field, x0))),
+        true,
+    );
+    let summary = report::summary(&choice, &kernel, &system, &emitter, field.size);
+    let members = [report::constants(&choice, &emitter), report::dominance(&choice, &emitter)];
+    let lambert_mcleod = field.lambert_mcleod(&choice, &emitter);
+    let members = emitter.implement(None, quote!(#(#members)* #lambert_mcleod));
+    let (system, constants) = (system.tokens, kernel.constants);
+    Ok(emitter.finish(&summary, quote!(use rt::runge_kutta as rk; #members #system #constants #solver)))
 }

@@ -1,0 +1,174 @@
+//! The attribute's options, read into a checked table.
+
+use syn::{Error, Expr, Ident, Result};
+
+use crate::method::butcher::{Collocation, MOST_STAGES, Named, Properties, Structure, Table};
+use crate::method::precise::Precise;
+use crate::model::{Given, Options, constant};
+
+const OPTIONS: [&str; 9] =
+    ["method", "stages", "a", "b", "c", "order", "conserve", "normalised", "iterations"];
+const USUAL_STAGES: usize = 3;
+/// The limits of a table that the user writes.
+const MOST_OWN_STAGES: usize = 40;
+const MOST_COUPLED_STAGES: usize = 12;
+const LARGEST_ENTRY: f64 = 1e6;
+const MOST_ITERATIONS: usize = 100;
+
+pub struct Choice<'a> {
+    pub title: &'static str,
+    pub table: Table,
+    pub properties: Properties,
+    pub conserve: bool,
+    pub normalised: Option<Normalisation<'a>>,
+    /// The fixed number of Newton iterations in a step without error control.
+    pub iterations: Option<usize>,
+}
+
+pub struct Normalisation<'a> {
+    pub name: &'a Ident,
+    /// Absent for the identity.
+    pub q: Option<&'a Expr>,
+}
+
+impl<'a> Choice<'a> {
+    pub fn read(options: &'a Options) -> Result<Self> {
+        options.allow(&OPTIONS)?;
+        options.exclude("conserve", "iterations")?;
+        let conserve = options.flag("conserve")?;
+        let (title, table) = match ["a", "b", "c"].into_iter().find(|name| options.name(name).is_some()) {
+            Some(given) => ("the table in the attribute", own_table(options, given)?),
+            None => named_table(options, conserve.is_some())?,
+        };
+        let properties = Properties::of(&table);
+        if let Some(claim) = options.integer("order")? {
+            if claim.value == 0 {
+                return Err(claim.error("`order` must be at least 1"));
+            } else if let Some(objection) = properties.order.objection(claim.value) {
+                return Err(claim.error(objection));
+            }
+        }
+        let normalised = options
+            .name("normalised")
+            .map(|name| Normalisation { name, q: options.expr("normalised").ok().flatten() });
+        if let Some(flag) = &conserve {
+            check_conservation(flag, &properties, normalised.is_some())?;
+        }
+        let iterations = iterations(options, &table)?;
+        Ok(Self { title, table, properties, conserve: conserve.is_some(), normalised, iterations })
+    }
+}
+
+fn named_table(options: &Options, conserve: bool) -> Result<(&'static str, Table)> {
+    let stages = options.integer("stages")?;
+    let family = match options.string("method")? {
+        None if conserve => Collocation::Gauss,
+        None => Collocation::Radau,
+        Some(method) => {
+            if let Some(named) = Named::ALL.into_iter().find(|named| named.name == method.value) {
+                return match stages {
+                    Some(stages) => {
+                        Err(stages.error(format!("\"{}\" is one table; remove `stages`", named.name)))
+                    }
+                    None => Ok((named.title, (named.table)())),
+                };
+            }
+            Collocation::ALL.into_iter().find(|family| family.name() == method.value).ok_or_else(|| {
+                let names =
+                    [&Collocation::ALL.map(Collocation::name)[..], &Named::ALL.map(|named| named.name)];
+                method.error(format!("unknown method; the methods are \"{}\"", names.concat().join("\", \"")))
+            })?
+        }
+    };
+    match stages {
+        Some(stages) if !(family.least_stages()..=MOST_STAGES).contains(&stages.value) => Err(stages.error(
+            format!("\"{}\" has from {} to {MOST_STAGES} stages", family.name(), family.least_stages()),
+        )),
+        _ => Ok((family.title(), family.table(stages.map_or(USUAL_STAGES, |stages| stages.value)))),
+    }
+}
+
+/// `given` is one of the table's options that is there.
+fn own_table(options: &Options, given: &str) -> Result<Table> {
+    options.exclude(given, "method")?;
+    options.exclude(given, "stages")?;
+    let required = |name: &str| {
+        let message = format!("`{name}` is missing; a table needs `a = [[…], …]`, `b = […]` and `order = …`");
+        options.expr(name)?.ok_or_else(|| Error::new_spanned(options.name(given), message))
+    };
+    let (a, b) = (required("a")?, required("b")?);
+    let rows = Options::list(a)?;
+    let stages = rows.len();
+    if !(1..=MOST_OWN_STAGES).contains(&stages) {
+        return Err(Error::new_spanned(a, format!("`a` must have from 1 to {MOST_OWN_STAGES} rows")));
+    }
+    let row = |(index, row): (usize, &&Expr)| entries(row, &format!("row {} of `a`", index + 1), stages);
+    let table =
+        Table::new(rows.iter().enumerate().map(row).collect::<Result<_>>()?, entries(b, "`b`", stages)?);
+    if matches!(table.structure(), Structure::Special | Structure::Full) && stages > MOST_COUPLED_STAGES {
+        let message =
+            format!("a table with entries above the diagonal may have up to {MOST_COUPLED_STAGES} stages");
+        return Err(Error::new_spanned(a, message));
+    }
+    if let Some(c) = options.expr("c")? {
+        let nodes = entries(c, "`c`", stages)?;
+        if let Some(i) = (0..stages).find(|&i| (&nodes[i] - &table.c[i]).to_f64().abs() > 1e-12) {
+            let sum = table.c[i].to_f64();
+            let message = format!(
+                "the condition cᵢ = Σ aᵢⱼ fails, as row {} of `a` sums to {sum}; correct either",
+                i + 1
+            );
+            return Err(Error::new_spanned(Options::list(c)?[i], message));
+        }
+    }
+    required("order")?;
+    Ok(table)
+}
+
+/// The numbers in a list that must have one for each stage.
+fn entries(list: &Expr, what: &str, stages: usize) -> Result<Vec<Precise>> {
+    let items = Options::list(list)?;
+    if items.len() != stages {
+        let message = format!(
+            "the table is ragged: {what} has length {}, but `a` has length {stages}; give one entry for each \
+             stage, zeros included",
+            items.len()
+        );
+        return Err(Error::new_spanned(list, message));
+    }
+    let entry = |item: &Expr| {
+        let too_large =
+            || Error::new_spanned(item, format!("an entry of a table must be within ±{LARGEST_ENTRY:e}"));
+        Some(constant(item)?).filter(|value| value.to_f64().abs() <= LARGEST_ENTRY).ok_or_else(too_large)
+    };
+    items.into_iter().map(entry).collect()
+}
+
+fn check_conservation(flag: &Given<()>, properties: &Properties, normalised: bool) -> Result<()> {
+    let weaker = properties.against_normalised_conservation();
+    let (failure, condition, fix) = match (normalised, &weaker) {
+        (true, _) => (weaker, "(4.2), that BA + AᵀB − bbᵀ is diagonal with zero trace,", ""),
+        (false, _) => {
+            let fix = if weaker.is_none() { ", or add `normalised`" } else { "" };
+            (properties.against_conservation(), "(4.1), BA + AᵀB − bbᵀ = 0,", fix)
+        }
+    };
+    failure.map_or(Ok(()), |failure| {
+        Err(flag.error(format!(
+            "this table does not conserve quadratic invariants: Cooper's condition {condition} fails, as \
+             {failure}; use `method = \"gauss\"`{fix}"
+        )))
+    })
+}
+
+fn iterations(options: &Options, table: &Table) -> Result<Option<usize>> {
+    match options.integer("iterations")? {
+        Some(count) if table.structure() == Structure::Explicit => {
+            Err(count.error("an explicit table has nothing to iterate; remove `iterations`"))
+        }
+        Some(count) if !(1..=MOST_ITERATIONS).contains(&count.value) => {
+            Err(count.error(format!("`iterations` must be from 1 to {MOST_ITERATIONS}")))
+        }
+        count => Ok(count.map(|count| count.value)),
+    }
+}

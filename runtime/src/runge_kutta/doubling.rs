@@ -1,0 +1,81 @@
+//! Error control for any table: one step against two of half the length.
+
+use super::scheme::{Scheme, Start};
+use super::stepper::{Candidate, Control};
+use super::table::{plus, times};
+use crate::driver::{Stats, Tolerances, Trial};
+use crate::error::ErrorKind;
+use crate::newton::Failure;
+use crate::scalar::{Real, larger};
+use crate::system::{System, error_norm};
+
+/// The two half steps are the result. They are not extrapolated, which would lose the table's stability
+/// and invariants; nor is their difference from the whole step divided by 2ᵖ − 1, since stiffness lowers p.
+pub struct Doubling<K> {
+    whole: K,
+    half: K,
+}
+
+impl<R: Real, K: Scheme<R, N>, const N: usize> Control<R, N> for Doubling<K> {
+    type Scheme = K;
+    const POWER: u32 = K::ORDER + 1;
+
+    #[inline]
+    fn new() -> Self {
+        Self { whole: K::new(), half: K::new() }
+    }
+
+    #[inline(always)]
+    fn scheme(&mut self) -> &mut K {
+        &mut self.whole
+    }
+
+    #[inline]
+    fn attempt(
+        &mut self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        h: R,
+        tolerances: &Tolerances<'_, R>,
+        stats: &mut Stats,
+    ) -> Result<Candidate<R, N>, Trial<R>> {
+        let (one, two) = (R::one(), R::of(2.0));
+        let whole = self.whole.attempt(start, h, tolerances, stats).map_err(Failure::trial)?;
+        // The halves must meet at a time that can be represented.
+        let middle = start.t + h / two;
+        let lengths = (middle - start.t, h - (middle - start.t));
+        let first = self.half.attempt(start, lengths.0, tolerances, stats).map_err(Failure::trial)?;
+        let slope = if K::NEEDS_SLOPE { start.rhs(one / two, h, &first.y, stats) } else { [R::zero(); N] };
+        let onward = Start { t: middle, y: &first.y, slope: &slope, ..*start };
+        let second = self.half.attempt(&onward, lengths.1, tolerances, stats).map_err(Failure::trial)?;
+
+        let norm = |error: &[R; N]| error_norm(error, start.y, &second.y, tolerances);
+        let end = Candidate::new(start, h, second.y, norm(&plus(&second.y, -one, &whole.y)), stats)?;
+
+        // Both results can be wrong alike: f may jump where neither has a node, and R(∞) = 1 keeps a
+        // transient in both. Then the slopes do not join up, and halving the step does not help them to.
+        if let Some(weight) = K::edge_weight() {
+            let gap = |slope: &[R; N], factor: R, edge| norm(&self.half.damp(plus(slope, -factor, edge)));
+            let ends = [times(h, start.slope), times(h, &end.slope)];
+            let coarse = larger(gap(&ends[0], one, &whole.edges[0]), gap(&ends[1], one, &whole.edges[1]));
+            let outer = larger(gap(&ends[0], two, &first.edges[0]), gap(&ends[1], two, &second.edges[1]));
+            let fine = larger(outer, gap(&first.edges[1], one, &second.edges[0]));
+            if fine > R::of(0.75) * coarse && weight * fine > one {
+                return Err(Trial::Failed { cause: ErrorKind::StepTooSmall, shrink: R::of(0.25) });
+            }
+        }
+
+        self.half.guard(start, h, &end.y, stats).map_err(Failure::trial)?;
+        self.whole.follow(&self.half);
+        Ok(end)
+    }
+
+    #[inline(always)]
+    fn step_ratio(&self, wanted: R) -> R {
+        self.whole.step_ratio(wanted)
+    }
+
+    fn restart(&mut self) {
+        self.whole.restart();
+        self.half.restart();
+    }
+}

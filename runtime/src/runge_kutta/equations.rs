@@ -1,0 +1,146 @@
+//! The stage equations of one step, (1.6a), as the Newton iteration sees them.
+
+use core::array;
+use core::marker::PhantomData;
+
+use nalgebra::{Complex, Const};
+
+use super::scheme::Start;
+use super::table::{ImplicitMethod, plus};
+use crate::driver::Stats;
+use crate::error::ErrorKind;
+use crate::linalg::{Lu, Square};
+use crate::newton::{Failure, Iteration, Stages, factor};
+use crate::scalar::Real;
+use crate::system::{System, finite_jacobian};
+
+pub type Jacobian<R, const N: usize> = Square<R, Const<N>>;
+
+/// The equations of the table of `M`, for the system `F`.
+pub struct Equations<'a, F, M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> {
+    pub start: &'a Start<'a, F, R, N>,
+    pub method: PhantomData<M>,
+}
+
+/// The stages so far.
+#[derive(Clone, Copy)]
+pub struct Iterate<R, const N: usize, const S: usize> {
+    /// Yᵢ − y.
+    pub increments: [[R; N]; S],
+    /// h·f at each stage, where the stages are solved one after another.
+    pub slopes: [[R; N]; S],
+    /// The stage at which a new Jacobian would help most.
+    pub focus: usize,
+}
+
+impl<R: Real, const N: usize, const S: usize> Iterate<R, N, S> {
+    #[inline(always)]
+    pub fn new(increments: [[R; N]; S]) -> Self {
+        Self { increments, slopes: [[R::zero(); N]; S], focus: S / 2 }
+    }
+}
+
+/// The factors of I − αhJ for each α of the plan. None is absent.
+pub struct Factors<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> {
+    real: [Option<Lu<R, Const<N>>>; REAL],
+    complex: [Option<Lu<Complex<R>, Const<N>>>; PAIRS],
+}
+
+impl<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> Factors<R, N, REAL, PAIRS> {
+    /// x ← (I − αhJ)⁻¹x for the real α with this index.
+    #[inline(always)]
+    pub fn solve_real(&self, index: usize, x: &mut [R; N]) {
+        if let Some(lu) = &self.real[index] {
+            lu.solve_vector(x);
+        }
+    }
+
+    /// The same for a complex α, on the parts of x.
+    #[inline(always)]
+    pub fn solve_complex(&self, index: usize, re: &[R; N], im: &[R; N]) -> [[R; N]; 2] {
+        let mut x: [_; N] = array::from_fn(|i| Complex::new(re[i], im[i]));
+        if let Some(lu) = &self.complex[index] {
+            lu.solve_vector(&mut x);
+        }
+        [array::from_fn(|i| x[i].re), array::from_fn(|i| x[i].im)]
+    }
+}
+
+impl<F, M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize>
+    Equations<'_, F, M, R, N, S, REAL, PAIRS>
+where
+    F: System<N, Scalar = R>,
+    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    R: Real,
+{
+    fn stage(&self, index: usize, h: R, iterate: &Iterate<R, N, S>) -> (R, [R; N]) {
+        (self.start.time(M::TABLE.c[index], h), plus(self.start.y, R::one(), &iterate.increments[index]))
+    }
+}
+
+impl<F, M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> Stages<R, N>
+    for Equations<'_, F, M, R, N, S, REAL, PAIRS>
+where
+    F: System<N, Scalar = R>,
+    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    R: Real,
+{
+    type Jacobian = Jacobian<R, N>;
+    type Factors = Factors<R, N, REAL, PAIRS>;
+    type Iterate = Iterate<R, N, S>;
+
+    fn system(&self) -> &impl System<N, Scalar = R> {
+        self.start.system
+    }
+
+    #[inline(always)]
+    fn jacobian(&self, t: R, y: &[R; N], stats: &mut Stats) -> Result<Self::Jacobian, ErrorKind> {
+        finite_jacobian(self.start.system, t, y, stats)
+    }
+
+    #[inline(always)]
+    fn start(&self) -> (R, &[R; N]) {
+        (self.start.t, self.start.y)
+    }
+
+    fn middle(&self, h: R, iterate: &Self::Iterate) -> (R, [R; N]) {
+        self.stage(iterate.focus, h, iterate)
+    }
+
+    fn last(&self, h: R, iterate: &Self::Iterate) -> (R, [R; N]) {
+        self.stage(S - 1, h, iterate)
+    }
+
+    #[inline(always)]
+    fn pole(&self) -> R {
+        M::PLAN.pole
+    }
+
+    #[inline(always)]
+    fn factor(&self, jacobian: &Self::Jacobian, h: R) -> Result<Self::Factors, ErrorKind> {
+        let mut factors = Factors { real: [const { None }; REAL], complex: [const { None }; PAIRS] };
+        for (slot, &value) in factors.real.iter_mut().zip(&M::PLAN.real) {
+            *slot = Some(factor(jacobian, value * h)?);
+        }
+        for (slot, &value) in factors.complex.iter_mut().zip(&M::PLAN.complex) {
+            *slot = Some(factor(jacobian, value * h)?);
+        }
+        Ok(factors)
+    }
+
+    #[inline(always)]
+    fn iterate(
+        &self,
+        h: R,
+        iterate: &mut Self::Iterate,
+        factors: &Self::Factors,
+        iteration: &mut Iteration<'_, R, Self::Jacobian, N>,
+        stats: &mut Stats,
+    ) -> Result<(), Failure> {
+        if const { M::PLAN.coupling.is_none() } {
+            self.solve_in_turn(h, iterate, factors, iteration, stats)
+        } else {
+            self.solve_together(h, &mut iterate.increments, factors, iteration, stats)
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Tables whose stages need an iteration.
+
+use core::marker::PhantomData;
+
+use super::equations::{Equations, Factors, Iterate, Jacobian};
+use super::scheme::{Scheme, Start, Stride};
+use super::table::{Effort, ImplicitMethod, mix, plus, times};
+use crate::driver::{Stats, Tolerances};
+use crate::error::ErrorKind;
+use crate::newton::{Failure, Goal, Newton};
+use crate::scalar::Real;
+use crate::system::System;
+
+/// The implicit table of `M`, on `N` real numbers.
+pub struct Implicit<M, R: Real, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> {
+    newton: Newton<R, Jacobian<R, N>, Factors<R, N, REAL, PAIRS>, N>,
+    past: Option<Past<R, N, S>>,
+    method: PhantomData<fn() -> M>,
+}
+
+/// The last stages that were solved, as a polynomial in the part τ of their step.
+struct Past<R, const N: usize, const S: usize> {
+    t: R,
+    h: R,
+    /// The coefficients of τ, τ², ….
+    coefficients: [[R; N]; S],
+}
+
+impl<R: Real, const N: usize, const S: usize> Past<R, N, S> {
+    /// A guess at the increments of a step of `h` from `t`.
+    #[inline(always)]
+    fn predict(&self, t: R, h: R, nodes: &[R; S]) -> [[R; N]; S] {
+        let unit = self.h.recip();
+        let (from, ratio) = ((t - self.t) * unit, h * unit);
+        let origin = self.at(from);
+        let mut guess = self.coefficients;
+        for (guess, &c) in guess.iter_mut().zip(nodes) {
+            *guess = plus(&self.at(from + c * ratio), -R::one(), &origin);
+        }
+        guess
+    }
+
+    #[inline(always)]
+    fn at(&self, part: R) -> [R; N] {
+        let mut sum = self.coefficients[S - 1];
+        for coefficient in self.coefficients[..S - 1].iter().rev() {
+            sum = plus(coefficient, part, &sum);
+        }
+        times(part, &sum)
+    }
+}
+
+impl<M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize>
+    Implicit<M, R, N, S, REAL, PAIRS>
+where
+    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    R: Real,
+{
+    #[inline(always)]
+    fn equations<'a, F>(start: &'a Start<'a, F, R, N>) -> Equations<'a, F, M, R, N, S, REAL, PAIRS> {
+        Equations { start, method: PhantomData }
+    }
+
+    /// h·y′ at the start of the last step, by the polynomial through its stages.
+    #[inline(always)]
+    pub(super) fn first_slope(&self) -> [R; N] {
+        self.past.as_ref().map_or([R::zero(); N], |past| past.coefficients[0])
+    }
+
+    #[inline(always)]
+    fn finish<F: System<N, Scalar = R>>(
+        start: &Start<'_, F, R, N>,
+        h: R,
+        iterate: &Iterate<R, N, S>,
+        stats: &mut Stats,
+    ) -> Stride<R, N> {
+        let (change, slopes) = match &M::PLAN.coupling {
+            Some(coupling) => Self::equations(start).change_together(coupling, h, &iterate.increments, stats),
+            None => (Equations::<F, M, R, N, S, REAL, PAIRS>::change_in_turn(iterate), iterate.slopes),
+        };
+        Stride { y: plus(start.y, R::one(), &change), edges: M::TABLE.edges_of(&slopes) }
+    }
+}
+
+impl<M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> Scheme<R, N>
+    for Implicit<M, R, N, S, REAL, PAIRS>
+where
+    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    R: Real,
+{
+    const ORDER: u32 = M::TABLE.order;
+    const NEEDS_SLOPE: bool = M::PLAN.starts_explicitly;
+
+    #[inline(always)]
+    fn edge_weight() -> Option<R> {
+        M::TABLE.edges.as_ref().map(|edges| edges.weight)
+    }
+
+    #[inline]
+    fn new() -> Self {
+        Self { newton: Newton::new(), past: None, method: PhantomData }
+    }
+
+    fn advance(
+        &mut self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        h: R,
+        stats: &mut Stats,
+    ) -> Result<[R; N], ErrorKind> {
+        let (equations, mut iterate) = (Self::equations(start), Iterate::new([[R::zero(); N]; S]));
+        if let Effort::Count(count) = M::PLAN.effort {
+            self.newton
+                .solve(&equations, h, &mut iterate, Goal::Count(count), stats)
+                .map_err(Failure::cause)?;
+        } else {
+            self.newton.insist(&equations, h, &mut iterate, stats)?;
+        }
+        Ok(Self::finish(start, h, &iterate, stats).y)
+    }
+
+    #[inline]
+    fn attempt(
+        &mut self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        h: R,
+        tolerances: &Tolerances<'_, R>,
+        stats: &mut Stats,
+    ) -> Result<Stride<R, N>, Failure> {
+        let mut iterate = Iterate::new(match &self.past {
+            Some(past) => past.predict(start.t, h, &M::TABLE.c),
+            None => [[R::zero(); N]; S],
+        });
+        let goal =
+            if M::PLAN.effort == Effort::Rounding { Goal::Rounding } else { Goal::Tolerance(tolerances) };
+        self.newton.solve(&Self::equations(start), h, &mut iterate, goal, stats)?;
+        self.past = Some(Past { t: start.t, h, coefficients: mix(&M::PLAN.predictor, &iterate.increments) });
+        Ok(Self::finish(start, h, &iterate, stats))
+    }
+
+    #[inline(always)]
+    fn guard(
+        &mut self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        h: R,
+        end: &[R; N],
+        stats: &mut Stats,
+    ) -> Result<(), Failure> {
+        self.newton.guard(&Self::equations(start), (start.time(R::one(), h), end), h, stats)
+    }
+
+    fn follow(&mut self, other: &Self) {
+        self.newton.follow(&other.newton);
+    }
+
+    /// The real part of (I − αhJ)⁻¹ times the mismatch, for the first α.
+    #[inline(always)]
+    fn damp(&self, mut mismatch: [R; N]) -> [R; N] {
+        match self.newton.factors() {
+            Some(factors) if REAL > 0 => factors.solve_real(0, &mut mismatch),
+            Some(factors) => [mismatch, _] = factors.solve_complex(0, &mismatch, &[R::zero(); N]),
+            None => {}
+        }
+        mismatch
+    }
+
+    #[inline(always)]
+    fn step_ratio(&self, wanted: R) -> R {
+        self.newton.step_ratio(wanted)
+    }
+
+    fn restart(&mut self) {
+        self.newton.restart();
+        self.past = None;
+    }
+}

@@ -1,0 +1,65 @@
+//! Complex states as pairs of reals. The kernels then need no second form, and f need not be analytic.
+
+use core::array;
+
+use nalgebra::{Complex, Const};
+
+use crate::driver::{Tolerance, Tolerances};
+use crate::linalg::{Mat, Square};
+use crate::scalar::{Real, Scalar, State};
+use crate::system::System;
+
+/// A system of `M` complex numbers, as one of 2`M` real and imaginary parts.
+pub struct Parts<F, const M: usize>(pub F);
+
+impl<R: Real, F: System<M, Scalar = Complex<R>>, const M: usize, const N: usize> System<N> for Parts<F, M> {
+    type Scalar = R;
+    const SYMBOLIC: bool = F::SYMBOLIC;
+    const LINEAR: bool = F::LINEAR;
+
+    #[inline]
+    fn rhs(&self, t: R, y: &[R; N]) -> [R; N] {
+        to_reals(&self.0.rhs(t, &from_reals([Complex::default(); M], y)))
+    }
+
+    /// For a symbolic Jacobian only, which shows that f is analytic.
+    #[inline]
+    fn jacobian(&self, t: R, y: &[R; N]) -> Square<R, Const<N>> {
+        let jacobian = self.0.jacobian(t, &from_reals([Complex::default(); M], y));
+        Mat::from_fn(Const, Const, |i, j| {
+            let Complex { re, im } = jacobian[(i / 2, j / 2)];
+            [[re, -im], [im, re]][i % 2][j % 2]
+        })
+    }
+}
+
+/// The entries of a real state, or the parts of those of a complex one.
+#[inline(always)]
+pub fn to_reals<R: Real, X: State<Scalar: Scalar<Real = R>>, const N: usize>(state: &X) -> [R; N] {
+    let width = 1 + usize::from(X::Scalar::COMPLEX);
+    array::from_fn(|i| {
+        let Complex { re, im } = state.entries()[i / width].parts();
+        if i % width == 0 { re } else { im }
+    })
+}
+
+/// `blank` with the entries that [`to_reals`] would give as `reals`.
+#[inline(always)]
+pub fn from_reals<R: Real, X: State<Scalar: Scalar<Real = R>>>(mut blank: X, reals: &[R]) -> X {
+    let width = 1 + usize::from(X::Scalar::COMPLEX);
+    for (entry, parts) in blank.entries_mut().iter_mut().zip(reals.chunks_exact(width)) {
+        *entry = Scalar::from_parts(Complex::new(parts[0], parts[width - 1]));
+    }
+    blank
+}
+
+/// The tolerance of each part. It is relative to the whole entry, whose other part may be the larger.
+pub fn part_tolerances<R: Real, const N: usize>(
+    tolerances: &Tolerances<'_, R>,
+    y: &[R; N],
+) -> [Tolerance<R>; N] {
+    array::from_fn(|i| {
+        let tolerance = tolerances.entry(i / 2);
+        Tolerance::new(tolerance.rtol(), tolerance.allowed(y[i ^ 1].abs()))
+    })
+}

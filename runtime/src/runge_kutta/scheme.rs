@@ -1,0 +1,109 @@
+//! One step of a table, with no estimate of its error.
+
+use crate::driver::{Stats, Tolerances};
+use crate::error::ErrorKind;
+use crate::newton::Failure;
+use crate::scalar::Real;
+use crate::system::System;
+
+/// Where a step starts.
+pub struct Start<'a, F, R, const N: usize> {
+    pub system: &'a F,
+    pub t: R,
+    pub y: &'a [R; N],
+    /// f(t, y), if the table or the error control needs it.
+    pub slope: &'a [R; N],
+    /// Whether to keep off the very ends of the step, where the equation may jump.
+    pub inset: bool,
+}
+
+impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
+    /// The time at the node `c` of a step of `h`.
+    #[inline(always)]
+    pub fn time(&self, c: R, h: R) -> R {
+        let time = self.t + c * h;
+        match self.inset {
+            true if c.is_zero() => just_after(time, h),
+            true if c == R::one() => just_after(time, -h),
+            _ => time,
+        }
+    }
+
+    /// f at the node `c` of a step of `h`.
+    #[inline(always)]
+    pub fn rhs(&self, c: R, h: R, y: &[R; N], stats: &mut Stats) -> [R; N] {
+        stats.evaluations += 1;
+        self.system.rhs(self.time(c, h), y)
+    }
+}
+
+/// The next number after `time` in the direction of `h`.
+#[inline(always)]
+pub fn just_after<R: Real>(time: R, h: R) -> R {
+    time + (R::of(0.6) * R::epsilon() * time.abs() + R::min_positive_value()).copysign(h)
+}
+
+/// The end of a step.
+pub struct Stride<R, const N: usize> {
+    pub y: [R; N],
+    /// h·f at the start and at the end as the stages have it, if the table has edges.
+    pub edges: [[R; N]; 2],
+}
+
+/// A table at work. Only an implicit one has anything to remember.
+pub trait Scheme<R: Real, const N: usize> {
+    /// The order of the table.
+    const ORDER: u32;
+    /// Whether the first stage is the start of the step.
+    const NEEDS_SLOPE: bool;
+
+    /// The weight of a mismatch at the table's edges, if it has them.
+    fn edge_weight() -> Option<R>;
+
+    /// Before the first step.
+    fn new() -> Self;
+
+    /// A step that cannot be shortened.
+    fn advance(
+        &mut self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        h: R,
+        stats: &mut Stats,
+    ) -> Result<[R; N], ErrorKind>;
+
+    /// A step under error control.
+    fn attempt(
+        &mut self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        h: R,
+        tolerances: &Tolerances<'_, R>,
+        stats: &mut Stats,
+    ) -> Result<Stride<R, N>, Failure>;
+
+    /// Refuses a step of `h` that is accurate but ends on an unstable branch.
+    fn guard(
+        &mut self,
+        _start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        _h: R,
+        _end: &[R; N],
+        _stats: &mut Stats,
+    ) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// Takes over what another scheme's guard has learnt.
+    fn follow(&mut self, _other: &Self) {}
+
+    /// Shrinks the stiff components of a mismatch of h·f to the error in y that causes them.
+    fn damp(&self, mismatch: [R; N]) -> [R; N] {
+        mismatch
+    }
+
+    /// The ratio of the next step to this one, given the ratio that the error asks for.
+    fn step_ratio(&self, wanted: R) -> R {
+        wanted
+    }
+
+    /// Forgets earlier steps.
+    fn restart(&mut self) {}
+}

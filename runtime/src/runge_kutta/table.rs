@@ -1,0 +1,140 @@
+//! The constants that the macro works out for a table. Loops over them unroll, and their zeros drop out.
+
+use nalgebra::Complex;
+
+use crate::scalar::Real;
+
+/// A solver whose method has `S` stages, not counting a [`Coupling::first`] one.
+pub trait Method<const S: usize> {
+    /// The type of time.
+    type Real: Real;
+    /// The method's table.
+    const TABLE: &'static Table<Self::Real, S>;
+}
+
+/// A solver whose iteration matrix splits into `REAL` real and `PAIRS` complex N×N systems.
+pub trait ImplicitMethod<const S: usize, const REAL: usize, const PAIRS: usize>: Method<S> {
+    /// How to solve for the stages.
+    const PLAN: &'static Plan<Self::Real, S, REAL, PAIRS>;
+}
+
+/// A Butcher table.
+pub struct Table<R, const S: usize> {
+    /// The order.
+    pub order: u32,
+    /// The nodes.
+    pub c: [R; S],
+    /// The matrix, by rows.
+    pub a: [[R; S]; S],
+    /// The weights.
+    pub b: [R; S],
+    /// For a table in which step doubling can overlook an error.
+    pub edges: Option<Edges<R, S>>,
+}
+
+impl<R: Real, const S: usize> Table<R, S> {
+    /// The stages' slopes extended to the start and the end of the step, if the table has edges.
+    #[inline(always)]
+    pub(super) fn edges_of<const N: usize>(&self, slopes: &[[R; N]; S]) -> [[R; N]; 2] {
+        match &self.edges {
+            Some(Edges { slopes: [start, end], .. }) => [combine(start, slopes), combine(end, slopes)],
+            None => [[R::zero(); N]; 2],
+        }
+    }
+}
+
+/// How to extend the stages' slopes to the ends of the step.
+pub struct Edges<R, const S: usize> {
+    /// The weights for the start and for the end.
+    pub slopes: [[R; S]; 2],
+    /// The error that a mismatch of h·f there stands for.
+    pub weight: R,
+}
+
+/// How to solve for the stages of an implicit table.
+pub struct Plan<R, const S: usize, const REAL: usize, const PAIRS: usize> {
+    /// How far to iterate.
+    pub effort: Effort,
+    /// Whether the first stage is the start of the step.
+    pub starts_explicitly: bool,
+    /// The real α whose I − αhJ are factored.
+    pub real: [R; REAL],
+    /// One α of each complex pair.
+    pub complex: [Complex<R>; PAIRS],
+    /// The hλ that the guard allows.
+    pub pole: R,
+    /// Row k turns a step's increments Yᵢ − y into the coefficient of τᵏ⁺¹ in a guess at y(t + τh) − y.
+    pub predictor: [[R; S]; S],
+    /// Absent if the stages can be solved one after another.
+    pub coupling: Option<Coupling<R, S>>,
+}
+
+/// How far the stages are iterated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// To the tolerance if there is one, and else to rounding.
+    Usual,
+    /// Always to rounding, which an invariant needs.
+    Rounding,
+    /// To the tolerance if there is one, and else this many times.
+    Count(usize),
+}
+
+/// Stages that depend on each other, with the increments Zᵢ = Yᵢ − y as unknowns.
+pub struct Coupling<R, const S: usize> {
+    /// The column of A for a first stage that is the start of the step.
+    pub first: Option<[R; S]>,
+    /// The largest row sum of |A|.
+    pub norm: R,
+    /// T in A = TΛT⁻¹, where Λ holds the real α and then the complex ones.
+    pub t: [[R; S]; S],
+    /// T⁻¹.
+    pub t_inverse: [[R; S]; S],
+    /// A⁻¹, if there is one.
+    pub inverse: Option<[[R; S]; S]>,
+    /// The weights in the step's result of h·f(t, y), and of the Zᵢ: bᵀA⁻¹. Unless A⁻¹ exists, the latter
+    /// are the weights of the slopes.
+    pub update: (R, [R; S]),
+}
+
+/// Σ weightsᵢ·vectorsᵢ.
+#[inline(always)]
+pub fn combine<R: Real, const N: usize, const S: usize>(weights: &[R; S], vectors: &[[R; N]; S]) -> [R; N] {
+    // Adding to −0 changes nothing, so the compiler may leave it out.
+    let mut sum = [R::neg_zero(); N];
+    for (&weight, vector) in weights.iter().zip(vectors) {
+        if !weight.is_zero() {
+            sum = plus(&sum, weight, vector);
+        }
+    }
+    sum
+}
+
+/// (`matrix` ⊗ I)·`vectors`.
+#[inline(always)]
+pub fn mix<R: Real, const N: usize, const S: usize>(
+    matrix: &[[R; S]; S],
+    vectors: &[[R; N]; S],
+) -> [[R; N]; S] {
+    let mut mixed = *vectors;
+    for (sum, weights) in mixed.iter_mut().zip(matrix) {
+        *sum = combine(weights, vectors);
+    }
+    mixed
+}
+
+/// x + weight·y.
+#[inline(always)]
+pub fn plus<R: Real, const N: usize>(x: &[R; N], weight: R, y: &[R; N]) -> [R; N] {
+    let mut sum = *x;
+    for (sum, &entry) in sum.iter_mut().zip(y) {
+        *sum += weight * entry;
+    }
+    sum
+}
+
+/// weight·x.
+#[inline(always)]
+pub fn times<R: Real, const N: usize>(weight: R, x: &[R; N]) -> [R; N] {
+    plus(&[R::neg_zero(); N], weight, x)
+}
