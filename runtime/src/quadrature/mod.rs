@@ -1,7 +1,6 @@
 //! Iserles, "Quadrature methods for stiff ordinary differential systems".
 
 mod collocation;
-mod control;
 mod exact;
 mod exponential;
 mod interpolate;

@@ -10,8 +10,9 @@ use super::step::{Jet, Step};
 use crate::driver::{Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
+use crate::newton::Jacobian;
 use crate::scalar::{Real, Scalar, State, all_finite, smaller};
-use crate::system::{from_entries, to_entries};
+use crate::system::{error_norm, finite_jacobian, first_step, from_entries, to_entries};
 
 /// A past step is of use if it is within this factor of the present one.
 const SPREAD: f64 = 8.0;
@@ -69,13 +70,18 @@ where
 
     /// The derivatives at the current point, and Z.
     #[inline(always)]
-    fn linearise(&mut self, t: T::Real, h: T::Real, stats: &mut Stats) -> (Jet<T, N>, Square<T, Const<N>>) {
+    fn linearise(
+        &mut self,
+        t: T::Real,
+        h: T::Real,
+        stats: &mut Stats,
+    ) -> Result<(Jet<T, N>, Square<T, Const<N>>), ErrorKind> {
         let jet = *self.jet.get_or_insert_with(|| Jet::new(self.equation, t, self.y, stats));
-        let (a, _) = self.jacobian.get_or_insert_with(|| {
-            stats.jacobians += 1;
-            (self.equation.jacobian(t, &self.y.0), 0)
-        });
-        (jet, a.scaled(h))
+        let (a, _) = match &mut self.jacobian {
+            Some(kept) => kept,
+            slot => slot.insert((finite_jacobian(self.equation, t, &self.y.0, stats)?, 0)),
+        };
+        Ok((jet, a.scaled(h)))
     }
 
     /// How many past points are spaced well enough for a step of `h`.
@@ -124,20 +130,20 @@ where
         tolerances: &Tolerances<'_, T::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<T::Real>, ErrorKind> {
-        let (start, z) = self.linearise(t, h, stats);
+        let (start, z) = self.linearise(t, h, stats)?;
         self.used.0 = self.usable(h);
         let guess = self.step((t, h), (&start, &z), self.used.0, stats)?;
         let mut check = Collocation::<T, E, N, M>::new(self.equation, (t, h), &z, &start, guess, stats)?;
         let sweeps = check.converge(tolerances, stats);
         let end = finite(check.end())?;
-        let error = super::control::error_norm(&(end - guess).0, &self.y.0, &end.0, tolerances);
+        let error = error_norm(&(end - guess).0, &self.y.0, &end.0, tolerances);
         if error.is_nan() || error > T::Real::one() {
             return Ok(Trial::Rejected { error });
         }
         self.used.1 = sweeps.ok_or(ErrorKind::NoConvergence)?;
-        stats.jacobians += 1;
-        let jacobian = self.equation.jacobian(t + h, &end.0);
-        if super::control::outgrows(&jacobian, h * T::Real::of(1.0 / MOST_GROWTH)) {
+        let jacobian = finite_jacobian(self.equation, t + h, &end.0, stats)?;
+        let resting = || core::array::from_fn(|i| end.0[i] == self.y.0[i] && start.0[1].0[i].is_zero());
+        if jacobian.outgrows(h * T::Real::of(1.0 / MOST_GROWTH), resting) {
             return Err(ErrorKind::StepTooSmall);
         }
         (self.jacobian, self.prepared) = (Some((jacobian, 0)), None);
@@ -156,7 +162,7 @@ where
     type State = X;
 
     fn advance(&mut self, t: T::Real, h: T::Real, stats: &mut Stats) -> Result<(), ErrorKind> {
-        let (start, z) = self.linearise(t, h, stats);
+        let (start, z) = self.linearise(t, h, stats)?;
         let end = if Q == 0 || self.usable(h) == Q {
             self.step((t, h), (&start, &z), Q, stats)?
         } else {
@@ -182,7 +188,7 @@ where
         tolerances: &Tolerances<'_, T::Real>,
         stats: &mut Stats,
     ) -> Result<T::Real, ErrorKind> {
-        super::control::first_step(self.equation, t, span, &self.y.0, self.error_power(), tolerances, stats)
+        first_step(self.equation, t, span, &self.y.0, self.error_power(), tolerances, stats)
     }
 
     fn attempt(
@@ -211,7 +217,7 @@ where
     }
 
     fn restart(&mut self) {
-        self.known = 0;
+        (self.known, self.jet, self.jacobian, self.prepared) = (0, None, None, None);
     }
 
     fn state(&self) -> Result<X, ErrorKind> {
