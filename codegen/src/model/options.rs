@@ -1,6 +1,6 @@
 //! The options in an attribute's parentheses.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
@@ -29,6 +29,14 @@ impl<T> Given<T> {
 }
 
 impl Given<String> {
+    /// The value that has this name.
+    pub fn one_of<T: Copy>(&self, known: &[(&str, T)]) -> Result<T> {
+        known.iter().find(|(name, _)| *name == self.value).map(|&(_, value)| value).ok_or_else(|| {
+            let names: Vec<_> = known.iter().map(|(name, _)| format!("\"{name}\"")).collect();
+            self.error(format!("unknown name \"{}\"; the choices are {}", self.value, names.join(", ")))
+        })
+    }
+
     pub fn string(expr: &Expr) -> Result<Self> {
         match unwrapped(expr) {
             Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. }) => {
@@ -76,6 +84,12 @@ impl Options {
     /// The option's name as written, if it is there.
     pub fn name(&self, name: &str) -> Option<&Ident> {
         self.entry(name).map(|entry| &entry.name)
+    }
+
+    /// An error at the name of `option`. If that is absent, it is at `method` or at the whole attribute.
+    pub fn error(&self, option: &str, message: impl std::fmt::Display) -> Error {
+        let name = self.name(option).or(self.name("method"));
+        Error::new(name.map_or_else(Span::call_site, Ident::span), message)
     }
 
     /// Refuses two options together.

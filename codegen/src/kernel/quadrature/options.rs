@@ -1,10 +1,9 @@
 //! From the attribute's options to a method.
 
-use proc_macro2::Span;
 use syn::{Error, Result};
 
 use crate::method::quadrature::{Approximation, Exponential, Family, Nodes, Quadrature};
-use crate::model::{Given, Options, Precision};
+use crate::model::{Options, Precision};
 
 /// The options that only the general family has.
 const GENERAL: [&str; 5] = ["q", "s", "n", "rule", "nodes"];
@@ -28,31 +27,27 @@ pub struct Choice {
 impl Choice {
     pub fn read(options: &Options, precision: Precision) -> Result<Self> {
         options.allow(&[&COMMON[..], &GENERAL].concat())?;
-        let blame = |option: &str, message: String| {
-            let name = options.name(option).or(options.name("method"));
-            Error::new(name.map_or_else(Span::call_site, |name| name.span()), message)
-        };
         let missing = "the method is missing; write `method = \"QH2\"`, for example";
-        let given = options.string("method")?.ok_or_else(|| blame("method", missing.into()))?;
+        let given = options.string("method")?.ok_or_else(|| options.error("method", missing))?;
         let general =
             FAMILIES.map(|(name, approximation)| (name, Family { approximation, ..Family::GENERAL }));
-        let mut family = one_of(&given, &[&Family::NAMED[..], &general].concat())?;
+        let mut family = given.one_of(&[&Family::NAMED[..], &general].concat())?;
         let named = Family::NAMED.iter().any(|(name, _)| *name == given.value);
         if let Some(option) = GENERAL.into_iter().find(|option| named && options.name(option).is_some()) {
             let name = &given.value;
             let fix = "remove it, or write `method = \"lawson\"` or `\"hermite\"`";
-            return Err(blame(option, format!("{name} has its own `{option}`; {fix}")));
+            return Err(options.error(option, format!("{name} has its own `{option}`; {fix}")));
         } else if !named {
             family = general_family(options, family)?;
         }
         family.exponential = exponential(options)?;
 
-        let method = Quadrature::new(family).map_err(|fault| blame(fault.option(), fault.to_string()))?;
+        let method = Quadrature::new(family).map_err(|fault| options.error(fault.option(), fault))?;
         if precision == Precision::Single && method.degree > Some(MOST_SINGLE_DEGREE) {
             let message = format!(
                 "`f32` has too few digits for a Padé degree above {MOST_SINGLE_DEGREE}; write `exponential = \"exact\"`"
             );
-            return Err(blame("pade", message));
+            return Err(options.error("pade", message));
         }
         let jacobian_every = match options.integer("jacobian_every")? {
             Some(steps) if steps.value == 0 => return Err(steps.error("`jacobian_every` must be at least 1")),
@@ -73,12 +68,12 @@ fn general_family(options: &Options, defaults: Family) -> Result<Family> {
             format!("with `n = 0` there is no quadrature; remove `{name}`"),
         ));
     }
-    let nodes = options.string("rule")?.map_or(Ok(defaults.nodes), |rule| one_of(&rule, &Nodes::NAMED))?;
+    let nodes = options.string("rule")?.map_or(Ok(defaults.nodes), |rule| rule.one_of(&Nodes::NAMED))?;
     Ok(Family { q: integer("q")?.unwrap_or(defaults.q), s, n, nodes, count: integer("nodes")?, ..defaults })
 }
 
 fn exponential(options: &Options) -> Result<Exponential> {
-    let kind = options.string("exponential")?.map(|given| one_of(&given, &EXPONENTIALS)).transpose()?;
+    let kind = options.string("exponential")?.map(|given| given.one_of(&EXPONENTIALS)).transpose()?;
     match (kind, options.integer("pade")?) {
         (Some(Exponential::Exact), Some(degree)) => {
             Err(degree.error("an exact exponential has no degree; remove `pade`"))
@@ -86,11 +81,4 @@ fn exponential(options: &Options) -> Result<Exponential> {
         (Some(Exponential::Exact), None) => Ok(Exponential::Exact),
         (_, degree) => Ok(Exponential::Pade(degree.map(|degree| degree.value))),
     }
-}
-
-fn one_of<T: Copy>(given: &Given<String>, known: &[(&str, T)]) -> Result<T> {
-    known.iter().find(|(name, _)| *name == given.value).map(|&(_, value)| value).ok_or_else(|| {
-        let names: Vec<_> = known.iter().map(|(name, _)| format!("\"{name}\"")).collect();
-        given.error(format!("unknown name \"{}\"; the choices are {}", given.value, names.join(", ")))
-    })
 }
