@@ -11,12 +11,15 @@
 mod check;
 mod named;
 mod ratio;
+mod rules;
+mod stability;
 #[cfg(test)]
 mod tests;
 
 pub use check::Fault;
 pub use named::MOST_STAGES;
 pub use ratio::ByRatio;
+pub use rules::Integrals;
 
 use super::linear::Rows;
 use super::precise::Precise;

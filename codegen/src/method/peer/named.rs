@@ -56,6 +56,11 @@ const ROSENBROCK: [(&[i64], i64); MOST_STAGES - 1] =
     [(&[1, -4, 2], 29), (&[-7, 48, -72, 24], 67), (&[29, -324, 972, -864, 216], 33)];
 
 impl Peer {
+    /// Every named method, form by form.
+    pub fn all_named() -> impl Iterator<Item = Self> {
+        Form::ALL.into_iter().flat_map(|form| (1..).map_while(move |stages| Self::named(form, stages)))
+    }
+
     /// The named method of this form, if it has one with so many stages.
     pub fn named(form: Form, stages: usize) -> Option<Self> {
         let implicit = IMPLICIT.get(stages.checked_sub(1)?)?;

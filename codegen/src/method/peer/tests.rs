@@ -1,3 +1,4 @@
+use num_complex::Complex;
 use num_traits::{One, Zero};
 
 use super::named::decimals;
@@ -128,4 +129,29 @@ fn malformed_tables_are_named_as_such() {
     ] {
         assert_eq!(Peer::new(table, 1).unwrap_err(), fault);
     }
+}
+
+#[test]
+fn stability_sectors_match_independent_angles() {
+    let rosenbrock = [90.0, 90.0, 90.0, 90.0];
+    let angles = [[90.0, 81.7, 89.96, 89.67], rosenbrock, rosenbrock].concat();
+    assert_eq!(Peer::all_named().count(), angles.len());
+    for (method, angle) in Peer::all_named().zip(angles) {
+        let amplification = method.amplification();
+        let stable = |degrees: f64| {
+            let ray = |k: i32| -Complex::from_polar(1.03_f64.powi(k), degrees.to_radians());
+            (-100..200).all(|k| amplification(ray(k)) <= 1.0 + 1e-7)
+        };
+        assert!(stable(angle - 0.1) && !stable(angle + 0.1), "{:?}({})", method.form, method.stages());
+    }
+}
+
+#[test]
+fn a_step_is_never_checked_against_itself() {
+    let floats = |row: &[Precise]| row.iter().map(Precise::to_f64).collect::<Vec<_>>();
+    let euler = named(Form::Implicit, 1).step_rule();
+    assert_eq!((floats(&euler.origin), floats(&euler.weights[0]), euler.power), (vec![0.5], vec![0.5], 2));
+    let trapezoid = Table { g: vec![decimals("0.5")], a: None, ..table(&named(Form::Implicit, 1)) };
+    let rule = Peer::new(trapezoid, 2).unwrap().step_rule();
+    assert_eq!((floats(&rule.origin), floats(&rule.weights[0]), rule.power), (vec![0.0], vec![1.0], 2));
 }
