@@ -1,5 +1,19 @@
-//! peer
+//! Benner and Lang, "Peer methods for the solution of large-scale differential matrix equations",
+//! for states of a fixed size.
+
+mod implicit;
+mod method;
+mod problem;
+mod rosenbrock;
+mod step;
+mod stepper;
 
 /// What generated code calls.
 #[doc(hidden)]
-pub mod generated {}
+pub mod generated {
+    pub use super::implicit::Implicit;
+    pub use super::method::{ByRatio, Method, Rule, Start};
+    pub use super::problem::Dense;
+    pub use super::rosenbrock::Rosenbrock;
+    pub use super::stepper::Peer;
+}

@@ -1,0 +1,165 @@
+//! The implicit form (4), whose stages are solved in turn by the modified Newton method.
+
+use num_traits::{Float, One, Zero};
+
+use super::problem::Problem;
+use super::step::{Block, Form, Step, combine};
+use crate::driver::{Stats, Tolerances};
+use crate::error::ErrorKind;
+use crate::linalg::Vector;
+use crate::newton::{Failure, Goal, Iteration, Newton, Stages};
+use crate::scalar::Real;
+use crate::system::System;
+
+/// The iteration, with the Jacobian and the factors that it keeps.
+pub struct Implicit<P: Problem<N>, const N: usize>(Newton<P::Real, P::Jacobian, P::Factors, N>);
+
+/// z = `known` + `shift`·f(t + `lead`, y + z).
+///
+/// The iteration takes `shift` for its step. For a part of that step, `known` and `lead` shrink alike.
+struct Stage<'a, P: Problem<N>, const N: usize> {
+    problem: &'a P,
+    t: P::Real,
+    y: &'a Vector<P::Entry, N>,
+    lead: P::Real,
+    known: Vector<P::Entry, N>,
+    shift: P::Real,
+}
+
+impl<P: Problem<N>, const N: usize> Stages<P::Entry, N> for Stage<'_, P, N> {
+    type Jacobian = P::Jacobian;
+    type Factors = P::Factors;
+    type Iterate = Vector<P::Entry, N>;
+
+    fn system(&self) -> &impl System<N, Scalar = P::Entry> {
+        self.problem.system()
+    }
+
+    fn jacobian(&self, t: P::Real, y: &[P::Entry; N], stats: &mut Stats) -> Result<P::Jacobian, ErrorKind> {
+        self.problem.jacobian(t, y, stats)
+    }
+
+    fn start(&self) -> (P::Real, &[P::Entry; N]) {
+        (self.t, &self.y.0)
+    }
+
+    fn middle(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, [P::Entry; N]) {
+        self.last(h, z)
+    }
+
+    fn last(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, [P::Entry; N]) {
+        (self.t + h / self.shift * self.lead, (*self.y + *z).0)
+    }
+
+    fn pole(&self) -> P::Real {
+        P::Real::one()
+    }
+
+    fn factor(&self, jacobian: &P::Jacobian, h: P::Real) -> Result<P::Factors, ErrorKind> {
+        P::factor(jacobian, h)
+    }
+
+    fn iterate(
+        &self,
+        h: P::Real,
+        z: &mut Self::Iterate,
+        factors: &P::Factors,
+        iteration: &mut Iteration<'_, P::Entry, P::Jacobian, N>,
+        stats: &mut Stats,
+    ) -> Result<(), Failure> {
+        let part = h / self.shift;
+        let (point, known) = ((self.t + part * self.lead, &self.y.0), self.known * part);
+        let solve = |v: &mut [P::Entry; N]| self.problem.solve(factors, v);
+        iteration.stage(self.system(), point, (&known.0, h), &mut z.0, solve, stats)
+    }
+}
+
+impl<P: Problem<N>, const N: usize> Implicit<P, N> {
+    /// The root of a stage that cannot be shortened. If the guess leads to none, or to a spurious one,
+    /// it is followed from y.
+    fn insist(
+        &mut self,
+        stage: &Stage<'_, P, N>,
+        mut z: Vector<P::Entry, N>,
+        stats: &mut Stats,
+    ) -> Result<Vector<P::Entry, N>, ErrorKind> {
+        let direct = self.0.solve(stage, stage.shift, &mut z, Goal::Rounding, stats).and_then(|()| {
+            let (t, end) = stage.last(stage.shift, &z);
+            self.0.guard(stage, (t, &end), stage.shift, stats)
+        });
+        if direct.is_err() {
+            z = Vector::zero();
+            self.0.restart();
+            self.0.insist(stage, stage.shift, &mut z, stats)?;
+        }
+        Ok(z)
+    }
+}
+
+impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
+    fn new() -> Self {
+        Self(Newton::new())
+    }
+
+    fn restart(&mut self) {
+        self.0.restart();
+    }
+
+    fn stages<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        (old, ratio): (&Block<P::Entry, N, S>, P::Real),
+        tolerances: Option<&Tolerances<'_, P::Real>>,
+        stats: &mut Stats,
+    ) -> Result<Block<P::Entry, N, S>, Failure> {
+        let Step { problem, method, t, h, ref y } = *step;
+        let inherited = step.inherited(old, ratio);
+        let predictor = method.predictor.map_or([[P::Real::zero(); S]; S], |table| table.at(ratio));
+        let mut new = Block::zero();
+        for i in 0..S {
+            let known = inherited[i] + combine(&method.g[i][..i], &new.slopes) * h;
+            let stage = Stage { problem, t, y, lead: method.rule.c[i] * h, known, shift: method.g[i][i] * h };
+            let mut z = combine(&predictor[i], &old.offsets);
+            match tolerances {
+                Some(tolerances) => {
+                    self.0.solve(&stage, stage.shift, &mut z, Goal::Tolerance(tolerances), stats)?
+                }
+                None => z = self.insist(&stage, z, stats)?,
+            }
+            // A call of f would multiply the iteration's error by τJ (Alexander, (4.1)).
+            (new.offsets[i], new.slopes[i]) = (z, (z - known) * stage.shift.recip());
+        }
+        Ok(new)
+    }
+
+    fn error<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        new: &Block<P::Entry, N, S>,
+        defects: [Vector<P::Entry, N>; S],
+        tolerances: &Tolerances<'_, P::Real>,
+        stats: &mut Stats,
+    ) -> Result<P::Real, Failure> {
+        let (end, factors) = (step.y + new.offsets[S - 1], self.0.factors().ok_or(Failure::Diverged)?);
+        let error = step.measure(defects, factors, &end, tolerances);
+        if error <= P::Real::one() {
+            let Step { problem, t, h, ref y, .. } = *step;
+            let stage = Stage { problem, t, y, lead: h, known: Vector::zero(), shift: step.shift() };
+            self.0.guard(&stage, (t + h, &end.0), stage.shift, stats)?;
+        }
+        Ok(error)
+    }
+
+    fn euler<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        count: usize,
+        stats: &mut Stats,
+    ) -> Result<Vector<P::Entry, N>, ErrorKind> {
+        let (problem, zero, h) = (step.problem, Vector::zero(), step.h / P::Real::count(count));
+        (0..count).try_fold(zero, |offset, k| {
+            let (t, y) = (step.t + P::Real::count(k) * h, &(step.y + offset));
+            Ok(offset + self.insist(&Stage { problem, t, y, lead: h, known: zero, shift: h }, zero, stats)?)
+        })
+    }
+}

@@ -1,0 +1,74 @@
+//! An equation together with the linear algebra of its stages.
+
+use nalgebra::Const;
+
+use crate::driver::Stats;
+use crate::error::ErrorKind;
+use crate::linalg::{Lu, Square};
+use crate::newton::{self, Jacobian};
+use crate::scalar::{Real, Scalar};
+use crate::system::{System, finite_jacobian};
+
+/// An equation whose stages can be solved.
+pub trait Problem<const N: usize> {
+    /// The type of time.
+    type Real: Real;
+    /// The type of an entry.
+    type Entry: Scalar<Real = Self::Real>;
+    /// J.
+    type Jacobian: Jacobian<Self::Real, N>;
+    /// What divides by I − τJ.
+    type Factors;
+
+    /// The right-hand side.
+    fn system(&self) -> &impl System<N, Scalar = Self::Entry>;
+
+    /// J at a point, counted in `stats`.
+    fn jacobian(
+        &self,
+        t: Self::Real,
+        y: &[Self::Entry; N],
+        stats: &mut Stats,
+    ) -> Result<Self::Jacobian, ErrorKind>;
+
+    /// Prepares to divide by I − τJ.
+    fn factor(jacobian: &Self::Jacobian, tau: Self::Real) -> Result<Self::Factors, ErrorKind>;
+
+    /// v ← (I − τJ)⁻¹v.
+    fn solve(&self, factors: &Self::Factors, v: &mut [Self::Entry; N]);
+}
+
+/// A system of no known structure, whose Jacobian is a matrix.
+pub struct Dense<'a, E>(pub &'a E);
+
+impl<E: System<N>, const N: usize> Problem<N> for Dense<'_, E> {
+    type Real = <E::Scalar as Scalar>::Real;
+    type Entry = E::Scalar;
+    type Jacobian = Square<E::Scalar, Const<N>>;
+    type Factors = Lu<E::Scalar, Const<N>>;
+
+    #[inline(always)]
+    fn system(&self) -> &impl System<N, Scalar = E::Scalar> {
+        self.0
+    }
+
+    #[inline]
+    fn jacobian(
+        &self,
+        t: Self::Real,
+        y: &[E::Scalar; N],
+        stats: &mut Stats,
+    ) -> Result<Self::Jacobian, ErrorKind> {
+        finite_jacobian(self.0, t, y, stats)
+    }
+
+    #[inline]
+    fn factor(jacobian: &Self::Jacobian, tau: Self::Real) -> Result<Self::Factors, ErrorKind> {
+        newton::factor(jacobian, E::Scalar::lift(tau))
+    }
+
+    #[inline]
+    fn solve(&self, factors: &Self::Factors, v: &mut [E::Scalar; N]) {
+        factors.solve_vector(v);
+    }
+}

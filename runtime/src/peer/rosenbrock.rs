@@ -1,0 +1,131 @@
+//! The Rosenbrock forms (7) and (14), which solve one linear equation for each stage.
+//!
+//! Every product with J is taken into the unknown, so that J only enters the matrix I − τγJ.
+
+use core::array;
+
+use num_traits::{Float, One, Zero};
+
+use super::problem::Problem;
+use super::step::{Block, Form, Step, combine};
+use crate::driver::{Stats, Tolerances};
+use crate::error::ErrorKind;
+use crate::linalg::Vector;
+use crate::newton::{Failure, Jacobian};
+use crate::scalar::Real;
+
+/// The Jacobian at the current point, and the factors of I − τγJ with their τγ.
+pub struct Rosenbrock<P: Problem<N>, const N: usize> {
+    jacobian: Option<P::Jacobian>,
+    factors: Option<(P::Real, P::Factors)>,
+}
+
+impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
+    fn factors<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        shift: P::Real,
+        stats: &mut Stats,
+    ) -> Result<&P::Factors, ErrorKind> {
+        let jacobian = match &mut self.jacobian {
+            Some(jacobian) => jacobian,
+            slot => slot.insert(step.problem.jacobian(step.t, &step.y.0, stats)?),
+        };
+        // Steps that the driver means to be equal differ by the rounding of time.
+        let slack = P::Real::epsilon().sqrt() * shift.abs();
+        self.factors.take_if(|(old, _)| (*old - shift).abs() > slack);
+        let (_, factors) = match &mut self.factors {
+            Some(kept) => kept,
+            slot => {
+                stats.factorisations += 1;
+                slot.insert((shift, P::factor(jacobian, shift)?))
+            }
+        };
+        Ok(factors)
+    }
+}
+
+impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
+    fn new() -> Self {
+        Self { jacobian: None, factors: None }
+    }
+
+    fn restart(&mut self) {
+        (self.jacobian, self.factors) = (None, None);
+    }
+
+    fn stages<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        (old, ratio): (&Block<P::Entry, N, S>, P::Real),
+        tolerances: Option<&Tolerances<'_, P::Real>>,
+        stats: &mut Stats,
+    ) -> Result<Block<P::Entry, N, S>, Failure> {
+        let (method, factors) = (step.method, self.factors(step, step.shift(), stats)?);
+        let (gamma, a, inherited) = (method.g[0][0], method.a.at(ratio), step.inherited(old, ratio));
+        // The v that solves (I − τγJ)v = right − τγJ·guess.
+        let solve = |guess: Vector<P::Entry, N>, right: Vector<P::Entry, N>| {
+            let mut change = right - guess;
+            step.problem.solve(factors, &mut change.0);
+            guess + change
+        };
+        let (mut new, mut auxiliary) = (Block::zero(), [Vector::zero(); S]);
+        for i in 0..S {
+            let from_old = combine(&a[i], &old.offsets);
+            new.offsets[i] = if let Some(inverse) = method.g_inverse {
+                // (14) for Yᵢ, then (11).
+                auxiliary[i] =
+                    solve(from_old, (inherited[i] - combine(&inverse[i][..i], &auxiliary)) * gamma);
+                combine(&inverse[i][..=i], &auxiliary)
+            } else {
+                solve((from_old - combine(&method.g[i][..i], &new.offsets)) * gamma.recip(), inherited[i])
+            };
+            new.slopes[i] = step.slope(method.rule.c[i], new.offsets[i], stats);
+        }
+        if tolerances.is_none() {
+            self.restart();
+        }
+        Ok(new)
+    }
+
+    /// Measures with the Jacobian at the end of the step. The one at its start would hide the error of
+    /// an entry whose stiffness has faded.
+    fn error<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        new: &Block<P::Entry, N, S>,
+        defects: [Vector<P::Entry, N>; S],
+        tolerances: &Tolerances<'_, P::Real>,
+        stats: &mut Stats,
+    ) -> Result<P::Real, Failure> {
+        let (end, shift) = (step.y + new.offsets[S - 1], step.shift());
+        let jacobian = step.problem.jacobian(step.t + step.h, &end.0, stats)?;
+        let resting = || array::from_fn(|i| end.0[i] == step.y.0[i] && new.slopes[S - 1].0[i].is_zero());
+        if jacobian.outgrows(shift, resting) {
+            return Err(Failure::Spurious);
+        }
+        stats.factorisations += 1;
+        let factors = P::factor(&jacobian, shift)?;
+        let error = step.measure(defects, &factors, &end, tolerances);
+        if error <= P::Real::one() {
+            (self.jacobian, self.factors) = (Some(jacobian), Some((shift, factors)));
+        }
+        Ok(error)
+    }
+
+    /// f is taken at the end of each step's time, which a stiff entry then follows without ∂f/∂t.
+    fn euler<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        count: usize,
+        stats: &mut Stats,
+    ) -> Result<Vector<P::Entry, N>, ErrorKind> {
+        let parts = P::Real::count(count);
+        let factors = self.factors(step, step.h / parts, stats)?;
+        Ok((1..=count).fold(Vector::zero(), |offset, k| {
+            let mut change = step.slope(P::Real::count(k) / parts, offset, stats) * (step.h / parts);
+            step.problem.solve(factors, &mut change.0);
+            offset + change
+        }))
+    }
+}

@@ -1,0 +1,205 @@
+//! What the forms of a peer method share: their stages, their start and their error estimate.
+
+use core::array;
+
+use num_traits::{Float, Zero};
+
+use super::method::{Method, Rule};
+use super::problem::Problem;
+use crate::driver::{Stats, Tolerances};
+use crate::error::ErrorKind;
+use crate::linalg::Vector;
+use crate::newton::Failure;
+use crate::scalar::{Real, Scalar, larger};
+use crate::system::{System, error_norm};
+
+/// An entry below this part of its tolerance may have either sign.
+const NEGLIGIBLE: f64 = 1e-6;
+
+/// The stages of one step.
+///
+/// They are kept as offsets from the current state. The rows of B are large and sum to 1, so their
+/// rounding error would otherwise make the state drift.
+#[derive(Clone, Copy)]
+pub struct Block<T, const N: usize, const S: usize> {
+    pub offsets: [Vector<T, N>; S],
+    pub slopes: [Vector<T, N>; S],
+}
+
+impl<T: Scalar, const N: usize, const S: usize> Block<T, N, S> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self { offsets: [Vector::zero(); S], slopes: [Vector::zero(); S] }
+    }
+}
+
+/// One way of solving for the new stages. It keeps the Jacobian and the factors between steps.
+pub trait Form<P: Problem<N>, const N: usize> {
+    /// Knows nothing yet.
+    fn new() -> Self;
+
+    /// Forgets the Jacobian.
+    fn restart(&mut self);
+
+    /// The stages that follow `old`, whose step was shorter by `ratio`. Without tolerances the step
+    /// cannot be shortened, and will be taken.
+    fn stages<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        old: (&Block<P::Entry, N, S>, P::Real),
+        tolerances: Option<&Tolerances<'_, P::Real>>,
+        stats: &mut Stats,
+    ) -> Result<Block<P::Entry, N, S>, Failure>;
+
+    /// The error of new stages in units of the tolerance. If it is at most 1 the step will be taken.
+    fn error<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        new: &Block<P::Entry, N, S>,
+        defects: [Vector<P::Entry, N>; S],
+        tolerances: &Tolerances<'_, P::Real>,
+        stats: &mut Stats,
+    ) -> Result<P::Real, Failure>;
+
+    /// The change of state over `step` by `count` steps of this form's Euler method.
+    fn euler<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        count: usize,
+        stats: &mut Stats,
+    ) -> Result<Vector<P::Entry, N>, ErrorKind>;
+}
+
+/// A step of length `h` from (t, y).
+pub struct Step<'a, P: Problem<N>, const N: usize, const S: usize> {
+    pub problem: &'a P,
+    pub method: &'static Method<P::Real, S>,
+    pub t: P::Real,
+    pub h: P::Real,
+    pub y: Vector<P::Entry, N>,
+}
+
+impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
+    /// f at the node `c`, for the state y + `offset`.
+    #[inline]
+    pub fn slope(&self, c: P::Real, offset: Vector<P::Entry, N>, stats: &mut Stats) -> Vector<P::Entry, N> {
+        stats.evaluations += 1;
+        Vector(self.problem.system().rhs(self.t + c * self.h, &(self.y + offset).0))
+    }
+
+    /// Σⱼ bᵢⱼX̃ⱼ + τ Σⱼ aᵢⱼF̃ⱼ for each stage.
+    #[inline]
+    pub fn inherited(&self, old: &Block<P::Entry, N, S>, ratio: P::Real) -> [Vector<P::Entry, N>; S] {
+        let (a, b) = (self.method.a.at(ratio), self.method.b.at(ratio));
+        array::from_fn(|i| combine(&b[i], &old.offsets) + combine(&a[i], &old.slopes) * self.h)
+    }
+
+    /// Starting values, from node to node by extrapolation of Euler's method.
+    pub fn start(
+        &self,
+        form: &mut impl Form<P, N>,
+        stats: &mut Stats,
+    ) -> Result<Block<P::Entry, N, S>, ErrorKind> {
+        let start = &self.method.start;
+        let (mut block, mut reached, mut offset) = (Block::zero(), P::Real::zero(), Vector::zero());
+        for i in start.ascending {
+            let c = start.rule.c[i];
+            if c > reached {
+                let leg = Step {
+                    t: self.t + reached * self.h,
+                    h: (c - reached) * self.h,
+                    y: self.y + offset,
+                    ..*self
+                };
+                form.restart();
+                // The weights are large and sum to 1, so they are applied to differences.
+                let plain = form.euler(&leg, 1, stats)?;
+                let mut change = Vector::zero();
+                for (k, &weight) in start.weights.iter().enumerate().skip(1) {
+                    change += (form.euler(&leg, k + 1, stats)? - plain) * weight;
+                }
+                (reached, offset) = (c, offset + (plain + change));
+            }
+            (block.offsets[i], block.slopes[i]) = (offset, self.slope(c, offset, stats));
+        }
+        form.restart();
+        Ok(block)
+    }
+
+    /// By how much each stage misses the integral of the new slopes and the `first` one.
+    ///
+    /// A comparison with the old stages would be cheaper, but a Rosenbrock step is made from them
+    /// alone, and would cross a jump unaware.
+    #[inline]
+    pub fn defects(
+        &self,
+        rule: &Rule<P::Real, S>,
+        first: Vector<P::Entry, N>,
+        new: &Block<P::Entry, N, S>,
+    ) -> [Vector<P::Entry, N>; S] {
+        array::from_fn(|i| {
+            new.offsets[i] - (first * rule.origin[i] + combine(&rule.weights[i], &new.slopes)) * self.h
+        })
+    }
+
+    /// The largest defect in units of the tolerance, or NaN. A stiff entry's defect is τγJ times its
+    /// error, so each is divided by I − τγJ.
+    #[inline]
+    pub fn measure(
+        &self,
+        defects: [Vector<P::Entry, N>; S],
+        factors: &P::Factors,
+        end: &Vector<P::Entry, N>,
+        tolerances: &Tolerances<'_, P::Real>,
+    ) -> P::Real {
+        defects.into_iter().fold(P::Real::zero(), |most, Vector(mut defect)| {
+            self.problem.solve(factors, &mut defect);
+            let norm = error_norm(&defect, &self.y.0, &end.0, tolerances);
+            if norm.is_nan() {
+                norm
+            } else {
+                larger(larger(most, norm), self.doubt(&defect, end, tolerances))
+            }
+        })
+    }
+
+    /// Above 1 if an entry may have changed its sign by error alone. However small that entry is, the
+    /// wrong sign can make the equation unstable, as it does for a concentration.
+    #[inline]
+    fn doubt(
+        &self,
+        error: &[P::Entry; N],
+        end: &Vector<P::Entry, N>,
+        tolerances: &Tolerances<'_, P::Real>,
+    ) -> P::Real {
+        let (zero, of) = (P::Real::zero(), P::Real::of);
+        let crossing = |&i: &usize| self.y.0[i].parts().re * end.0[i].parts().re < zero;
+        (0..N).filter(crossing).fold(zero, |most, i| {
+            let size = larger(self.y.0[i].size(), end.0[i].size());
+            let noise = P::Real::epsilon() * self.y.0.iter().fold(zero, |sum, entry| sum + entry.size());
+            let negligible = of(NEGLIGIBLE) * tolerances.entry(i).allowed(size) + of(100.0) * noise;
+            larger(most, error[i].size() / (of(0.1) * size + negligible))
+        })
+    }
+
+    /// τγ of the last stage.
+    #[inline(always)]
+    pub fn shift(&self) -> P::Real {
+        self.h * self.method.g[S - 1][S - 1]
+    }
+}
+
+/// Σⱼ `weights`ⱼ·`vectors`ⱼ, as far as both go.
+#[inline]
+pub fn combine<T: Scalar<Real = R>, R: Real, const N: usize>(
+    weights: &[R],
+    vectors: &[Vector<T, N>],
+) -> Vector<T, N> {
+    let mut sum = Vector::zero();
+    for (&weight, vector) in weights.iter().zip(vectors) {
+        for (sum, entry) in sum.0.iter_mut().zip(&vector.0) {
+            *sum += T::scaled(*entry, weight);
+        }
+    }
+    sum
+}

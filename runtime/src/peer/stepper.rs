@@ -1,0 +1,196 @@
+//! A peer method as the drivers see it.
+
+use num_traits::{One, Zero};
+
+use super::method::Method;
+use super::problem::Problem;
+use super::rosenbrock::Rosenbrock;
+use super::step::{Block, Form, Step};
+use crate::driver::{Stats, Stepper, Tolerances, Trial};
+use crate::error::ErrorKind;
+use crate::linalg::Vector;
+use crate::newton::Failure;
+use crate::scalar::{Real, State, all_finite, larger, smaller};
+use crate::system::{first_step, from_entries, to_entries};
+
+/// Under error control a step may shrink by this much, whatever the method, and still use the old stages.
+const LEAST_CHECKED_RATIO: f64 = 0.2;
+/// A step grows only if it can gain this much, since equal steps have a higher order.
+const LEAST_GAIN: f64 = 1.2;
+/// The driver asks for more growth than this only after a step that it cut short. A new start is
+/// then quicker than growing by degrees.
+const MOST_GAIN: f64 = 8.0;
+
+/// The stepper of a method of `S` stages in the form `F`.
+pub struct Peer<P: Problem<N>, F, X, const N: usize, const S: usize> {
+    problem: P,
+    method: &'static Method<P::Real, S>,
+    form: F,
+    blank: X,
+    y: Vector<P::Entry, N>,
+    /// The stages of the last step. Until there is one, only the slope at y, and only if `Past` says so.
+    old: Block<P::Entry, N, S>,
+    past: Past<P::Real>,
+}
+
+/// What is known of the steps so far.
+#[derive(Clone, Copy, PartialEq)]
+enum Past<R> {
+    Nothing,
+    /// The slope at the current point.
+    Slope,
+    /// Starting values, from a step of this length.
+    Started(R),
+    /// The stages of a step of this length, and its ratio to the one before.
+    Stepped(R, R),
+}
+
+impl<P, F, X, const N: usize, const S: usize> Peer<P, F, X, N, S>
+where
+    P: Problem<N>,
+    F: Form<P, N>,
+    X: State<Scalar = P::Entry>,
+{
+    /// A stepper at `x0`.
+    #[inline]
+    pub fn new(problem: P, method: &'static Method<P::Real, S>, x0: &X) -> Self {
+        let y = Vector(to_entries(x0));
+        Self {
+            problem,
+            method,
+            form: F::new(),
+            blank: x0.clone(),
+            y,
+            old: Block::zero(),
+            past: Past::Nothing,
+        }
+    }
+
+    /// Makes sure of the slope at the current point.
+    fn prepare(&mut self, t: P::Real, stats: &mut Stats) {
+        if self.past == Past::Nothing {
+            let step = Step { problem: &self.problem, method: self.method, t, h: P::Real::zero(), y: self.y };
+            self.old.slopes[S - 1] = step.slope(P::Real::zero(), Vector::zero(), stats);
+            self.past = Past::Slope;
+        }
+    }
+
+    /// The ratio σ for a step of `h` from the old stages, unless they are of no use to it.
+    fn ratio(&self, h: P::Real, least: P::Real) -> Option<P::Real> {
+        let (length, stretch) = match self.past {
+            // One stage is the current point, however it was reached.
+            _ if S == 1 => return Some(P::Real::one()),
+            Past::Nothing | Past::Slope => return None,
+            Past::Started(length) => (length, self.method.start.stretch),
+            Past::Stepped(length, _) => (length, P::Real::one()),
+        };
+        // The driver stretches a step by up to 5% to reach its target.
+        let (ratio, most) = (h / length, self.method.ratios.1 * P::Real::of(1.06));
+        (least <= ratio && ratio <= most).then(|| ratio * stretch)
+    }
+
+    fn move_on(&mut self, new: Block<P::Entry, N, S>, past: Past<P::Real>) {
+        let change = new.offsets[S - 1];
+        self.old = Block { offsets: new.offsets.map(|offset| offset - change), ..new };
+        (self.y, self.past) = (self.y + change, past);
+    }
+
+    fn checked_step(
+        &mut self,
+        (t, h): (P::Real, P::Real),
+        tolerances: &Tolerances<'_, P::Real>,
+        stats: &mut Stats,
+    ) -> Result<Trial<P::Real>, Failure> {
+        self.prepare(t, stats);
+        let (method, first) = (self.method, self.old.slopes[S - 1]);
+        let step = Step { problem: &self.problem, method, t, h, y: self.y };
+        let (new, error, past) = if let Some(ratio) = self.ratio(h, P::Real::of(LEAST_CHECKED_RATIO)) {
+            let new = self.form.stages(&step, (&self.old, ratio), Some(tolerances), stats)?;
+            let defects = step.defects(&method.rule, first, &new);
+            (new, self.form.error(&step, &new, defects, tolerances, stats)?, Past::Stepped(h, ratio))
+        } else {
+            // Extrapolation would magnify what an iteration leaves of the tolerance.
+            let mut linear = Rosenbrock::new();
+            let new = step.start(&mut linear, stats)?;
+            let defects = step.defects(&method.start.rule, first, &new);
+            self.form.restart();
+            (new, linear.error(&step, &new, defects, tolerances, stats)?, Past::Started(h))
+        };
+        if error <= P::Real::one() {
+            self.move_on(new, past);
+            Ok(Trial::Accepted { error })
+        } else {
+            Ok(Trial::Rejected { error })
+        }
+    }
+}
+
+impl<P, F, X, const N: usize, const S: usize> Stepper for Peer<P, F, X, N, S>
+where
+    P: Problem<N>,
+    F: Form<P, N>,
+    X: State<Scalar = P::Entry>,
+{
+    type Real = P::Real;
+    type State = X;
+
+    fn advance(&mut self, t: P::Real, h: P::Real, stats: &mut Stats) -> Result<(), ErrorKind> {
+        if S == 1 {
+            self.prepare(t, stats);
+        }
+        let step = Step { problem: &self.problem, method: self.method, t, h, y: self.y };
+        let (new, past) = match self.ratio(h, self.method.ratios.0) {
+            Some(ratio) => {
+                let new = self.form.stages(&step, (&self.old, ratio), None, stats);
+                (new.map_err(Failure::cause)?, Past::Stepped(h, ratio))
+            }
+            None => (step.start(&mut self.form, stats)?, Past::Started(h)),
+        };
+        self.move_on(new, past);
+        if all_finite(&self.y.0) { Ok(()) } else { Err(ErrorKind::NonFinite) }
+    }
+
+    fn first_step(
+        &mut self,
+        t: P::Real,
+        span: P::Real,
+        tolerances: &Tolerances<'_, P::Real>,
+        stats: &mut Stats,
+    ) -> Result<P::Real, ErrorKind> {
+        first_step(self.problem.system(), t, span, &self.y.0, self.method.power, tolerances, stats)
+    }
+
+    fn attempt(
+        &mut self,
+        t: P::Real,
+        h: P::Real,
+        tolerances: &Tolerances<'_, P::Real>,
+        stats: &mut Stats,
+    ) -> Result<Trial<P::Real>, ErrorKind> {
+        Ok(self.checked_step((t, h), tolerances, stats).unwrap_or_else(Failure::trial))
+    }
+
+    fn error_power(&self) -> u32 {
+        self.method.power
+    }
+
+    fn step_ratio(&self, wanted: P::Real) -> P::Real {
+        let (one, most) = (P::Real::one(), self.method.ratios.1);
+        // The error of a step that has just grown is still partly that of the shorter ones.
+        let wary = match self.past {
+            _ if S == 1 || wanted > P::Real::of(MOST_GAIN) => return wanted,
+            Past::Stepped(_, ratio) => wanted / larger(ratio, one),
+            _ => return smaller(wanted, one),
+        };
+        if wary < P::Real::of(LEAST_GAIN) { smaller(wanted, one) } else { smaller(wary, most) }
+    }
+
+    fn restart(&mut self) {
+        self.past = Past::Nothing;
+        self.form.restart();
+    }
+
+    fn state(&self) -> Result<X, ErrorKind> {
+        Ok(from_entries(self.blank.clone(), &self.y.0))
+    }
+}

@@ -1,0 +1,5 @@
+//! `#[peer]` as a user meets it.
+
+mod orders;
+mod solve;
+mod states;
