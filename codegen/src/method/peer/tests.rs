@@ -139,8 +139,9 @@ fn stability_sectors_match_independent_angles() {
     for (method, angle) in Peer::all_named().zip(angles) {
         let amplification = method.amplification();
         let stable = |degrees: f64| {
-            let ray = |k: i32| -Complex::from_polar(1.03_f64.powi(k), degrees.to_radians());
-            (-100..200).all(|k| amplification(ray(k)) <= 1.0 + 1e-7)
+            let (sine, cosine) = degrees.to_radians().sin_cos();
+            let ray = |k: i32| Complex::new(-cosine, sine) * 1.03_f64.powi(k);
+            (-250..200).all(|k| amplification(ray(k)) <= 1.0 + 1e-7)
         };
         assert!(stable(angle - 0.1) && !stable(angle + 0.1), "{:?}({})", method.form, method.stages());
     }
