@@ -6,7 +6,7 @@ use syn::{Error, ItemFn, Result, parse_quote};
 
 use crate::emit::{self, Emitter};
 use crate::kernel;
-use crate::model::{Model, Options, Shape, Signature};
+use crate::model::{Model, Options, Signature};
 
 /// A family of methods, by the attribute that asks for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,9 +38,9 @@ pub fn expand(family: Family, options: TokenStream, item: TokenStream, runtime: 
     let solver = generate(family, options.clone(), &function, &runtime).unwrap_or_else(|error| {
         let stand_in = stand_in(family, options, &function, &runtime);
         // rustc would report a mistake in the body a second time.
-        *function.block = parse_quote!({ ::core::unimplemented!() });
+        *function.block = parse_quote!({ ::core::unreachable!() });
         function.attrs.push(parse_quote!(#[allow(unused_variables, unused_mut)]));
-        [error.into_compile_error(), stand_in].into_iter().collect()
+        [error.into_compile_error()].into_iter().chain(stand_in).collect()
     });
     quote!(#[allow(dead_code)] #function #solver)
 }
@@ -54,7 +54,7 @@ pub(crate) fn generate(
 ) -> Result<TokenStream> {
     let options = Options::parse(options)?;
     let runtime = options.expr("crate")?.map_or_else(|| runtime.clone(), ToTokens::to_token_stream);
-    let signature = Signature::read(function, block_form(family, &options).is_none())?;
+    let signature = Signature::read(function, has_state(family, &options))?;
     // A family checks its options before it asks for the body, which takes longer.
     let read = || Ok(Emitter::new(Model::read(function, signature.clone())?, runtime.clone()));
     match family {
@@ -65,15 +65,27 @@ pub(crate) fn generate(
     }
 }
 
-fn stand_in(family: Family, options: TokenStream, function: &ItemFn, runtime: &TokenStream) -> TokenStream {
-    let block = Options::parse(options).ok().and_then(|options| block_form(family, &options));
-    match Signature::read(function, block.is_none()) {
-        Ok(signature) => emit::refused(&signature, block.unwrap_or(signature.returned.shape), runtime),
-        Err(_) => emit::unreadable(function),
-    }
+/// Nothing stands in where even the signature is refused: rustc does not report names that are
+/// missing from a module with a `compile_error!` in it.
+fn stand_in(
+    family: Family,
+    options: TokenStream,
+    function: &ItemFn,
+    runtime: &TokenStream,
+) -> Option<TokenStream> {
+    let options = Options::parse(options).unwrap_or_default();
+    let signature = Signature::read(function, has_state(family, &options)).ok()?;
+    let impls = match family {
+        Family::Anadromic => Some(kernel::riccati::stand_in(
+            &signature,
+            kernel::riccati::state_shape(&options, &signature).ok()?,
+        )),
+        _ => None,
+    };
+    Some(emit::refused(&signature, impls, runtime))
 }
 
-/// The state's shape, if the function returns coefficients and takes no state.
-fn block_form(family: Family, options: &Options) -> Option<Shape> {
-    (family == Family::Anadromic).then(|| kernel::riccati::block_form(options)).flatten()
+/// Whether the function takes a state, and does not return coefficients.
+fn has_state(family: Family, options: &Options) -> bool {
+    family != Family::Anadromic || !kernel::riccati::is_block_form(options)
 }

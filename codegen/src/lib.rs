@@ -11,5 +11,7 @@ mod symbolic;
 
 pub use expand::{Family, expand};
 #[doc(hidden)]
+pub use kernel::riccati::method_macro as riccati_method;
+#[doc(hidden)]
 pub use kernel::stiff_schemes::expand as stiff_schemes;
 pub use source::{SourceError, expand_source};

@@ -54,6 +54,12 @@ pub fn peer(options: TokenStream, item: TokenStream) -> TokenStream {
     expand(Family::Peer, options, item)
 }
 
+/// It takes `order`, `form`, `method`, `terms` and `alternative`.
+#[proc_macro]
+pub fn riccati_method(options: TokenStream) -> TokenStream {
+    anadromic_codegen::riccati_method(options.into(), runtime()).into()
+}
+
 /// The tables of the run-time-sized solvers, for the runtime's own use.
 #[doc(hidden)]
 #[proc_macro]

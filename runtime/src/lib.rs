@@ -45,6 +45,7 @@ pub mod prelude {
 
     pub use anadromic_macros::{anadromic, peer, quadrature, runge_kutta};
 
+    pub use crate::riccati::Riccati;
     pub use crate::{OneStep, Options, Solution, Solver, Tolerance};
 }
 
@@ -55,6 +56,7 @@ pub mod __private {
     pub use num_traits::Float;
 
     pub use crate::driver::{OneStep, Solver, Stepper, Tolerances, Trial, Unwritten};
+    pub use crate::error::ErrorKind;
     pub use crate::leaf::Leaf;
     pub use crate::linalg::*;
     pub use crate::peer::generated as peer;

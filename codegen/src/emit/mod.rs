@@ -15,7 +15,7 @@ use quote::quote;
 
 pub use block::Block;
 pub use cost::Cost;
-pub use solver::{refused, solver_impls, unreadable};
+pub use solver::{implement, refused, solver_impls};
 pub use system::System;
 
 use crate::model::{Model, Numeric, Precision, Shape};

@@ -92,35 +92,27 @@ pub fn solver_impls(
 }
 
 /// A solver with the right names and types that solves nothing. It stands beside a compile error,
-/// so that the code that uses it adds no errors of its own.
-pub fn refused(signature: &Signature, state: Shape, runtime: &TokenStream) -> TokenStream {
+/// so that the code that uses it adds no errors of its own. `impls` replace the usual ones.
+pub fn refused(signature: &Signature, impls: Option<TokenStream>, runtime: &TokenStream) -> TokenStream {
     let names = signature.parameters.iter().map(|parameter| &parameter.name);
     let new = constructor(signature, quote!(Self { #(#names,)* }));
-    let (real, state) =
-        (signature.returned.precision.tokens(), signature.returned.with_shape(state).tokens(&quote!(rt)));
-    let solver = solver_impls(
-        signature,
-        &state,
-        quote!(rt::Unwritten<#real, #state>),
-        quote!(::core::unimplemented!()),
-        true,
-    );
-    let (declaration, scope) = (
-        declaration(signature, &[String::new()], TokenStream::new()),
-        scope(&quote!(#runtime::__private), quote!(#new #solver)),
-    );
+    let impls = impls.unwrap_or_else(|| {
+        let (real, state) = (signature.returned.precision.tokens(), signature.returned.tokens(&quote!(rt)));
+        solver_impls(
+            signature,
+            &state,
+            quote!(rt::Unwritten<#real, #state>),
+            quote!(::core::unreachable!()),
+            true,
+        )
+    });
+    let declaration = declaration(signature, &[String::new()], TokenStream::new());
+    let scope = scope(&quote!(#runtime::__private), quote!(#new #impls));
     quote!(#declaration #scope)
 }
 
-/// The stand-in where even the signature is refused. It has no usable type, but it has a name.
-///
-/// rustc stays silent about uses of a name that an unresolved macro might have defined, and the
-/// error that stands beside this one ends the build.
-pub fn unreadable(_function: &syn::ItemFn) -> TokenStream {
-    TokenStream::new()
-}
-
-pub(super) fn implement(signature: &Signature, what: Option<TokenStream>, items: TokenStream) -> TokenStream {
+/// `impl #what for` the solver, with its generics. With no trait it is an inherent `impl`.
+pub fn implement(signature: &Signature, what: Option<TokenStream>, items: TokenStream) -> TokenStream {
     let (solver, what) = (&signature.solver, what.map(|what| quote!(#what for)));
     let (generics, arguments, bounds) = signature.generics.split_for_impl();
     quote!(impl #generics #what #solver #arguments #bounds { #items })

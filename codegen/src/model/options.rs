@@ -9,6 +9,7 @@ use syn::{Error, Expr, Ident, Lit, Result, Token};
 
 use super::types::unwrapped;
 
+#[derive(Default)]
 pub struct Options(Vec<Entry>);
 
 struct Entry {

@@ -2,6 +2,9 @@
 
 use crate::scalar::Scalar;
 
+/// Whether the target has vector registers to tile for. Without them tiles only cost flash.
+pub const VECTORS: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
+
 /// What the surrounding code was compiled for. It is a constant once inlined.
 #[derive(Clone, Copy)]
 pub struct Cpu {

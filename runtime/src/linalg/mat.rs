@@ -107,6 +107,20 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         Mat::from_fn(self.cols, self.rows, |i, j| self[(j, i)])
     }
 
+    /// The block of this size whose first entry is at (row, col).
+    #[inline]
+    pub fn block<H: Size, W: Size>(&self, row: usize, col: usize, rows: H, cols: W) -> Mat<T, H, W> {
+        Mat::from_fn(rows, cols, |i, j| self[(row + i, col + j)])
+    }
+
+    /// Overwrites the block whose first entry is at (row, col).
+    #[inline]
+    pub fn set_block<H: Size, W: Size>(&mut self, row: usize, col: usize, block: &Mat<T, H, W>) {
+        for i in 0..block.rows.value() {
+            self.row_mut(row + i)[col..][..block.cols.value()].copy_from_slice(block.row(i));
+        }
+    }
+
     /// The same shape, with every entry zero.
     #[inline(always)]
     pub fn zeroed(&self) -> Self {

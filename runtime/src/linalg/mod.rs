@@ -11,7 +11,7 @@ mod schur;
 mod size;
 mod vector;
 
-pub use cpu::{Cpu, dispatch};
+pub use cpu::{Cpu, VECTORS, dispatch};
 pub use lu::Lu;
 pub use mat::{Mat, Square};
 pub use schur::{Schur, eigenvalues};

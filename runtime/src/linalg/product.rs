@@ -1,10 +1,7 @@
 //! Matrix products, by tiles that stay in registers.
 
-use super::{Cpu, Mat, Size, dispatch};
+use super::{Cpu, Mat, Size, VECTORS, dispatch};
 use crate::scalar::Scalar;
-
-/// Whether the target has vector registers to tile for. Without them tiles only cost flash.
-const TILED: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
 
 impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// self·other.
@@ -22,11 +19,11 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
             #[inline(always)]
             |cpu| {
                 let mut product = Product { cpu, sum: self, a, b, col: 0 };
-                if TILED && !T::COMPLEX {
+                if VECTORS && !T::COMPLEX {
                     product.panels::<12>();
                     product.panels::<8>();
                 }
-                if TILED {
+                if VECTORS {
                     product.panels::<4>();
                     product.panels::<2>();
                 }
@@ -51,11 +48,11 @@ impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
     fn panels<const WIDTH: usize>(&mut self) {
         let rows = self.sum.rows().value();
         for _ in 0..(self.sum.cols().value() - self.col) / WIDTH {
-            let tiled = if TILED { rows / 4 * 4 } else { 0 };
+            let tiled = if VECTORS { rows / 4 * 4 } else { 0 };
             for tile in 0..tiled / 4 {
                 self.tile::<4, WIDTH>(4 * tile);
             }
-            let paired = if TILED { rows / 2 * 2 } else { 0 };
+            let paired = if VECTORS { rows / 2 * 2 } else { 0 };
             if paired > tiled {
                 self.tile::<2, WIDTH>(tiled);
             }

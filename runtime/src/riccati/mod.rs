@@ -1,5 +1,66 @@
-//! riccati
+//! Riccati equations, X′ = A₂₁ − X·A₁₁ + A₂₂·X − X·A₁₂·X, with X of n rows and m columns.
+//!
+//! The methods are those of Li and Kahan, *A family of anadromic numerical methods for matrix
+//! Riccati differential equations*. They move the column space of (I; X), which passes smoothly
+//! through the poles of X.
+//!
+//! An equation comes from [`#[anadromic]`](macro@crate::anadromic), from a control problem
+//! ([`Lqr`], [`KalmanBucy`]), or from a matrix A whose size is known only at run time
+//! (`Equation`). Each is a [`Solver`](crate::Solver), and has the further methods of [`Riccati`].
+
+mod accuracy;
+mod complementary;
+mod control;
+mod echelon;
+#[cfg(feature = "alloc")]
+mod equation;
+mod exact;
+mod expansion;
+mod extras;
+mod flow;
+mod jets;
+mod kernel;
+mod poles;
+mod position;
+mod prepared;
+mod route;
+mod rule;
+mod scales;
+mod scheme;
+mod space;
+mod stability;
+mod stepper;
+mod symmetry;
+
+/// The [`Method`] that these options of [`#[anadromic]`](macro@crate::anadromic) choose, for an
+/// equation whose size is known only at run time.
+///
+/// ```
+/// use anadromic::riccati::{Method, method};
+///
+/// const SIXTH: Method = method!(order = 6);
+/// const DIFFERENCES: Method = method!(method = "odr6b");
+/// ```
+pub use anadromic_macros::riccati_method as method;
+pub use complementary::Complementary;
+#[cfg(feature = "alloc")]
+pub use control::Regulator;
+pub use control::{Coefficient, KalmanBucy, Lqr};
+#[cfg(feature = "alloc")]
+pub use equation::Equation;
+pub use extras::Riccati;
+pub use poles::{Pole, Poles};
+pub use prepared::Prepared;
+pub use scheme::Method;
+pub use stability::StepCheck;
 
 /// What generated code calls.
 #[doc(hidden)]
-pub mod generated {}
+pub mod generated {
+    pub use super::expansion::{Expansion, Sparse, dense, sparse_rational, sparse_series, tanh, words};
+    pub use super::jets::{Jets, Recent, Stencil, conceals_pulse, sample};
+    pub use super::kernel::{Kernel, Step, Traits};
+    pub use super::scheme::{Form, Formula, Method, Route, Scheme, Word};
+    pub use super::space::{Fixed, Whole};
+    pub use super::symmetry::{Mirror, Symmetry};
+}

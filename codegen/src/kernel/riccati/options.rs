@@ -1,0 +1,179 @@
+//! The options of `#[anadromic]`.
+
+use syn::{Error, Result};
+
+use super::Mirror;
+use crate::method::riccati::{Descriptor, Form, MOST_TERMS, NAMED, Words, check};
+use crate::model::{Given, Options, Shape, Signature};
+
+/// The options that choose a method.
+pub const METHOD: [&str; 5] = ["order", "form", "method", "terms", "alternative"];
+const EQUATION: [&str; 6] = ["m", "n", "symmetric", "hermitian", "unrolled", "looped"];
+/// The most rows of A. A step keeps a few dozen matrices of that size on the stack.
+const LARGEST_SIZE: usize = 48;
+/// The order when `form` is given alone.
+const USUAL_ORDER: usize = 6;
+
+pub struct Choice {
+    /// The generator picks one if the user does not.
+    pub method: Option<Descriptor>,
+    pub layout: Layout,
+}
+
+/// Whether a step is straight-line code.
+pub enum Layout {
+    Automatic,
+    Unrolled(Given<()>),
+    Looped,
+}
+
+impl Choice {
+    pub fn read(options: &Options) -> Result<Self> {
+        options.allow(&[METHOD.as_slice(), &EQUATION].concat())?;
+        options.exclude("unrolled", "looped")?;
+        let layout = match (options.flag("unrolled")?, options.flag("looped")?) {
+            (Some(flag), _) => Layout::Unrolled(flag),
+            (_, Some(_)) => Layout::Looped,
+            _ => Layout::Automatic,
+        };
+        Ok(Self { method: method(options)?, layout })
+    }
+}
+
+/// The method that the options name, if they name one.
+pub fn method(options: &Options) -> Result<Option<Descriptor>> {
+    options.exclude("method", "terms")?;
+    let given_form = options.string("form")?;
+    let form = given_form.as_ref().map_or(Ok(Form::Series), |form| form.one_of(&Form::NAMES))?;
+    let order = options.integer("order")?;
+    if let Some(order) = &order {
+        check_order(order, form)?;
+    }
+    if let Some(given) = given_form.as_ref().filter(|_| form != Form::Series)
+        && let Some(other) =
+            ["method", "terms", "alternative"].into_iter().find(|name| options.name(name).is_some())
+    {
+        return Err(given.error(format!("`{other}` belongs to the series form; remove it, or remove `form`")));
+    }
+
+    let method = if let Some(name) = options.string("method")? {
+        let method = name
+            .one_of(&NAMED.map(|row| (row.name, row)))?
+            .descriptor()
+            .map_err(|message| name.error(message))?;
+        match order.filter(|order| order.value != method.order) {
+            Some(order) => {
+                return Err(order.error(format!("{} has order {}; remove `order`", name.value, method.order)));
+            }
+            None => Some(method),
+        }
+    } else if let Some(terms) = options.expr("terms")? {
+        Some(Descriptor::new(Form::Series, checked_terms(terms, order.as_ref())?))
+    } else {
+        order
+            .map(|order| order.value)
+            .or(given_form.map(|_| USUAL_ORDER))
+            .map(|order| Descriptor::new(form, order))
+    };
+    match (method, options.flag("alternative")?) {
+        (None, Some(flag)) => {
+            Err(flag.error("`alternative` belongs to the series form; add `order = 6` or another"))
+        }
+        (method, flag) => Ok(method.map(|method| Descriptor { alternative: flag.is_some(), ..method })),
+    }
+}
+
+fn check_order(order: &Given<usize>, form: Form) -> Result<()> {
+    let (value, highest) = (order.value, form.highest_order());
+    if value > highest {
+        Err(order.error(format!("the highest order of this form is {highest}; use that or less")))
+    } else if value < 2 {
+        Err(order.error("the lowest order is 2; use `order = 2` or a higher even one"))
+    } else if value % 2 == 1 {
+        Err(order.error(format!(
+            "an anadromic method has an even order; use `order = {}` or `order = {}`",
+            value - 1,
+            value + 1
+        )))
+    } else {
+        Ok(())
+    }
+}
+
+/// The order of the user's formulas. Once they pass they are the series word for word, and are computed as that.
+fn checked_terms(list: &syn::Expr, order: Option<&Given<usize>>) -> Result<usize> {
+    let texts = Options::list(list)?.into_iter().map(Given::string).collect::<Result<Vec<_>>>()?;
+    if !(1..=MOST_TERMS).contains(&texts.len()) {
+        return Err(Error::new_spanned(
+            list,
+            format!("give 1 to {MOST_TERMS} formulas, starting with \"A0\""),
+        ));
+    }
+    let parse = |text: &Given<String>| text.value.parse().map_err(|message: String| text.error(message));
+    let terms = texts.iter().map(parse).collect::<Result<Vec<Words>>>()?;
+    let reached = 2 * terms.len();
+    if let Some(order) = order.filter(|order| order.value < reached) {
+        return Err(order.error(format!(
+            "{} terms make order {reached}; raise the order, or remove a term",
+            terms.len()
+        )));
+    }
+    let claimed = order.map_or(reached, |order| order.value.min(reached + 2));
+    check(&terms, None, claimed).map_err(|mismatch| match texts.get(mismatch.term) {
+        Some(text) => text.error(mismatch),
+        None => Error::new_spanned(list, format!("{mismatch}; add that term, or write `order = {reached}`")),
+    })?;
+    Ok(reached)
+}
+
+/// Whether the function returns A(t), and takes no state.
+pub fn is_block_form(options: &Options) -> bool {
+    options.name("m").or(options.name("n")).is_some()
+}
+
+/// The shape of X.
+pub fn state_shape(options: &Options, signature: &Signature) -> Result<Shape> {
+    let returned = signature.returned.shape;
+    let shape = match (options.integer("m")?, options.integer("n")?, returned) {
+        (None, None, _) => returned,
+        (m, n, Shape::Matrix(size, cols)) if size == cols => {
+            let rest = |other: &Option<Given<usize>>| {
+                size.saturating_sub(other.as_ref().map_or(0, |other| other.value))
+            };
+            let (cols, rows) =
+                (m.as_ref().map_or(rest(&n), |m| m.value), n.as_ref().map_or(rest(&m), |n| n.value));
+            if let Some(given) =
+                n.or(m).filter(|_| rows == 0 || cols == 0 || rows.saturating_add(cols) != size)
+            {
+                return Err(given
+                    .error(format!("A is {size}×{size}; make `m` and `n` at least 1, with the sum {size}")));
+            }
+            Shape::Matrix(rows, cols)
+        }
+        _ => {
+            let message = "with `m` and `n` the function returns A(t); make it a square matrix of m + n rows";
+            return Err(Error::new_spanned(&signature.return_type, message));
+        }
+    };
+    let (rows, cols) = shape.dimensions();
+    if rows + cols > LARGEST_SIZE {
+        let message = format!(
+            "the rows and columns of X may number {LARGEST_SIZE} together; for more use `anadromic::riccati::Equation`"
+        );
+        return Err(Error::new_spanned(&signature.return_type, message));
+    }
+    Ok(shape)
+}
+
+/// The symmetry that the user promises of an X of this shape.
+pub fn asserted_mirror(options: &Options, shape: Shape) -> Result<Option<Mirror>> {
+    options.exclude("symmetric", "hermitian")?;
+    let symmetric = options.flag("symmetric")?.map(|flag| (flag, Mirror::Transpose));
+    let (rows, cols) = shape.dimensions();
+    match symmetric.or(options.flag("hermitian")?.map(|flag| (flag, Mirror::Adjoint))) {
+        Some((flag, _)) if rows != cols => {
+            Err(flag.error(format!("X is {rows}×{cols}, and so cannot be its own mirror image; remove this")))
+        }
+        promise => Ok(promise.map(|(_, mirror)| mirror)),
+    }
+}

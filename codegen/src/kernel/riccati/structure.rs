@@ -1,0 +1,99 @@
+//! Whether A is Hamiltonian, which keeps a symmetric or Hermitian X so (Li and Kahan, (2.1) and (2.2)).
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{Blocks, matrices};
+use crate::emit::Emitter;
+use crate::symbolic::{Graph, Id, Matrix, Node, Symbol};
+
+/// What X equals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mirror {
+    Transpose,
+    Adjoint,
+}
+
+/// A symmetry that is proved, promised, or possible for the right values of the parameters.
+pub struct Symmetry {
+    pub mirror: Mirror,
+    asserted: bool,
+    /// A with zeros for the blocks that need no check at run time, if any block needs one.
+    pub unproven: Option<Matrix>,
+}
+
+/// The entry of a Hamiltonian matrix of 2n rows that is the mirror image of this one, and whether the sign flips.
+pub fn image((i, j): (usize, usize), n: usize) -> ((usize, usize), bool) {
+    (((j + n) % (2 * n), (i + n) % (2 * n)), (i < n) == (j < n))
+}
+
+impl Symmetry {
+    pub fn of(graph: &mut Graph, blocks: &Blocks, asserted: Option<Mirror>) -> Option<Self> {
+        let Blocks { a, m } = blocks;
+        if a.rows != 2 * m {
+            return None;
+        }
+        let complex = a.entries.iter().any(|&entry| graph.is_complex(entry));
+        let mirrors = asserted.map_or_else(
+            || [Some(Mirror::Transpose), complex.then_some(Mirror::Adjoint)].into_iter().flatten().collect(),
+            |mirror| vec![mirror],
+        );
+        let candidates =
+            mirrors.into_iter().filter_map(|mirror| Self::test(graph, a, mirror, asserted.is_some()));
+        candidates.min_by_key(|symmetry| symmetry.unproven.is_some())
+    }
+
+    fn test(graph: &mut Graph, a: &Matrix, mirror: Mirror, asserted: bool) -> Option<Self> {
+        // The linear, the quadratic and the constant part.
+        let (n, mut doubtful) = (a.rows / 2, [false; 3]);
+        let part = |i: usize, j: usize| if (i < n) == (j < n) { 0 } else { 1 + usize::from(j < n) };
+        for (i, j) in (0..a.entries.len()).map(|index| (index % a.rows, index / a.rows)) {
+            let (other, flips) = image((i, j), n);
+            let reflected = if mirror == Mirror::Adjoint { graph.conj(a[other]) } else { a[other] };
+            let reflected = if flips { graph.neg(reflected) } else { reflected };
+            if graph.fingerprint(a[(i, j)]) != graph.fingerprint(reflected) {
+                doubtful[part(i, j)] = true;
+                if !asserted && !may_agree(graph, [a[(i, j)], a[other]]) {
+                    return None;
+                }
+            }
+        }
+        let unproven =
+            Matrix::from_fn(a.rows, a.cols, |i, j| if doubtful[part(i, j)] { a[(i, j)] } else { Id::ZERO });
+        Some(Self { mirror, asserted, unproven: doubtful.contains(&true).then_some(unproven) })
+    }
+
+    /// The runtime's `Option<Symmetry>`, and the function that gives the blocks to check.
+    pub fn tokens(&self, emitter: &mut Emitter) -> (TokenStream, Option<TokenStream>) {
+        let (asserted, real) = (self.asserted, emitter.real());
+        let mirror = if self.mirror == Mirror::Adjoint { quote!(Adjoint) } else { quote!(Transpose) };
+        let function = self.unproven.as_ref().map(|unproven| {
+            let (block, values) = matrices(emitter, &[unproven]);
+            let statements = block.statements;
+            quote! {
+                fn unproven(&self, t: #real) -> rt::Outcome<Option<rt::riccati::Whole<Self::Space>>> {
+                    #statements
+                    Ok(Some(#(#values)*))
+                }
+            }
+        });
+        (
+            quote!(Some(rt::riccati::Symmetry { mirror: rt::riccati::Mirror::#mirror, asserted: #asserted })),
+            function,
+        )
+    }
+
+    pub fn describe(&self) -> &'static str {
+        match (&self.unproven, self.asserted) {
+            (None, _) => "; it is Hamiltonian",
+            (Some(_), true) => "; it must be Hamiltonian, which each solve checks",
+            (Some(_), false) => "; each solve checks whether it is Hamiltonian",
+        }
+    }
+}
+
+/// Whether a check at the start can show that two entries are equal for all time.
+fn may_agree(graph: &Graph, entries: [Id; 2]) -> bool {
+    let is_leaf = |id| matches!(graph.node(id), Node::Symbol(Symbol::Leaf { .. }));
+    entries.iter().all(|&id| !graph.dependence(id).time) && graph.reachable(&entries).into_iter().any(is_leaf)
+}

@@ -1,0 +1,62 @@
+//! One recurrence for every order, in any algebra.
+
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+
+/// Sums and products that need not commute.
+pub trait Algebra {
+    type Element: Clone;
+
+    /// Σ weight·element.
+    fn combine(&mut self, terms: &[(BigRational, Self::Element)]) -> Self::Element;
+    fn product(&mut self, left: &Self::Element, right: &Self::Element) -> Self::Element;
+    /// A term of the series, with what is known of its structure put to use.
+    fn simplify(&mut self, term: Self::Element) -> Self::Element {
+        term
+    }
+}
+
+/// U₁ to U`degree` of the propagator Σ Uₖsᵏ, from the Taylor coefficients aⱼ of A: (k + 1)·Uₖ₊₁ = Σⱼ aⱼ·Uₖ₋ⱼ.
+pub fn propagator<A: Algebra>(algebra: &mut A, jets: &[A::Element], degree: usize) -> Vec<A::Element> {
+    let mut u: Vec<A::Element> = Vec::new();
+    for k in 0..degree {
+        let products = jets.iter().zip(u.iter().rev()).map(|(jet, u)| algebra.product(jet, u));
+        let terms: Vec<_> =
+            products.chain(jets.get(k).cloned()).map(|term| (BigRational::one(), term)).collect();
+        let sum = algebra.combine(&terms);
+        u.push(algebra.combine(&[(BigRational::new(1.into(), (k + 1).into()), sum)]));
+    }
+    u
+}
+
+/// The first `count` terms cₗ·Ãₗ, which are the odd part of U over its even part: Gₗ = U₂ₗ₊₁ − Σⱼ Gⱼ·U₂₍ₗ₋ⱼ₎.
+pub fn series<A: Algebra>(algebra: &mut A, jets: &[A::Element], count: usize) -> Vec<A::Element> {
+    let u = propagator(algebra, jets, 2 * count - 1);
+    let mut g: Vec<A::Element> = Vec::new();
+    for l in 0..count {
+        let mut terms = vec![(BigRational::one(), u[2 * l].clone())];
+        terms.extend((0..l).map(|j| (-BigRational::one(), algebra.product(&g[j], &u[2 * (l - j) - 1]))));
+        let term = algebra.combine(&terms);
+        g.push(algebra.simplify(term));
+    }
+    g
+}
+
+/// The first `count` coefficients of tanh, (3.11): the series of the number 1.
+pub fn tanh(count: usize) -> Vec<BigRational> {
+    series(&mut Numbers, &[BigRational::one()], count)
+}
+
+struct Numbers;
+
+impl Algebra for Numbers {
+    type Element = BigRational;
+
+    fn combine(&mut self, terms: &[(BigRational, BigRational)]) -> BigRational {
+        terms.iter().fold(BigRational::zero(), |sum, (weight, term)| sum + weight * term)
+    }
+
+    fn product(&mut self, left: &BigRational, right: &BigRational) -> BigRational {
+        left * right
+    }
+}

@@ -1,0 +1,14 @@
+//! The two Riccati equations of control, from the matrices that an engineer has.
+
+mod coefficient;
+mod kalman;
+mod lqr;
+mod plant;
+#[cfg(feature = "alloc")]
+mod regulator;
+
+pub use coefficient::Coefficient;
+pub use kalman::KalmanBucy;
+pub use lqr::Lqr;
+#[cfg(feature = "alloc")]
+pub use regulator::Regulator;

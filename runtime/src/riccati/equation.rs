@@ -1,0 +1,152 @@
+//! A Riccati equation whose size is known only at run time.
+
+use alloc::vec;
+
+use nalgebra::{DMatrix, Dyn};
+use num_traits::Zero;
+
+use super::expansion::Expansion;
+use super::jets::Recent;
+use super::kernel::{Kernel, Step, Traits};
+use super::scheme::{Method, Scheme};
+use super::space::{Sizes, Space};
+use super::symmetry::{Mirror, Symmetry};
+use crate::error::{Error, ErrorKind};
+use crate::linalg::{Mat, Square};
+use crate::scalar::Scalar;
+
+/// X′ = A₂₁ − X·A₁₁ + A₂₂·X − X·A₁₂·X from the matrix A, whose block A₁₁ is m×m.
+///
+/// Its state is a `DMatrix`. Constant coefficients take the exact flow and others the rational
+/// form of order 12, unless [`method`](Self::method) says otherwise.
+///
+/// ```
+/// use anadromic::prelude::*;
+/// use anadromic::riccati::Equation;
+///
+/// // x′ = t + x²
+/// let bessel = Equation::varying(1, 1, |t| DMatrix::from_row_slice(2, 2, &[0.0, -1.0, t, 0.0]))?;
+/// let end = bessel.solve(0.0, 10.0, DMatrix::<f64>::zeros(1, 1), Tolerance::new(1e-10, 1e-12))?;
+/// assert!((end.x[0] + 7.531211073135).abs() < 1e-8);
+/// # Ok::<(), anadromic::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Equation<T: Scalar = f64, F = fn(<T as Scalar>::Real) -> DMatrix<T>> {
+    space: Sizes<T, Dyn, Dyn, Dyn>,
+    coefficients: Coefficients<T, F>,
+    method: Option<Method<T::Real>>,
+    asserted: Option<Mirror>,
+}
+
+#[derive(Clone)]
+enum Coefficients<T: Scalar, F> {
+    Constant(Square<T, Dyn>),
+    Varying(F),
+}
+
+impl<T: Scalar> Equation<T> {
+    /// The equation with the constant matrix `a`, in which X has `m` columns.
+    pub fn constant(a: DMatrix<T>, m: usize) -> Result<Self, Error> {
+        let n = a.nrows().saturating_sub(m);
+        let a = rows(&a, a.nrows()).map_err(|kind| kind.at(T::Real::zero()))?;
+        Self::new(m, n, Coefficients::Constant(a), None)
+    }
+}
+
+impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Equation<T, F> {
+    /// The equation with the matrix `a(t)`, in which X has `n` rows and `m` columns.
+    pub fn varying(m: usize, n: usize, a: F) -> Result<Self, Error> {
+        Self::new(m, n, Coefficients::Varying(a), Some(*Method::standard()))
+    }
+
+    /// The same equation with another method.
+    #[must_use]
+    pub fn method(self, method: Method<T::Real>) -> Self {
+        Self { method: Some(method), ..self }
+    }
+
+    /// Asserts that X equals its transpose. The coefficients and the initial value are checked.
+    #[must_use]
+    pub fn symmetric(self) -> Self {
+        Self { asserted: Some(Mirror::Transpose), ..self }
+    }
+
+    /// Asserts that X equals its conjugate transpose. The coefficients and the initial value are checked.
+    #[must_use]
+    pub fn hermitian(self) -> Self {
+        Self { asserted: Some(Mirror::Adjoint), ..self }
+    }
+
+    fn new(
+        m: usize,
+        n: usize,
+        coefficients: Coefficients<T, F>,
+        method: Option<Method<T::Real>>,
+    ) -> Result<Self, Error> {
+        let Some(d) = m.checked_add(n).filter(|_| m > 0 && n > 0) else {
+            return Err(
+                ErrorKind::ShapeMismatch("X must have at least one row and one column").at(T::Real::zero())
+            );
+        };
+        Ok(Self { space: Sizes::new(Dyn(m), Dyn(n), Dyn(d)), coefficients, method, asserted: None })
+    }
+}
+
+fn rows<T: Scalar>(a: &DMatrix<T>, size: usize) -> Result<Square<T, Dyn>, ErrorKind> {
+    if a.shape() == (size, size) {
+        Ok(Mat::from_fn(Dyn(size), Dyn(size), |i, j| a[(i, j)]))
+    } else {
+        Err(ErrorKind::ShapeMismatch("A must be square, with m + n rows"))
+    }
+}
+
+impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
+    type Time = T::Real;
+    type Entry = T;
+    type Space = Sizes<T, Dyn, Dyn, Dyn>;
+    type X = DMatrix<T>;
+    type U = DMatrix<T>;
+    type Memory = Recent<T::Real, Square<T, Dyn>, 5>;
+
+    fn space(&self) -> Self::Space {
+        self.space
+    }
+
+    fn traits(&self) -> Traits<T::Real> {
+        let constant = matches!(self.coefficients, Coefficients::Constant(_));
+        let possible = (constant && self.space.m() == self.space.n()).then_some(Mirror::Transpose);
+        let symmetry =
+            self.asserted.or(possible).map(|mirror| Symmetry { mirror, asserted: self.asserted.is_some() });
+        Traits { scheme: self.method.map_or(Scheme::EXACT, |method| method.scheme), constant, symmetry }
+    }
+
+    fn matrix(&self, t: T::Real) -> Result<Square<T, Dyn>, ErrorKind> {
+        match &self.coefficients {
+            Coefficients::Constant(a) => Ok(a.clone()),
+            Coefficients::Varying(a) => rows(&a(t), self.space.d().0),
+        }
+    }
+
+    fn unproven(&self, t: T::Real) -> Result<Option<Square<T, Dyn>>, ErrorKind> {
+        if self.space.m() != self.space.n() {
+            return Err(ErrorKind::ShapeMismatch("a symmetric X must be square"));
+        }
+        self.matrix(t).map(Some)
+    }
+
+    fn expansion(
+        &self,
+        step: &mut Step<T::Real>,
+        recent: &mut Self::Memory,
+    ) -> Result<Expansion<Square<T, Dyn>>, ErrorKind> {
+        let method = self.method.as_ref().unwrap_or(Method::standard());
+        let formula = if step.controlled { &method.controlled } else { &method.fixed };
+        let zeros = |count| vec![Mat::zeros(self.space.d(), self.space.d()); formula.degree() + count];
+        match &self.coefficients {
+            Coefficients::Constant(a) => Ok(formula.constant(a.scaled(step.h), &mut zeros(0))),
+            Coefficients::Varying(_) => {
+                formula.sampled(step, recent, |t| self.matrix(t), &mut zeros(formula.stencil.weights.len()))
+            }
+        }
+    }
+}

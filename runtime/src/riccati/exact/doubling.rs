@@ -1,0 +1,80 @@
+//! The flow as X ↦ Q + F·X·(I + G·X)⁻¹·E, whose parts stay small when the solution settles.
+
+use nalgebra::Dim;
+use num_traits::{Float, One, Zero};
+
+use super::near::{Near, largest};
+use crate::linalg::{Lu, Mat, Square};
+use crate::riccati::flow::Flow;
+use crate::riccati::space::{Block, Space, Whole};
+use crate::scalar::{Real, larger, smaller};
+
+/// From the propagator Φ: E = Φ₁₁⁻¹, G = E·Φ₁₂, Q = Φ₂₁·E and F = Φ₂₂ − Q·Φ₁₂.
+#[derive(Clone)]
+pub struct Doubling<S: Space> {
+    e: Near<S::Scalar, S::M>,
+    g: Mat<S::Scalar, S::M, S::N>,
+    q: Block<S>,
+    f: Near<S::Scalar, S::N>,
+}
+
+impl<S: Space> Doubling<S> {
+    /// The flow of the propagator I + `delta`.
+    pub fn new(space: S, delta: &Whole<S>) -> Option<Self> {
+        let (m, n, minus) = (space.m(), space.n(), -S::Real::one());
+        let (delta11, phi12) = (delta.block(0, 0, m, m), delta.block(0, m.value(), m, n));
+        let lu = Lu::new(delta11.plus(S::Real::one(), &Square::identity(m))).ok()?;
+        let e = Near::identity_plus(lu.solve(delta11.scaled(minus)));
+        let q = delta.block(m.value(), 0, n, m).times(&e.matrix);
+        let f = Near::identity_plus(delta.block(m.value(), m.value(), n, n).plus(minus, &q.times(&phi12)));
+        Some(Self { e, g: lu.solve(phi12), q, f })
+    }
+
+    /// The flow over twice the time, unless E and F would grow past `limit` together.
+    ///
+    /// They grow beside a pole of the solution from X = 0, and along an unstable mode that Q does not see.
+    pub fn doubled(&self, limit: S::Real) -> Option<Self> {
+        let Self { e, g, q, f } = self;
+        let (mut gq, mut qg) = (g.times(q), q.times(g));
+        gq.add_to_diagonal(S::Scalar::one());
+        qg.add_to_diagonal(S::Scalar::one());
+        let we = Lu::new(gq).ok()?.solve(e.matrix.clone());
+        let wf = Lu::new(qg).ok()?.solve(f.matrix.clone());
+        let (qe, gf) = (q.times(&we), g.times(&wf));
+
+        let mut next = self.clone();
+        next.g.add_product(&e.matrix, &gf);
+        next.q.add_product(&f.matrix, &qe);
+        next.e.multiply(&we, Some(&g.times(&qe)));
+        next.f.multiply(&wf, Some(&q.times(&gf)));
+
+        // Only the product of their sizes matters, and a multiple of I in A drives them apart.
+        let (e, f) = (largest(&next.e.matrix), largest(&next.f.matrix));
+        if larger(e, f) > S::Real::of(4.0) && smaller(e, f) < S::Real::of(0.25) {
+            let factor = if e > f { e.power_of_two().recip() } else { f.power_of_two() };
+            next.e.scale(factor);
+            next.f.scale(factor.recip());
+        }
+        let finite = next.g.is_finite()
+            && next.q.is_finite()
+            && next.e.matrix.is_finite()
+            && next.f.matrix.is_finite();
+        (finite && e * f <= limit).then_some(next)
+    }
+
+    /// Whether a longer time would change nothing.
+    pub fn has_settled(&self) -> bool {
+        (largest(&self.e.matrix) * largest(&self.f.matrix)).is_zero()
+    }
+
+    /// The same flow as (E, −G; 0, I) back and (I, 0; Q, F) forward.
+    pub fn flow(&self, space: S) -> Flow<S> {
+        let m = space.m().value();
+        let (mut back, mut forward) = (Square::identity(space.d()), Square::identity(space.d()));
+        back.set_block(0, 0, &self.e.matrix);
+        back.set_block(0, m, &self.g.scaled(-S::Real::one()));
+        forward.set_block(m, 0, &self.q);
+        forward.set_block(m, m, &self.f.matrix);
+        Flow::new(Some(back), forward)
+    }
+}

@@ -1,0 +1,62 @@
+//! A matrix whose diagonal keeps its digits both near one and near zero.
+
+use num_traits::{One, Zero};
+
+use crate::linalg::{Buffer, Size, Square};
+use crate::scalar::{Real, Scalar, larger};
+
+/// A propagator, with the distance of each diagonal entry from 1 kept apart.
+///
+/// A stiff flow starts from so short a time that a slow mode hardly moves. Stored as 1 + δ it
+/// would lose the digits of δ, and every squaring would double the loss.
+#[derive(Clone)]
+pub struct Near<T: Scalar, D: Size> {
+    pub matrix: Square<T, D>,
+    offsets: D::List<T>,
+}
+
+impl<T: Scalar, D: Size> Near<T, D> {
+    /// I + `delta`.
+    pub fn identity_plus(mut delta: Square<T, D>) -> Self {
+        let mut offsets = delta.rows().list(T::zero());
+        offsets.items_mut().iter_mut().enumerate().for_each(|(i, offset)| *offset = delta[(i, i)]);
+        delta.add_to_diagonal(T::one());
+        Self { matrix: delta, offsets }
+    }
+
+    /// Replaces E by E·`right`, where `right` is E − `correction`.
+    pub fn multiply(&mut self, right: &Square<T, D>, correction: Option<&Square<T, D>>) {
+        let (e, mut product) = (&self.matrix, self.matrix.times(right));
+        for (i, offset) in self.offsets.items_mut().iter_mut().enumerate() {
+            if (product[(i, i)] - T::one()).size() < T::Real::of(0.125) {
+                let off_diagonal = |sum, k| if k == i { sum } else { sum + e[(i, k)] * right[(k, i)] };
+                let own = *offset + e[(i, i)] * (*offset - correction.map_or(T::zero(), |v| v[(i, i)]));
+                *offset = (0..e.rows().value()).fold(own, off_diagonal);
+                product[(i, i)] = T::one() + *offset;
+            } else {
+                *offset = product[(i, i)] - T::one();
+            }
+        }
+        self.matrix = product;
+    }
+
+    pub fn scale(&mut self, factor: T::Real) {
+        self.matrix.scale(factor);
+        for offset in self.offsets.items_mut() {
+            *offset = offset.scaled(factor) + T::lift(factor - T::Real::one());
+        }
+    }
+}
+
+/// The size of the largest entry.
+pub fn largest<T: Scalar, D: Size>(a: &Square<T, D>) -> T::Real {
+    let mut columns = a.cols().list(T::Real::zero());
+    for i in 0..a.rows().value() {
+        columns
+            .items_mut()
+            .iter_mut()
+            .zip(a.row(i))
+            .for_each(|(most, entry)| *most = larger(*most, entry.size()));
+    }
+    columns.items().iter().copied().fold(T::Real::zero(), larger)
+}

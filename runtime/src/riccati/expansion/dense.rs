@@ -1,0 +1,61 @@
+//! Formulas by whole matrix products, for coefficients with few zeros or of run-time size.
+
+use num_traits::{Float, One};
+
+use super::Expansion;
+use crate::linalg::{Size, Square};
+use crate::riccati::scheme::Word;
+use crate::scalar::{Real, Scalar};
+
+/// The formula from U₁, U₂, …, for which `u` has room and holds zeros.
+///
+/// An even number of them gives the rational form, and an odd number the series.
+pub fn dense<T: Scalar, D: Size>(jets: &[Square<T, D>], u: &mut [Square<T, D>]) -> Expansion<Square<T, D>> {
+    let one = T::Real::one();
+    for k in 0..u.len() {
+        let (earlier, next) = u.split_at_mut(k);
+        for (jet, u) in jets.iter().zip(earlier.iter().rev()) {
+            next[0].add_product(jet, u);
+        }
+        if let Some(jet) = jets.get(k) {
+            next[0].add_scaled(one, jet);
+        }
+        next[0].scale(T::Real::count(k + 1).recip());
+    }
+    if u.len() % 2 == 1 {
+        return Expansion::divided(u);
+    }
+    let (mut even, mut odd) = (u[0].zeroed(), u[0].zeroed());
+    for pair in u.chunks_exact(2).rev() {
+        odd.add_scaled(one, &pair[0]);
+        even.add_scaled(one, &pair[1]);
+    }
+    even.add_to_diagonal(T::one());
+    Expansion { even: Some(even), odd, error: u[u.len() - 2].plus(one, &u[u.len() - 1]) }
+}
+
+/// The series for constant coefficients, Σ cₗ·a²ˡ⁺¹ with a = h·A (Li and Kahan, (3.18)).
+pub fn tanh<T: Scalar, D: Size>(a: Square<T, D>, coefficients: &[T::Real]) -> Expansion<Square<T, D>> {
+    let square = a.times(&a);
+    let (mut odd, mut power) = (a.clone(), a);
+    for &coefficient in &coefficients[1..] {
+        power = power.times(&square);
+        odd.add_scaled(coefficient, &power);
+    }
+    Expansion { even: None, odd, error: power.scaled(coefficients[coefficients.len() - 1]) }
+}
+
+/// The series word by word. Jets past the given ones are zero.
+pub fn words<T: Scalar, D: Size>(jets: &[Square<T, D>], words: &[Word<T::Real>]) -> Expansion<Square<T, D>> {
+    let (mut odd, mut error) = (jets[0].zeroed(), jets[0].zeroed());
+    for word in words.iter().filter(|word| word.letters.iter().all(|&j| usize::from(j) < jets.len())) {
+        let mut factors = word.letters.iter().map(|&j| &jets[usize::from(j)]);
+        let Some(first) = factors.next() else { continue };
+        let product = factors.fold(first.clone(), |product, factor| product.times(factor));
+        odd.add_scaled(word.weight, &product);
+        if word.last {
+            error.add_scaled(word.weight, &product);
+        }
+    }
+    Expansion { even: None, odd, error }
+}

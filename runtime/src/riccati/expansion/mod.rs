@@ -1,0 +1,66 @@
+//! From the jets aⱼ = hʲ⁺¹·A⁽ʲ⁾/j! of a step to its formula.
+//!
+//! The propagator from the midpoint over s half steps is U(s) = Σ Uₖsᵏ, with U₀ = I and
+//! (k + 1)·Uₖ₊₁ = Σⱼ aⱼ·Uₖ₋ⱼ. The rational form cuts that series. The paper's series form
+//! (Li and Kahan, (3.14)) is the quotient of its odd and even parts, cut term by term.
+
+mod dense;
+mod sampled;
+mod sparse;
+
+pub use dense::{dense, tanh, words};
+use num_traits::One;
+pub use sampled::STANDARD_ORDER;
+pub use sparse::{Sparse, sparse_rational, sparse_series};
+
+use crate::linalg::{Size, Square};
+use crate::scalar::Scalar;
+
+/// A step takes the basis P to (even + odd)·(even − odd)⁻¹·P.
+pub struct Expansion<W> {
+    /// The part that is even in the step: the identity, in the series form.
+    pub even: Option<W>,
+    /// The part that is odd in the step.
+    pub odd: W,
+    /// The last terms, whose effect estimates the error.
+    pub error: W,
+}
+
+impl<T: Scalar, D: Size> Expansion<Square<T, D>> {
+    /// The matrix for the first half of the step, from the midpoint back to the start.
+    #[inline]
+    pub(super) fn back(&self) -> Square<T, D> {
+        self.side(-T::Real::one())
+    }
+
+    /// The matrix for the second half.
+    #[inline]
+    pub(super) fn forward(&self) -> Square<T, D> {
+        self.side(T::Real::one())
+    }
+
+    #[inline]
+    fn side(&self, sign: T::Real) -> Square<T, D> {
+        let mut side = self.odd.scaled(sign);
+        match &self.even {
+            Some(even) => side.add_scaled(T::Real::one(), even),
+            None => side.add_to_diagonal(T::one()),
+        }
+        side
+    }
+
+    /// The series from U₁, U₂, …: its terms are Gₗ = U₂ₗ₊₁ − Σⱼ Gⱼ·U₂₍ₗ₋ⱼ₎, over j < ℓ.
+    fn divided(u: &mut [Square<T, D>]) -> Self {
+        let mut odd = u[0].clone();
+        for last in (2..u.len()).step_by(2) {
+            let (earlier, term) = u.split_at_mut(last);
+            let mut sum = odd.zeroed();
+            for j in (0..last).step_by(2) {
+                sum.add_product(&earlier[j], &earlier[last - j - 1]);
+            }
+            term[0].add_scaled(-T::Real::one(), &sum);
+            odd.add_scaled(T::Real::one(), &term[0]);
+        }
+        Self { even: None, odd, error: u[u.len() - 1].clone() }
+    }
+}

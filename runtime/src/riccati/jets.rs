@@ -1,0 +1,199 @@
+//! The jets aⱼ = hʲ⁺¹·A⁽ʲ⁾/j! of a step from samples of A, and tests of whether they describe it.
+
+use nalgebra::Const;
+use num_traits::{Float, One, Zero};
+
+use super::kernel::Step;
+use crate::error::ErrorKind;
+use crate::linalg::{Mat, Size};
+use crate::scalar::{Real, Scalar, all_finite, larger, smaller};
+
+/// Where to sample, and how to weigh the samples.
+///
+/// The first weight of a row is for the first sample, and the others are for differences from
+/// it. So a large constant entry adds no rounding error to the derivatives.
+#[derive(Clone, Copy, Debug)]
+pub struct Stencil<R: 'static> {
+    /// Distances from the midpoint, in half steps.
+    pub nodes: &'static [R],
+    /// A row for each jet.
+    pub weights: &'static [&'static [R]],
+    /// The nodes and weights of a second rule for the integral of A over the step.
+    pub check: &'static [(R, R)],
+}
+
+/// The last few samples. Equal steps of a difference formula meet them again.
+pub struct Recent<R, V, const COUNT: usize> {
+    samples: [Option<(R, V)>; COUNT],
+    oldest: usize,
+}
+
+impl<R, V, const COUNT: usize> Default for Recent<R, V, COUNT> {
+    fn default() -> Self {
+        Self { samples: core::array::from_fn(|_| None), oldest: 0 }
+    }
+}
+
+impl<R: Real, V: Clone, const COUNT: usize> Recent<R, V, COUNT> {
+    #[inline(always)]
+    fn get(
+        &mut self,
+        t: R,
+        step: &mut Step<R>,
+        evaluate: &impl Fn(R) -> Result<V, ErrorKind>,
+    ) -> Result<V, ErrorKind> {
+        let same = |(time, _): &&(R, V)| (*time - t).abs() <= step.resolution;
+        if let Some((_, value)) = self.samples.iter().flatten().find(same) {
+            return Ok(value.clone());
+        }
+        step.evaluations += 1;
+        let value = evaluate(t)?;
+        if let Some(slot) = self.samples.get_mut(self.oldest) {
+            *slot = Some((t, value.clone()));
+            self.oldest = if self.oldest + 1 < COUNT { self.oldest + 1 } else { 0 };
+        }
+        Ok(value)
+    }
+}
+
+/// The first `K` jets of some functions of time.
+pub struct Jets<V, const K: usize> {
+    /// The jets.
+    pub mu: [V; K],
+    /// In a controlled step, how far their integral may be off.
+    pub defect: Option<V>,
+}
+
+impl<T: Scalar, const MU: usize, const K: usize> Jets<Mat<T, Const<1>, Const<MU>>, K> {
+    /// Jets that are all there is to the functions: they are polynomials.
+    #[inline(always)]
+    pub fn complete(mu: [[T; MU]; K]) -> Self {
+        Self { mu: mu.map(|jet| Mat::from_rows([jet])), defect: None }
+    }
+
+    /// The first terms of a Taylor series. If one is not finite, the `fallback` stencil replaces them.
+    #[inline(always)]
+    pub fn taylor(
+        mu: [[T; MU]; K],
+        fallback: Option<&Stencil<T::Real>>,
+        step: &mut Step<T::Real>,
+        evaluate: impl Fn(T::Real) -> Mat<T, Const<1>, Const<MU>>,
+    ) -> Result<Self, ErrorKind> {
+        step.evaluations += 1;
+        if let Some(stencil) = fallback.filter(|_| !all_finite(mu.as_flattened())) {
+            return Self::sampled(stencil, step, &mut Recent::<_, _, 0>::default(), evaluate);
+        }
+        let Self { mu, .. } = Self::complete(mu);
+        let defect = step.controlled.then(|| end_defect(&mu, step, evaluate)).transpose()?;
+        Ok(Self { mu, defect })
+    }
+
+    /// Jets from samples.
+    #[inline]
+    pub fn sampled<const COUNT: usize>(
+        stencil: &Stencil<T::Real>,
+        step: &mut Step<T::Real>,
+        recent: &mut Recent<T::Real, Mat<T, Const<1>, Const<MU>>, COUNT>,
+        evaluate: impl Fn(T::Real) -> Mat<T, Const<1>, Const<MU>>,
+    ) -> Result<Self, ErrorKind> {
+        let (Self { mut mu, .. }, evaluate) = (Self::complete([[T::zero(); MU]; K]), |t| Ok(evaluate(t)));
+        sample(&mut mu, stencil, step, recent, evaluate)?;
+        let defect = quadrature_defect(&mu, stencil, step, evaluate)?;
+        Ok(Self { mu, defect })
+    }
+}
+
+/// Adds to `jets` what the stencil makes of the samples of `evaluate`.
+#[inline]
+pub fn sample<T: Scalar, R: Size, C: Size, const COUNT: usize>(
+    jets: &mut [Mat<T, R, C>],
+    stencil: &Stencil<T::Real>,
+    step: &mut Step<T::Real>,
+    recent: &mut Recent<T::Real, Mat<T, R, C>, COUNT>,
+    evaluate: impl Fn(T::Real) -> Result<Mat<T, R, C>, ErrorKind>,
+) -> Result<(), ErrorKind> {
+    let mut first = None;
+    for (index, &node) in stencil.nodes.iter().enumerate() {
+        let mut value = recent.get(step.t + node * step.h, step, &evaluate)?;
+        match &first {
+            Some(first) => value.add_scaled(-T::Real::one(), first),
+            None => first = Some(value.clone()),
+        }
+        for (jet, weights) in jets.iter_mut().zip(stencil.weights) {
+            jet.add_scaled(weights[index] * step.h, &value);
+        }
+    }
+    Ok(())
+}
+
+/// The integral of A over half a step by the stencil's second rule, less that of the jets.
+///
+/// Lobatto's rule has the order of Gauss's, and no jump can hide from both.
+#[inline]
+pub fn quadrature_defect<T: Scalar, R: Size, C: Size>(
+    jets: &[Mat<T, R, C>],
+    stencil: &Stencil<T::Real>,
+    step: &mut Step<T::Real>,
+    evaluate: impl Fn(T::Real) -> Result<Mat<T, R, C>, ErrorKind>,
+) -> Result<Option<Mat<T, R, C>>, ErrorKind> {
+    if !step.controlled || stencil.check.is_empty() {
+        return Ok(None);
+    }
+    let (mut defect, reach) = (jets[0].zeroed(), reach(step));
+    let middle = jets[0].scaled(step.h.recip());
+    for &(node, weight) in stencil.check {
+        let mut value = evaluate(step.t + smaller(larger(node, -reach), reach) * step.h)?;
+        value.add_scaled(-T::Real::one(), &middle);
+        defect.add_scaled(weight * step.h, &value);
+    }
+    for (j, jet) in jets.iter().enumerate().step_by(2).skip(1) {
+        defect.add_scaled(-T::Real::count(j + 1).recip(), jet);
+    }
+    step.evaluations += stencil.check.len();
+    Ok(Some(defect))
+}
+
+/// A bound on the integral of what the Taylor jets leave out, from A at both ends of the step.
+///
+/// Derivatives at the midpoint know nothing of a kink, or of a high power that vanishes there.
+#[inline]
+fn end_defect<T: Scalar, R: Size, C: Size>(
+    jets: &[Mat<T, R, C>],
+    step: &mut Step<T::Real>,
+    evaluate: impl Fn(T::Real) -> Mat<T, R, C>,
+) -> Result<Mat<T, R, C>, ErrorKind> {
+    let (mut defect, reach) = (jets[0].zeroed(), reach(step));
+    for node in [-reach, reach] {
+        let (mut miss, mut power) = (evaluate(step.t + node * step.h).scaled(step.h), T::Real::one());
+        for jet in jets {
+            miss.add_scaled(-power, jet);
+            power *= node;
+        }
+        if !miss.is_finite() {
+            return Err(ErrorKind::NonFinite);
+        }
+        for (defect, &miss) in defect.entries_mut().iter_mut().zip(miss.entries()) {
+            *defect = if miss.size() > defect.size() { miss } else { *defect };
+        }
+    }
+    step.evaluations += 2;
+    Ok(defect.scaled(T::Real::of(0.25)))
+}
+
+/// The ends of a step, moved inward by rounding: A may jump there, or be undefined.
+#[inline]
+fn reach<R: Real>(step: &Step<R>) -> R {
+    let rounding = R::of(2.0) * R::epsilon() * (R::one() + (step.t / step.h).abs());
+    larger(R::one() - rounding, R::of(0.5))
+}
+
+/// Whether exp(u) could rise from nothing and fall again between the points that a step looks at.
+///
+/// `u` has the first Taylor coefficients of the exponent over half a step. A hyperbolic
+/// function is `two_sided`: it is flat wherever u is large, of either sign.
+#[inline]
+pub fn conceals_pulse<T: Scalar, const K: usize>(u: [T; K], two_sided: bool) -> bool {
+    let swing = u[1..].iter().fold(T::Real::zero(), |sum, term| sum + term.size());
+    let middle = if two_sided { -u[0].parts().re.abs() } else { u[0].parts().re };
+    swing > T::Real::of(12.0) && middle + swing > T::Real::of(-60.0)
+}

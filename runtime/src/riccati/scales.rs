@@ -1,0 +1,111 @@
+//! The natural size of each coordinate, so that no decision depends on the user's units.
+
+use num_traits::{Float, Zero};
+
+use crate::linalg::{Buffer, Mat, Size, Square};
+use crate::scalar::{Real, Scalar, larger, smaller};
+
+/// Balancing settles in a few sweeps; this only bounds the work.
+const SWEEPS: usize = 40;
+
+/// Powers of two wᵢ for which the rows and columns of aᵢⱼ·wⱼ/wᵢ have about equal sums.
+#[derive(Clone)]
+pub struct Scales<R: Real, D: Size> {
+    pub weights: D::List<R>,
+    pub inverses: D::List<R>,
+}
+
+impl<R: Real, D: Size> Scales<R, D> {
+    pub fn new(size: D) -> Self {
+        Self { weights: size.list(R::one()), inverses: size.list(R::one()) }
+    }
+
+    /// Osborne's iteration, from the present scales.
+    ///
+    /// Couplings below `negligible` have no time to act. Without that floor the scales of a
+    /// triangular matrix would run off to infinity.
+    pub fn balance<T: Scalar<Real = R>>(&mut self, a: &Square<T, D>, negligible: R) {
+        let (weights, inverses) = (self.weights.items_mut(), self.inverses.items_mut());
+        for _ in 0..SWEEPS {
+            let mut settled = true;
+            for i in 0..a.rows().value() {
+                let (mut row, mut col) = (R::zero(), R::zero());
+                for j in 0..a.rows().value() {
+                    row += a[(i, j)].size() * weights[j];
+                    col += a[(j, i)].size() * inverses[j];
+                }
+                let (row, col) = (row * inverses[i] + negligible, col * weights[i] + negligible);
+                if larger(row, col) > R::of(4.0) * smaller(row, col) {
+                    let factor = (larger(row, col) / smaller(row, col)).rough_root(2).power_of_two();
+                    let weight = if row > col { weights[i] * factor } else { weights[i] / factor };
+                    if factor > R::one() && (weight * weight * weight).is_normal() {
+                        (weights[i], inverses[i], settled) = (weight, weight.recip(), false);
+                    }
+                }
+            }
+            if settled {
+                return;
+            }
+        }
+    }
+
+    /// aᵢⱼ·wⱼ/wᵢ.
+    pub fn balanced<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> Square<T, D> {
+        similar(a, self.inverses.items(), self.weights.items())
+    }
+
+    /// The inverse of [`Self::balanced`].
+    pub fn restored<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> Square<T, D> {
+        similar(a, self.weights.items(), self.inverses.items())
+    }
+
+    /// The largest column sum of the balanced matrix.
+    #[inline]
+    pub fn norm<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> R {
+        let mut sums = a.cols().list(R::zero());
+        for (i, &inverse) in self.inverses.items().iter().enumerate() {
+            for (sum, entry) in sums.items_mut().iter_mut().zip(a.row(i)) {
+                *sum += entry.size() * inverse;
+            }
+        }
+        sums.items()
+            .iter()
+            .zip(self.weights.items())
+            .map(|(&sum, &weight)| sum * weight)
+            .fold(R::zero(), larger)
+    }
+}
+
+fn similar<T: Scalar, D: Size>(a: &Square<T, D>, left: &[T::Real], right: &[T::Real]) -> Square<T, D> {
+    Mat::from_fn(a.rows(), a.cols(), |i, j| a[(i, j)].scaled(left[i] * right[j]))
+}
+
+/// √Σ|aᵢⱼ·aⱼᵢ|: a size like that of the eigenvalues, which no scaling changes.
+pub fn rate<T: Scalar, D: Size>(a: &Square<T, D>) -> T::Real {
+    let size = a.rows().value();
+    let row = |i| (0..size).fold(T::Real::zero(), |sum, j| sum + a[(i, j)].size() * a[(j, i)].size());
+    (0..size).map(row).fold(T::Real::zero(), |sum, row| sum + row).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::Const;
+
+    use super::*;
+
+    #[test]
+    fn balancing_finds_the_size_of_the_equilibrium() {
+        // x′ = 10¹² − x² settles at 10⁶.
+        let mut scales = Scales::new(Const::<2>);
+        scales.balance(&Mat::from_rows([[0.0, 1.0], [1e12, 0.0]]), 1e-3);
+        let ratio = scales.weights.items()[1] / scales.weights.items()[0];
+        assert!((0.25e6..4e6).contains(&ratio), "{ratio}");
+    }
+
+    #[test]
+    fn triangular_matrix_keeps_finite_scales() {
+        let (mut scales, a) = (Scales::new(Const::<2>), Mat::from_rows([[0.0, 0.0], [1e6, 0.0]]));
+        scales.balance(&a, 1.0);
+        assert!((0.1..4.0).contains(&scales.norm(&a)));
+    }
+}

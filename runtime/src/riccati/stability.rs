@@ -1,0 +1,82 @@
+//! The linear stability theory of Li and Kahan, section 7.
+
+use nalgebra::{Complex, Const, Dim};
+use num_traits::One;
+
+use super::kernel::Kernel;
+use super::position::Position;
+use super::scheme::{Form, Scheme};
+use super::space::Space;
+use crate::error::ErrorKind;
+use crate::linalg::{Buffer, Mat, eigenvalues};
+use crate::scalar::{Real, Scalar};
+
+/// What a step does to the perturbations that the equation damps.
+///
+/// See [`Riccati::check_step`](super::Riccati::check_step).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StepCheck<R = f64> {
+    /// Whether the step lets none of them grow.
+    pub stable: bool,
+    /// The largest factor |ρ(θλ/2)| among them, or zero if the equation damps none.
+    pub growth: R,
+    /// The rate λ that has this factor.
+    pub eigenvalue: Complex<R>,
+}
+
+impl<R: Real> Scheme<R> {
+    /// ρ(μ) of (7.3). It fails at a pole.
+    pub(super) fn stability(&self, mu: Complex<R>) -> Result<Complex<R>, ErrorKind> {
+        let one = Complex::<R>::one();
+        let by_route =
+            self.route.propagator(Const::<1>, (R::zero(), R::one()), |_| Ok(Mat::from_rows([[mu]])));
+        let rho = match (by_route.map_err(|_| ErrorKind::Pole)?, self.form) {
+            (Some(rho), _) => rho[(0, 0)],
+            (None, Form::Exact) => (mu + mu).exp(),
+            (None, Form::Series(coefficients)) => {
+                let k = mu
+                    * coefficients
+                        .iter()
+                        .rev()
+                        .fold(Complex::default(), |sum, &coefficient| sum * mu * mu + coefficient);
+                (one + k) * (one - k).inverted()
+            }
+            (None, Form::Rational(degree)) => {
+                let cut = |z: Complex<R>| (1..=degree).rev().fold(one, |sum, k| one + sum * z / R::count(k));
+                cut(mu) * cut(-mu).inverted()
+            }
+        };
+        if rho.size().is_finite() { Ok(rho) } else { Err(ErrorKind::Pole) }
+    }
+}
+
+/// The condition (7.5) for every λ = λ₂ − λ₁, with λ₁ an eigenvalue of A₁₁ + A₁₂·X and λ₂ one of A₂₂ − X·A₁₂.
+pub(super) fn check<K: Kernel>(
+    kernel: &K,
+    t: K::Time,
+    theta: K::Time,
+    x: &K::X,
+) -> Result<StepCheck<K::Time>, ErrorKind> {
+    let (space, a) = (kernel.space(), kernel.matrix(t)?);
+    let (m, n, x) = (space.m(), space.n(), Position::new(space, x, None)?.x()?);
+    let quadratic = a.block(0, m.value(), m, n);
+    let first = eigenvalues(&a.block(0, 0, m, m).plus(K::Time::one(), &quadratic.times(&x)))?;
+    let second =
+        eigenvalues(&a.block(m.value(), m.value(), n, n).plus(-K::Time::one(), &x.times(&quadratic)))?;
+
+    let (scheme, slack) = (kernel.traits().scheme, K::Time::of(64.0) * num_traits::Float::epsilon());
+    let mut worst = StepCheck { stable: true, growth: K::Time::default(), eigenvalue: Complex::default() };
+    for eigenvalue in
+        first.items().iter().flat_map(|&first| second.items().iter().map(move |&second| second - first))
+    {
+        let mu = eigenvalue * (theta * K::Time::of(0.5));
+        if mu.re <= K::Time::default() {
+            let growth = scheme.stability(mu).map_or(num_traits::Float::max_value(), |rho| rho.norm());
+            if growth >= worst.growth {
+                worst = StepCheck { stable: growth <= K::Time::one() + slack, growth, eigenvalue };
+            }
+        }
+    }
+    Ok(worst)
+}
