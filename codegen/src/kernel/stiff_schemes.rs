@@ -1,8 +1,71 @@
 //! The tables of the run-time-sized solvers, as tokens.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
 
-/// Expands `stiff_schemes!`.
-pub fn expand(input: TokenStream) -> TokenStream {
-    input
+use crate::method::linear::{self, Rows};
+use crate::method::peer::{ByRatio, Form, MOST_STAGES, Peer};
+use crate::method::precise::Precise;
+use crate::method::rivals::{self, Bdf, Rosenbrock};
+
+/// Expands `stiff_schemes!()` to constants of the types that the runtime declares beside the call.
+pub fn expand(_: TokenStream) -> TokenStream {
+    tables().unwrap_or_else(|| quote!(compile_error!("a built-in table fails its order conditions");))
+}
+
+fn tables() -> Option<TokenStream> {
+    let family = |form| -> Option<Vec<_>> {
+        (1..=MOST_STAGES).map(|stages| peer(&Peer::named(form, stages)?)).collect()
+    };
+    let (implicit, linearly_implicit) = (family(Form::Implicit)?, family(Form::Rosenbrock)?);
+    let trapezoid = peer(&rivals::trapezoid()?)?;
+    let bdf = (1..=MOST_STAGES).map(Bdf::new).map(|Bdf { alpha, beta }| {
+        let (alpha, beta) = (list(&alpha), number(&beta));
+        quote!(BdfTable { alpha: #alpha, beta: #beta })
+    });
+    let (ros1, ros2, ros4) = (rosenbrock(1)?, rosenbrock(2)?, rosenbrock(4)?);
+    Some(quote! {
+        pub static PEER: &[PeerTable] = &[#(#implicit),*];
+        pub static ROS_PEER: &[PeerTable] = &[#(#linearly_implicit),*];
+        pub static TRAPEZOID: PeerTable = #trapezoid;
+        pub static BDF: &[BdfTable] = &[#(#bdf),*];
+        pub static ROS1: RosenbrockTable = #ros1;
+        pub static ROS2: RosenbrockTable = #ros2;
+        pub static ROS4: RosenbrockTable = #ros4;
+    })
+}
+
+fn peer(method: &Peer) -> Option<TokenStream> {
+    let inverse = linear::inverse(&method.g)?;
+    let (order, c, g, g_hat) = (method.order, list(&method.c), rows(&method.g), rows(&inverse));
+    let [a, b, b_hat] = [&method.a, &method.b, &method.b.times(&inverse)].map(by_ratio);
+    Some(quote!(PeerTable { order: #order, c: #c, g: #g, g_hat: #g_hat, a: #a, b: #b, b_hat: #b_hat }))
+}
+
+fn rosenbrock(order: usize) -> Option<TokenStream> {
+    let Rosenbrock { order, gamma, nodes, a, c, d, m, e } = Rosenbrock::of_order(order)?;
+    let (gamma, a, c) = (number(&gamma), rows(&a), rows(&c));
+    let [nodes, d, m, e] = [nodes, d, m, e].map(|numbers| list(&numbers));
+    Some(
+        quote!(RosenbrockTable { order: #order, gamma: #gamma, nodes: #nodes, a: #a, c: #c, d: #d, m: #m, e: #e }),
+    )
+}
+
+fn by_ratio(ByRatio { lowest, terms }: &ByRatio) -> TokenStream {
+    let terms = terms.iter().map(rows);
+    quote!(ByRatio { lowest: #lowest, terms: &[#(#terms),*] })
+}
+
+fn rows(matrix: &Rows) -> TokenStream {
+    let rows = matrix.iter().map(|row| list(row));
+    quote!(&[#(#rows),*])
+}
+
+fn list(numbers: &[Precise]) -> TokenStream {
+    let numbers = numbers.iter().map(number);
+    quote!(&[#(#numbers),*])
+}
+
+fn number(number: &Precise) -> Literal {
+    Literal::f64_suffixed(number.to_f64())
 }
