@@ -1,0 +1,207 @@
+//! Step-size control for the Rosenbrock-type peer schemes, on the crate's adaptive driver.
+//!
+//! The driver sees a matrix as one number, its norm.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::cell::Cell;
+
+use num_traits::Float;
+
+use super::error::{Error, Fault};
+use super::form::{Form, Mix};
+use super::history::{self, Point};
+use super::march::Run;
+use super::scheme::Step;
+use super::stage::FINEST;
+use super::sum::Sum;
+use crate::driver::{March, Stepper, Tolerances, Trial};
+use crate::{ErrorKind, Options, Solver, Stats};
+
+/// Stages are solved to this share of the tolerance, because extrapolation amplifies their errors.
+const MARGIN: f64 = 1e-5;
+/// An error estimate cannot be told from noise below this multiple of the stages' accuracy.
+const NOISE: f64 = 500.0;
+/// The gain is held to the tolerance relative to its own size, down to this share of ‖B‖‖XE‖.
+const SMALLEST_GAIN: f64 = 1e-2;
+/// Steps grow by no more than this, which keeps the coefficients moderate.
+const MOST_GROWTH: f64 = 1.5;
+/// A step shorter than this share of the one before starts the scheme afresh.
+const LEAST_RATIO: f64 = 0.05;
+/// Coefficients that vary are sampled in at least so many steps, lest a settled solution skip a change.
+const FEWEST_STEPS: f64 = 50.0;
+/// A solve ends when so many ever shorter attempts in a row cannot be computed.
+const MOST_FAULTS: usize = 12;
+
+/// Steps from t0 to t1.
+pub fn solve<'a, F: Form>(
+    run: Run<'a, F>,
+    (t0, t1): (f64, f64),
+    mut options: Options<'_>,
+) -> Result<(Run<'a, F>, Stats), Error> {
+    if !run.stages.equation.is_constant() && options.max_step.is_infinite() {
+        options.max_step = ((t1 - t0).abs() / FEWEST_STEPS).max(options.min_step);
+    }
+    let handover = Handover(Cell::new(Some(run)));
+    let mut march =
+        March::new(&handover, t0, t1, &0.0, options).map_err(|error| Fault::from(error.kind()).at(0, t0))?;
+    match march.reach(t1) {
+        Ok(()) => Ok((march.stepper.run, march.stats)),
+        Err(error) => {
+            Err(march.stepper.fault.unwrap_or(error.kind().into()).at(march.stats.steps + 1, march.t))
+        }
+    }
+}
+
+/// Gives the driver a run that has already been set up.
+struct Handover<'a, F: Form>(Cell<Option<Run<'a, F>>>);
+
+impl<'a, F: Form> Solver for Handover<'a, F> {
+    type Real = f64;
+    type State = f64;
+    type Stepper<'b>
+        = Controlled<'a, F>
+    where
+        Self: 'b;
+
+    fn stepper(&self, _: f64, _: f64, _: &f64) -> Result<Controlled<'a, F>, ErrorKind> {
+        let run = self.0.take().ok_or(ErrorKind::BadArgument("a run is driven only once"))?;
+        Ok(Controlled { run, restart: false, fault: None, faults: 0 })
+    }
+}
+
+struct Controlled<'a, F: Form> {
+    run: Run<'a, F>,
+    restart: bool,
+    /// Why the latest attempt could not be computed, in more detail than the driver keeps.
+    fault: Option<Fault>,
+    /// The attempts in a row that could not be computed.
+    faults: usize,
+}
+
+impl<F: Form> Controlled<'_, F> {
+    /// Tries a step, takes it if its error is within the tolerance, and returns that error.
+    fn try_step(&mut self, t: f64, h: f64, tolerances: &Tolerances<'_, f64>) -> Result<f64, Fault> {
+        if core::mem::take(&mut self.restart) {
+            self.run.restart()?;
+        }
+        self.run.step.take_if(|old| h / old.h < LEAST_RATIO);
+        let (tolerance, size) = (tolerances.entry(0), self.run.stages.norm(self.run.past().now()));
+        let relative = if size > 0.0 { tolerance.allowed(size) / size } else { tolerance.rtol() };
+        if size > 0.0 && relative < 100.0 * FINEST {
+            return Err(ErrorKind::ToleranceTooSmall.into());
+        }
+        self.run.stages.share = (MARGIN * relative).clamp(FINEST, 1e-9);
+        self.run.stages.starting_share = relative.clamp(100.0 * FINEST, 1e-4);
+        let step = self.run.attempt(h)?;
+        let size = size.max(self.run.stages.norm(step.end()));
+        // Starting values have controlled their own error.
+        let mut error = if self.run.step.is_none() { 0.1 } else { 0.0 };
+        for estimate in self.estimates(&step)? {
+            error = larger_or_nan(error, self.measure(&estimate, step.end(), size, tolerance));
+        }
+        if error <= 1.0 {
+            self.run.accept(step, t + h)?;
+        }
+        Ok(error)
+    }
+
+    /// Matrices of the size of the step's error.
+    fn estimates(&mut self, step: &Step<F>) -> Result<Vec<Mix<F>>, Fault> {
+        let (end, stages) = (step.end(), &mut self.run.stages);
+        let Some(old) = &self.run.step else { return Ok(Vec::new()) };
+        let mut difference = history::interpolate(&old.points, end.t);
+        difference.push((-1.0, end.x.clone()));
+        if stages.equation.is_constant() {
+            return Ok(vec![difference]);
+        }
+        // The scheme has seen the coefficients only up to the start of the step. What their
+        // extrapolation misses at its end acts on X through one implicit Euler step.
+        let tau = stages.equation.sign * step.h;
+        let mut missed = Sum::new();
+        for (weight, point) in history::weights(&old.points, end.t).zip(&old.points) {
+            missed.riccati(tau * weight, &end.at, &end.x);
+            missed.riccati(-tau * weight, &point.at, &end.x);
+        }
+        let (operator, share) = (stages.linearise(tau / 2.0, end), stages.share);
+        stages.share = share * NOISE / 10.0;
+        let effect = stages.linear(&operator, missed, &Mix::<F>::new(), &end.x);
+        stages.share = share;
+        Ok(vec![difference, vec![(0.5, effect?)]])
+    }
+
+    /// An estimate in units of the tolerance: the larger of its effects on X and on the gain.
+    fn measure(&self, estimate: &Mix<F>, end: &Point<F>, size: f64, tolerance: crate::Tolerance) -> f64 {
+        let stages = &self.run.stages;
+        let error = stages.form.norm(estimate);
+        if error < f64::MIN_POSITIVE {
+            return 0.0;
+        }
+        let (allowed, noise) = (tolerance.allowed(size), NOISE * stages.share * size);
+        let gain = stages.form.feedback(&end.x, &end.at.system.b).norm();
+        let leverage = end.at.system.b.norm() * Float::sqrt(stages.form.mass_norm(&end.x) / size);
+        let gain_allowed = tolerance.rtol() * gain + leverage * (SMALLEST_GAIN * allowed).max(noise);
+        let gain_error =
+            if gain_allowed > 0.0 { stages.feedback(estimate, &end.at).norm() / gain_allowed } else { 0.0 };
+        larger_or_nan(gain_error, error / allowed.max(noise))
+    }
+}
+
+fn larger_or_nan(a: f64, b: f64) -> f64 {
+    if a.is_nan() || a > b { a } else { b }
+}
+
+impl<F: Form> Stepper for Controlled<'_, F> {
+    type Real = f64;
+    type State = f64;
+
+    fn advance(&mut self, t: f64, h: f64, _: &mut Stats) -> Result<(), ErrorKind> {
+        self.run.attempt(h).and_then(|step| self.run.accept(step, t + h)).map_err(|fault| fault.kind)
+    }
+
+    fn first_step(
+        &mut self,
+        _: f64,
+        span: f64,
+        _: &Tolerances<'_, f64>,
+        _: &mut Stats,
+    ) -> Result<f64, ErrorKind> {
+        Ok(1e-6 * span.abs())
+    }
+
+    fn attempt(
+        &mut self,
+        t: f64,
+        h: f64,
+        tolerances: &Tolerances<'_, f64>,
+        _: &mut Stats,
+    ) -> Result<Trial<f64>, ErrorKind> {
+        let outcome = self.try_step(t, h, tolerances);
+        self.fault = outcome.err();
+        self.faults = if outcome.is_err() { self.faults + 1 } else { 0 };
+        match outcome {
+            Ok(error) if error <= 1.0 => Ok(Trial::Accepted { error }),
+            Ok(error) => Ok(Trial::Rejected { error }),
+            Err(fault) if fault.yields_to_a_shorter_step() && self.faults < MOST_FAULTS => {
+                Ok(Trial::Failed { cause: fault.kind, shrink: 0.25 })
+            }
+            Err(fault) => Err(fault.kind),
+        }
+    }
+
+    fn error_power(&self) -> u32 {
+        self.run.scheme.order() as u32
+    }
+
+    fn step_ratio(&self, wanted: f64) -> f64 {
+        wanted.min(MOST_GROWTH)
+    }
+
+    fn restart(&mut self) {
+        self.restart = true;
+    }
+
+    fn state(&self) -> Result<f64, ErrorKind> {
+        Ok(self.run.stages.norm(self.run.past().now()))
+    }
+}

@@ -1,0 +1,183 @@
+//! X as a dense matrix.
+//!
+//! The mass matrix is divided out at the start: with Ā = AE⁻¹ and C̄ = CE⁻¹, the same X solves
+//! X′ = C̄ᵀC̄ + ĀᵀX + XĀ − XBBᵀX.
+
+mod doubling;
+
+use alloc::rc::Rc;
+use alloc::vec::Vec;
+
+use nalgebra::{DMatrix, Dyn};
+
+use super::error::{Error, Fault};
+use super::form::{self, Accuracy, Form, Mix, Operator, System};
+use super::stage::Stages;
+use super::sum::Sum;
+use super::{Dense, Equation, Plan, Solution, march};
+use crate::ErrorKind;
+use crate::linalg::{Lu, Mat};
+use doubling::Doubling;
+
+impl Equation<'_, DMatrix<f64>> {
+    /// Solves from the symmetric `x0` at `t0` to `t1`, in dense form.
+    pub fn solve<'p>(
+        &self,
+        t0: f64,
+        t1: f64,
+        x0: DMatrix<f64>,
+        plan: impl Into<Plan<'p>>,
+    ) -> Result<Solution<DMatrix<f64>>, Error> {
+        solve(self, (t0, t1), x0, &plan.into())
+    }
+}
+
+fn solve(
+    equation: &Equation<Dense>,
+    (t0, t1): (f64, f64),
+    x0: Dense,
+    plan: &Plan,
+) -> Result<Solution<Dense>, Error> {
+    let prepare = || {
+        plan.check(t0, t1)?;
+        form::check_symmetric(&x0, "the initial value")?;
+        Full::new(x0.nrows(), equation.mass.as_ref())
+    };
+    let stages = Stages::new(prepare().map_err(|fault| fault.at(0, t0))?, equation);
+    Ok(march::solve(stages, (t0, t1), symmetric_part(x0), plan)?.map(Rc::unwrap_or_clone))
+}
+
+/// The dense form. Its systems hold Āᵀ in place of A.
+struct Full {
+    size: usize,
+    /// E and E⁻ᵀ.
+    mass: Option<(Dense, Dense)>,
+    doubling: Option<(Rc<Operator<Self>>, Doubling)>,
+    factorisations: usize,
+}
+
+impl Full {
+    fn new(size: usize, mass: Option<&Dense>) -> Result<Self, Fault> {
+        let with_inverse = |e: &Dense| {
+            form::check_mass(size, e.shape(), e.as_slice())?;
+            let inverse = inverse(e).map_err(|_| Fault::singular("E", f64::INFINITY))?;
+            form::check_inverse(|v| e * v, |v| &inverse * v, size)?;
+            Ok::<_, Fault>((e.clone(), inverse.transpose()))
+        };
+        Ok(Self { size, mass: mass.map(with_inverse).transpose()?, doubling: None, factorisations: 0 })
+    }
+
+    fn total<'a>(&self, terms: impl IntoIterator<Item = (f64, &'a Rc<Dense>)>) -> Dense {
+        let mut total = Dense::zeros(self.size, self.size);
+        for (weight, x) in terms {
+            total.as_mut_slice().iter_mut().zip(x.as_slice()).for_each(|(sum, entry)| *sum += weight * entry);
+        }
+        total
+    }
+
+    /// Evaluates a sum, with one product for each distinct A in it.
+    fn evaluate(&self, sum: &Sum<Self>, operator: &Operator<Self>) -> Dense {
+        let mut total = self.total(sum.blocks.iter().map(|block| (block.mass, &block.x)));
+        let drifts =
+            || sum.blocks.iter().flat_map(|block| block.drifts.iter().map(move |drift| (drift, &block.x)));
+        let mut done: Vec<&Rc<System<Self>>> = Vec::new();
+        for ((system, _), _) in drifts() {
+            if !done.iter().any(|other| Rc::ptr_eq(other, system)) {
+                let terms = drifts().filter(|((other, _), _)| Rc::ptr_eq(other, system));
+                total.gemm(2.0, &system.a, &self.total(terms.map(|((_, weight), x)| (*weight, x))), 1.0);
+                done.push(system);
+            }
+        }
+        let thin = sum.thin(self, operator);
+        for (weight, u) in &thin.squares {
+            total.gemm(*weight, u, &u.transpose(), 1.0);
+        }
+        if let Some(partner) = &thin.partner {
+            total.gemm(2.0, &operator.feedback, &partner.transpose(), 1.0);
+        }
+        symmetric_part(total)
+    }
+}
+
+impl Form for Full {
+    type Matrix = Dense;
+    type Value = Dense;
+
+    fn system(&self, a: &Dense, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
+        form::check_system(self.size, (a.shape(), a.as_slice()), b, c)?;
+        let divided = |matrix: &Dense| match &self.mass {
+            Some((_, inverse)) => inverse * matrix.transpose(),
+            None => matrix.transpose(),
+        };
+        Ok(System { a: divided(a), b: b.clone(), ct: divided(c) })
+    }
+
+    fn feedback(&self, x: &Dense, b: &Dense) -> Dense {
+        x * b
+    }
+
+    fn gain(&self, feedback: &Dense) -> Dense {
+        self.mass.as_ref().map_or_else(|| feedback.transpose(), |(e, _)| feedback.transpose() * e)
+    }
+
+    fn norm(&self, mix: &[(f64, Rc<Dense>)]) -> f64 {
+        self.total(mix.iter().map(|(weight, x)| (*weight, x))).norm()
+    }
+
+    fn mass_norm(&self, x: &Dense) -> f64 {
+        x.norm()
+    }
+
+    fn columns(x: &Dense) -> usize {
+        x.ncols()
+    }
+
+    fn combine(&mut self, mix: &Mix<Self>, _: Accuracy<Self>) -> Result<Dense, Fault> {
+        let total = self.total(mix.iter().map(|(weight, x)| (*weight, x)));
+        if total.norm().is_finite() { Ok(total) } else { Err(ErrorKind::NonFinite.into()) }
+    }
+
+    fn correct(
+        &mut self,
+        operator: &Rc<Operator<Self>>,
+        guess: &Mix<Self>,
+        residual: &Sum<Self>,
+        accuracy: Accuracy<Self>,
+    ) -> Result<Dense, Fault> {
+        let mut doubling = match self.doubling.take() {
+            Some((known, doubling)) if Rc::ptr_eq(&known, operator) => doubling,
+            _ => {
+                let Operator { at, feedback, weight } = &**operator;
+                let mut closed_loop = &at.system.a * (weight * at.scale);
+                closed_loop.gemm(-weight, feedback, &at.system.b.transpose(), 1.0);
+                self.factorisations += 1;
+                Doubling::new(closed_loop)?
+            }
+        };
+        let residual = self.evaluate(residual, operator);
+        let change = doubling.solve(&residual, accuracy.reference.norm(), accuracy.share)?;
+        self.doubling = Some((operator.clone(), doubling));
+        self.combine(&[&guess[..], &[(1.0, Rc::new(symmetric_part(change)))]].concat(), accuracy)
+    }
+
+    fn factorisations(&self) -> usize {
+        self.factorisations
+    }
+}
+
+fn inverse(matrix: &Dense) -> Result<Dense, ErrorKind> {
+    // Reading columns as rows transposes the matrix, and writing them back transposes its inverse.
+    let size = Dyn(matrix.nrows());
+    let inverse = Lu::new(Mat::from_fn(size, size, |i, j| matrix[(j, i)]))?.solve(Mat::identity(size));
+    Ok(Dense::from_column_slice(size.0, size.0, inverse.entries()))
+}
+
+pub(super) fn symmetric_part(mut matrix: Dense) -> Dense {
+    for j in 0..matrix.ncols() {
+        for i in 0..j {
+            let mean = matrix[(i, j)].midpoint(matrix[(j, i)]);
+            (matrix[(i, j)], matrix[(j, i)]) = (mean, mean);
+        }
+    }
+    matrix
+}

@@ -1,0 +1,106 @@
+//! The banner and the size line.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::{Complaint, memory, text};
+
+const BANNER: &str = "expected a banner such as `%%MatrixMarket matrix coordinate real general`";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    Coordinate,
+    /// Coordinates alone: every value is 1.
+    Pattern,
+    Array,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Symmetry {
+    General,
+    Symmetric,
+    Skew,
+}
+
+pub struct Header {
+    pub layout: Layout,
+    pub symmetry: Symmetry,
+    pub rows: usize,
+    pub columns: usize,
+    /// The entries that the file claims to store.
+    pub count: u128,
+    pub size_line: usize,
+}
+
+impl Header {
+    pub fn read<'a>(lines: &mut impl Iterator<Item = (usize, &'a str)>) -> Result<Self, Complaint> {
+        let is_banner =
+            |text: &str| text.trim_start_matches(['%', ' ', '\t']).to_lowercase().starts_with("matrixmarket");
+        let (line, text) = lines
+            .find(|(_, text)| is_banner(text) || text::words(text).next().is_some())
+            .ok_or((1, BANNER.into()))?;
+        let (layout, symmetry) = banner(text).map_err(|text| (line, text))?;
+        let (size_line, words) =
+            text::data(lines).next().ok_or((line, "the file ends before its size line".into()))?;
+        let (rows, columns, count) = size(layout, symmetry, &words).map_err(|text| (size_line, text))?;
+        Ok(Self { layout, symmetry, rows, columns, count, size_line })
+    }
+
+    /// The place of an entry, counted from 0.
+    pub fn place(&self, row: &str, column: &str) -> Result<(usize, usize), String> {
+        let index = |name, word, size| match text::whole_number(word) {
+            Ok(index) if (1..=size).contains(&index) => Ok(index - 1),
+            _ => Err(format!(
+                "the {name} index `{}` is out of range: it must be from 1 to {size}",
+                text::brief(word)
+            )),
+        };
+        Ok((index("row", row, self.rows)?, index("column", column, self.columns)?))
+    }
+}
+
+fn banner(text: &str) -> Result<(Layout, Symmetry), String> {
+    let text = text.to_lowercase();
+    let words: Vec<&str> = text::words(text.trim_start().trim_start_matches('%')).collect();
+    let ["matrixmarket", "matrix", format, field, symmetry] = words[..] else { return Err(BANNER.into()) };
+    let unknown = |word, known| Err(format!("`{}` cannot be read: expected {known}", text::brief(word)));
+    let layout = match (format, field) {
+        ("coordinate", "pattern") => Layout::Pattern,
+        ("coordinate", "real" | "double" | "integer" | "unsigned-integer") => Layout::Coordinate,
+        ("array", "real" | "double" | "integer" | "unsigned-integer") => Layout::Array,
+        ("coordinate", _) => return unknown(field, "real, integer or pattern"),
+        ("array", _) => return unknown(field, "real or integer"),
+        _ => return unknown(format, "coordinate or array"),
+    };
+    match symmetry {
+        "general" => Ok((layout, Symmetry::General)),
+        "symmetric" | "hermitian" => Ok((layout, Symmetry::Symmetric)),
+        "skew-symmetric" => Ok((layout, Symmetry::Skew)),
+        _ => unknown(symmetry, "general, symmetric or skew-symmetric"),
+    }
+}
+
+fn size(layout: Layout, symmetry: Symmetry, words: &[&str]) -> Result<(usize, usize, u128), String> {
+    let numbers: Vec<usize> = words.iter().map(|word| text::whole_number(word)).collect::<Result<_, _>>()?;
+    let (rows, columns, count) = match (layout, &numbers[..]) {
+        (Layout::Array, &[rows, columns]) => {
+            let (all, diagonal) = (rows as u128 * columns as u128, rows.min(columns) as u128);
+            let stored = match symmetry {
+                Symmetry::General => all,
+                Symmetry::Symmetric => (all + diagonal) / 2,
+                Symmetry::Skew => (all - diagonal) / 2,
+            };
+            (rows, columns, stored)
+        }
+        (Layout::Array, _) => return Err("expected the numbers of rows and columns".into()),
+        (_, &[rows, columns, count]) => (rows, columns, count as u128),
+        _ => return Err("expected the numbers of rows, columns and entries".into()),
+    };
+    if symmetry != Symmetry::General && rows != columns {
+        return Err(format!("a {rows} by {columns} matrix cannot have symmetric storage"));
+    }
+    memory::check(8.0 * (count as f64 + rows as f64 + columns as f64))
+        .map_err(|why| format!("a {rows} by {columns} matrix with {count} entries {why}"))?;
+    Ok((rows, columns, count))
+}

@@ -1,0 +1,167 @@
+//! X as LDLᵀ, with sparse A and E. Nothing here has n rows and n columns unless it is sparse.
+
+mod adi;
+mod compress;
+mod factors;
+mod kernels;
+mod market;
+mod mass;
+mod memory;
+mod model;
+mod pencil;
+mod pool;
+mod qr;
+mod shifts;
+mod sparse;
+
+use alloc::borrow::Cow;
+use alloc::rc::Rc;
+use alloc::vec;
+
+use faer::{Mat, Scale};
+
+use super::error::{Error, Fault};
+use super::form::{self, Accuracy, Form, Mix, Operator, System};
+use super::stage::Stages;
+use super::sum::Sum;
+use super::{Dense, Equation, Plan, Solution, march};
+use crate::ErrorKind;
+use adi::Adi;
+use compress::Wide;
+use factors::Factors;
+pub use factors::LowRank;
+use kernels::{dense, inner, view};
+pub use market::MatrixMarket;
+use mass::Mass;
+pub use model::convection_diffusion;
+use pool::Pool;
+pub use sparse::Sparse;
+
+impl Equation<'_, Sparse> {
+    /// Solves from `x0` at `t0` to `t1`, in low-rank form.
+    pub fn solve<'p>(
+        &self,
+        t0: f64,
+        t1: f64,
+        x0: LowRank,
+        plan: impl Into<Plan<'p>>,
+    ) -> Result<Solution<LowRank>, Error> {
+        solve(self, (t0, t1), &x0, &plan.into())
+    }
+}
+
+fn solve(
+    equation: &Equation<Sparse>,
+    (t0, t1): (f64, f64),
+    x0: &LowRank,
+    plan: &Plan,
+) -> Result<Solution<LowRank>, Error> {
+    let prepare = || {
+        plan.check(t0, t1)?;
+        Ok::<_, Fault>((Mass::new(x0.l.nrows(), equation.mass.as_ref())?, Factors::new(x0)?))
+    };
+    let (mass, x0) = prepare().map_err(|fault| fault.at(0, t0))?;
+    let stages = Stages::new(Thin { mass, pool: Pool::default(), expected: [0; 3] }, equation);
+    Ok(march::solve(stages, (t0, t1), x0, plan)?.map(|x| x.to_low_rank()))
+}
+
+/// The residual of a stage may be this much larger than its truncation error, which A amplifies.
+const RESIDUAL_SLACK: f64 = 10.0;
+
+/// The low-rank form.
+struct Thin<'a> {
+    mass: Mass<'a>,
+    pool: Pool<'a>,
+    /// The latest ranks of a residual, a corrected guess and a combination.
+    expected: [usize; 3],
+}
+
+impl Thin<'_> {
+    fn wide<'x>(&self, mix: &'x [(f64, Rc<Factors>)]) -> Wide<'x> {
+        let mut wide = Wide::new(self.mass.size());
+        mix.iter().for_each(|(weight, x)| wide.add(*weight, x));
+        wide
+    }
+
+    /// The factors G and S of Benner and Lang, section 3.
+    fn factorise<'x>(&self, sum: &'x Sum<Self>, operator: &Operator<Self>) -> Wide<'x> {
+        let mut wide = Wide::new(self.mass.size());
+        for block in &sum.blocks {
+            let (x, u) = (&block.x, self.mass.times(&block.x.l));
+            if !block.drifts.is_empty() {
+                let mut v = &*u * Scale(block.mass / 2.0);
+                block
+                    .drifts
+                    .iter()
+                    .for_each(|(system, weight)| system.a.add_transposed_times(&mut v, *weight, &x.l));
+                wide.add_pair(u, v, x.d.clone());
+            } else if block.mass != 0.0 {
+                wide.add_square(u, x.d.iter().map(|d| block.mass * d).collect());
+            }
+        }
+        let (thin, owned) = (sum.thin(self, operator), |matrix: &Dense| view(matrix).to_owned());
+        for (weight, u) in &thin.squares {
+            wide.add_square(Cow::Owned(owned(u)), vec![*weight; u.ncols()]);
+        }
+        if let Some(partner) = &thin.partner {
+            wide.add_pair(Cow::Owned(owned(&operator.feedback)), owned(partner), vec![1.0; partner.ncols()]);
+        }
+        wide
+    }
+}
+
+impl Form for Thin<'_> {
+    type Matrix = Sparse;
+    type Value = Factors;
+
+    fn system(&self, a: &Sparse, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
+        form::check_system(self.mass.size(), (a.shape(), a.0.val()), b, c)?;
+        Ok(System { a: a.clone(), b: b.clone(), ct: c.transpose() })
+    }
+
+    fn feedback(&self, x: &Factors, b: &Dense) -> Dense {
+        dense((*self.mass.times(&x.times(view(b)))).as_ref())
+    }
+
+    fn norm(&self, mix: &[(f64, Rc<Factors>)]) -> f64 {
+        if let [(weight, x)] = mix { weight.abs() * x.norm() } else { self.wide(mix).norm() }
+    }
+
+    fn mass_norm(&self, x: &Factors) -> f64 {
+        if self.mass.is_identity() {
+            return x.norm();
+        }
+        // The leading columns give the order of magnitude.
+        let image = self.mass.times(&x.l.subcols(0, x.d.len().min(16)).to_owned()).into_owned();
+        let gram = inner(image.as_ref(), image.as_ref());
+        let root = |j: usize| x.d[j].abs().sqrt();
+        Mat::from_fn(gram.nrows(), gram.ncols(), |i, j| root(i) * gram[(i, j)] * root(j)).norm_l2()
+    }
+
+    fn columns(x: &Factors) -> usize {
+        x.d.len()
+    }
+
+    fn combine(&mut self, mix: &Mix<Self>, accuracy: Accuracy<Self>) -> Result<Factors, Fault> {
+        self.wide(mix).compress(accuracy.share, accuracy.reference.norm(), &mut self.expected[2])
+    }
+
+    fn correct(
+        &mut self,
+        operator: &Rc<Operator<Self>>,
+        guess: &Mix<Self>,
+        residual: &Sum<Self>,
+        Accuracy { share, reference }: Accuracy<Self>,
+    ) -> Result<Factors, Fault> {
+        let (size, slack) = (self.mass_norm(reference), RESIDUAL_SLACK * share);
+        let residual = self.factorise(residual, operator).compress(slack, size, &mut self.expected[0])?;
+        let change = Adi { mass: &self.mass, operator }.solve(&mut self.pool, residual, size, slack)?;
+        let mut wide = self.wide(guess);
+        wide.add(1.0, &change);
+        wide.compress(share, reference.norm(), &mut self.expected[1])
+    }
+
+    fn factorisations(&self) -> usize {
+        self.pool.factorisations
+    }
+}

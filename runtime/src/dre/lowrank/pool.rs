@@ -1,0 +1,105 @@
+//! Factorisations that are kept from one shift, stage and step to the next.
+//!
+//! An ADI shift need not be exact. So a kept factorisation of e·Eᵀ − a·Aᵀ also serves, scaled, after
+//! the step or the scale of A has changed: it then stands for a slightly different shift.
+
+use alloc::rc::Rc;
+use alloc::vec::Vec;
+
+use faer::{Mat, c64};
+
+use super::Thin;
+use super::mass::Mass;
+use super::pencil::{Factorisation, Pencil};
+use crate::dre::error::Fault;
+use crate::dre::form::System;
+
+/// A shift this near to a wanted one stands in for it. It leaves this share of the eigenvector that
+/// the wanted one would remove, and the square of that in the residual.
+const NEAR: f64 = 0.2;
+
+#[derive(Default)]
+pub struct Pool<'a> {
+    pencil: Option<(Rc<System<Thin<'a>>>, Pencil)>,
+    /// The most recently used is last.
+    kept: Vec<Kept>,
+    pub factorisations: usize,
+}
+
+struct Kept {
+    e: c64,
+    a: f64,
+    factors: Factorisation,
+}
+
+/// Solves with (½ + shift)·Eᵀ − a·Aᵀ.
+pub struct Shifted<'p> {
+    pub shift: c64,
+    factors: &'p Factorisation,
+    /// The matrix is this multiple of the factorised one.
+    multiple: f64,
+}
+
+/// |shift − eigenvalue| / |shift + eigenvalue*|, or the same for the conjugate shift if that is less.
+pub fn distance(shift: c64, eigenvalue: c64) -> f64 {
+    let (shift, eigenvalue) =
+        (c64::new(shift.re, shift.im.abs()), c64::new(eigenvalue.re, eigenvalue.im.abs()));
+    (shift - eigenvalue).norm() / (shift + eigenvalue.conj()).norm()
+}
+
+impl Kept {
+    /// The multiple of this matrix that has a·Aᵀ in it, and the shift that it stands for.
+    fn serving(&self, a: f64) -> (f64, c64) {
+        let multiple = if a == self.a { 1.0 } else { a / self.a };
+        (multiple, self.e * multiple - 0.5)
+    }
+}
+
+impl<'a> Pool<'a> {
+    /// A solver for a shift near `wanted`, whose real part is positive.
+    pub fn shifted(
+        &mut self,
+        (system, mass): (&Rc<System<Thin<'a>>>, &Mass),
+        a: f64,
+        wanted: c64,
+    ) -> Result<Shifted<'_>, Fault> {
+        let pencil = match self.pencil.take() {
+            Some((known, pencil)) if Rc::ptr_eq(&known, system) || known.a == system.a => pencil,
+            before => {
+                self.kept.clear();
+                Pencil::new(&system.a, &mass.e, before.map(|(_, pencil)| pencil))?
+            }
+        };
+        let (_, pencil) = self.pencil.insert((system.clone(), pencil));
+        let distances = self.kept.iter().map(|kept| distance(kept.serving(a).1, wanted)).enumerate();
+        let kept =
+            match distances.filter(|(_, distance)| *distance <= NEAR).min_by(|x, y| x.1.total_cmp(&y.1)) {
+                Some((index, _)) => self.kept.remove(index),
+                None => {
+                    if self.kept.len() >= capacity(mass.size()) {
+                        self.kept.remove(0);
+                    }
+                    self.factorisations += 1;
+                    Kept { e: wanted + 0.5, a, factors: pencil.factorise(wanted + 0.5, a)? }
+                }
+            };
+        let (multiple, shift) = kept.serving(a);
+        self.kept.push(kept);
+        Ok(Shifted { shift, factors: &self.kept[self.kept.len() - 1].factors, multiple })
+    }
+}
+
+/// About a gigabyte of the factors of a plane mesh.
+fn capacity(n: usize) -> usize {
+    (800_000 / n).clamp(4, 48)
+}
+
+impl Shifted<'_> {
+    /// The real part of the solution, and its imaginary part if the shift has one.
+    pub fn solve(&self, mut right: Mat<f64>) -> (Mat<f64>, Option<Mat<f64>>) {
+        if self.multiple != 1.0 {
+            right *= faer::Scale(1.0 / self.multiple);
+        }
+        self.factors.solve(right)
+    }
+}

@@ -1,0 +1,80 @@
+//! Sparse matrices.
+
+use alloc::vec::Vec;
+
+use faer::Mat;
+use faer::sparse::{SparseColMat, Triplet};
+use nalgebra::DMatrix;
+
+use crate::ErrorKind;
+use crate::dre::error::{Error, Fault};
+
+/// A sparse real matrix, for A and E in low-rank form.
+#[derive(Clone, Debug)]
+pub struct Sparse(pub(super) SparseColMat<usize, f64>);
+
+impl Sparse {
+    /// The matrix with these entries (row, column, value), counted from 0. Repeated entries are summed.
+    ///
+    /// Fails if an index is out of range, or if the matrix does not fit in memory.
+    pub fn from_entries(
+        rows: usize,
+        columns: usize,
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self, Error> {
+        let refuse = |text| Fault::from(ErrorKind::BadArgument(text)).at(0, 0.0);
+        let triplets: Vec<_> = entries.into_iter().map(|(i, j, value)| Triplet::new(i, j, value)).collect();
+        if triplets.iter().any(|entry| entry.row >= rows || entry.col >= columns) {
+            return Err(refuse("an entry lies outside its sparse matrix"));
+        }
+        let too_large = || refuse("the sparse matrix does not fit in memory");
+        if rows.max(columns) >= isize::MAX as usize {
+            return Err(too_large());
+        }
+        SparseColMat::try_new_from_triplets(rows, columns, &triplets).map(Self).map_err(|_| too_large())
+    }
+
+    /// Rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        (self.0.nrows(), self.0.ncols())
+    }
+
+    /// The stored entries (row, column, value), column by column.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.0.triplet_iter().map(|entry| (entry.row, entry.col, *entry.val))
+    }
+
+    /// sum += weight·selfᵀ·x.
+    pub(super) fn add_transposed_times(&self, sum: &mut Mat<f64>, weight: f64, x: &Mat<f64>) {
+        let (starts, rows, values) = (self.0.col_ptr(), self.0.row_idx(), self.0.val());
+        for j in 0..x.ncols() {
+            let x = x.col_as_slice(j);
+            for (sum, range) in sum.col_as_slice_mut(j).iter_mut().zip(starts.windows(2)) {
+                let entries = rows[range[0]..range[1]].iter().zip(&values[range[0]..range[1]]);
+                *sum += weight * entries.map(|(&i, value)| value * x[i]).sum::<f64>();
+            }
+        }
+    }
+
+    /// selfᵀ·x.
+    pub(super) fn transposed_times(&self, x: &Mat<f64>) -> Mat<f64> {
+        let mut product = Mat::zeros(self.0.ncols(), x.ncols());
+        self.add_transposed_times(&mut product, 1.0, x);
+        product
+    }
+}
+
+/// Compares the stored entries.
+impl PartialEq for Sparse {
+    fn eq(&self, other: &Self) -> bool {
+        self.shape() == other.shape() && self.entries().eq(other.entries())
+    }
+}
+
+impl From<&Sparse> for DMatrix<f64> {
+    fn from(sparse: &Sparse) -> Self {
+        let mut matrix = Self::zeros(sparse.0.nrows(), sparse.0.ncols());
+        sparse.entries().for_each(|(i, j, value)| matrix[(i, j)] = value);
+        matrix
+    }
+}

@@ -1,0 +1,173 @@
+//! The stage solver that every scheme shares: one Lyapunov equation, or Newton's method on a Riccati one.
+
+use alloc::rc::Rc;
+use alloc::vec;
+
+use super::Dense;
+use super::equation::{Coefficients, Equation};
+use super::error::Fault;
+use super::form::{Accuracy, Form, Frozen, Mix, Operator, System};
+use super::history::Point;
+use super::sum::Sum;
+use crate::{ErrorKind, Stats};
+
+/// The finest relative accuracy of a stage. Below it, compression would keep rounding errors.
+pub const FINEST: f64 = 1e-14;
+/// Far from its goal Newton's method only halves the error in each iteration.
+const NEWTON_ITERATIONS: usize = 40;
+
+/// An equation at work in one form.
+pub struct Stages<'a, F: Form> {
+    pub form: F,
+    pub equation: &'a Equation<'a, F::Matrix>,
+    /// The relative accuracy of solves and truncations.
+    pub share: f64,
+    /// The relative error that a substep towards a starting value may make.
+    pub starting_share: f64,
+    latest: Option<Rc<System<F>>>,
+    /// Coefficients are read between these times.
+    window: (f64, f64),
+    stats: Stats,
+}
+
+impl<'a, F: Form> Stages<'a, F> {
+    pub fn new(form: F, equation: &'a Equation<'a, F::Matrix>) -> Self {
+        let window = (f64::NEG_INFINITY, f64::INFINITY);
+        Self {
+            form,
+            equation,
+            share: FINEST,
+            starting_share: 1e-4,
+            latest: None,
+            window,
+            stats: Stats::default(),
+        }
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats { factorisations: self.form.factorisations(), ..self.stats }
+    }
+
+    /// Keeps [`inside`](Self::inside) just within a step, where the coefficients may jump at either end.
+    pub fn confine(&mut self, t: f64, h: f64) {
+        let margin = (2.0 * f64::EPSILON * (t.abs() + h.abs())).min(h.abs() / 4.0);
+        self.window = (t.min(t + h) + margin, t.max(t + h) - margin);
+    }
+
+    /// The coefficients at a time of the current step.
+    pub fn inside(&mut self, t: f64) -> Result<Frozen<F>, Fault> {
+        self.at(t.max(self.window.0).min(self.window.1))
+    }
+
+    /// The coefficients at t. Equal matrices are shared, so that their terms merge.
+    pub fn at(&mut self, t: f64) -> Result<Frozen<F>, Fault> {
+        self.stats.evaluations += 1;
+        let scale = self.equation.scale.as_ref().map_or(1.0, |scale| scale(t));
+        if !scale.is_finite() {
+            return Err(ErrorKind::BadArgument("the scale of A is NaN or infinite").into());
+        }
+        let system = match (&self.equation.coefficients, &self.latest) {
+            (Coefficients::Constant(_), Some(latest)) => latest.clone(),
+            (Coefficients::Constant((a, b, c)), None) => Rc::new(self.form.system(a, b, c)?),
+            (Coefficients::Varying(matrices), latest) => {
+                let (a, b, c) = matrices(t);
+                let new = self.form.system(&a, &b, &c)?;
+                match latest {
+                    Some(old) if (old.b.shape(), old.ct.shape()) != (new.b.shape(), new.ct.shape()) => {
+                        return Err(ErrorKind::ShapeMismatch("B and C must keep their shapes in time").into());
+                    }
+                    Some(old) if old.a == new.a && old.b == new.b && old.ct == new.ct => old.clone(),
+                    _ => Rc::new(new),
+                }
+            }
+        };
+        self.latest = Some(system.clone());
+        Ok(Frozen { system, scale })
+    }
+
+    pub fn norm(&self, point: &Point<F>) -> f64 {
+        self.form.norm(&[(1.0, point.x.clone())])
+    }
+
+    /// EᵀXB in working coordinates, for a combination that has at least one term.
+    pub fn feedback(&self, mix: &[(f64, Rc<F::Value>)], at: &Frozen<F>) -> Dense {
+        mix.iter().map(|(weight, x)| self.form.feedback(x, &at.system.b) * *weight).sum()
+    }
+
+    /// The operator of a stage whose Jacobian is taken at `point`.
+    pub fn linearise(&mut self, weight: f64, point: &Point<F>) -> Rc<Operator<F>> {
+        self.operator(weight, &point.at, self.form.feedback(&point.x, &point.at.system.b))
+    }
+
+    fn operator(&mut self, weight: f64, at: &Frozen<F>, feedback: Dense) -> Rc<Operator<F>> {
+        self.stats.jacobians += 1;
+        Rc::new(Operator { at: at.clone(), feedback, weight })
+    }
+
+    /// Adds up a combination, to an accuracy relative to `reference`.
+    pub fn combine(&mut self, mix: &Mix<F>, reference: &F::Value) -> Result<Rc<F::Value>, Fault> {
+        match &mix[..] {
+            [(1.0, x)] => Ok(x.clone()),
+            _ => self.form.combine(mix, Accuracy { share: self.share, reference }).map(Rc::new),
+        }
+    }
+
+    /// Solves operator(X) = `known`. Only the residual of `guess` is left to iterate on.
+    pub fn linear(
+        &mut self,
+        operator: &Rc<Operator<F>>,
+        mut known: Sum<F>,
+        guess: &Mix<F>,
+        reference: &F::Value,
+    ) -> Result<Rc<F::Value>, Fault> {
+        for (weight, x) in guess {
+            known.mass(-weight, x);
+            known.jacobian(weight * operator.weight, operator, x);
+        }
+        self.form.correct(operator, guess, &known, Accuracy { share: self.share, reference }).map(Rc::new)
+    }
+
+    /// Solves EᵀXE − weight·R(t, X) = `known`: Benner and Lang, (5). An extrapolated guess need not
+    /// make the first operator stable, so `last`, the latest solution, stands in if it fails.
+    pub fn implicit(
+        &mut self,
+        (weight, at): (f64, &Frozen<F>),
+        known: Sum<F>,
+        guess: &Mix<F>,
+        last: &Rc<F::Value>,
+    ) -> Result<Rc<F::Value>, Fault> {
+        self.newton((weight, at), known.clone(), guess, last)
+            .or_else(|_| self.newton((weight, at), known, &vec![(1.0, last.clone())], last))
+    }
+
+    /// Benner and Lang, (6). After an iteration that changed the feedback by Δ, the residual is
+    /// −weight·ΔΔᵀ, so all but the first have a right-hand side of m columns.
+    fn newton(
+        &mut self,
+        (weight, at): (f64, &Frozen<F>),
+        mut known: Sum<F>,
+        guess: &Mix<F>,
+        reference: &F::Value,
+    ) -> Result<Rc<F::Value>, Fault> {
+        let mut operator = self.operator(weight, at, self.feedback(guess, at));
+        known.source(weight, at);
+        known.square(weight, operator.feedback.clone());
+        let mut x = self.linear(&operator, known, guess, reference)?;
+        for iteration in 1.. {
+            let feedback = self.form.feedback(&x, &at.system.b);
+            let change = &feedback - &operator.feedback;
+            let (residual, size) = (weight.abs() * change.norm_squared(), self.form.mass_norm(&x));
+            if residual <= self.share * size {
+                break;
+            } else if iteration == NEWTON_ITERATIONS {
+                return Err(Fault::no_convergence("Newton's iteration", residual / size));
+            }
+            operator = self.operator(weight, at, feedback);
+            let mut rest = Sum::new();
+            rest.square(-weight, change);
+            let accuracy = Accuracy { share: self.share, reference: &*x };
+            x = Rc::new(self.form.correct(&operator, &vec![(1.0, x.clone())], &rest, accuracy)?);
+        }
+        Ok(x)
+    }
+}
