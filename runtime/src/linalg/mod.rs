@@ -9,6 +9,7 @@ mod mat;
 mod product;
 mod schur;
 mod size;
+mod unroll;
 mod vector;
 
 pub use cpu::{Cpu, VECTORS, dispatch};
@@ -16,4 +17,5 @@ pub use lu::Lu;
 pub use mat::{Mat, Square};
 pub use schur::{Schur, eigenvalues};
 pub use size::{Buffer, Size};
+pub use unroll::unroll;
 pub use vector::Vector;

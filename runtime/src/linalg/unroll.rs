@@ -1,0 +1,23 @@
+//! Short loops that are sure to be unrolled.
+
+/// Calls `body` with each index below `COUNT`, in straight-line code if they are few.
+///
+/// The compiler leaves nested loops rolled, and their arrays then stay in memory. That doubles the time of
+/// a step on three unknowns. A debug build keeps the loop, and compiles in a third of the time.
+#[inline(always)]
+pub fn unroll<const COUNT: usize>(mut body: impl FnMut(usize)) {
+    macro_rules! calls {
+        ($($index:literal)*) => {$(
+            if const { $index < COUNT } {
+                body($index);
+            }
+        )*};
+    }
+    if const { COUNT <= 5 && !cfg!(debug_assertions) } {
+        calls!(0 1 2 3 4);
+    } else {
+        for index in 0..COUNT {
+            body(index);
+        }
+    }
+}
