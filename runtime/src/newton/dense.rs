@@ -36,16 +36,35 @@ fn moving_part_outgrows<T: Scalar, const N: usize>(
     !resting.contains(&true) || outgrows(&Mat::from_fn(Const::<N>, Const, entry), reach)
 }
 
-/// The factors of I − `weight`·J. The weight may be complex where J is real.
+/// The factors of I − `weight`·J.
 #[inline(always)]
-pub fn factor<T: Scalar, W: Scalar<Real = T::Real>, const N: usize>(
+pub fn factor<T: Scalar, const N: usize>(
+    jacobian: &Square<T, Const<N>>,
+    weight: T,
+) -> Result<Lu<T, Const<N>>, ErrorKind> {
+    let mut lu = Lu::room(jacobian.zeroed());
+    refactor(&mut lu, jacobian, weight)?;
+    Ok(lu)
+}
+
+/// The same, in place. The weight may be complex where J is real.
+#[inline(always)]
+pub fn refactor<T: Scalar, W: Scalar<Real = T::Real>, const N: usize>(
+    lu: &mut Lu<W, Const<N>>,
     jacobian: &Square<T, Const<N>>,
     weight: W,
-) -> Result<Lu<W, Const<N>>, ErrorKind> {
-    let mut matrix = Square::from_fn(Const, Const, |i, j| match jacobian[(i, j)].parts() {
-        entry if T::COMPLEX => -weight * W::from_parts(entry),
-        entry => -weight.scaled(entry.re),
-    });
-    matrix.add_to_diagonal(W::one());
-    Lu::new(matrix)
+) -> Result<(), ErrorKind> {
+    lu.refactor(
+        #[inline(always)]
+        |matrix| {
+            for (slot, entry) in matrix.entries_mut().iter_mut().zip(jacobian.entries()) {
+                *slot = if T::COMPLEX {
+                    -weight * W::from_parts(entry.parts())
+                } else {
+                    (-weight).scaled(entry.parts().re)
+                };
+            }
+            matrix.add_to_diagonal(W::one());
+        },
+    )
 }

@@ -12,7 +12,11 @@ use crate::scalar::{Real, Scalar, larger};
 /// they are computed only where a cheap proof of the opposite fails.
 #[inline(always)]
 pub fn outgrows<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
-    let cleared = if N <= 3 && !T::COMPLEX { hurwitz(jacobian, reach) } else { dominant(jacobian, reach) };
+    let cleared = if N <= 3 && !T::COMPLEX {
+        hurwitz(jacobian, reach)
+    } else {
+        gershgorin(jacobian, reach) || dominant(jacobian, reach)
+    };
     !cleared && by_eigenvalues(jacobian, reach)
 }
 
@@ -36,6 +40,18 @@ fn hurwitz<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::
             (trace > zero) & (determinant > zero) & (trace * minors > determinant)
         }
     }
+}
+
+/// Whether I − reach·J is diagonally dominant by columns, with a positive diagonal.
+fn gershgorin<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
+    let mut sums = [T::Real::zero(); N];
+    for i in 0..N {
+        sums.iter_mut().zip(jacobian.row(i)).for_each(|(sum, entry)| *sum += entry.size());
+    }
+    (0..N).all(|j| {
+        let diagonal = jacobian[(j, j)];
+        reach * diagonal.parts().re + reach.abs() * (sums[j] - diagonal.size()) < T::Real::one()
+    })
 }
 
 /// Whether some choice of units makes I − reach·J diagonally dominant, with a positive diagonal.

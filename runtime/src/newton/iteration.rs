@@ -7,13 +7,14 @@ use num_traits::{Float, One, Zero};
 use super::{Failure, Goal, Jacobian};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::scalar::{Real, Scalar, all_finite, larger};
+use crate::linalg::unroll;
+use crate::scalar::{Real, Scalar, all_finite, larger, smaller};
 use crate::system::System;
 
 /// The part of the tolerance that a residual may take.
-const RESIDUAL_SHARE: f64 = 0.1;
+const RESIDUAL_SHARE: f64 = 0.3;
 /// A rate of contraction above this calls for a remedy.
-const SLOW_RATE: f64 = 0.5;
+pub(super) const SLOW_RATE: f64 = 0.5;
 /// The most residuals on the way to a tolerance.
 const MOST_TO_TOLERANCE: usize = 8;
 /// The most residuals on the way to rounding level.
@@ -85,20 +86,27 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         loop {
             let mut sizes = Sizes { state: [zero; N], residual: [zero; N], correction: [zero; N] };
             let mut d = residual(z);
-            for stage in &d {
-                for i in 0..N {
-                    sizes.residual[i] = larger(sizes.residual[i], stage[i].size());
-                }
-            }
+            unroll::<S>(
+                #[inline(always)]
+                |stage| {
+                    for i in 0..N {
+                        sizes.residual[i] = larger(sizes.residual[i], d[stage][i].size());
+                    }
+                },
+            );
             solve(&mut d);
-            for (z, d) in z.iter_mut().zip(&d) {
-                for i in 0..N {
-                    z[i] += d[i];
-                    // A sum keeps a NaN, where a maximum would drop it.
-                    sizes.correction[i] += d[i].size();
-                    sizes.state[i] = larger(sizes.state[i], z[i].size());
-                }
-            }
+            unroll::<S>(
+                #[inline(always)]
+                |stage| {
+                    let (z, d) = (&mut z[stage], &d[stage]);
+                    for i in 0..N {
+                        z[i] += d[i];
+                        // A sum keeps a NaN, where a maximum would drop it.
+                        sizes.correction[i] += d[i].size();
+                        sizes.state[i] = larger(sizes.state[i], z[i].size());
+                    }
+                },
+            );
             for i in 0..N {
                 sizes.state[i] += y[i].size();
             }
@@ -138,22 +146,32 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         history: &History<T::Real, N>,
     ) -> Result<bool, Failure> {
         let (of, tiny) = (T::Real::of, T::Real::min_positive_value());
-        let floor = self.floor(&sizes.state, reach);
-        let (mut small, mut norm, mut previous) = (true, T::Real::zero(), tiny);
-        for i in 0..N {
+        // An entry far below its absolute tolerance can still steer the others, and needs its first digit.
+        let allowed: [_; N] = array::from_fn(|i| {
             let allowed = tolerances.entry(i).allowed(sizes.state[i]);
-            small &= sizes.residual[i] <= of(RESIDUAL_SHARE) * allowed + floor[i];
+            smaller(allowed, of(0.3) * sizes.state[i] + of(3e-4) * allowed)
+        });
+        let within = |floor: [T::Real; N]| {
+            (0..N)
+                .fold(true, |all, i| all & (sizes.residual[i] <= of(RESIDUAL_SHARE) * allowed[i] + floor[i]))
+        };
+        let small = within([T::Real::zero(); N]);
+        if history.count == 1 {
+            return Ok(small);
+        }
+        let (mut norm, mut previous) = (T::Real::zero(), tiny);
+        for i in 0..N {
             // An entry that starts from zero may first move in a late correction, by all of its size.
             if !y[i].is_zero() {
-                let weight = (allowed + tiny).recip();
+                let weight = (allowed[i] + tiny).recip();
                 let noise = of(16.0) * T::Real::epsilon() * sizes.state[i];
                 norm = larger(norm, (sizes.correction[i] - noise) * weight);
                 previous = larger(previous, history.previous[i] * weight);
             }
         }
-        let rate = if history.count > 1 { norm / previous } else { T::Real::zero() };
+        let rate = norm / previous;
         self.rate = larger(self.rate, rate);
-        if small {
+        if small || within(self.floor(&sizes.state, reach)) {
             Ok(true)
         } else if rate >= T::Real::one() {
             Err(Failure::Diverged)
@@ -165,6 +183,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
     }
 
     /// With no tolerance to weigh the entries by, the rate is too rough to act on at once.
+    #[inline(always)]
     fn at_rounding(
         &mut self,
         reach: T::Real,
@@ -204,6 +223,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         }
     }
 
+    #[inline(always)]
     fn counted_out(
         count: usize,
         sizes: &Sizes<T::Real, N>,

@@ -11,7 +11,7 @@ mod policy;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use dense::factor;
+pub(crate) use dense::{factor, refactor};
 pub(crate) use guard::outgrows;
 pub(crate) use iteration::Iteration;
 pub(crate) use policy::Newton;
@@ -29,6 +29,9 @@ pub trait Stages<T: Scalar, const N: usize> {
     type Factors;
     /// The unknowns.
     type Iterate: Copy;
+
+    /// Whether a Jacobian costs so much less than the factors that it may be taken afresh for them.
+    const LOOKS_AHEAD: bool = false;
 
     /// The differential equation.
     fn system(&self) -> &impl System<N, Scalar = T>;
@@ -50,6 +53,18 @@ pub trait Stages<T: Scalar, const N: usize> {
 
     /// Factors the iteration matrix.
     fn factor(&self, jacobian: &Self::Jacobian, h: T::Real) -> Result<Self::Factors, ErrorKind>;
+
+    /// The same, over earlier factors. Large ones are worth not moving.
+    #[inline(always)]
+    fn refactor(
+        &self,
+        factors: &mut Self::Factors,
+        jacobian: &Self::Jacobian,
+        h: T::Real,
+    ) -> Result<(), ErrorKind> {
+        *factors = self.factor(jacobian, h)?;
+        Ok(())
+    }
 
     /// Runs `iteration` on each set of equations in turn, from the present iterate.
     fn iterate(

@@ -2,6 +2,7 @@
 
 use core::array;
 
+use super::iteration::SLOW_RATE;
 use super::{Failure, Goal, Iteration, Jacobian, Stages};
 use crate::driver::Stats;
 use crate::error::ErrorKind;
@@ -15,11 +16,11 @@ const MOST_CONTINUATIONS: usize = 200;
 pub struct Newton<R, J, F, const N: usize> {
     jacobian: Option<J>,
     factors: Option<F>,
-    /// The step that the factors were made for.
+    /// The step that the factors were made for, or zero if they are not to be used again.
     h: R,
     /// Whether the Jacobian is newer than the factors.
     aged: bool,
-    /// The rate of contraction in the last solve.
+    /// The rate of contraction in the last solve, or 1 if that failed.
     rate: R,
     /// The largest size that each entry has had.
     peak: [R; N],
@@ -49,10 +50,11 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         (self.jacobian, self.aged) = (other.jacobian.clone(), true);
     }
 
-    /// The rate of contraction at which new factors cost less than the corrections that they save.
+    /// The rate of contraction at which new factors cost less than the corrections that they save. It
+    /// grows with their cost, up to 0.2 at 35 unknowns.
     #[inline(always)]
     fn patience() -> R {
-        smaller(R::of(0.2), R::of(2.5e-4) * R::count(N * N))
+        smaller(R::of(0.2), R::of(5e-6) * R::count(N) * R::count(N * N))
     }
 
     /// The ratio of the next step to this one: 1, if the factors are worth more than the gain.
@@ -66,7 +68,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
     ///
     /// Slowness is met with new factors, then with a new Jacobian. After a failure the caller applies
     /// the last remedy, a shorter step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve<T: Scalar<Real = R>, E: Stages<T, N, Jacobian = J, Factors = F>>(
         &mut self,
         stages: &E,
@@ -90,13 +92,19 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         // A change of step adds to the rate, by (3.3).
         let near = (h - self.h).abs() <= (Self::patience() - self.rate) * h.abs();
         let mut keep = near || (h == self.h && !self.aged);
+        // Where the guesses are good and a Jacobian is cheap, new factors deserve one from mid-step.
+        let mut inside =
+            E::LOOKS_AHEAD && !keep && self.rate < R::of(SLOW_RATE) && matches!(goal, Goal::Tolerance(_));
+        if inside {
+            self.jacobian = None;
+        }
         let mut renewals = 0;
         loop {
             let jacobian = match &mut self.jacobian {
                 Some(jacobian) => jacobian,
                 slot => {
-                    let (t, y) = if renewals == 0 { (t, *y) } else { stages.middle(h, iterate) };
-                    keep = false;
+                    let (t, y) = if inside { stages.middle(h, iterate) } else { (t, *y) };
+                    (keep, self.rate) = (false, R::one());
                     slot.insert(stages.jacobian(t, &y, stats)?)
                 }
             };
@@ -104,8 +112,13 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                 Some(factors) if keep => factors,
                 slot => {
                     stats.factorisations += 1;
-                    (self.h, self.aged, *slot) = (h, false, None);
-                    slot.insert(stages.factor(jacobian, h)?)
+                    (self.h, self.aged) = (R::zero(), false);
+                    let factors = match slot {
+                        Some(factors) => stages.refactor(factors, jacobian, h).map(|()| factors)?,
+                        None => slot.insert(stages.factor(jacobian, h)?),
+                    };
+                    self.h = h;
+                    factors
                 }
             };
             let mut iteration = Iteration { goal, jacobian, peak: &self.peak, rate: R::zero() };
@@ -115,11 +128,11 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                 Ok(()) => return Ok(()),
                 Err(Failure::Slow) if self.aged || self.h != h => {}
                 Err(Failure::Slow) if renewals < most_renewals => {
-                    (self.jacobian, self.factors, renewals) = (None, None, renewals + 1);
+                    (self.jacobian, inside, renewals) = (None, true, renewals + 1);
                 }
                 Err(failure) => {
-                    self.factors = None;
-                    if renewals > 0 {
+                    (self.h, self.rate) = (R::zero(), R::one());
+                    if inside {
                         self.restart();
                     }
                     return Err(failure);
@@ -154,12 +167,12 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
             match outcome {
                 Ok(()) if part == R::one() => return Ok(()),
                 // Old factors would hide a singular matrix at the end of the path.
-                Ok(()) => (reached, root, stride, self.factors) = (part, *iterate, stride + stride, None),
+                Ok(()) => (reached, root, stride, self.h) = (part, *iterate, stride + stride, R::zero()),
                 Err(failure) => {
                     cause.get_or_insert(failure.cause());
                     (*iterate, stride) = (root, (part - reached) / R::of(4.0));
                     let (t, y) = stages.middle(reached * h, &root);
-                    (self.jacobian, self.factors) = (stages.jacobian(t, &y, stats).ok(), None);
+                    (self.jacobian, self.h) = (stages.jacobian(t, &y, stats).ok(), R::zero());
                     if reached + stride == reached || self.jacobian.is_none() {
                         break;
                     }

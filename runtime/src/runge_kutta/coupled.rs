@@ -3,6 +3,7 @@
 use super::equations::{Equations, Factors, Jacobian};
 use super::table::{Coupling, ImplicitMethod, combine, mix, plus, times};
 use crate::driver::Stats;
+use crate::linalg::unroll;
 use crate::newton::{Failure, Iteration};
 use crate::scalar::Real;
 use crate::system::System;
@@ -32,21 +33,27 @@ where
             #[inline(always)]
             |z| {
                 let mut residual = mix(&M::TABLE.a, &self.evaluate(h, z, stats));
-                for (residual, implicit) in residual.iter_mut().zip(&self.implicit_part(coupling, h, z)) {
-                    *residual = plus(&times(-R::one(), implicit), h, residual);
-                }
+                let implicit = self.implicit_part(coupling, h, z);
+                unroll::<S>(
+                    #[inline(always)]
+                    |i| residual[i] = plus(&times(-R::one(), &implicit[i]), h, &residual[i]),
+                );
                 residual
             },
             #[inline(always)]
             |residual| {
                 let mut x = mix(&coupling.t_inverse, residual);
-                for (index, x) in x.iter_mut().enumerate().take(REAL) {
-                    factors.solve_real(index, x);
-                }
-                for index in 0..PAIRS {
-                    let k = REAL + 2 * index;
-                    [x[k], x[k + 1]] = factors.solve_complex(index, &x[k], &x[k + 1]);
-                }
+                unroll::<REAL>(
+                    #[inline(always)]
+                    |index| factors.solve_real(index, &mut x[index]),
+                );
+                unroll::<PAIRS>(
+                    #[inline(always)]
+                    |index| {
+                        let k = REAL + 2 * index;
+                        [x[k], x[k + 1]] = factors.solve_complex(index, &x[k], &x[k + 1]);
+                    },
+                );
                 *residual = mix(&coupling.t, &x);
             },
         )
@@ -76,9 +83,10 @@ where
     #[inline(always)]
     fn evaluate(&self, h: R, z: &[[R; N]; S], stats: &mut Stats) -> [[R; N]; S] {
         let mut slopes = *z;
-        for (slope, &c) in slopes.iter_mut().zip(&M::TABLE.c) {
-            *slope = self.start.rhs(c, h, &plus(self.start.y, R::one(), slope), stats);
-        }
+        unroll::<S>(
+            #[inline(always)]
+            |i| slopes[i] = self.start.rhs(M::TABLE.c[i], h, &plus(self.start.y, R::one(), &z[i]), stats),
+        );
         slopes
     }
 
@@ -87,9 +95,10 @@ where
     fn implicit_part(&self, coupling: &Coupling<R, S>, h: R, z: &[[R; N]; S]) -> [[R; N]; S] {
         let mut part = *z;
         if let Some(first) = &coupling.first {
-            for (part, &weight) in part.iter_mut().zip(first) {
-                *part = plus(part, -weight * h, self.start.slope);
-            }
+            unroll::<S>(
+                #[inline(always)]
+                |i| part[i] = plus(&z[i], -first[i] * h, self.start.slope),
+            );
         }
         part
     }

@@ -45,7 +45,7 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Control<R, N> for Doubling<K> {
         let lengths = (middle - start.t, h - (middle - start.t));
         let first = self.half.attempt(start, lengths.0, tolerances, stats).map_err(Failure::trial)?;
         let slope = if K::NEEDS_SLOPE { start.rhs(one / two, h, &first.y, stats) } else { [R::zero(); N] };
-        let onward = Start { t: middle, y: &first.y, slope: &slope, ..*start };
+        let onward = Start { system: start.system, t: middle, y: &first.y, slope: &slope };
         let second = self.half.attempt(&onward, lengths.1, tolerances, stats).map_err(Failure::trial)?;
 
         let norm = |error: &[R; N]| error_norm(error, start.y, &second.y, tolerances);

@@ -10,7 +10,7 @@ use super::table::{ImplicitMethod, plus};
 use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::{Lu, Square};
-use crate::newton::{Failure, Iteration, Stages, factor};
+use crate::newton::{Failure, Iteration, Stages, refactor};
 use crate::scalar::Real;
 use crate::system::{System, finite_jacobian};
 
@@ -40,28 +40,24 @@ impl<R: Real, const N: usize, const S: usize> Iterate<R, N, S> {
     }
 }
 
-/// The factors of I − αhJ for each α of the plan. None is absent.
+/// The factors of I − αhJ for each α of the plan.
 pub struct Factors<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> {
-    real: [Option<Lu<R, Const<N>>>; REAL],
-    complex: [Option<Lu<Complex<R>, Const<N>>>; PAIRS],
+    real: [Lu<R, Const<N>>; REAL],
+    complex: [Lu<Complex<R>, Const<N>>; PAIRS],
 }
 
 impl<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> Factors<R, N, REAL, PAIRS> {
     /// x ← (I − αhJ)⁻¹x for the real α with this index.
     #[inline(always)]
     pub fn solve_real(&self, index: usize, x: &mut [R; N]) {
-        if let Some(lu) = &self.real[index] {
-            lu.solve_vector(x);
-        }
+        self.real[index].solve_vector(x);
     }
 
     /// The same for a complex α, on the parts of x.
     #[inline(always)]
     pub fn solve_complex(&self, index: usize, re: &[R; N], im: &[R; N]) -> [[R; N]; 2] {
         let mut x: [_; N] = array::from_fn(|i| Complex::new(re[i], im[i]));
-        if let Some(lu) = &self.complex[index] {
-            lu.solve_vector(&mut x);
-        }
+        self.complex[index].solve_vector(&mut x);
         [array::from_fn(|i| x[i].re), array::from_fn(|i| x[i].im)]
     }
 }
@@ -73,6 +69,7 @@ where
     M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
     R: Real,
 {
+    #[inline(always)]
     fn stage(&self, index: usize, h: R, iterate: &Iterate<R, N, S>) -> (R, [R; N]) {
         (self.start.time(M::TABLE.c[index], h), plus(self.start.y, R::one(), &iterate.increments[index]))
     }
@@ -89,6 +86,8 @@ where
     type Factors = Factors<R, N, REAL, PAIRS>;
     type Iterate = Iterate<R, N, S>;
 
+    const LOOKS_AHEAD: bool = F::SYMBOLIC;
+
     fn system(&self) -> &impl System<N, Scalar = R> {
         self.start.system
     }
@@ -103,8 +102,9 @@ where
         (self.start.t, self.start.y)
     }
 
+    #[inline(always)]
     fn middle(&self, h: R, iterate: &Self::Iterate) -> (R, [R; N]) {
-        self.stage(iterate.focus, h, iterate)
+        self.stage(if M::PLAN.coupling.is_some() { S / 2 } else { iterate.focus }, h, iterate)
     }
 
     fn last(&self, h: R, iterate: &Self::Iterate) -> (R, [R; N]) {
@@ -116,16 +116,30 @@ where
         M::PLAN.pole
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn factor(&self, jacobian: &Self::Jacobian, h: R) -> Result<Self::Factors, ErrorKind> {
-        let mut factors = Factors { real: [const { None }; REAL], complex: [const { None }; PAIRS] };
-        for (slot, &value) in factors.real.iter_mut().zip(&M::PLAN.real) {
-            *slot = Some(factor(jacobian, value * h)?);
-        }
-        for (slot, &value) in factors.complex.iter_mut().zip(&M::PLAN.complex) {
-            *slot = Some(factor(jacobian, value * h)?);
-        }
+        let mut factors = Factors {
+            real: array::from_fn(|_| Lu::room(Square::zeros(Const, Const))),
+            complex: array::from_fn(|_| Lu::room(Square::zeros(Const, Const))),
+        };
+        self.refactor(&mut factors, jacobian, h)?;
         Ok(factors)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn refactor(
+        &self,
+        factors: &mut Self::Factors,
+        jacobian: &Self::Jacobian,
+        h: R,
+    ) -> Result<(), ErrorKind> {
+        for (lu, &value) in factors.real.iter_mut().zip(&M::PLAN.real) {
+            refactor(lu, jacobian, value * h)?;
+        }
+        for (lu, &value) in factors.complex.iter_mut().zip(&M::PLAN.complex) {
+            refactor(lu, jacobian, value * h)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]

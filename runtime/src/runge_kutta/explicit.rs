@@ -6,6 +6,7 @@ use super::scheme::{Scheme, Start, Stride};
 use super::table::{Method, combine, plus, times};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
+use crate::linalg::unroll;
 use crate::newton::Failure;
 use crate::scalar::Real;
 use crate::system::System;
@@ -22,10 +23,15 @@ impl<R: Real, M: Method<S, Real = R>, const S: usize> Explicit<M, S> {
     ) -> Stride<R, N> {
         let table = M::TABLE;
         let mut slopes = [*start.slope; S];
-        for i in 1..S {
-            let stage = plus(start.y, h, &combine(&table.a[i], &slopes));
-            slopes[i] = start.rhs(table.c[i], h, &stage, stats);
-        }
+        unroll::<S>(
+            #[inline(always)]
+            |i| {
+                if i > 0 {
+                    let stage = plus(start.y, h, &combine(&table.a[i], &slopes));
+                    slopes[i] = start.rhs(table.c[i], h, &stage, stats);
+                }
+            },
+        );
         let [first, last] = table.edges_of(&slopes);
         Stride {
             y: plus(start.y, h, &combine(&table.b, &slopes)),

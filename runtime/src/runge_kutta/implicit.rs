@@ -7,6 +7,7 @@ use super::scheme::{Scheme, Start, Stride};
 use super::table::{Effort, ImplicitMethod, mix, plus, times};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
+use crate::linalg::unroll;
 use crate::newton::{Failure, Goal, Newton};
 use crate::scalar::Real;
 use crate::system::System;
@@ -34,19 +35,21 @@ impl<R: Real, const N: usize, const S: usize> Past<R, N, S> {
         let (from, ratio) = ((t - self.t) * unit, h * unit);
         let origin = self.at(from);
         let mut guess = self.coefficients;
-        for (guess, &c) in guess.iter_mut().zip(nodes) {
-            *guess = plus(&self.at(from + c * ratio), -R::one(), &origin);
-        }
+        unroll::<S>(
+            #[inline(always)]
+            |i| guess[i] = plus(&self.at(from + nodes[i] * ratio), -R::one(), &origin),
+        );
         guess
     }
 
     #[inline(always)]
     fn at(&self, part: R) -> [R; N] {
-        let mut sum = self.coefficients[S - 1];
-        for coefficient in self.coefficients[..S - 1].iter().rev() {
-            sum = plus(coefficient, part, &sum);
-        }
-        times(part, &sum)
+        let mut sum = [R::neg_zero(); N];
+        unroll::<S>(
+            #[inline(always)]
+            |k| sum = times(part, &plus(&sum, R::one(), &self.coefficients[S - 1 - k])),
+        );
+        sum
     }
 }
 

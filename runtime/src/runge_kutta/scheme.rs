@@ -13,20 +13,13 @@ pub struct Start<'a, F, R, const N: usize> {
     pub y: &'a [R; N],
     /// f(t, y), if the table or the error control needs it.
     pub slope: &'a [R; N],
-    /// Whether to keep off the very ends of the step, where the equation may jump.
-    pub inset: bool,
 }
 
 impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
     /// The time at the node `c` of a step of `h`.
     #[inline(always)]
     pub fn time(&self, c: R, h: R) -> R {
-        let time = self.t + c * h;
-        match self.inset {
-            true if c.is_zero() => just_after(time, h),
-            true if c == R::one() => just_after(time, -h),
-            _ => time,
-        }
+        self.t + c * h
     }
 
     /// f at the node `c` of a step of `h`.
@@ -35,12 +28,6 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
         stats.evaluations += 1;
         self.system.rhs(self.time(c, h), y)
     }
-}
-
-/// The next number after `time` in the direction of `h`.
-#[inline(always)]
-pub fn just_after<R: Real>(time: R, h: R) -> R {
-    time + (R::of(0.6) * R::epsilon() * time.abs() + R::min_positive_value()).copysign(h)
 }
 
 /// The end of a step.

@@ -1,7 +1,7 @@
 //! A scheme and its error control, as the drivers see them.
 
 use super::parts::{from_reals, part_tolerances, to_reals};
-use super::scheme::{Scheme, Start, just_after};
+use super::scheme::{Scheme, Start};
 use crate::driver::{self, Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::newton::Failure;
@@ -103,7 +103,7 @@ where
     #[inline]
     fn advance(&mut self, t: R, h: R, stats: &mut Stats) -> Result<(), ErrorKind> {
         let slope = if C::Scheme::NEEDS_SLOPE { self.system.rhs(t, &self.y) } else { [R::zero(); N] };
-        let start = Start { system: &self.system, t, y: &self.y, slope: &slope, inset: false };
+        let start = Start { system: &self.system, t, y: &self.y, slope: &slope };
         (self.y, self.slope) = (self.control.scheme().advance(&start, h, stats)?, None);
         if all_finite(&self.y) { Ok(()) } else { Err(ErrorKind::NonFinite) }
     }
@@ -117,7 +117,7 @@ where
     ) -> Result<R, ErrorKind> {
         let parts = X::Scalar::COMPLEX.then(|| part_tolerances(tolerances, &self.y));
         let tolerances = parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
-        first_step(&self.system, just_after(t, span), span, &self.y, C::POWER, &tolerances, stats)
+        first_step(&self.system, t, span, &self.y, C::POWER, &tolerances, stats)
     }
 
     #[inline]
@@ -134,11 +134,11 @@ where
             Some(slope) => slope,
             unknown => {
                 stats.evaluations += 1;
-                let slope = self.system.rhs(just_after(t, h), &self.y);
+                let slope = self.system.rhs(t, &self.y);
                 unknown.insert(all_finite(&slope).then_some(slope).ok_or(ErrorKind::NonFinite)?)
             }
         };
-        let start = Start { system: &self.system, t, y: &self.y, slope, inset: true };
+        let start = Start { system: &self.system, t, y: &self.y, slope };
         Ok(match self.control.attempt(&start, h, &tolerances, stats) {
             Ok(candidate) => {
                 (self.y, *slope) = (candidate.y, candidate.slope);

@@ -2,6 +2,7 @@
 
 use nalgebra::Complex;
 
+use crate::linalg::unroll;
 use crate::scalar::Real;
 
 /// A solver whose method has `S` stages, not counting a [`Coupling::first`] one.
@@ -102,11 +103,14 @@ pub struct Coupling<R, const S: usize> {
 pub fn combine<R: Real, const N: usize, const S: usize>(weights: &[R; S], vectors: &[[R; N]; S]) -> [R; N] {
     // Adding to −0 changes nothing, so the compiler may leave it out.
     let mut sum = [R::neg_zero(); N];
-    for (&weight, vector) in weights.iter().zip(vectors) {
-        if !weight.is_zero() {
-            sum = plus(&sum, weight, vector);
-        }
-    }
+    unroll::<S>(
+        #[inline(always)]
+        |j| {
+            if !weights[j].is_zero() {
+                sum = plus(&sum, weights[j], &vectors[j]);
+            }
+        },
+    );
     sum
 }
 
@@ -117,9 +121,10 @@ pub fn mix<R: Real, const N: usize, const S: usize>(
     vectors: &[[R; N]; S],
 ) -> [[R; N]; S] {
     let mut mixed = *vectors;
-    for (sum, weights) in mixed.iter_mut().zip(matrix) {
-        *sum = combine(weights, vectors);
-    }
+    unroll::<S>(
+        #[inline(always)]
+        |i| mixed[i] = combine(&matrix[i], vectors),
+    );
     mixed
 }
 
@@ -127,8 +132,8 @@ pub fn mix<R: Real, const N: usize, const S: usize>(
 #[inline(always)]
 pub fn plus<R: Real, const N: usize>(x: &[R; N], weight: R, y: &[R; N]) -> [R; N] {
     let mut sum = *x;
-    for (sum, &entry) in sum.iter_mut().zip(y) {
-        *sum += weight * entry;
+    for i in 0..N {
+        sum[i] += weight * y[i];
     }
     sum
 }

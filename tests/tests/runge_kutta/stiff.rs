@@ -153,9 +153,9 @@ fn other_kernels_solve_robertson() {
 #[test]
 fn robertson_survives_any_absolute_tolerance() {
     for (end, exact) in ROBERTSON {
-        for digits in 2..=10 {
+        for digits in 1..=10 {
             let rtol = 0.1_f64.powi(digits);
-            for atol in [0.0, 1e-20, 1e-6 * rtol, 1e-3 * rtol] {
+            for atol in [0.0, 1e-20, 1e-6 * rtol, 1e-3 * rtol, rtol] {
                 let outcome =
                     radau::Robertson::new().solve(0.0, end, Vector3::x(), Tolerance::new(rtol, atol));
                 let y = outcome.unwrap_or_else(|error| panic!("{rtol:e}, {atol:e}: {error}")).x;
