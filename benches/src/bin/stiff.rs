@@ -1,0 +1,294 @@
+//! `#[runge_kutta]` on the standard stiff problems, beside the stiff solvers of other crates.
+
+use std::hint::black_box;
+
+use anadromic::prelude::*;
+use anadromic_benches::{Entrant, Timing, cell, print_head, race};
+use differential_equations::ode::{ODE, solve_ode};
+use differential_equations::prelude::{ControlFlag, ImplicitRungeKutta, Interpolation, Matrix, Solout};
+use diffsol::{NalgebraLU, NalgebraMat, OdeBuilder, OdeEquations, OdeSolverMethod, OdeSolverStopReason, Op};
+
+/// A problem, with the analytic Jacobian that the peers are given.
+trait Problem<const N: usize> {
+    const NAME: &str;
+    const START: [f64; N];
+    const END: f64;
+
+    fn reference() -> Vec<f64>;
+    fn rhs(y: [f64; N]) -> [f64; N];
+    /// Calls `put` with the row, column and value of each entry that is not zero.
+    fn jacobian(y: &[f64], put: impl FnMut(usize, usize, f64));
+}
+
+/// The equation in a module, under Radau IIA with 3, 5 and 7 stages.
+macro_rules! equation {
+    ($name:ident, $size:literal, |$y:ident| $body:block) => {
+        mod $name {
+            use super::*;
+
+            #[runge_kutta]
+            pub fn three(_t: f64, $y: [f64; $size]) -> [f64; $size] $body
+            #[runge_kutta(stages = 5)]
+            pub fn five(_t: f64, $y: [f64; $size]) -> [f64; $size] $body
+            #[runge_kutta(stages = 7)]
+            pub fn seven(_t: f64, $y: [f64; $size]) -> [f64; $size] $body
+
+            pub fn race<P: Problem<$size>>() {
+                report::<P, $size>([ours::<P, $size>(Three::new()), ours::<P, $size>(Five::new()), ours::<P, $size>(Seven::new())]);
+            }
+        }
+    };
+}
+
+equation!(robertson, 3, |y| {
+    let (slow, fast) = (-0.04 * y[0] + 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);
+    [slow, -slow - fast, fast]
+});
+
+struct Robertson;
+
+impl Problem<3> for Robertson {
+    const NAME: &str = "Robertson";
+    const START: [f64; 3] = [1.0, 0.0, 0.0];
+    const END: f64 = 40.0;
+
+    fn reference() -> Vec<f64> {
+        vec![0.7158270687194051, 9.185534764557764e-6, 0.2841637457458304]
+    }
+
+    fn rhs(y: [f64; 3]) -> [f64; 3] {
+        robertson::three(0.0, y)
+    }
+
+    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+        for (j, slow, fast) in [(0, -0.04, 0.0), (1, 1e4 * y[2], 6e7 * y[1]), (2, 1e4 * y[1], 0.0)] {
+            put(0, j, slow);
+            put(1, j, -slow - fast);
+        }
+        put(2, 1, 6e7 * y[1]);
+    }
+}
+
+equation!(van_der_pol, 2, |y| { [y[1], 1e6 * ((1.0 - y[0] * y[0]) * y[1] - y[0])] });
+
+struct VanDerPol;
+
+impl Problem<2> for VanDerPol {
+    const NAME: &str = "Van der Pol";
+    const START: [f64; 2] = [2.0, 0.0];
+    const END: f64 = 2.0;
+
+    fn reference() -> Vec<f64> {
+        vec![1.706167732170465, -0.89280970102481]
+    }
+
+    fn rhs(y: [f64; 2]) -> [f64; 2] {
+        van_der_pol::three(0.0, y)
+    }
+
+    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+        put(0, 1, 1.0);
+        put(1, 0, -1e6 * (2.0 * y[0] * y[1] + 1.0));
+        put(1, 1, 1e6 * (1.0 - y[0] * y[0]));
+    }
+}
+
+equation!(hires, 8, |y| {
+    let bound = 280.0 * y[5] * y[7];
+    [
+        -1.71 * y[0] + 0.43 * y[1] + 8.32 * y[2] + 0.0007,
+        1.71 * y[0] - 8.75 * y[1],
+        -10.03 * y[2] + 0.43 * y[3] + 0.035 * y[4],
+        8.32 * y[1] + 1.71 * y[2] - 1.12 * y[3],
+        -1.745 * y[4] + 0.43 * y[5] + 0.43 * y[6],
+        -bound + 0.69 * y[3] + 1.71 * y[4] - 0.43 * y[5] + 0.69 * y[6],
+        bound - 1.81 * y[6],
+        -bound + 1.81 * y[6],
+    ]
+});
+
+struct Hires;
+
+impl Problem<8> for Hires {
+    const NAME: &str = "HIRES";
+    const START: [f64; 8] = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0057];
+    const END: f64 = 321.8122;
+
+    fn reference() -> Vec<f64> {
+        let first = [7.371312573325668e-4, 1.442485726316185e-4, 5.888729740967575e-5, 1.175651343283149e-3];
+        let last = [2.38635619883133e-3, 6.238968252742796e-3, 2.849998395185769e-3, 2.850001604814231e-3];
+        [first, last].concat()
+    }
+
+    fn rhs(y: [f64; 8]) -> [f64; 8] {
+        hires::three(0.0, y)
+    }
+
+    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+        let (p, q) = (280.0 * y[7], 280.0 * y[5]);
+        let mut row = |i, entries: &[(usize, f64)]| entries.iter().for_each(|&(j, entry)| put(i, j, entry));
+        row(0, &[(0, -1.71), (1, 0.43), (2, 8.32)]);
+        row(1, &[(0, 1.71), (1, -8.75)]);
+        row(2, &[(2, -10.03), (3, 0.43), (4, 0.035)]);
+        row(3, &[(1, 8.32), (2, 1.71), (3, -1.12)]);
+        row(4, &[(4, -1.745), (5, 0.43), (6, 0.43)]);
+        row(5, &[(3, 0.69), (4, 1.71), (5, -p - 0.43), (6, 0.69), (7, -q)]);
+        row(6, &[(5, p), (6, -1.81), (7, q)]);
+        row(7, &[(5, -p), (6, 1.81), (7, -q)]);
+    }
+}
+
+// A front of Nagumo's equation on a line of 32 cells, fed from the left.
+equation!(front, 32, |y| {
+    let mut slope = [0.0; 32];
+    for i in 0..32 {
+        slope[i] = 100.0 * y[i] * (1.0 - y[i]) * (y[i] - 0.25) - 2000.0 * y[i];
+    }
+    for i in 1..32 {
+        slope[i] += 1000.0 * y[i - 1];
+        slope[i - 1] += 1000.0 * y[i];
+    }
+    slope[0] += 1000.0;
+    slope
+});
+
+struct Front;
+
+impl Problem<32> for Front {
+    const NAME: &str = "Front";
+    const START: [f64; 32] = [0.0; 32];
+    const END: f64 = 0.15;
+
+    /// By an explicit method, with steps far inside its stability region.
+    fn reference() -> Vec<f64> {
+        #[runge_kutta(method = "rk4")]
+        fn explicit(t: f64, y: [f64; 32]) -> [f64; 32] {
+            front::three(t, y)
+        }
+        Explicit::new().integrate(0.0, Self::END, 50_000, Self::START).expect("the steps are stable").to_vec()
+    }
+
+    fn rhs(y: [f64; 32]) -> [f64; 32] {
+        front::three(0.0, y)
+    }
+
+    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+        for (i, y) in y.iter().enumerate() {
+            put(i, i, 100.0 * (y * (2.5 - 3.0 * y) - 0.25) - 2000.0);
+            if i > 0 {
+                put(i, i - 1, 1000.0);
+                put(i - 1, i, 1000.0);
+            }
+        }
+    }
+}
+
+fn ours<P: Problem<N>, const N: usize>(
+    solver: impl Solver<Real = f64, State = [f64; N]> + 'static,
+) -> Entrant<'static> {
+    Entrant::new("anadromic", move |tolerance, end| {
+        let tolerance = Tolerance::new(tolerance, tolerance);
+        let solution = solver.solve(0.0, black_box(P::END), black_box(P::START), tolerance).ok()?;
+        end.copy_from_slice(&solution.x);
+        Some(solution.stats.evaluations)
+    })
+}
+
+/// A problem as differential-equations takes it.
+struct Ode<P>(std::marker::PhantomData<P>);
+
+impl<P: Problem<N>, const N: usize> ODE<f64, [f64; N]> for Ode<P> {
+    fn diff(&self, _: f64, y: &[f64; N], slope: &mut [f64; N]) {
+        *slope = P::rhs(*y);
+    }
+
+    fn jacobian(&self, _: f64, y: &[f64; N], matrix: &mut Matrix<f64>) {
+        P::jacobian(y, |i, j, entry| matrix[(i, j)] = entry);
+    }
+}
+
+/// Keeps the latest state, and stores no path.
+struct Last<const N: usize>([f64; N]);
+
+impl<const N: usize> Solout<f64, [f64; N]> for Last<N> {
+    fn solout<I: Interpolation<f64, [f64; N]> + ?Sized>(
+        &mut self,
+        _: f64,
+        _: f64,
+        y: &[f64; N],
+        _: &[f64; N],
+        _: &mut I,
+        _: &mut differential_equations::solution::Solution<f64, [f64; N]>,
+    ) -> ControlFlag<f64, [f64; N]> {
+        self.0 = *y;
+        ControlFlag::Continue
+    }
+}
+
+/// With `derived`, its Newton tolerance follows from the tolerance. Either choice can be the faster.
+fn radau<P: Problem<N>, const N: usize>(derived: bool) -> Entrant<'static> {
+    Entrant::new("differential-equations", move |tolerance, end| {
+        // A scalar tolerance would be loosened once for each component.
+        let mut method = ImplicitRungeKutta::radau5().rtol([tolerance; N]).atol([tolerance; N]);
+        if derived {
+            method = method.newton_tol(0.0);
+        }
+        let (ode, mut last) = (Ode::<P>(std::marker::PhantomData), Last(P::START));
+        let solution =
+            solve_ode(&mut method, &ode, 0.0, black_box(P::END), &black_box(P::START), &mut last).ok()?;
+        end.copy_from_slice(&last.0);
+        Some(solution.evals.function)
+    })
+}
+
+fn bdf<P: Problem<N>, const N: usize>() -> Entrant<'static> {
+    Entrant::new("diffsol", |tolerance, end| {
+        let problem = OdeBuilder::<NalgebraMat<f64>>::new()
+            .rtol(tolerance)
+            .atol([tolerance])
+            .rhs_implicit(
+                |y, _, _, slope| slope.copy_from_slice(&P::rhs(std::array::from_fn(|i| y[i]))),
+                |y, _, _, v, product| {
+                    product.fill(0.0);
+                    P::jacobian(y, |i, j, entry| product[i] += entry * v[j]);
+                },
+            )
+            .init(|_, _, y| y.copy_from_slice(&black_box(P::START)), N)
+            .build()
+            .ok()?;
+        let mut solver = problem.bdf::<NalgebraLU<f64>>().ok()?;
+        solver.set_stop_time(black_box(P::END)).ok()?;
+        while !matches!(solver.step().ok()?, OdeSolverStopReason::TstopReached) {}
+        end.iter_mut().enumerate().for_each(|(i, entry)| *entry = solver.state().y[i]);
+        Some(problem.eqn.rhs().statistics().number_of_calls)
+    })
+}
+
+fn fastest(timings: &[Option<Timing>]) -> Option<Timing> {
+    timings.iter().flatten().copied().min_by(|a, b| a.microseconds.total_cmp(&b.microseconds))
+}
+
+fn report<P: Problem<N>, const N: usize>(ours: [Entrant<'static>; 3]) {
+    let entrants: Vec<_> =
+        ours.into_iter().chain([radau::<P, N>(false), radau::<P, N>(true), bdf::<P, N>()]).collect();
+    for target in [1e-6, 1e-10] {
+        let timings = race(&entrants, &P::reference(), target);
+        let gain = |ours: Option<Timing>| match ours.zip(fastest(&timings[3..])) {
+            Some((ours, peer)) => format!("{:.1}×", peer.microseconds / ours.microseconds),
+            None => "–".to_owned(),
+        };
+        let times = [timings[0], timings[1], timings[2], fastest(&timings[3..5]), timings[5]].map(cell);
+        let gains = [gain(timings[0]), gain(fastest(&timings[..3]))];
+        println!("| {} | {target:e} | {} | {} |", P::NAME, times.join(" | "), gains.join(" | "));
+    }
+}
+
+fn main() {
+    let ours = ["3 stages", "5 stages", "7 stages"];
+    let peers = ["differential-equations Radau", "diffsol BDF"];
+    print_head(&[&["Problem", "Error"][..], &ours, &peers, &["Gain, 3 stages", "Gain, best"]].concat());
+    robertson::race::<Robertson>();
+    van_der_pol::race::<VanDerPol>();
+    hires::race::<Hires>();
+    front::race::<Front>();
+}
