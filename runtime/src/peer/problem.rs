@@ -19,6 +19,8 @@ pub trait Problem<const N: usize> {
     type Jacobian: Jacobian<Self::Real, N>;
     /// What divides by I − τJ.
     type Factors;
+    /// Whether f is known to be A(t)y + g(t).
+    const LINEAR: bool;
 
     /// The right-hand side.
     fn system(&self) -> &impl System<N, Scalar = Self::Entry>;
@@ -46,6 +48,7 @@ impl<E: System<N>, const N: usize> Problem<N> for Dense<'_, E> {
     type Entry = E::Scalar;
     type Jacobian = Square<E::Scalar, Const<N>>;
     type Factors = Lu<E::Scalar, Const<N>>;
+    const LINEAR: bool = E::LINEAR;
 
     #[inline(always)]
     fn system(&self) -> &impl System<N, Scalar = E::Scalar> {

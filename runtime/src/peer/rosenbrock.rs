@@ -12,7 +12,10 @@ use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::{Failure, Jacobian};
-use crate::scalar::Real;
+use crate::scalar::{Real, Scalar};
+
+/// The most by which I − τγJ may grow along a step that has no error control.
+const MOST_STIFFENING: f64 = 4.0;
 
 /// The Jacobian at the current point, and the factors of I − τγJ with their τγ.
 pub struct Rosenbrock<P: Problem<N>, const N: usize> {
@@ -43,6 +46,23 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
         };
         Ok(factors)
     }
+
+    /// The Jacobian and the factors at the end of a step, unless a mode there outgrows the step.
+    fn at_end<const S: usize>(
+        step: &Step<'_, P, N, S>,
+        new: &Block<P::Entry, N, S>,
+        stats: &mut Stats,
+    ) -> Result<(P::Jacobian, P::Factors), Failure> {
+        let end = step.y + new.offsets[S - 1];
+        let jacobian = step.problem.jacobian(step.t + step.h, &end.0, stats)?;
+        let resting = || array::from_fn(|i| end.0[i] == step.y.0[i] && new.slopes[S - 1].0[i].is_zero());
+        if jacobian.outgrows(step.shift(), resting) {
+            return Err(Failure::Spurious);
+        }
+        stats.factorisations += 1;
+        let factors = P::factor(&jacobian, step.shift())?;
+        Ok((jacobian, factors))
+    }
 }
 
 impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
@@ -58,7 +78,7 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
         &mut self,
         step: &Step<'_, P, N, S>,
         (old, ratio): (&Block<P::Entry, N, S>, P::Real),
-        tolerances: Option<&Tolerances<'_, P::Real>>,
+        _: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
     ) -> Result<Block<P::Entry, N, S>, Failure> {
         let (method, factors) = (step.method, self.factors(step, step.shift(), stats)?);
@@ -82,10 +102,35 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
             };
             new.slopes[i] = step.slope(method.rule.c[i], new.offsets[i], stats);
         }
-        if tolerances.is_none() {
-            self.restart();
-        }
         Ok(new)
+    }
+
+    /// Where the linearisation fails, the step lands where the equation is violently unstable, or far
+    /// stiffer than the step assumed.
+    fn confirm<const S: usize>(
+        &mut self,
+        step: &Step<'_, P, N, S>,
+        new: &Block<P::Entry, N, S>,
+        stats: &mut Stats,
+    ) -> Result<(), ErrorKind> {
+        if P::LINEAR {
+            self.restart();
+            return Ok(());
+        }
+        let damped = |factors: &P::Factors| {
+            let Vector(mut change) = new.offsets[S - 1];
+            step.problem.solve(factors, &mut change);
+            change.iter().fold(P::Real::zero(), |sum, entry| sum + entry.size())
+        };
+        let assumed = damped(self.factors(step, step.shift(), stats)?);
+        match Self::at_end(step, new, stats) {
+            Ok((jacobian, factors)) if assumed <= P::Real::of(MOST_STIFFENING) * damped(&factors) => {
+                (self.jacobian, self.factors) = (Some(jacobian), Some((step.shift(), factors)));
+                Ok(())
+            }
+            Err(Failure::Broken(kind)) => Err(kind),
+            _ => Err(ErrorKind::BadArgument("the step is too long for a Rosenbrock method's linearisation")),
+        }
     }
 
     /// Measures with the Jacobian at the end of the step. The one at its start would hide the error of
@@ -98,17 +143,10 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,
     ) -> Result<P::Real, Failure> {
-        let (end, shift) = (step.y + new.offsets[S - 1], step.shift());
-        let jacobian = step.problem.jacobian(step.t + step.h, &end.0, stats)?;
-        let resting = || array::from_fn(|i| end.0[i] == step.y.0[i] && new.slopes[S - 1].0[i].is_zero());
-        if jacobian.outgrows(shift, resting) {
-            return Err(Failure::Spurious);
-        }
-        stats.factorisations += 1;
-        let factors = P::factor(&jacobian, shift)?;
-        let error = step.measure(defects, &factors, &end, tolerances);
+        let (jacobian, factors) = Self::at_end(step, new, stats)?;
+        let error = step.measure(defects, &factors, &(step.y + new.offsets[S - 1]), tolerances);
         if error <= P::Real::one() {
-            (self.jacobian, self.factors) = (Some(jacobian), Some((shift, factors)));
+            (self.jacobian, self.factors) = (Some(jacobian), Some((step.shift(), factors)));
         }
         Ok(error)
     }

@@ -42,7 +42,7 @@ pub trait Form<P: Problem<N>, const N: usize> {
     fn restart(&mut self);
 
     /// The stages that follow `old`, whose step was shorter by `ratio`. Without tolerances the step
-    /// cannot be shortened, and will be taken.
+    /// cannot be shortened.
     fn stages<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
@@ -50,6 +50,16 @@ pub trait Form<P: Problem<N>, const N: usize> {
         tolerances: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
     ) -> Result<Block<P::Entry, N, S>, Failure>;
+
+    /// Takes a step that has no error control, unless it has plainly failed.
+    fn confirm<const S: usize>(
+        &mut self,
+        _step: &Step<'_, P, N, S>,
+        _new: &Block<P::Entry, N, S>,
+        _stats: &mut Stats,
+    ) -> Result<(), ErrorKind> {
+        Ok(())
+    }
 
     /// The error of new stages in units of the tolerance. If it is at most 1 the step will be taken.
     fn error<const S: usize>(

@@ -139,12 +139,18 @@ where
             self.prepare(t, stats);
         }
         let step = Step { problem: &self.problem, method: self.method, t, h, y: self.y };
-        let (new, past) = match self.ratio(h, self.method.ratios.0) {
-            Some(ratio) => {
-                let new = self.form.stages(&step, (&self.old, ratio), None, stats);
-                (new.map_err(Failure::cause)?, Past::Stepped(h, ratio))
+        let stepped = self.ratio(h, self.method.ratios.0).map(|ratio| {
+            let new = self.form.stages(&step, (&self.old, ratio), None, stats).map_err(Failure::cause)?;
+            self.form.confirm(&step, &new, stats).map(|()| (new, Past::Stepped(h, ratio)))
+        });
+        let (new, past) = match stepped {
+            Some(outcome) if outcome.is_ok() || S == 1 => outcome?,
+            // Old stages that span an unresolved transient can spoil a step that a new start takes well.
+            _ => {
+                let new = step.start(&mut self.form, stats)?;
+                self.form.confirm(&step, &new, stats)?;
+                (new, Past::Started(h))
             }
-            None => (step.start(&mut self.form, stats)?, Past::Started(h)),
         };
         self.move_on(new, past);
         if all_finite(&self.y.0) { Ok(()) } else { Err(ErrorKind::NonFinite) }

@@ -87,6 +87,22 @@ fn long_implicit_steps_follow_the_root_that_belongs_to_the_solution() {
 }
 
 #[test]
+fn a_rosenbrock_method_that_blows_up_says_so() {
+    #[peer(method = "rospeer", stages = 4)]
+    fn filter(_t: f64, p: f64) -> f64 {
+        1.0 - p * p
+    }
+    for (start, steps) in
+        [1e1, 1e2, 1e3, 1e6].into_iter().flat_map(|start| [5, 20, 100, 1000].map(|n| (start, n)))
+    {
+        match Filter::new().integrate(0.0, 20.0, steps, start) {
+            Ok(end) => assert!((end - 1.0).abs() < 0.1, "{end} from {start} in {steps} steps"),
+            Err(error) => assert!(start * 20.0 / steps as f64 > 1.0, "{error}"),
+        }
+    }
+}
+
+#[test]
 fn a_fixed_step_that_cannot_be_taken_is_an_error() {
     #[peer(method = "peer", stages = 1)]
     fn square(_t: f64, y: f64) -> f64 {
