@@ -4,9 +4,11 @@
 mod implicit;
 mod method;
 mod problem;
+mod riccati;
 mod rosenbrock;
 mod step;
 mod stepper;
+mod sylvester;
 
 /// What generated code calls.
 #[doc(hidden)]
@@ -14,6 +16,7 @@ pub mod generated {
     pub use super::implicit::Implicit;
     pub use super::method::{ByRatio, Method, Rule, Start};
     pub use super::problem::Dense;
+    pub use super::riccati::{Coefficients, Riccati};
     pub use super::rosenbrock::Rosenbrock;
     pub use super::stepper::Peer;
 }

@@ -1,5 +1,6 @@
 //! `#[peer]` as a user meets it.
 
 mod orders;
+mod riccati;
 mod solve;
 mod states;

@@ -1,35 +1,25 @@
 //! `#[peer]`: a method's tables, and the equation in the form that makes its stages cheapest.
 
 mod options;
+mod problem;
 mod tables;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Error, Result};
+use syn::Result;
 
+use self::problem::Problem;
 use super::Read;
-use crate::emit::{self, Emitter, count};
+use super::riccati::asserted_mirror;
+use crate::emit::{self, count};
 use crate::method::peer::Form;
 use crate::model::{Options, Signature};
 
-/// A step keeps several dense matrices of this side on the stack.
-const MOST_UNKNOWNS: usize = 64;
-
-/// An equation as the runtime's `Problem`.
-struct Problem {
-    /// The `impl` that it needs of the solver.
-    items: TokenStream,
-    ty: TokenStream,
-    /// Statements that bind `problem`, and may bind `x0` again.
-    start: TokenStream,
-    /// Lines for the solver's documentation.
-    summary: Vec<String>,
-}
-
 pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
     let (peer, name) = options::method(options)?;
+    let promise = asserted_mirror(options, signature.returned.shape)?;
     let mut emitter = read()?;
-    let Problem { items, ty, start, summary } = dense(&mut emitter, signature)?;
+    let Problem { items, ty, start, summary } = Problem::new(&mut emitter, promise)?;
 
     let (real, state) = (emitter.real(), emitter.type_of(signature.returned.shape));
     let (size, stages) = (count(signature.returned.shape.len()), count(peer.stages()));
@@ -48,25 +38,4 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
         format!("- Stages: {}; order when the step changes: {}", peer.stages(), peer.stage_order),
     ];
     Ok(emitter.finish(&[&heading[..], &summary].concat(), quote!(#items #solver)))
-}
-
-fn dense(emitter: &mut Emitter, signature: &Signature) -> Result<Problem> {
-    let unknowns = signature.returned.shape.len();
-    if unknowns > MOST_UNKNOWNS {
-        let message = format!("`#[peer]` takes a state of at most {MOST_UNKNOWNS} entries");
-        return Err(Error::new_spanned(&signature.return_type, message));
-    }
-    let system = emitter.system(true);
-    let rhs = system.rhs.map_or("a call of the function".into(), |cost| cost.to_string());
-    let jacobian = system.jacobian.map_or("by differences".into(), |(_, cost)| cost.to_string());
-    Ok(Problem {
-        items: system.tokens,
-        ty: quote!(rt::peer::Dense<'solver, Self>),
-        start: quote!(let problem = rt::peer::Dense(self);),
-        summary: vec![
-            format!("- Each stage: a linear system of {unknowns}×{unknowns}"),
-            format!("- y′: {rhs}"),
-            format!("- Jacobian: {jacobian}"),
-        ],
-    })
 }

@@ -10,7 +10,7 @@ use crate::model::{Options, constant};
 /// The options of a user's table.
 const TABLE: [&str; 5] = ["c", "g", "b", "a", "order"];
 /// The options of a named method, and those that speak of the equation.
-const OTHERS: [&str; 2] = ["method", "stages"];
+const OTHERS: [&str; 4] = ["method", "stages", "symmetric", "hermitian"];
 const DEFAULT_STAGES: usize = 3;
 /// With more stages than this, extrapolation from the old ones cancels too many digits.
 const MOST_TABLE_STAGES: usize = 8;

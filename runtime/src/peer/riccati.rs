@@ -1,0 +1,149 @@
+//! X′ = A₂₁ + A₂₂X − XA₁₁ − XA₁₂X, whose Jacobian is U ↦ (A₂₂ − XA₁₂)U − U(A₁₁ + A₁₂X).
+
+use core::array;
+
+use nalgebra::Const;
+use num_traits::One;
+
+use super::problem::Problem;
+use super::sylvester::Sylvester;
+use crate::driver::Stats;
+use crate::error::ErrorKind;
+use crate::linalg::{Mat, Square};
+use crate::riccati::generated::Symmetry;
+use crate::scalar::{Real, Scalar, State};
+use crate::system::System;
+
+/// The matrix A(t) of a Riccati equation. Its side `D` is the rows of X and its columns together.
+pub trait Coefficients<const D: usize> {
+    /// The type of time.
+    type Real: Real;
+    /// The type of an entry.
+    type Entry: Scalar<Real = Self::Real>;
+    /// Whether A₁₂ is zero.
+    const LINEAR: bool;
+
+    /// A(t).
+    fn matrix(&self, t: Self::Real) -> Square<Self::Entry, Const<D>>;
+}
+
+/// A Riccati equation for an X of `R` rows and `C` columns.
+pub struct Riccati<'a, E, const R: usize, const C: usize, const D: usize> {
+    equation: &'a E,
+    /// The symmetry that X has and keeps.
+    symmetry: Option<Symmetry>,
+}
+
+impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Riccati<'a, E, R, C, D> {
+    /// The equation, and `x0` made exactly symmetric if it is nearly so. `symmetry` is one that the
+    /// user promised, or that A keeps for all time if it has it at `t0`.
+    pub fn new<X: State<Scalar = E::Entry>>(
+        equation: &'a E,
+        symmetry: Option<Symmetry>,
+        t0: E::Real,
+        x0: &X,
+    ) -> Result<(Self, X), ErrorKind> {
+        let check = |symmetry: Symmetry| {
+            symmetry.check(&equation.matrix(t0))?;
+            let holds = symmetry.holds(R, |i, j| x0.entries()[i + j * R]);
+            holds.then_some(symmetry).ok_or(ErrorKind::NotSymmetric("the initial value"))
+        };
+        let symmetry = match symmetry {
+            Some(promise) if promise.asserted => Some(check(promise)?),
+            possible => possible.and_then(|symmetry| check(symmetry).ok()),
+        };
+        let (this, mut x0) = (Self { equation, symmetry }, x0.clone());
+        this.symmetrise(x0.entries_mut());
+        Ok((this, x0))
+    }
+
+    /// Rounding leaves a skew part, which an unstable open loop would make grow.
+    #[inline]
+    fn symmetrise(&self, entries: &mut [E::Entry]) {
+        if let Some(Symmetry { mirror, .. }) = self.symmetry {
+            mirror.symmetrise(R, entries);
+        }
+    }
+
+    /// X, and −(A₁₁ + A₁₂X).
+    #[inline]
+    fn closed_loop(a: &Square<E::Entry, Const<D>>, y: &[E::Entry]) -> (Block<E, R, C, D>, Block<E, C, C, D>) {
+        let x = Mat::from_fn(Const, Const, |i, j| y[i + j * R]);
+        let mut right = block(a, (0, 0));
+        if !E::LINEAR {
+            right.add_product(&block::<_, D, C, R>(a, (0, C)), &x);
+        }
+        right.scale(-E::Real::one());
+        (x, right)
+    }
+}
+
+type Block<E, const R: usize, const C: usize, const D: usize> =
+    Mat<<E as Coefficients<D>>::Entry, Const<R>, Const<C>>;
+
+#[inline]
+fn block<T: Scalar, const D: usize, const R: usize, const C: usize>(
+    a: &Square<T, Const<D>>,
+    (row, col): (usize, usize),
+) -> Mat<T, Const<R>, Const<C>> {
+    Mat::from_fn(Const, Const, |i, j| a[(row + i, col + j)])
+}
+
+impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N: usize> System<N>
+    for Riccati<'_, E, R, C, D>
+{
+    type Scalar = E::Entry;
+    const LINEAR: bool = E::LINEAR;
+
+    fn rhs(&self, t: E::Real, y: &[E::Entry; N]) -> [E::Entry; N] {
+        let a = self.equation.matrix(t);
+        let ((x, right), mut slope) = (Self::closed_loop(&a, y), block(&a, (C, 0)));
+        slope.add_product(&block::<_, D, R, R>(&a, (C, C)), &x);
+        slope.add_product(&x, &right);
+        let mut entries = array::from_fn(|k| slope[(k % R, k / R)]);
+        self.symmetrise(&mut entries);
+        entries
+    }
+}
+
+impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N: usize> Problem<N>
+    for Riccati<'_, E, R, C, D>
+{
+    type Real = E::Real;
+    type Entry = E::Entry;
+    type Jacobian = Sylvester<E::Entry, R, C>;
+    type Factors = (E::Real, Self::Jacobian);
+    const LINEAR: bool = E::LINEAR;
+
+    #[inline(always)]
+    fn system(&self) -> &impl System<N, Scalar = E::Entry> {
+        self
+    }
+
+    fn jacobian(
+        &self,
+        t: E::Real,
+        y: &[E::Entry; N],
+        stats: &mut Stats,
+    ) -> Result<Self::Jacobian, ErrorKind> {
+        stats.jacobians += 1;
+        let a = self.equation.matrix(t);
+        if let Some(promise) = self.symmetry.filter(|symmetry| symmetry.asserted) {
+            promise.check(&a)?;
+        }
+        let ((x, right), mut left) = (Self::closed_loop(&a, y), block(&a, (C, C)));
+        if !E::LINEAR {
+            left.add_product(&x.scaled(-E::Real::one()), &block::<_, D, C, R>(&a, (0, C)));
+        }
+        Sylvester::new(left, right.transposed())
+    }
+
+    fn factor(jacobian: &Self::Jacobian, tau: E::Real) -> Result<Self::Factors, ErrorKind> {
+        if jacobian.is_singular(tau) { Err(ErrorKind::Singular) } else { Ok((tau, jacobian.clone())) }
+    }
+
+    fn solve(&self, (tau, jacobian): &Self::Factors, v: &mut [E::Entry; N]) {
+        jacobian.solve(*tau, v);
+        self.symmetrise(v);
+    }
+}
