@@ -49,6 +49,30 @@ pub fn quadrature(options: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 /// Generates a solver by the implicit and Rosenbrock-type peer methods of Benner and Lang.
+///
+/// They keep their order on stiff equations. If the state is a matrix and the body a Riccati or
+/// Lyapunov equation, a stage solves a matrix equation of the state's own size.
+///
+/// ```
+/// use anadromic::prelude::*;
+///
+/// #[peer(method = "rospeer", stages = 3)]
+/// fn driven(t: f64, y: f64, rate: f64) -> f64 {
+///     -rate * (y - t.sin()) + t.cos()
+/// }
+///
+/// let end = Driven::new(1e6).solve(0.0, 1.0, 0.0, Tolerance::new(1e-8, 1e-8))?;
+/// assert!((end.x - 1.0_f64.sin()).abs() < 1e-7);
+/// # Ok::<(), anadromic::Error>(())
+/// ```
+///
+/// | Option | Meaning |
+/// | --- | --- |
+/// | `method` | `"peer"` (the default) is implicit; `"rospeer"` and `"mrospeer"` solve only linear equations |
+/// | `stages` | From 1 to 4 (3). The order is the same number, and one more for `"peer"` from 2 stages on |
+/// | `c`, `g`, `b`, `order` | Your own table, in place of `stages`. It is checked at compile time |
+/// | `a` | The table's weights of the old slopes; derived if absent |
+/// | `symmetric`, `hermitian` | Promise that a Riccati equation's state equals its transpose or its adjoint |
 #[proc_macro_attribute]
 pub fn peer(options: TokenStream, item: TokenStream) -> TokenStream {
     expand(Family::Peer, options, item)

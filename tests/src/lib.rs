@@ -10,5 +10,6 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    peer: "docs/peer.md",
     quadrature: "docs/quadrature.md",
 }
