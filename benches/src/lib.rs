@@ -3,8 +3,12 @@
 //! Each solver's tolerance is swept in quarter decades. The loosest few that meet the target are
 //! timed in interleaved rounds, and the least time counts, which filters out other load.
 
+mod last;
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
+
+pub use last::Last;
 
 /// How many of the tolerances that meet a target are timed.
 const CANDIDATES: usize = 3;
