@@ -10,6 +10,7 @@ extern crate std;
 pub mod dre;
 mod driver;
 mod error;
+mod float;
 mod leaf;
 mod linalg;
 mod newton;
@@ -40,11 +41,10 @@ pub mod prelude {
     };
     #[cfg(feature = "alloc")]
     pub use nalgebra::{DMatrix, DVector};
-    /// Gives `f32` and `f64` their `sin` and the like without `std`.
-    pub use num_traits::Float as _;
 
     pub use anadromic_macros::{anadromic, peer, quadrature, runge_kutta};
 
+    pub use crate::float::Float as _;
     pub use crate::riccati::Riccati;
     pub use crate::{OneStep, Options, Solution, Solver, Tolerance};
 }
@@ -53,10 +53,10 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use nalgebra::{Complex, Const, SMatrix};
-    pub use num_traits::Float;
 
     pub use crate::driver::{OneStep, Solver, Stepper, Tolerances, Trial, Unwritten};
     pub use crate::error::ErrorKind;
+    pub use crate::float::{Float, complex as complex32};
     pub use crate::leaf::Leaf;
     pub use crate::linalg::*;
     pub use crate::peer::generated as peer;

@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{Cost, Emitter, float};
-use crate::model::Shape;
+use crate::model::{Precision, Shape};
 use crate::symbolic::{Dependence, Function, Id, Node, Symbol};
 
 /// A subexpression that is used once stays in its user's line up to this many characters.
@@ -122,6 +122,8 @@ impl Emitter {
 
     fn code(&self, id: Id, codes: &HashMap<Id, Code>) -> Code {
         let (graph, real) = (&self.model.graph, self.precision().name());
+        // num-complex's own functions would bring `f64` arithmetic into `f32` code.
+        let complex = if self.precision() == Precision::Single { "rt::complex32" } else { "rt::Complex" };
         let infix = |a: Id, sign: &str, b: Id, binding, right| {
             Code(format!("{} {sign} {}", codes[&a].at(binding), codes[&b].at(right)), binding)
         };
@@ -155,19 +157,16 @@ impl Emitter {
                 let (base, exponent) = (&codes[&a].0, &codes[&b].0);
                 Code::atom(match (graph.is_complex(a), graph.is_complex(b)) {
                     (false, false) => format!("<{real} as rt::Float>::powf({base}, {exponent})"),
-                    (true, false) => format!("rt::Complex::powf({base}, {exponent})"),
-                    (_, true) => format!("rt::Complex::<{real}>::from({base}).powc({exponent})"),
+                    (true, false) => format!("{complex}::powf({base}, {exponent})"),
+                    (_, true) => format!("{complex}::powc(rt::Complex::<{real}>::from({base}), {exponent})"),
                 })
             }
             Node::Call(Function::Conj, a) => {
                 Code::atom(format!("rt::Complex::conj(&{})", codes[&a].at(Binding::Atom)))
             }
             Node::Call(function, a) => {
-                let owner = if graph.is_complex(a) {
-                    "rt::Complex".to_owned()
-                } else {
-                    format!("<{real} as rt::Float>")
-                };
+                let owner =
+                    if graph.is_complex(a) { complex.to_owned() } else { format!("<{real} as rt::Float>") };
                 Code::atom(format!("{owner}::{}({})", function.name(), codes[&a].0))
             }
         }

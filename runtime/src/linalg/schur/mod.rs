@@ -7,6 +7,7 @@ use num_traits::{Float, One, Zero};
 
 use super::{Buffer, Mat, Size, Square};
 use crate::error::ErrorKind;
+use crate::float::hypot;
 use crate::scalar::{Real, Scalar, larger};
 
 /// Iterations allowed for each eigenvalue. Two are usual.
@@ -253,7 +254,7 @@ fn block_offsets<T: Scalar, D: Size>(h: &Square<T, D>, last: usize) -> (Complex<
 
 /// Either root, without the trigonometry of `Complex::sqrt`.
 fn square_root<R: Real>(z: Complex<R>) -> Complex<R> {
-    let modulus = if z.im.is_zero() { z.re.abs() } else { z.re.hypot(z.im) };
+    let modulus = if z.im.is_zero() { z.re.abs() } else { hypot(z.re, z.im) };
     let major = ((modulus + z.re.abs()) * R::of(0.5)).sqrt();
     let minor = if major.is_zero() { major } else { z.im / (major + major) };
     if z.re < R::zero() { Complex::new(minor, major) } else { Complex::new(major, minor) }
