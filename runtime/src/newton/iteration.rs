@@ -4,6 +4,7 @@ use core::array;
 
 use num_traits::{Float, One, Zero};
 
+use super::secant::Secant;
 use super::{Failure, Goal, Jacobian};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
@@ -26,6 +27,8 @@ pub struct Iteration<'a, T: Scalar, J, const N: usize> {
     pub(super) jacobian: &'a J,
     /// The largest size that each entry has had.
     pub(super) peak: &'a [T::Real; N],
+    /// Whether coupled stages get secant updates on their way to rounding level.
+    pub(super) secant: bool,
     /// The worst rate of contraction so far.
     pub(super) rate: T::Real,
 }
@@ -40,6 +43,7 @@ struct Sizes<R, const N: usize> {
 /// What the earlier corrections of a run were like.
 struct History<R, const N: usize> {
     count: usize,
+    state: [R; N],
     previous: [R; N],
     /// The largest entry of the first correction, and of the one half-way to the limit.
     first: R,
@@ -82,7 +86,10 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         solve: impl Fn(&mut [[T; N]; S]),
     ) -> Result<(), Failure> {
         let zero = T::Real::zero();
-        let mut history = History { count: 0, previous: [zero; N], first: zero, half_way: zero };
+        let mut history =
+            History { count: 0, state: [zero; N], previous: [zero; N], first: zero, half_way: zero };
+        let wanted = S > 1 && self.secant && matches!(self.goal, Goal::Rounding);
+        let mut secant = wanted.then(Secant::<T, N, S, MOST_TO_ROUNDING>::new);
         loop {
             let mut sizes = Sizes { state: [zero; N], residual: [zero; N], correction: [zero; N] };
             let mut d = residual(z);
@@ -95,6 +102,12 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
                 },
             );
             solve(&mut d);
+            // Noise gives no slope, and the last correction must be a plain one.
+            if let Some(secant) = &mut secant
+                && !self.is_rounding(&sizes.residual, &history.state, reach)
+            {
+                d = secant.improve(y, d)?;
+            }
             unroll::<S>(
                 #[inline(always)]
                 |stage| {
@@ -122,7 +135,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
             if done? {
                 return Ok(());
             }
-            history.previous = sizes.correction;
+            (history.state, history.previous) = (sizes.state, sizes.correction);
         }
     }
 
@@ -134,6 +147,11 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         let state = state.map(|size| size + T::Real::min_positive_value() / epsilon);
         let terms = self.jacobian.magnify(&state);
         array::from_fn(|i| T::Real::of(4.0) * epsilon * (state[i] + reach * terms[i]))
+    }
+
+    #[inline(always)]
+    fn is_rounding(&self, residual: &[T::Real; N], state: &[T::Real; N], reach: T::Real) -> bool {
+        residual.iter().zip(self.floor(state, reach)).all(|(&residual, floor)| residual <= floor)
     }
 
     #[inline(always)]
@@ -200,14 +218,14 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         } else if history.count == MOST_TO_ROUNDING / 2 {
             history.half_way = norm;
         }
-        let floor = self.floor(&sizes.state, reach);
-        if (0..N).all(|i| sizes.residual[i] <= floor[i]) {
+        if self.is_rounding(&sizes.residual, &sizes.state, reach) {
             return Ok(true);
         } else if history.count > 1 {
             self.rate = larger(self.rate, norm / largest(&history.previous));
         }
         // Terms that cancel, as in eʸ − 1, leave more noise than the Jacobian shows.
         let noisy = || {
+            let floor = self.floor(&sizes.state, reach);
             let (early, slack) = (self.floor(self.peak, reach), epsilon.sqrt().sqrt().recip());
             (0..N).all(|i| sizes.residual[i] <= of(16.0) * early[i] + slack * floor[i])
         };

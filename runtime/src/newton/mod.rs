@@ -8,6 +8,7 @@ mod dense;
 mod guard;
 mod iteration;
 mod policy;
+mod secant;
 #[cfg(test)]
 mod tests;
 

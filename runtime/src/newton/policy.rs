@@ -24,6 +24,8 @@ pub struct Newton<R, J, F, const N: usize> {
     rate: R,
     /// The largest size that each entry has had.
     peak: [R; N],
+    /// Whether the present step, which cannot be shortened, has already failed once.
+    struggling: bool,
 }
 
 impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
@@ -31,7 +33,15 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
     #[inline]
     pub fn new() -> Self {
         let zero = R::zero();
-        Self { jacobian: None, factors: None, h: zero, aged: false, rate: zero, peak: [zero; N] }
+        Self {
+            jacobian: None,
+            factors: None,
+            h: zero,
+            aged: false,
+            rate: zero,
+            peak: [zero; N],
+            struggling: false,
+        }
     }
 
     /// Forgets the Jacobian, because the equation may have jumped.
@@ -43,6 +53,13 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
     #[inline(always)]
     pub fn factors(&self) -> Option<&F> {
         self.factors.as_ref()
+    }
+
+    /// A bound on |hλ| in the last solve.
+    #[inline]
+    pub fn stiffness(&self) -> R {
+        let rows = self.jacobian.as_ref().map_or([R::zero(); N], |jacobian| jacobian.magnify(&[R::one(); N]));
+        rows.into_iter().fold(R::zero(), larger) * self.h.abs()
     }
 
     /// Takes over the Jacobian of another iteration on the same solution.
@@ -121,7 +138,8 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                     factors
                 }
             };
-            let mut iteration = Iteration { goal, jacobian, peak: &self.peak, rate: R::zero() };
+            let mut iteration =
+                Iteration { goal, jacobian, peak: &self.peak, secant: self.struggling, rate: R::zero() };
             let outcome = stages.iterate(h, iterate, factors, &mut iteration, stats);
             (self.rate, keep) = (iteration.rate, false);
             match outcome {
@@ -152,8 +170,10 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         iterate: &mut E::Iterate,
         stats: &mut Stats,
     ) -> Result<(), ErrorKind> {
-        let (mut reached, mut root, mut stride, mut cause) = (R::zero(), *iterate, R::one(), None);
-        for _ in 0..MOST_CONTINUATIONS {
+        let (mut reached, mut root, mut stride) = (R::zero(), *iterate, R::one());
+        let mut cause = ErrorKind::NoConvergence;
+        for attempt in 0..MOST_CONTINUATIONS {
+            self.struggling = attempt > 0;
             let part = smaller(R::one(), reached + stride);
             let outcome = self.solve(stages, part * h, iterate, Goal::Rounding, stats).and_then(|()| {
                 let (t, y) = stages.last(part * h, iterate);
@@ -169,7 +189,8 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                 // Old factors would hide a singular matrix at the end of the path.
                 Ok(()) => (reached, root, stride, self.h) = (part, *iterate, stride + stride, R::zero()),
                 Err(failure) => {
-                    cause.get_or_insert(failure.cause());
+                    // An overflow after a wild first iterate says less than the failure of a short stride.
+                    cause = if cause == ErrorKind::Singular { cause } else { failure.cause() };
                     (*iterate, stride) = (root, (part - reached) / R::of(4.0));
                     let (t, y) = stages.middle(reached * h, &root);
                     (self.jacobian, self.h) = (stages.jacobian(t, &y, stats).ok(), R::zero());
@@ -179,7 +200,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                 }
             }
         }
-        Err(cause.unwrap_or(ErrorKind::NoConvergence))
+        Err(cause)
     }
 
     /// Refuses a step of `h` to `new` if a mode there grows faster than the step can follow.

@@ -90,7 +90,7 @@ fn step_that_deceives_a_test_on_successive_iterates_is_refused() {
         let lu = factor(&jacobian, H).unwrap();
         let mut run = |goal: Goal<'_, f64>| {
             let (mut z, mut iteration) =
-                (guess, Iteration { goal, jacobian: &jacobian, peak: &y, rate: 0.0 });
+                (guess, Iteration { goal, jacobian: &jacobian, peak: &y, secant: false, rate: 0.0 });
             (step.iterate(H, &mut z, &lu, &mut iteration, &mut stats), z[0] - guess[0])
         };
         let (_, correction) = run(Goal::Count(1));

@@ -49,7 +49,7 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Control<R, N> for Doubling<K> {
         let second = self.half.attempt(&onward, lengths.1, tolerances, stats).map_err(Failure::trial)?;
 
         let norm = |error: &[R; N]| error_norm(error, start.y, &second.y, tolerances);
-        let end = Candidate::new(start, h, second.y, norm(&plus(&second.y, -one, &whole.y)), stats)?;
+        let mut end = Candidate::new(start, h, second.y, norm(&plus(&second.y, -one, &whole.y)), stats)?;
 
         // Both results can be wrong alike: f may jump where neither has a node, and R(∞) = 1 keeps a
         // transient in both. Then the slopes do not join up, and halving the step does not help them to.
@@ -61,6 +61,11 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Control<R, N> for Doubling<K> {
             let fine = larger(outer, gap(&first.edges[1], one, &second.edges[0]));
             if fine > R::of(0.75) * coarse && weight * fine > one {
                 return Err(Trial::Failed { cause: ErrorKind::StepTooSmall, shrink: R::of(0.25) });
+            }
+            // A transient within the tolerance still does harm if it stays: its square drives slow modes.
+            let mismatch = plus(&times(lengths.1, &end.slope), -one, &second.edges[1]);
+            if let Some(change) = self.half.settle(mismatch).filter(|change| norm(change) <= one) {
+                end = Candidate::new(start, h, plus(&end.y, one, &change), end.error, stats)?;
             }
         }
 

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::scheme::{Scheme, Start, Stride};
-use super::table::{Method, combine, plus, times};
+use super::table::{Method, combine_scaled, plus, times};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::unroll;
@@ -27,14 +27,14 @@ impl<R: Real, M: Method<S, Real = R>, const S: usize> Explicit<M, S> {
             #[inline(always)]
             |i| {
                 if i > 0 {
-                    let stage = plus(start.y, h, &combine(&table.a[i], &slopes));
+                    let stage = plus(start.y, R::one(), &combine_scaled(h, &table.a[i], &slopes));
                     slopes[i] = start.rhs(table.c[i], h, &stage, stats);
                 }
             },
         );
         let [first, last] = table.edges_of(&slopes);
         Stride {
-            y: plus(start.y, h, &combine(&table.b, &slopes)),
+            y: plus(start.y, R::one(), &combine_scaled(h, &table.b, &slopes)),
             edges: [times(h, &first), times(h, &last)],
         }
     }

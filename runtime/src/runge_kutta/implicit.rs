@@ -12,6 +12,8 @@ use crate::newton::{Failure, Goal, Newton};
 use crate::scalar::Real;
 use crate::system::System;
 
+const SETTLING_PASSES: usize = 12;
+
 /// The implicit table of `M`, on `N` real numbers.
 pub struct Implicit<M, R: Real, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> {
     newton: Newton<R, Jacobian<R, N>, Factors<R, N, REAL, PAIRS>, N>,
@@ -164,6 +166,14 @@ where
             None => {}
         }
         mismatch
+    }
+
+    #[inline]
+    fn settle(&self, mismatch: [R; N]) -> Option<[R; N]> {
+        let factor = M::PLAN.settling.filter(|_| self.newton.stiffness() > R::of(100.0) * M::PLAN.pole)?;
+        // Each pass multiplies a mode by about hλ/(hλ − 1/α), so that only the very stiff ones remain.
+        let pass = |change: [R; N], _| plus(&change, -R::one(), &self.damp(change));
+        Some((0..SETTLING_PASSES).fold(times(factor, &self.damp(mismatch)), pass))
     }
 
     #[inline(always)]

@@ -86,6 +86,12 @@ pub trait Scheme<R: Real, const N: usize> {
         mismatch
     }
 
+    /// The change of y that removes a stiff transient which the table would carry along, given the mismatch
+    /// of h·f at the end of the step.
+    fn settle(&self, _mismatch: [R; N]) -> Option<[R; N]> {
+        None
+    }
+
     /// The ratio of the next step to this one, given the ratio that the error asks for.
     fn step_ratio(&self, wanted: R) -> R {
         wanted

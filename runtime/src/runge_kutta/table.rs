@@ -64,6 +64,9 @@ pub struct Plan<R, const S: usize, const REAL: usize, const PAIRS: usize> {
     pub complex: [Complex<R>; PAIRS],
     /// The hλ that the guard allows.
     pub pole: R,
+    /// For a table that does not damp transients, unless it is to conserve: the factor that turns a damped
+    /// mismatch at the end of the step into the change of y that removes the transient.
+    pub settling: Option<R>,
     /// Row k turns a step's increments Yᵢ − y into the coefficient of τᵏ⁺¹ in a guess at y(t + τh) − y.
     pub predictor: [[R; S]; S],
     /// Absent if the stages can be solved one after another.
@@ -101,13 +104,23 @@ pub struct Coupling<R, const S: usize> {
 /// Σ weightsᵢ·vectorsᵢ.
 #[inline(always)]
 pub fn combine<R: Real, const N: usize, const S: usize>(weights: &[R; S], vectors: &[[R; N]; S]) -> [R; N] {
+    combine_scaled(R::one(), weights, vectors)
+}
+
+/// Σ (h·weightsᵢ)·vectorsᵢ, whose products with h need not wait for the vectors.
+#[inline(always)]
+pub fn combine_scaled<R: Real, const N: usize, const S: usize>(
+    h: R,
+    weights: &[R; S],
+    vectors: &[[R; N]; S],
+) -> [R; N] {
     // Adding to −0 changes nothing, so the compiler may leave it out.
     let mut sum = [R::neg_zero(); N];
     unroll::<S>(
         #[inline(always)]
         |j| {
             if !weights[j].is_zero() {
-                sum = plus(&sum, weights[j], &vectors[j]);
+                sum = plus(&sum, h * weights[j], &vectors[j]);
             }
         },
     );

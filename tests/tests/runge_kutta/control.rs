@@ -33,10 +33,9 @@ fn stiff_error_is_near_the_tolerance_at_every_step() {
             [1e2, 1e4, 1e6, 1e9].into_iter().flat_map(|rate| [(rate, 1e-4), (rate, 1e-8)])
         {
             let solver = new(rate, f64::INFINITY);
-            let mut steps = solver.steps(0.0, 10.0, 0.0, Tolerance::new(0.0, tolerance)).unwrap();
+            let steps = solver.steps(0.0, 10.0, 0.0, Tolerance::new(0.0, tolerance)).unwrap();
             let error = |(t, y): (f64, f64)| (y - t.sin()).abs() / tolerance;
-            let worst = steps.by_ref().map(Result::unwrap).map(error).fold(0.0, f64::max);
-            println!("{name} {rate:e} {tolerance:e}: {worst:.2} {:?}", steps.stats());
+            let worst = steps.map(Result::unwrap).map(error).fold(0.0, f64::max);
             assert!(worst < 20.0, "{name}, {rate:e}, {tolerance:e}: {worst} tolerances");
         }
     }

@@ -37,6 +37,21 @@ fn backward_euler_solves_its_equation_to_rounding() {
     }
 }
 
+#[runge_kutta(stages = 2)]
+fn cubic(_t: f64, y: f64) -> f64 {
+    -y * y * y
+}
+
+#[test]
+fn stages_with_unlike_jacobians_are_solved() {
+    for y in [3.0, 10.0, 100.0] {
+        // The result is the second stage. Its row of the table, (3/4, 1/4), gives the first.
+        let second = Cubic::new().step(0.0, 1.0, y).unwrap();
+        let first = ((4.0 * (y - second) - second.powi(3)) / 3.0).cbrt();
+        assert!((y - (5.0 * first.powi(3) - second.powi(3)) / 12.0 - first).abs() < 1e-13 * y, "{y}");
+    }
+}
+
 #[runge_kutta]
 fn diode(_t: f64, v: f64, rate: f64) -> f64 {
     rate * (1.0 - v.exp())

@@ -13,6 +13,7 @@ under_tables! {
     radau7: (stages = 7),
     gauss: (method = "gauss", stages = 2),
     lobatto: (method = "lobatto", stages = 3),
+    trapezoid: (method = "trapezoid"),
     sdirk: (method = "cooper_sdirk"),
     => pub fn robertson(_t: f64, y: Vector3<f64>) -> Vector3<f64> {
         let slow = -0.04 * y[0] + 1e4 * y[1] * y[2];
@@ -144,9 +145,9 @@ fn other_kernels_solve_robertson() {
     work.robertson("by differences", OpaqueRobertson::new(), 3);
     work.robertson("Radau IIA, 4", radau4::Robertson::new(), 3);
     work.robertson("Radau IIA, 7", radau7::Robertson::new(), 3);
-    work.robertson("Gauss, 2", gauss::Robertson::new(), 2);
-    work.robertson("Lobatto IIIA, 3", lobatto::Robertson::new(), 2);
-    work.robertson("Cooper's SDIRK", sdirk::Robertson::new(), 2);
+    work.robertson("Gauss, 2", gauss::Robertson::new(), 3);
+    work.robertson("Lobatto IIIA, 3", lobatto::Robertson::new(), 3);
+    work.robertson("Cooper's SDIRK", sdirk::Robertson::new(), 1);
     insta::assert_snapshot!(work.table());
 }
 
@@ -164,6 +165,21 @@ fn robertson_survives_any_absolute_tolerance() {
             }
         }
     }
+}
+
+#[test]
+fn undamped_transient_does_not_drain_the_slow_mode() {
+    // y₂ falls far below atol. An error left in it would use up y₁ through the term 3e7·y₂².
+    fn error(solver: impl Solves<Vector3<f64>>) -> f64 {
+        let (end, exact) = ROBERTSON[2];
+        (solver.solve(0.0, end, Vector3::x(), Tolerance::new(1e-3, 1e-9)).unwrap().x[0] - exact[0]).abs()
+    }
+    let errors = [
+        error(gauss::Robertson::new()),
+        error(lobatto::Robertson::new()),
+        error(trapezoid::Robertson::new()),
+    ];
+    assert!(errors.iter().all(|&error| error < 1e-9), "{errors:?}");
 }
 
 #[test]

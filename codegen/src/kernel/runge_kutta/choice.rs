@@ -2,7 +2,7 @@
 
 use syn::{Error, Expr, Ident, Result};
 
-use crate::method::butcher::{Collocation, MOST_STAGES, Named, Properties, Structure, Table};
+use crate::method::butcher::{Collocation, Named, Properties, Structure, Table};
 use crate::method::precise::Precise;
 use crate::model::{Given, Options, constant};
 
@@ -59,32 +59,30 @@ impl<'a> Choice<'a> {
     }
 }
 
+/// What `method` can name.
+#[derive(Clone, Copy)]
+enum Method {
+    Family(Collocation),
+    Single(Named),
+}
+
 fn named_table(options: &Options, conserve: bool) -> Result<(&'static str, Table)> {
-    let stages = options.integer("stages")?;
-    let family = match options.string("method")? {
-        None if conserve => Collocation::Gauss,
-        None => Collocation::Radau,
-        Some(method) => {
-            if let Some(named) = Named::ALL.into_iter().find(|named| named.name == method.value) {
-                return match stages {
-                    Some(stages) => {
-                        Err(stages.error(format!("\"{}\" is one table; remove `stages`", named.name)))
-                    }
-                    None => Ok((named.title, (named.table)())),
-                };
-            }
-            Collocation::ALL.into_iter().find(|family| family.name() == method.value).ok_or_else(|| {
-                let names =
-                    [&Collocation::ALL.map(Collocation::name)[..], &Named::ALL.map(|named| named.name)];
-                method.error(format!("unknown method; the methods are \"{}\"", names.concat().join("\", \"")))
-            })?
+    let families = Collocation::ALL.map(|family| (family.name(), Method::Family(family)));
+    let known = [&families[..], &Named::ALL.map(|named| (named.name, Method::Single(named)))].concat();
+    let usual = Method::Family(if conserve { Collocation::Gauss } else { Collocation::Radau });
+    let method = options.string("method")?.map_or(Ok(usual), |name| name.one_of(&known))?;
+    match (method, options.integer("stages")?) {
+        (Method::Single(named), None) => Ok((named.title, (named.table)())),
+        (Method::Single(named), Some(stages)) => {
+            Err(stages.error(format!("\"{}\" is one table; remove `stages`", named.name)))
         }
-    };
-    match stages {
-        Some(stages) if !(family.least_stages()..=MOST_STAGES).contains(&stages.value) => Err(stages.error(
-            format!("\"{}\" has from {} to {MOST_STAGES} stages", family.name(), family.least_stages()),
-        )),
-        _ => Ok((family.title(), family.table(stages.map_or(USUAL_STAGES, |stages| stages.value)))),
+        (Method::Family(family), Some(stages)) if !family.stages().contains(&stages.value) => {
+            let (name, (least, most)) = (family.name(), family.stages().into_inner());
+            Err(stages.error(format!("\"{name}\" has from {least} to {most} stages")))
+        }
+        (Method::Family(family), stages) => {
+            Ok((family.title(), family.table(stages.map_or(USUAL_STAGES, |stages| stages.value))))
+        }
     }
 }
 
@@ -94,7 +92,7 @@ fn own_table(options: &Options, given: &str) -> Result<Table> {
     options.exclude(given, "stages")?;
     let required = |name: &str| {
         let message = format!("`{name}` is missing; a table needs `a = [[…], …]`, `b = […]` and `order = …`");
-        options.expr(name)?.ok_or_else(|| Error::new_spanned(options.name(given), message))
+        options.expr(name)?.ok_or_else(|| options.error(given, message))
     };
     let (a, b) = (required("a")?, required("b")?);
     let rows = Options::list(a)?;

@@ -51,6 +51,13 @@ impl Kernel {
             None if choice.conserve => quote!(Rounding),
             None => quote!(Usual),
         };
+        // The runtime damps by the first α, which divides a very stiff mode by −hλ/Re(1/α).
+        let damping = values.first().map(|value| value.recip()).or(pairs.first().map(|pair| pair.inv().re));
+        let mismatch =
+            table.transient_mismatch(properties).filter(|_| !choice.conserve && properties.a_stable);
+        let settling = option(
+            mismatch.zip(damping).map(|(multiple, damping)| emitter.literal(1.0 / (multiple * damping))),
+        );
         let pairs = pairs.iter().map(|pair| {
             let (re, im) = (emitter.literal(pair.re), emitter.literal(pair.im));
             quote!(rt::Complex::new(#re, #im))
@@ -66,6 +73,7 @@ impl Kernel {
                 real: #values,
                 complex: [#(#pairs),*],
                 pole: #pole,
+                settling: #settling,
                 predictor: #predictor,
                 coupling: #coupling,
             };

@@ -43,11 +43,11 @@ impl Table {
         rows
     }
 
-    /// A table needs them if it has no node at an end of the step, or if it keeps transients unchanged.
+    /// A table needs them if it has no node at an end of the step, or if it keeps transients.
     pub fn edges(&self, properties: &Properties) -> Option<Edges> {
         let distance = |end: f64| floats(&self.c).iter().map(|node| (node - end).abs()).fold(1.0, f64::min);
         let gap = distance(0.0).max(distance(1.0));
-        let undamped = (properties.stability.at_infinity() - 1.0).abs() < 0.6;
+        let undamped = keeps_transients(properties);
         let weight = if undamped { gap.max(properties.pole().recip()) } else { gap } / 2.0;
         let nodes = &self.c[self.kernel_stages()];
         let extend = |end: Precise| {
@@ -64,6 +64,25 @@ impl Table {
         (weight > 1e-12 && !self.is_radau(properties))
             .then(|| Edges { slopes: vec![extend(Precise::zero()), extend(Precise::one())], weight })
     }
+
+    /// For a table that keeps transients: h·f at the end of a very stiff step exceeds the stages' slope
+    /// there by this multiple of hλ times the transient.
+    pub fn transient_mismatch(&self, properties: &Properties) -> Option<f64> {
+        let edges = self.edges(properties).filter(|_| keeps_transients(properties))?;
+        if !self.starts_explicitly() {
+            return Some(1.0);
+        }
+        // Where the first stage holds a transient of 1, the others hold −A⁻¹a₀.
+        let first: Vec<_> = self.a[1..].iter().map(|row| -&row[0]).collect();
+        let held =
+            [vec![Precise::one()], linear::apply(&linear::inverse(&self.coupling())?, &first)].concat();
+        let extended = linear::dot(&edges.slopes[1], &held[self.kernel_stages()]).to_f64();
+        Some(1.0 - extended / properties.stability.at_infinity()).filter(|multiple| multiple.abs() > 0.1)
+    }
+}
+
+fn keeps_transients(properties: &Properties) -> bool {
+    (0.5..1.5).contains(&properties.stability.at_infinity().abs())
 }
 
 /// The places of up to `count` distinct nodes that are nearest to `target`, other than `avoided`.

@@ -19,7 +19,7 @@ use num_traits::One;
 
 pub use blocks::Blocks;
 pub use control::Edges;
-pub use named::{Collocation, MOST_STAGES, Named};
+pub use named::{Collocation, Named};
 pub use order::Order;
 pub use properties::Properties;
 pub use stability::Stability;

@@ -1,5 +1,7 @@
 //! The tables that have names.
 
+use std::ops::RangeInclusive;
+
 use num_traits::{One, Zero};
 
 use super::Table;
@@ -8,7 +10,7 @@ use crate::method::polynomial::{Polynomial, jacobi_nodes};
 use crate::method::precise::Precise;
 
 /// Collocation methods have up to this many stages.
-pub const MOST_STAGES: usize = 9;
+const MOST_STAGES: usize = 9;
 
 /// A family of collocation methods, with one for each number of stages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,8 +40,9 @@ impl Collocation {
         }
     }
 
-    pub fn least_stages(self) -> usize {
-        if self == Self::Lobatto { 2 } else { 1 }
+    /// The numbers of stages on offer.
+    pub fn stages(self) -> RangeInclusive<usize> {
+        (if self == Self::Lobatto { 2 } else { 1 })..=MOST_STAGES
     }
 
     /// aᵢⱼ and bⱼ integrate the j-th Lagrange polynomial of the nodes, up to cᵢ and up to 1.

@@ -14,9 +14,9 @@ fn table(text: &str) -> Table {
 }
 
 fn collocation_tables() -> impl Iterator<Item = (Collocation, usize, Table)> {
-    Collocation::ALL.into_iter().flat_map(|family| {
-        (family.least_stages()..=MOST_STAGES).map(move |stages| (family, stages, family.table(stages)))
-    })
+    Collocation::ALL
+        .into_iter()
+        .flat_map(|family| family.stages().map(move |stages| (family, stages, family.table(stages))))
 }
 
 #[test]
