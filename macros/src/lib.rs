@@ -12,6 +12,34 @@ pub fn anadromic(options: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 /// Generates a Runge–Kutta solver for any system y′ = f(t, y).
+///
+/// With no options it is Radau IIA with 3 stages, which suits stiff problems. The solver's documentation
+/// and constants state the table's order and stability.
+///
+/// ```
+/// use anadromic::prelude::*;
+///
+/// #[runge_kutta(method = "radau", stages = 3)]
+/// fn robertson(_t: f64, y: Vector3<f64>) -> Vector3<f64> {
+///     let slow = -0.04 * y[0] + 1e4 * y[1] * y[2];
+///     let fast = 3e7 * y[1] * y[1];
+///     vector![slow, -slow - fast, fast]
+/// }
+///
+/// let end = Robertson::new().solve(0.0, 40.0, vector![1.0, 0.0, 0.0], Tolerance::new(1e-8, 1e-12))?;
+/// assert!((end.x[0] - 0.7158270687).abs() < 1e-8);
+/// # Ok::<(), anadromic::Error>(())
+/// ```
+///
+/// | Option | Meaning |
+/// | --- | --- |
+/// | `method` | A family: `"radau"`, `"gauss"` or `"lobatto"`. Or one table: `"rk4"`, `"euler"`, `"backward_euler"`, `"midpoint"`, `"trapezoid"`, `"cooper2"`, `"cooper3"`, `"cooper4"` or `"cooper_sdirk"` |
+/// | `stages` | A family's number of stages, up to 9 (3) |
+/// | `a`, `b`, `c` | Your own table, with entries such as `1/4 - sqrt(3)/6`. `c` is optional, and is checked |
+/// | `order` | The order that the table must have. Your own table needs it |
+/// | `conserve` | Refuses a table that does not keep quadratic invariants, and has `solve` iterate to rounding. The default method becomes `"gauss"` |
+/// | `normalised`, `normalised = Q` | Solves y′ = f/√(fᵀQf), so that time is arc length |
+/// | `iterations` | A fixed number of Newton iterations in `step` and `integrate`, for hard real time |
 #[proc_macro_attribute]
 pub fn runge_kutta(options: TokenStream, item: TokenStream) -> TokenStream {
     expand(Family::RungeKutta, options, item)

@@ -12,4 +12,5 @@ pages! {
     readme: "README.md",
     peer: "docs/peer.md",
     quadrature: "docs/quadrature.md",
+    runge_kutta: "docs/runge-kutta.md",
 }
