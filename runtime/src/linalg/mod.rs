@@ -15,6 +15,7 @@ mod vector;
 pub use cpu::{Cpu, VECTORS, dispatch};
 pub use lu::Lu;
 pub use mat::{Mat, Square};
+pub use product::has_piece;
 pub use schur::{Schur, eigenvalues};
 pub use size::{Buffer, Size};
 pub use unroll::unroll;

@@ -3,6 +3,33 @@
 use super::{Cpu, Mat, Size, VECTORS, dispatch};
 use crate::scalar::Scalar;
 
+/// From this many terms on, a tile skips those whose left factors are all zero. Models have many.
+const LONG: usize = 16;
+/// The terms of one pass, whose rows of the right factor stay in the second cache.
+const PASS: usize = 64;
+
+/// Whether a side of this size has a piece `width` long once it is cut greedily into `widths`.
+///
+/// It is decided at compile time, so that a fixed size compiles only the tiles that it uses.
+pub const fn has_piece<D: Size>(widths: &[usize], width: usize) -> bool {
+    let (mut rest, mut index) = (if let Some(size) = D::FIXED { size } else { 0 }, 0);
+    while index < widths.len() && widths[index] != width {
+        rest %= widths[index];
+        index += 1;
+    }
+    index < widths.len() && (D::FIXED.is_none() || rest >= width)
+}
+
+const HEIGHTS: &[usize] = if VECTORS { &[4, 2, 1] } else { &[1] };
+
+const fn widths<T: Scalar>() -> &'static [usize] {
+    match (VECTORS, T::COMPLEX) {
+        (true, false) => &[12, 8, 4, 2, 1],
+        (true, true) => &[4, 2, 1],
+        (false, _) => &[1],
+    }
+}
+
 impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// self·other.
     #[inline]
@@ -18,68 +45,96 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         dispatch(
             #[inline(always)]
             |cpu| {
-                let mut product = Product { cpu, sum: self, a, b, col: 0 };
-                if VECTORS && !T::COMPLEX {
-                    product.panels::<12>();
-                    product.panels::<8>();
+                for pass in 0..a.cols().value().div_ceil(PASS) {
+                    let mut product =
+                        Product { cpu, sum: &mut *self, a, b, first: pass * PASS, row: 0, col: 0 };
+                    if const { has_piece::<R>(HEIGHTS, 4) } {
+                        product.strips::<4>();
+                    }
+                    if const { has_piece::<R>(HEIGHTS, 2) } {
+                        product.strips::<2>();
+                    }
+                    if const { has_piece::<R>(HEIGHTS, 1) } {
+                        product.strips::<1>();
+                    }
                 }
-                if VECTORS {
-                    product.panels::<4>();
-                    product.panels::<2>();
-                }
-                product.panels::<1>();
             },
         );
     }
 }
 
-/// sum += a·b, done for the columns before `col`.
+/// sum += a·b for one pass of terms from `first`, done up to the tile at (`row`, `col`).
 struct Product<'a, T: Scalar, R: Size, K: Size, C: Size> {
     cpu: Cpu,
     sum: &'a mut Mat<T, R, C>,
     a: &'a Mat<T, R, K>,
     b: &'a Mat<T, K, C>,
+    first: usize,
+    row: usize,
     col: usize,
 }
 
 impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
-    /// Does as many panels of `WIDTH` columns as are left.
+    /// Does as many strips of `HEIGHT` rows as are left.
     #[inline(always)]
-    fn panels<const WIDTH: usize>(&mut self) {
-        let rows = self.sum.rows().value();
-        for _ in 0..(self.sum.cols().value() - self.col) / WIDTH {
-            let tiled = if VECTORS { rows / 4 * 4 } else { 0 };
-            for tile in 0..tiled / 4 {
-                self.tile::<4, WIDTH>(4 * tile);
+    fn strips<const HEIGHT: usize>(&mut self) {
+        let (a, mut kept) = (self.a, [0; PASS]);
+        let terms = self.first..a.cols().value().min(self.first + PASS);
+        for _ in 0..(a.rows().value() - self.row) / HEIGHT {
+            let left: [&[T]; HEIGHT] = core::array::from_fn(|i| a.row(self.row + i));
+            if const { !VECTORS || matches!(K::FIXED, Some(..LONG)) } {
+                self.strip(left, terms.clone());
+            } else {
+                let mut count = 0;
+                for k in terms.clone() {
+                    kept[count % PASS] = k;
+                    count += usize::from(left.iter().fold(false, |any, row| any | (row[k] != T::zero())));
+                }
+                self.strip(left, kept[..count].iter().copied());
             }
-            let paired = if VECTORS { rows / 2 * 2 } else { 0 };
-            if paired > tiled {
-                self.tile::<2, WIDTH>(tiled);
-            }
-            for row in paired..rows {
-                self.tile::<1, WIDTH>(row);
-            }
-            self.col += WIDTH;
+            self.row += HEIGHT;
         }
     }
 
     #[inline(always)]
-    fn tile<const HEIGHT: usize, const WIDTH: usize>(&mut self, row: usize) {
-        let mut tile = [[T::zero(); WIDTH]; HEIGHT];
-        let mut left = [self.a.row(row); HEIGHT];
-        for i in 0..HEIGHT {
-            tile[i].copy_from_slice(&self.sum.row(row + i)[self.col..][..WIDTH]);
-            left[i] = self.a.row(row + i);
+    fn strip<const HEIGHT: usize>(
+        &mut self,
+        left: [&[T]; HEIGHT],
+        terms: impl Iterator<Item = usize> + Clone,
+    ) {
+        self.col = 0;
+        macro_rules! tiles {
+            ($($width:literal)*) => {$(
+                if const { has_piece::<C>(widths::<T>(), $width) } {
+                    for _ in 0..(self.sum.cols().value() - self.col) / $width {
+                        self.tile::<HEIGHT, $width>(left, terms.clone());
+                    }
+                }
+            )*};
         }
-        for k in 0..self.a.cols().value() {
+        tiles!(12 8 4 2 1);
+    }
+
+    #[inline(always)]
+    fn tile<const HEIGHT: usize, const WIDTH: usize>(
+        &mut self,
+        left: [&[T]; HEIGHT],
+        terms: impl Iterator<Item = usize>,
+    ) {
+        let mut tile = [[T::zero(); WIDTH]; HEIGHT];
+        for (i, sum) in tile.iter_mut().enumerate() {
+            sum.copy_from_slice(&self.sum.row(self.row + i)[self.col..][..WIDTH]);
+        }
+        for k in terms {
             let right = &self.b.row(k)[self.col..][..WIDTH];
             for (sum, left) in tile.iter_mut().zip(left) {
                 self.cpu.add_scaled(sum, left[k], right);
             }
         }
         for (i, sum) in tile.iter().enumerate() {
-            self.sum.row_mut(row + i)[self.col..][..WIDTH].copy_from_slice(sum);
+            self.sum.row_mut(self.row + i)[self.col..][..WIDTH].copy_from_slice(sum);
         }
+        self.col += WIDTH;
     }
 }
 
@@ -91,11 +146,18 @@ mod tests {
 
     #[test]
     fn every_tile_shape_agrees_with_nalgebra() {
-        let entry = |i: usize, j: usize| ((7 * i + 3 * j * j) % 11) as f64 - 5.0;
+        let entry =
+            |i: usize, j: usize| if j % 7 == 3 { 0.0 } else { ((7 * i + 3 * j * j) % 11) as f64 - 5.0 };
         for (rows, cols) in (1..9).flat_map(|rows| (1..29).map(move |cols| (rows, cols))) {
-            let ours = Mat::from_fn(Dyn(rows), Dyn(5), entry).times(&Mat::from_fn(Dyn(5), Dyn(cols), entry));
-            let theirs = DMatrix::from_fn(rows, 5, entry) * DMatrix::from_fn(5, cols, entry);
-            assert_eq!(ours.entries(), theirs.transpose().as_slice());
+            for terms in [5, 2 * PASS + 1] {
+                let ours = Mat::from_fn(Dyn(rows), Dyn(terms), entry).times(&Mat::from_fn(
+                    Dyn(terms),
+                    Dyn(cols),
+                    entry,
+                ));
+                let theirs = DMatrix::from_fn(rows, terms, entry) * DMatrix::from_fn(terms, cols, entry);
+                assert_eq!(ours.entries(), theirs.transpose().as_slice());
+            }
         }
     }
 }

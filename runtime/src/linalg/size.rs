@@ -7,6 +7,9 @@ use nalgebra::{Const, Dim};
 
 /// A number of rows or columns: nalgebra's `Const<N>`, or `Dyn` with `alloc`.
 pub trait Size: Dim {
+    /// The number, if it is known at compile time.
+    #[doc(hidden)]
+    const FIXED: Option<usize>;
     /// Storage for this many items.
     #[doc(hidden)]
     type List<T: Copy>: Buffer<T>;
@@ -36,6 +39,7 @@ pub trait Buffer<T>: Clone {
 }
 
 impl<const N: usize> Size for Const<N> {
+    const FIXED: Option<usize> = Some(N);
     type List<T: Copy> = [[T; N]; 1];
     type Grid<T: Copy, C: Size> = C::Rows<T, N>;
     type Rows<T: Copy, const R: usize> = [[T; N]; R];
@@ -58,6 +62,7 @@ impl<T: Copy, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
 
 #[cfg(feature = "alloc")]
 impl Size for nalgebra::Dyn {
+    const FIXED: Option<usize> = None;
     type List<T: Copy> = Vec<T>;
     type Grid<T: Copy, C: Size> = Vec<T>;
     type Rows<T: Copy, const R: usize> = Vec<T>;

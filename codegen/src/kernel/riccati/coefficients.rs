@@ -3,7 +3,7 @@
 //! Only those functions are differentiated or sampled, and each is convolved once however many
 //! entries it is in.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -12,9 +12,12 @@ use super::matrices;
 use crate::emit::{Emitter, count};
 use crate::symbolic::{Fingerprint, Graph, Id, Matrix, Node};
 
+/// A sum of more terms than this stays one function.
+const MOST_TERMS: usize = 8;
+
 pub struct Coefficients {
-    pub a: Matrix,
-    /// The entries that are not zero, row by row.
+    size: usize,
+    /// The terms of the entries, row by row.
     pub entries: Vec<Entry>,
     pub mu: Vec<Id>,
 }
@@ -29,12 +32,20 @@ pub struct Entry {
 }
 
 impl Coefficients {
-    pub fn new(graph: &mut Graph, a: Matrix) -> Self {
-        let (mut entries, mut mu, mut indices, mut known) =
-            (Vec::new(), Vec::new(), HashMap::new(), HashMap::new());
+    /// The cheaper of two readings. In μ·(A₀ + A₁) a sum is best left whole, and in A₀ + μ·A₁ best taken apart.
+    pub fn new(graph: &mut Graph, a: &Matrix) -> Self {
+        let [whole, apart] =
+            [1, MOST_TERMS].map(|most| Self::read(graph, a, Splitter { most, known: HashMap::new() }));
+        if apart.cost() < whole.cost() { apart } else { whole }
+    }
+
+    fn read(graph: &mut Graph, a: &Matrix, mut splitter: Splitter) -> Self {
+        let (mut entries, mut mu, mut indices) = (Vec::new(), Vec::new(), HashMap::new());
         for (row, col) in (0..a.entries.len()).map(|index| (index / a.cols, index % a.cols)) {
-            if graph.fingerprint(a[(row, col)]) != Fingerprint::ZERO {
-                let (factor, function) = split(graph, a[(row, col)], &mut known);
+            if graph.fingerprint(a[(row, col)]) == Fingerprint::ZERO {
+                continue;
+            }
+            for (function, factor) in splitter.split(graph, a[(row, col)]) {
                 let index = (function != Id::ONE).then(|| {
                     *indices.entry(graph.fingerprint(function)).or_insert_with(|| {
                         mu.push(function);
@@ -44,19 +55,29 @@ impl Coefficients {
                 entries.push(Entry { row, col, factor, mu: index });
             }
         }
-        Self { a, entries, mu }
+        Self { size: a.rows, entries, mu }
+    }
+
+    /// The pairs of a row of U and a function that are convolved.
+    pub fn convolutions(&self) -> BTreeSet<(usize, usize)> {
+        self.entries.iter().filter_map(|entry| Some((entry.col, entry.mu?))).collect()
+    }
+
+    /// Row updates for each degree. A convolution has about six terms.
+    fn cost(&self) -> usize {
+        6 * self.convolutions().len() + self.entries.len()
     }
 
     pub fn size(&self) -> usize {
-        self.a.rows
+        self.size
     }
 
     /// The matrix with `weight` times the constant entries, and `mu` for the functions.
     pub fn assemble(&self, graph: &mut Graph, weight: Id, mu: &[Id]) -> Matrix {
         let mut matrix = Matrix::zeros(self.size(), self.size());
         for entry in &self.entries {
-            matrix[(entry.row, entry.col)] =
-                graph.mul(entry.factor, entry.mu.map_or(weight, |index| mu[index]));
+            let term = graph.mul(entry.factor, entry.mu.map_or(weight, |index| mu[index]));
+            matrix[(entry.row, entry.col)] = graph.add(matrix[(entry.row, entry.col)], term);
         }
         matrix
     }
@@ -108,7 +129,8 @@ impl Coefficients {
     }
 
     pub fn describe(&self) -> String {
-        let (size, nonzeros) = (self.size(), self.entries.len());
+        let places: BTreeSet<_> = self.entries.iter().map(|entry| (entry.row, entry.col)).collect();
+        let (size, nonzeros) = (self.size(), places.len());
         let time = match self.mu.len() {
             0 => "is constant".to_owned(),
             1 => "has 1 function of time".to_owned(),
@@ -118,26 +140,60 @@ impl Coefficients {
     }
 }
 
-/// An expression as a factor that does not depend on time, and the rest.
-fn split(graph: &mut Graph, id: Id, known: &mut HashMap<Id, (Id, Id)>) -> (Id, Id) {
-    if !graph.dependence(id).time {
-        return (id, Id::ONE);
-    } else if let Some(&parts) = known.get(&id) {
-        return parts;
+/// For each function of time, or 1, its constant factor.
+type Terms = BTreeMap<Id, Id>;
+
+/// Writes expressions as sums of at most `most` terms.
+struct Splitter {
+    most: usize,
+    known: HashMap<Id, Terms>,
+}
+
+impl Splitter {
+    fn split(&mut self, graph: &mut Graph, id: Id) -> Terms {
+        if !graph.dependence(id).time {
+            return Terms::from([(Id::ONE, id)]);
+        } else if let Some(terms) = self.known.get(&id) {
+            return terms.clone();
+        }
+        let terms = self.parts(graph, id).filter(|terms| terms.len() <= self.most);
+        self.known.entry(id).or_insert(terms.unwrap_or_else(|| Terms::from([(id, Id::ONE)]))).clone()
     }
-    let node = graph.node(id);
-    let operands: Vec<_> = match node {
-        Node::Call(..) | Node::Pow(..) => Vec::new(),
-        _ => node.operands().map(|operand| split(graph, operand, known)).collect(),
-    };
-    let parts = match (node, operands.as_slice()) {
-        (Node::Neg(_), &[(c, mu)]) => (graph.neg(c), mu),
-        (Node::Mul(..), &[(c, mu), (d, nu)]) => (graph.mul(c, d), graph.mul(mu, nu)),
-        (Node::Div(..), &[(c, mu), (d, nu)]) => (graph.div(c, d), graph.div(mu, nu)),
-        (Node::Add(..), &[(c, mu), (d, nu)]) if mu == nu => (graph.add(c, d), mu),
-        (Node::Sub(..), &[(c, mu), (d, nu)]) if mu == nu => (graph.sub(c, d), mu),
-        _ => (Id::ONE, id),
-    };
-    known.insert(id, parts);
-    parts
+
+    fn parts(&mut self, graph: &mut Graph, id: Id) -> Option<Terms> {
+        match graph.node(id) {
+            Node::Neg(a) => {
+                Some(self.split(graph, a).into_iter().map(|(mu, c)| (mu, graph.neg(c))).collect())
+            }
+            node @ (Node::Add(a, b) | Node::Sub(a, b)) => {
+                let (mut sum, combine) = (
+                    self.split(graph, a),
+                    if matches!(node, Node::Add(..)) { Graph::add } else { Graph::sub },
+                );
+                for (mu, c) in self.split(graph, b) {
+                    let slot = sum.entry(mu).or_insert(Id::ZERO);
+                    *slot = combine(graph, *slot, c);
+                }
+                Some(sum)
+            }
+            node @ (Node::Mul(a, b) | Node::Div(a, b)) => {
+                let (left, right) = (self.split(graph, a), self.split(graph, b));
+                let (divides, varies) = (matches!(node, Node::Div(..)), |id| graph.dependence(id).time);
+                // Multiplying out two sums that vary could cancel digits, as in (t − 1000)².
+                if (left.len() > 1 && varies(b)) || (right.len() > 1 && (divides || varies(a))) {
+                    return None;
+                }
+                let (combine, pairs) = (
+                    if divides { Graph::div } else { Graph::mul },
+                    left.iter().flat_map(|x| right.iter().map(move |y| (x, y))),
+                );
+                Some(
+                    pairs
+                        .map(|((&mu, &c), (&nu, &d))| (combine(graph, mu, nu), combine(graph, c, d)))
+                        .collect(),
+                )
+            }
+            _ => None,
+        }
+    }
 }

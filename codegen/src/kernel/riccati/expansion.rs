@@ -74,6 +74,7 @@ impl Expansion {
             summary = "Under error control the series of the same order checks each step.".to_owned();
         }
         let function = quote! {
+            #[inline]
             fn expansion(
                 &self,
                 step: &mut rt::riccati::Step<#real>,

@@ -43,7 +43,7 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
         recognise(&mut emitter.model, asserted, gauge)?
     };
     let symmetry = Symmetry::of(&mut emitter.model.graph, &blocks, asserted);
-    let coefficients = Coefficients::new(&mut emitter.model.graph, blocks.a.clone());
+    let coefficients = Coefficients::new(&mut emitter.model.graph, &blocks.a);
     let constant = coefficients.mu.is_empty();
     let method =
         choice.method.or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, &coefficients)));

@@ -1,40 +1,33 @@
 //! The product with A for the looped kernels, in which each nonzero is one row update.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::coefficients::Coefficients;
+use super::coefficients::{Coefficients, Entry};
 use crate::emit::{Cost, Emitter, count};
 
 /// The sums that one loop keeps in registers.
 const SUMS: usize = 12;
-/// Past this many row updates, whole matrix products are nearly as fast and far quicker to compile.
+/// Past this many row updates, the runtime's loops are nearly as fast and far quicker to compile.
 const MOST_UPDATES: usize = 420;
 
-/// The entries of A, by the row of U and the function of time that they multiply.
 pub struct Product<'a> {
     coefficients: &'a Coefficients,
-    groups: BTreeMap<(usize, usize), Vec<usize>>,
+    /// The row of U and the function of time in each sum.
+    sums: Vec<(usize, usize)>,
 }
 
 impl<'a> Product<'a> {
     /// The product, unless A has too few zeros for it to pay.
     pub fn new(coefficients: &'a Coefficients) -> Option<Self> {
-        let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for (index, entry) in coefficients.entries.iter().enumerate() {
-            if let Some(mu) = entry.mu {
-                groups.entry((entry.col, mu)).or_default().push(index);
-            }
-        }
-        (groups.len() + coefficients.entries.len() <= MOST_UPDATES).then_some(Self { coefficients, groups })
+        let sums: Vec<_> = coefficients.convolutions().into_iter().collect();
+        (sums.len() + coefficients.entries.len() <= MOST_UPDATES).then_some(Self { coefficients, sums })
     }
 
     /// The cost of U₁ to U`degree` from this many jets.
     pub fn cost(&self, degree: usize, jets: usize) -> Cost {
         let size = self.coefficients.size();
-        let updates = |k: usize| self.groups.len() * k.min(jets) + self.coefficients.entries.len();
+        let updates = |k: usize| self.sums.len() * k.min(jets) + self.coefficients.entries.len();
         Cost::operations((1..=degree).map(|k| size * (2 * updates(k) + size)).sum())
     }
 
@@ -42,46 +35,34 @@ impl<'a> Product<'a> {
     pub fn tokens(&self, emitter: &mut Emitter) -> TokenStream {
         let (entries, graph) = (&self.coefficients.entries, &mut emitter.model.graph);
         let h = graph.input("h", false);
-        let weights: Vec<_> = entries
-            .iter()
-            .map(|entry| if entry.mu.is_some() { entry.factor } else { graph.mul(h, entry.factor) })
-            .collect();
+        let weight =
+            |entry: &Entry| if entry.mu.is_some() { entry.factor } else { graph.mul(h, entry.factor) };
+        let weights: Vec<_> = entries.iter().map(weight).collect();
         let weights = emitter.block(&weights);
-        let update = |index: usize, source: TokenStream| {
-            let (row, weight) = (count(entries[index].row), &weights.values[index]);
+        let updates = entries.iter().zip(&weights.values).map(|(entry, weight)| {
+            let sum = entry.mu.and_then(|mu| self.sums.binary_search(&(entry.col, mu)).ok()).map(count);
+            let (row, col) = (count(entry.row), count(entry.col));
+            let source = sum.map_or(quote!(last[#col]), |sum| quote!(sum[#sum]));
             quote!(cpu.add_scaled(&mut next[#row], #weight, &#source);)
-        };
-        let (real, scalar) = (emitter.real(), emitter.scalar());
+        });
+
+        let sums = self.sums.iter().enumerate().map(|(sum, &(col, mu))| {
+            let [sum, col, mu] = [sum, col, mu].map(count);
+            quote!(cpu.add_scaled(&mut sum[#sum], mu[(0, #mu)], &u[#col]);)
+        });
+        let sums: Vec<_> = sums.collect();
+        let each = sums.len().div_ceil(sums.len().div_ceil(SUMS).max(1)).max(1);
+        let loops = sums.chunks(each).map(|sums| quote!(for (mu, u) in pairs.clone() { #(#sums)* }));
+
+        let (real, scalar, row) = (emitter.real(), emitter.scalar(), self.coefficients.row_type(emitter));
         let zero = if emitter.model.signature.returned.complex {
             quote!(rt::Complex::new(0.0, 0.0))
         } else {
             quote!(0.0)
         };
-
-        let groups: Vec<_> = self.groups.iter().collect();
-        let varying =
-            groups.chunks(groups.len().div_ceil(groups.len().div_ceil(SUMS).max(1)).max(1)).map(|chunk| {
-                let (length, mut sums, mut updates) = (count(chunk.len()), Vec::new(), Vec::new());
-                for (sum, &(&(col, mu), targets)) in chunk.iter().enumerate() {
-                    let [sum, col, mu] = [sum, col, mu].map(count);
-                    sums.push(quote!(cpu.add_scaled(&mut sum[#sum], mu[(0, #mu)], &u[#col]);));
-                    updates.extend(targets.iter().map(|&index| update(index, quote!(sum[#sum]))));
-                }
-                quote! {
-                    let mut sum = [[#zero; W]; #length];
-                    for (mu, u) in mu[..terms].iter().rev().zip(&u[u.len() - terms..]) {
-                        #(#sums)*
-                    }
-                    #(#updates)*
-                }
-            });
-        let constant =
-            entries.iter().enumerate().filter(|(_, entry)| entry.mu.is_none()).map(|(index, entry)| {
-                let col = count(entry.col);
-                update(index, quote!(last[#col]))
-            });
-        let (size, functions) = (count(self.coefficients.size()), count(self.coefficients.mu.len()));
-        let (row, statements) = (self.coefficients.row_type(emitter), &weights.statements);
+        let [size, functions, length] =
+            [self.coefficients.size(), self.coefficients.mu.len(), sums.len()].map(count);
+        let statements = &weights.statements;
         let function = quote! {
             #[inline(always)]
             fn convolve<const W: usize>(
@@ -93,9 +74,10 @@ impl<'a> Product<'a> {
             ) -> [[#scalar; W]; #size] {
                 #statements
                 let (terms, last) = (mu.len().min(u.len()), &u[u.len() - 1]);
-                let mut next = [[#zero; W]; #size];
-                #(#varying)*
-                #(#constant)*
+                let pairs = mu[..terms].iter().rev().zip(&u[u.len() - terms..]);
+                let (mut sum, mut next) = ([[#zero; W]; #length], [[#zero; W]; #size]);
+                #(#loops)*
+                #(#updates)*
                 next
             }
         };

@@ -14,6 +14,7 @@ use self::near::{Near, largest};
 use super::accuracy::scaled_error;
 use super::flow::Flow;
 use super::position::Position;
+use super::scales::Scales;
 use super::space::{Space, Whole};
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
@@ -21,7 +22,7 @@ use crate::linalg::{Buffer, Lu, Size, Square};
 use crate::scalar::{Real, Scalar, larger};
 
 /// The norm of θ·A up to which [`exp_minus_identity`] is exact to rounding.
-const RADIUS: f64 = 0.75;
+const RADIUS: f64 = 0.85;
 
 /// The flow over the time `theta`, and how many times the time was doubled to reach it.
 pub fn flow<S: Space>(
@@ -37,7 +38,7 @@ pub fn flow<S: Space>(
     while norm * short.abs() > S::Real::of(RADIUS) {
         (short, doublings) = (short * S::Real::of(0.5), doublings + 1);
     }
-    let delta = exp_minus_identity(scales.balanced(a).scaled(short));
+    let delta = exp_minus_identity(scales.balanced(a).scaled(short), &mut doublings);
 
     let mut flow = squared(&delta, doublings, position.mirror.is_some());
     if flow.doublings > 2 {
@@ -87,19 +88,37 @@ fn doubled<S: Space>(space: S, delta: &Whole<S>, mut doublings: u32) -> Option<F
 }
 
 /// exp(a) − I by Taylor's series, four terms to a product (Paterson and Stockmeyer).
-fn exp_minus_identity<T: Scalar, D: Size>(a: Square<T, D>) -> Square<T, D> {
+///
+/// The powers of `a` may show that the series also holds for twice `a`. Then that is taken, for one doubling less.
+fn exp_minus_identity<T: Scalar, D: Size>(a: Square<T, D>, doublings: &mut u32) -> Square<T, D> {
     let square = a.times(&a);
-    let (cube, fourth) = (square.times(&a), square.times(&square));
+    let (cube, mut fourth) = (a.times(&square), square.times(&square));
+    let (unit, half) = (Scales::new(a.rows()), T::Real::of(RADIUS / 2.0));
+    let twice = *doublings > 0
+        && unit.norm(&fourth) <= half * half * half * half
+        && unit.norm(&cube) <= half * half * half;
+    let factor = T::Real::count(1 + usize::from(twice));
+    if twice {
+        fourth.scale(T::Real::of(16.0));
+        *doublings -= 1;
+    }
+
     let groups = if T::Real::epsilon() < T::Real::of(1e-10) { 4 } else { 3 };
     let mut factorial = (1..=4 * groups).fold(T::Real::one(), |product, k| product * T::Real::count(k));
+    let powers = [
+        (&fourth, T::Real::one()),
+        (&cube, factor * factor * factor),
+        (&square, factor * factor),
+        (&a, factor),
+    ];
     let mut sum = a.zeroed();
     for group in (0..groups).rev() {
         if group + 1 < groups {
-            sum = sum.times(&fourth);
+            sum = fourth.times(&sum);
         }
-        for (power, k) in [(&fourth, 4), (&cube, 3), (&square, 2), (&a, 1)] {
-            sum.add_scaled(factorial.recip(), power);
-            factorial /= T::Real::count(4 * group + k);
+        for (k, (power, factor)) in powers.into_iter().enumerate() {
+            sum.add_scaled(factor / factorial, power);
+            factorial /= T::Real::count(4 * group + 4 - k);
         }
     }
     sum

@@ -3,6 +3,7 @@
 use num_traits::{Float, One};
 
 use super::Expansion;
+use super::pattern::Pattern;
 use crate::linalg::{Size, Square};
 use crate::riccati::scheme::Word;
 use crate::scalar::{Real, Scalar};
@@ -12,10 +13,12 @@ use crate::scalar::{Real, Scalar};
 /// An even number of them gives the rational form, and an odd number the series.
 pub fn dense<T: Scalar, D: Size>(jets: &[Square<T, D>], u: &mut [Square<T, D>]) -> Expansion<Square<T, D>> {
     let one = T::Real::one();
+    let pattern = if const { Pattern::<D>::POSSIBLE } { Pattern::of(jets) } else { None };
     for k in 0..u.len() {
         let (earlier, next) = u.split_at_mut(k);
-        for (jet, u) in jets.iter().zip(earlier.iter().rev()) {
-            next[0].add_product(jet, u);
+        match &pattern {
+            Some(pattern) => pattern.convolve(&mut next[0], jets, earlier),
+            None => jets.iter().zip(earlier.iter().rev()).for_each(|(jet, u)| next[0].add_product(jet, u)),
         }
         if let Some(jet) = jets.get(k) {
             next[0].add_scaled(one, jet);
@@ -39,7 +42,7 @@ pub fn tanh<T: Scalar, D: Size>(a: Square<T, D>, coefficients: &[T::Real]) -> Ex
     let square = a.times(&a);
     let (mut odd, mut power) = (a.clone(), a);
     for &coefficient in &coefficients[1..] {
-        power = power.times(&square);
+        power = square.times(&power);
         odd.add_scaled(coefficient, &power);
     }
     Expansion { even: None, odd, error: power.scaled(coefficients[coefficients.len() - 1]) }

@@ -5,6 +5,7 @@
 //! (Li and Kahan, (3.14)) is the quotient of its odd and even parts, cut term by term.
 
 mod dense;
+mod pattern;
 mod sampled;
 mod sparse;
 
@@ -41,12 +42,12 @@ impl<T: Scalar, D: Size> Expansion<Square<T, D>> {
 
     #[inline]
     fn side(&self, sign: T::Real) -> Square<T, D> {
-        let mut side = self.odd.scaled(sign);
-        match &self.even {
-            Some(even) => side.add_scaled(T::Real::one(), even),
-            None => side.add_to_diagonal(T::one()),
-        }
-        side
+        let Some(even) = &self.even else {
+            let mut side = self.odd.scaled(sign);
+            side.add_to_diagonal(T::one());
+            return side;
+        };
+        even.plus(sign, &self.odd)
     }
 
     /// The series from U₁, U₂, …: its terms are Gₗ = U₂ₗ₊₁ − Σⱼ Gⱼ·U₂₍ₗ₋ⱼ₎, over j < ℓ.
