@@ -48,6 +48,7 @@ pub enum Step {
     /// The place where a leaf has the value of `expr`.
     Capture {
         leaf: usize,
+        ty: Numeric,
         expr: TokenStream,
         reads: Vec<Variable>,
     },
@@ -108,10 +109,11 @@ impl Replay {
                         }
                     }
                 }
-                Step::Capture { leaf, expr, reads } if wanted.contains(leaf) => {
+                Step::Capture { leaf, ty, expr, reads } if wanted.contains(leaf) => {
                     needed.extend(reads);
-                    let result = Self::result(*leaf);
-                    quote!(#result = #runtime::Leaf::value(&(#expr));)
+                    let (result, ty) = (Self::result(*leaf), ty.tokens(runtime));
+                    let value = quote_spanned!(expr.span()=> &(#expr));
+                    quote!(#result = #runtime::Leaf::<#ty>::value(#value);)
                 }
                 _ => continue,
             };

@@ -1,7 +1,7 @@
 //! Calls by path: matrices and complex numbers being built, and functions such as `f64::sin`.
 
 use proc_macro2::Literal;
-use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type};
+use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type, parse_quote};
 
 use super::super::mentions::macro_rows;
 use super::super::types::{Precision, Shape, unwrapped};
@@ -27,7 +27,7 @@ impl Reader {
         self.by_rows((rows.len(), width), rows.iter().flatten())
     }
 
-    pub(super) fn call(&mut self, call: &ExprCall, hint: Option<Shape>) -> Result<Value> {
+    pub(super) fn call(&mut self, whole: &Expr, call: &ExprCall, hint: Option<Shape>) -> Result<Value> {
         let Expr::Path(path) = unwrapped(&call.func) else { return Ok(Value::Opaque) };
         let segments: Vec<&PathSegment> = path.path.segments.iter().collect();
         let (owner, name) = match (path.qself.as_ref().map(|qself| ungrouped(&qself.ty)), segments.as_slice())
@@ -54,7 +54,12 @@ impl Reader {
             alias => {
                 let inferred = hint.filter(|_| matches!(alias, "SMatrix" | "SVector" | "RowSVector"));
                 match Shape::of_alias(owner).or(inferred).filter(|shape| shape.is_readable()) {
-                    Some(Shape::Matrix(rows, cols)) => self.matrix(call, &name, (rows, cols)),
+                    Some(shape @ Shape::Matrix(rows, cols)) => {
+                        let value = self.matrix(call, &name, (rows, cols))?;
+                        // However it is filled, it has its type's shape.
+                        let ours = owner.arguments.is_none() || self.numeric(&parse_quote!(#owner)).is_some();
+                        Ok(if ours && name.starts_with("from") { self.force(value, whole, shape) } else { value })
+                    }
                     _ => Ok(Value::Opaque),
                 }
             }

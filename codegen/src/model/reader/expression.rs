@@ -51,10 +51,10 @@ impl Reader {
             Expr::If(branch) => match (self.expr(&branch.cond, None)?, &branch.else_branch) {
                 (Value::Bool(true), _) => self.block(&branch.then_branch, hint)?,
                 (Value::Bool(false), Some((_, other))) => self.expr(other, hint)?,
-                _ => Value::Opaque,
+                _ => self.shaped_like(&branch.then_branch, expr),
             },
             Expr::Macro(call) => self.matrix_macro(&call.mac)?,
-            Expr::Call(call) => self.call(call, hint)?,
+            Expr::Call(call) => self.call(expr, call, hint)?,
             Expr::MethodCall(call) => self.method(expr, call, hint)?,
             _ => Value::Opaque,
         })
@@ -90,6 +90,16 @@ impl Reader {
             Some(last) if this.is_pure(&last) => this.expr(&last, hint),
             _ => Ok(Value::Opaque),
         })
+    }
+
+    /// A leaf for an `if` that only rustc can decide, if its first branch is plainly a matrix.
+    fn shaped_like(&mut self, branch: &syn::Block, whole: &Expr) -> Value {
+        let (guesses, steps, captured, pieces) = (self.guesses, self.replay.0.len(), self.captured.clone(), self.pieces.len());
+        let shape = self.block(branch, None).ok().and_then(|value| value.shape());
+        self.replay.0.truncate(steps);
+        self.pieces.truncate(pieces);
+        (self.guesses, self.captured) = (guesses, captured);
+        shape.filter(|shape| matches!(shape, Shape::Matrix(..))).map_or(Value::Opaque, |shape| self.force(Value::Opaque, whole, shape))
     }
 
     fn literal(&mut self, literal: &Lit) -> Option<Value> {

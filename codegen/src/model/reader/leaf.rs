@@ -62,7 +62,7 @@ impl Reader {
             None => {
                 let leaf = self.leaves.len();
                 self.leaves.push(Leaf { name, ty, dependence, source });
-                self.replay.0.push(Step::Capture { leaf, expr: expr.to_token_stream(), reads });
+                self.replay.0.push(Step::Capture { leaf, ty, expr: expr.to_token_stream(), reads });
                 self.captured.push((key, leaf));
                 leaf
             }

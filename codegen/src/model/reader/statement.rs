@@ -1,9 +1,9 @@
 //! Statements: bindings, assignments, and loops with known bounds.
 
 use proc_macro2::Literal;
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote};
 use syn::visit::Visit;
-use syn::{Block, Expr, Item, Local, Pat, RangeLimits, Result, Stmt, Type};
+use syn::{Block, Expr, ExprTuple, Item, Local, Pat, RangeLimits, Result, Stmt, Type, parse_quote};
 
 use super::super::mentions::{Mentions, is_assignment};
 use super::super::replay::{Step, Variable};
@@ -159,9 +159,12 @@ impl Reader {
         let (saved, steps, captured) = (self.scope.save(), self.replay.0.len(), self.captured.clone());
         let followed = match unwrapped(expr) {
             _ if mentions.jumps => false,
-            Expr::Assign(assign) => {
-                self.assignment(expr, &assign.left, &assign.right, &assign.right, &mentions)?
-            }
+            Expr::Assign(assign) => match (unwrapped(&assign.left), unwrapped(&assign.right)) {
+                (Expr::Tuple(places), Expr::Tuple(values)) if places.elems.len() == values.elems.len() => {
+                    self.assignments(places, values)?
+                }
+                _ => self.assignment(expr, &assign.left, &assign.right, &assign.right, &mentions)?,
+            },
             Expr::Binary(binary) if is_assignment(binary.op) => {
                 self.assignment(expr, &binary.left, &binary.right, expr, &mentions)?
             }
@@ -219,6 +222,13 @@ impl Reader {
         self.replay.0.push(Step::Run { tokens: quote!(#whole;), reads, writes: vec![variable], binds: None });
         self.scope.assign(variable, stored, dependence);
         Ok(true)
+    }
+
+    /// `(a, b) = (c, d)`, as Rust defines it: all values first, and then each place in turn.
+    fn assignments(&mut self, places: &ExprTuple, values: &ExprTuple) -> Result<bool> {
+        let names: Vec<_> = (0..places.elems.len()).map(|index| format_ident!("__assigned{index}")).collect();
+        let (places, values) = (places.elems.iter(), values.elems.iter());
+        self.block_effect(&parse_quote!({ #(let #names = #values;)* #(#places = #names;)* }))
     }
 
     /// What the variable at the root of `place` holds once `value` is put there.
