@@ -28,6 +28,42 @@ impl Cpu {
             *sum = self.mul_add(weight, entry, *sum);
         }
     }
+
+    /// The same for a row that may fill one vector register.
+    ///
+    /// Given hundreds of such updates entry by entry, the compiler is slow, and often pairs the wrong entries.
+    #[inline]
+    #[allow(unsafe_code)]
+    pub fn add_row<T: Scalar, const W: usize>(self, sum: &mut [T; W], weight: T, row: &[T; W]) {
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        if const { !T::COMPLEX && size_of::<[T; W]>() == 32 } && self.fma {
+            // SAFETY: `fma` is set only where the processor has FMA, and with it AVX. `T` is sealed,
+            // and so the row is four `f64` or eight `f32`.
+            return unsafe { add_register(sum, weight, row) };
+        }
+        self.add_scaled(sum, weight, row);
+    }
+}
+
+/// # Safety
+///
+/// The processor must have AVX and FMA, and the row must be `[f64; 4]` or `[f32; 8]`.
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+#[inline]
+#[target_feature(enable = "avx,fma")]
+#[allow(unsafe_code)]
+unsafe fn add_register<T: Scalar, const W: usize>(sum: &mut [T; W], weight: T, row: &[T; W]) {
+    use core::arch::x86_64::{_mm256_fmadd_pd, _mm256_fmadd_ps, _mm256_set1_pd, _mm256_set1_ps};
+    use core::mem::transmute_copy as cast;
+
+    // SAFETY: each cast is between a type and itself, or between 32 bytes of floats and a register of them.
+    *sum = unsafe {
+        if const { W == 4 } {
+            cast(&_mm256_fmadd_pd(_mm256_set1_pd(cast(&weight)), cast(row), cast(sum)))
+        } else {
+            cast(&_mm256_fmadd_ps(_mm256_set1_ps(cast(&weight)), cast(row), cast(sum)))
+        }
+    };
 }
 
 /// Runs `work` compiled for AVX2 and FMA where the processor has them.

@@ -1,9 +1,11 @@
 //! The product with A for the looped kernels, in which each nonzero is one row update.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::coefficients::{Coefficients, Entry};
+use super::coefficients::Coefficients;
 use crate::emit::{Cost, Emitter, count};
 
 /// The sums that one loop keeps in registers.
@@ -33,22 +35,21 @@ impl<'a> Product<'a> {
 
     /// The implementation of the runtime's `Sparse`.
     pub fn tokens(&self, emitter: &mut Emitter) -> TokenStream {
-        let (entries, graph) = (&self.coefficients.entries, &mut emitter.model.graph);
-        let h = graph.input("h", false);
-        let weight =
-            |entry: &Entry| if entry.mu.is_some() { entry.factor } else { graph.mul(h, entry.factor) };
-        let weights: Vec<_> = entries.iter().map(weight).collect();
-        let weights = emitter.block(&weights);
+        let entries = &self.coefficients.entries;
+        let weights = emitter.block(&entries.iter().map(|entry| entry.factor).collect::<Vec<_>>());
         let updates = entries.iter().zip(&weights.values).map(|(entry, weight)| {
             let sum = entry.mu.and_then(|mu| self.sums.binary_search(&(entry.col, mu)).ok()).map(count);
             let (row, col) = (count(entry.row), count(entry.col));
             let source = sum.map_or(quote!(last[#col]), |sum| quote!(sum[#sum]));
-            quote!(cpu.add_scaled(&mut next[#row], #weight, &#source);)
+            quote!(cpu.add_row(&mut next[#row], #weight, &#source);)
         });
+        let steady: BTreeSet<_> =
+            entries.iter().filter(|entry| entry.mu.is_none()).map(|entry| entry.col).collect();
+        let steady: Vec<_> = steady.into_iter().map(count).collect();
 
         let sums = self.sums.iter().enumerate().map(|(sum, &(col, mu))| {
             let [sum, col, mu] = [sum, col, mu].map(count);
-            quote!(cpu.add_scaled(&mut sum[#sum], mu[(0, #mu)], &u[#col]);)
+            quote!(cpu.add_row(&mut sum[#sum], mu[(0, #mu)], &u[#col]);)
         });
         let sums: Vec<_> = sums.collect();
         let each = sums.len().div_ceil(sums.len().div_ceil(SUMS).max(1)).max(1);
@@ -73,10 +74,12 @@ impl<'a> Product<'a> {
                 u: &[[[#scalar; W]; #size]],
             ) -> [[#scalar; W]; #size] {
                 #statements
-                let (terms, last) = (mu.len().min(u.len()), &u[u.len() - 1]);
+                let terms = mu.len().min(u.len());
                 let pairs = mu[..terms].iter().rev().zip(&u[u.len() - terms..]);
-                let (mut sum, mut next) = ([[#zero; W]; #length], [[#zero; W]; #size]);
+                let mut sum = [[#zero; W]; #length];
                 #(#loops)*
+                let [mut last, mut next] = [[[#zero; W]; #size]; 2];
+                #(cpu.add_row(&mut last[#steady], h.into(), &u[u.len() - 1][#steady]);)*
                 #(#updates)*
                 next
             }

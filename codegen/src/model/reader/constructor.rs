@@ -58,7 +58,11 @@ impl Reader {
                         let value = self.matrix(call, &name, (rows, cols))?;
                         // However it is filled, it has its type's shape.
                         let ours = owner.arguments.is_none() || self.numeric(&parse_quote!(#owner)).is_some();
-                        Ok(if ours && name.starts_with("from") { self.force(value, whole, shape) } else { value })
+                        Ok(if ours && name.starts_with("from") {
+                            self.force(value, whole, shape)
+                        } else {
+                            value
+                        })
                     }
                     _ => Ok(Value::Opaque),
                 }

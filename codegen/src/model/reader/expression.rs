@@ -94,12 +94,15 @@ impl Reader {
 
     /// A leaf for an `if` that only rustc can decide, if its first branch is plainly a matrix.
     fn shaped_like(&mut self, branch: &syn::Block, whole: &Expr) -> Value {
-        let (guesses, steps, captured, pieces) = (self.guesses, self.replay.0.len(), self.captured.clone(), self.pieces.len());
+        let (guesses, steps, captured, pieces) =
+            (self.guesses, self.replay.0.len(), self.captured.clone(), self.pieces.len());
         let shape = self.block(branch, None).ok().and_then(|value| value.shape());
         self.replay.0.truncate(steps);
         self.pieces.truncate(pieces);
         (self.guesses, self.captured) = (guesses, captured);
-        shape.filter(|shape| matches!(shape, Shape::Matrix(..))).map_or(Value::Opaque, |shape| self.force(Value::Opaque, whole, shape))
+        shape
+            .filter(|shape| matches!(shape, Shape::Matrix(..)))
+            .map_or(Value::Opaque, |shape| self.force(Value::Opaque, whole, shape))
     }
 
     fn literal(&mut self, literal: &Lit) -> Option<Value> {

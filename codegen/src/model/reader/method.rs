@@ -32,13 +32,17 @@ impl Reader {
         match self.expr(&call.receiver, receiver_hint)? {
             value if name == "clone" => Ok(value),
             Value::Scalar(receiver) => self.scalar_method(receiver, &name, &arguments),
-            Value::Matrix(matrix) if name == "pow" && matrix.rows == matrix.cols => match self.all(&call.args)?[..] {
-                [Value::Integer(exponent @ 0..=8)] => {
-                    let identity = Matrix::identity(matrix.rows, matrix.cols);
-                    Ok(Value::Matrix((0..exponent).fold(identity, |power, _| power.times(&matrix, &mut self.graph))))
+            Value::Matrix(matrix) if name == "pow" && matrix.rows == matrix.cols => {
+                match self.all(&call.args)?[..] {
+                    [Value::Integer(exponent @ 0..=8)] => {
+                        let identity = Matrix::identity(matrix.rows, matrix.cols);
+                        Ok(Value::Matrix(
+                            (0..exponent).fold(identity, |power, _| power.times(&matrix, &mut self.graph)),
+                        ))
+                    }
+                    _ => Ok(self.force(Value::Opaque, whole, Shape::Matrix(matrix.rows, matrix.cols))),
                 }
-                _ => Ok(self.force(Value::Opaque, whole, Shape::Matrix(matrix.rows, matrix.cols))),
-            },
+            }
             Value::Matrix(matrix) if matches!(name.as_str(), "exp" | "normalize" | "abs") => {
                 Ok(self.force(Value::Opaque, whole, Shape::Matrix(matrix.rows, matrix.cols)))
             }

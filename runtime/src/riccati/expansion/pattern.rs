@@ -23,15 +23,20 @@ impl<D: Size> Pattern<D> {
         let size = jets[0].rows().value();
         let mut pattern =
             Self { entries: Buffer::filled(size * size, (0, 0)), lengths: jets[0].rows().list(0) };
-        let (rows, mut updates) = (pattern.entries.items_mut().chunks_exact_mut(size), 0);
-        for (i, (row, length)) in rows.zip(pattern.lengths.items_mut()).enumerate() {
-            for j in 0..size {
-                if let Some(last) = jets.iter().rposition(|jet| jet[(i, j)] != T::zero()) {
-                    row[*length] = (j as u32, last as u32 + 1);
-                    (*length, updates) = (*length + 1, updates + last + 1);
-                }
+        let mut counts: D::Grid<u32, D> = Buffer::filled(size * size, 0);
+        for (jet, count) in jets.iter().zip(1..) {
+            for (slot, &entry) in counts.items_mut().iter_mut().zip(jet.entries()) {
+                *slot = if entry == T::zero() { *slot } else { count };
             }
         }
+        let rows = pattern.entries.items_mut().chunks_exact_mut(size).zip(counts.items().chunks_exact(size));
+        for ((row, counts), length) in rows.zip(pattern.lengths.items_mut()) {
+            for (j, &count) in (0..).zip(counts) {
+                row[*length] = (j, count);
+                *length += usize::from(count > 0);
+            }
+        }
+        let updates: usize = counts.items().iter().map(|&count| count as usize).sum();
         (size >= 12 && 5 * updates <= 3 * size * size * jets.len()).then_some(pattern)
     }
 

@@ -95,17 +95,18 @@ fn panels<T: Scalar, const D: usize, const MU: usize, const COUNT: usize, const 
         for k in 1..COUNT {
             degree += T::Real::one();
             let (sum, factor) = (a.convolve(cpu, h, mu, &u[..k]), degree.recip());
-            for (next, sum) in u[k].as_flattened_mut().iter_mut().zip(sum.as_flattened()) {
-                *next = sum.scaled(factor);
+            for (next, sum) in u[k].iter_mut().zip(&sum) {
+                *next = [T::zero(); W];
+                cpu.add_row(next, T::lift(factor), sum);
             }
         }
-        sink.take(col, u);
+        sink.take(cpu, col, u);
     }
 }
 
 /// What is kept of the panels.
 trait Sink<T, const D: usize, const COUNT: usize> {
-    fn take<const W: usize>(&mut self, col: usize, u: &[[[T; W]; D]; COUNT]);
+    fn take<const W: usize>(&mut self, cpu: Cpu, col: usize, u: &[[[T; W]; D]; COUNT]);
 }
 
 struct Sums<T: Scalar, const D: usize> {
@@ -116,14 +117,15 @@ struct Sums<T: Scalar, const D: usize> {
 
 impl<T: Scalar, const D: usize, const COUNT: usize> Sink<T, D, COUNT> for Sums<T, D> {
     #[inline(always)]
-    fn take<const W: usize>(&mut self, col: usize, u: &[[[T; W]; D]; COUNT]) {
-        let add = |a: [T; W], b: [T; W]| core::array::from_fn::<T, W, _>(|lane| a[lane] + b[lane]);
+    fn take<const W: usize>(&mut self, cpu: Cpu, col: usize, u: &[[[T; W]; D]; COUNT]) {
         for i in 0..D {
-            let (mut even, mut odd) = (u[COUNT - 1][i], [T::zero(); W]);
-            store(&mut self.error, i, col, add(even, u[COUNT - 2][i]));
+            let (mut even, mut odd, mut error) = (u[COUNT - 1][i], [T::zero(); W], u[COUNT - 1][i]);
+            cpu.add_row(&mut error, T::one(), &u[COUNT - 2][i]);
             for pair in u.chunks_exact(2).rev() {
-                (even, odd) = (add(even, pair[0][i]), add(odd, pair[1][i]));
+                cpu.add_row(&mut even, T::one(), &pair[0][i]);
+                cpu.add_row(&mut odd, T::one(), &pair[1][i]);
             }
+            store(&mut self.error, i, col, error);
             store(&mut self.even, i, col, even);
             store(&mut self.odd, i, col, odd);
         }
@@ -132,7 +134,7 @@ impl<T: Scalar, const D: usize, const COUNT: usize> Sink<T, D, COUNT> for Sums<T
 
 impl<T: Scalar, const D: usize, const COUNT: usize> Sink<T, D, COUNT> for [Square<T, Const<D>>; COUNT] {
     #[inline(always)]
-    fn take<const W: usize>(&mut self, col: usize, u: &[[[T; W]; D]; COUNT]) {
+    fn take<const W: usize>(&mut self, _: Cpu, col: usize, u: &[[[T; W]; D]; COUNT]) {
         for (whole, panel) in self.iter_mut().zip(u) {
             for (i, &row) in panel.iter().enumerate() {
                 store(whole, i, col, row);
