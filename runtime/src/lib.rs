@@ -1,4 +1,25 @@
 //! Write a differential equation as an ordinary function; get a solver specialised to it.
+//!
+//! ```
+//! use anadromic::prelude::*;
+//!
+//! #[anadromic(order = 6)]
+//! fn bessel(t: f64, x: f64) -> f64 {
+//!     t + x * x
+//! }
+//!
+//! // There are seven poles on the way.
+//! let end = Bessel::new().solve(0.0, 10.0, 0.0, Tolerance::new(1e-10, 1e-12))?;
+//! assert!((end.x + 7.531211073135).abs() < 1e-8);
+//! # Ok::<(), anadromic::Error>(())
+//! ```
+//!
+//! [`macro@anadromic`] is for Riccati equations, and [`macro@runge_kutta`], [`macro@quadrature`] and
+//! [`macro@peer`] are for any system. Each puts a [`Solver`] beside the function, which has a fixed
+//! size and allocates nothing. The module [`riccati`] has the regulator and the filter of control.
+//!
+//! Without the default feature `std` the crate needs neither `std` nor an allocator. `alloc` adds
+//! stored trajectories and sizes known only at run time, and `large` the sparse low-rank solvers.
 #![no_std]
 
 #[cfg(feature = "alloc")]

@@ -164,6 +164,7 @@ fn scope(private: &TokenStream, items: TokenStream) -> TokenStream {
     quote! {
         #allow
         const _: () = {
+            use ::core::prelude::v1::*;
             use #private as rt;
             #items
         };

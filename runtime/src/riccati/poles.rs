@@ -11,6 +11,7 @@ use super::kernel::Kernel;
 use super::space::Space;
 use crate::driver::{March, Options};
 use crate::error::Error;
+use crate::float::hypot;
 use crate::linalg::{Buffer, Lu, Mat, Size, Square, eigenvalues};
 use crate::scalar::{Real, Scalar, larger, smaller};
 
@@ -98,7 +99,8 @@ impl<'a, K: Kernel> Poles<'a, K> {
                 return Ok(inside.then_some(Pole { time: t + sign * distance, multiplicity: count }));
             }
 
-            let nearest = ahead().map(|tau| tau.norm() * K::Time::of(0.9)).fold(here.trusted, smaller);
+            let nearest =
+                ahead().map(|tau| hypot(tau.re, tau.im) * K::Time::of(0.9)).fold(here.trusted, smaller);
             let before = self.march.stepper.position.subspace.clone();
             let target = self.toward(larger(smaller(nearest, self.longest), close * K::Time::of(0.5)));
             self.march.step_toward(target)?;
@@ -153,7 +155,7 @@ impl<'a, K: Kernel> Poles<'a, K> {
     /// Whether a step of this length may have passed a pole that was not foreseen.
     fn has_crossed(&self, before: &Forecast<K>, after: &Forecast<K>, length: K::Time) -> bool {
         let half = length * K::Time::of(0.5);
-        let just_behind = |tau: &Complex<K::Time>| tau.re <= K::Time::zero() && tau.norm() < half;
+        let just_behind = |tau: &Complex<K::Time>| tau.re <= K::Time::zero() && hypot(tau.re, tau.im) < half;
         let position = &self.march.stepper.position;
         let (m, weights) = (position.space.m(), position.scales.inverses.items());
         let real =

@@ -8,6 +8,7 @@ use super::position::Position;
 use super::scheme::{Form, Scheme};
 use super::space::Space;
 use crate::error::ErrorKind;
+use crate::float::hypot;
 use crate::linalg::{Buffer, Mat, eigenvalues};
 use crate::scalar::{Real, Scalar};
 
@@ -72,7 +73,8 @@ pub(super) fn check<K: Kernel>(
     {
         let mu = eigenvalue * (theta * K::Time::of(0.5));
         if mu.re <= K::Time::default() {
-            let growth = scheme.stability(mu).map_or(num_traits::Float::max_value(), |rho| rho.norm());
+            let growth =
+                scheme.stability(mu).map_or(num_traits::Float::max_value(), |rho| hypot(rho.re, rho.im));
             if growth >= worst.growth {
                 worst = StepCheck { stable: growth <= K::Time::one() + slack, growth, eigenvalue };
             }

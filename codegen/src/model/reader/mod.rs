@@ -9,6 +9,7 @@ mod method;
 mod operator;
 mod scope;
 mod statement;
+mod tuple;
 mod value;
 
 use quote::{ToTokens, quote};

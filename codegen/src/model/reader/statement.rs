@@ -1,14 +1,14 @@
 //! Statements: bindings, assignments, and loops with known bounds.
 
 use proc_macro2::Literal;
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, quote};
 use syn::visit::Visit;
-use syn::{Block, Expr, ExprTuple, Item, Local, Pat, RangeLimits, Result, Stmt, Type, parse_quote};
+use syn::{Block, Expr, Item, Local, Pat, RangeLimits, Result, Stmt, Type};
 
 use super::super::mentions::{Mentions, is_assignment};
 use super::super::replay::{Step, Variable};
 use super::super::types::{Shape, unwrapped};
-use super::{Reader, Value};
+use super::{Reader, Value, tuple};
 use crate::symbolic::Dependence;
 
 /// Past any of these a loop is left to rustc: passes followed, nodes made, and their depth.
@@ -93,6 +93,12 @@ impl Reader {
         let dependence = self.scope.dependence(&reads);
         let shape = annotation.and_then(|ty| self.numeric(ty)).map(|ty| ty.shape);
         let init = local.init.as_ref().map(|init| &*init.expr);
+        // One statement has one dependence, which must not spread from the state to its neighbours.
+        if let Some(parts) =
+            init.filter(|_| dependence.state).and_then(|init| tuple::bindings(pattern, annotation, init))
+        {
+            return self.statements(&parts).map(drop);
+        }
         let pure = changed.is_empty() && !mentions.borrows_mutably;
         let value = match init {
             Some(init) if pure => self.initial_value(init, shape, dependence)?,
@@ -159,11 +165,9 @@ impl Reader {
         let (saved, steps, captured) = (self.scope.save(), self.replay.0.len(), self.captured.clone());
         let followed = match unwrapped(expr) {
             _ if mentions.jumps => false,
-            Expr::Assign(assign) => match (unwrapped(&assign.left), unwrapped(&assign.right)) {
-                (Expr::Tuple(places), Expr::Tuple(values)) if places.elems.len() == values.elems.len() => {
-                    self.assignments(places, values)?
-                }
-                _ => self.assignment(expr, &assign.left, &assign.right, &assign.right, &mentions)?,
+            Expr::Assign(assign) => match tuple::assignments(assign) {
+                Some(parts) => self.block_effect(&parts)?,
+                None => self.assignment(expr, &assign.left, &assign.right, &assign.right, &mentions)?,
             },
             Expr::Binary(binary) if is_assignment(binary.op) => {
                 self.assignment(expr, &binary.left, &binary.right, expr, &mentions)?
@@ -222,13 +226,6 @@ impl Reader {
         self.replay.0.push(Step::Run { tokens: quote!(#whole;), reads, writes: vec![variable], binds: None });
         self.scope.assign(variable, stored, dependence);
         Ok(true)
-    }
-
-    /// `(a, b) = (c, d)`, as Rust defines it: all values first, and then each place in turn.
-    fn assignments(&mut self, places: &ExprTuple, values: &ExprTuple) -> Result<bool> {
-        let names: Vec<_> = (0..places.elems.len()).map(|index| format_ident!("__assigned{index}")).collect();
-        let (places, values) = (places.elems.iter(), values.elems.iter());
-        self.block_effect(&parse_quote!({ #(let #names = #values;)* #(#places = #names;)* }))
     }
 
     /// What the variable at the root of `place` holds once `value` is put there.

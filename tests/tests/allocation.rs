@@ -1,0 +1,91 @@
+//! A fixed-size solve allocates nothing, in any family.
+
+use anadromic::prelude::*;
+use anadromic::riccati::{KalmanBucy, Lqr};
+
+fn plant(t: f64) -> Matrix2<f64> {
+    matrix![0.0, 1.0; -t.cos(), -0.1]
+}
+
+#[track_caller]
+fn count(solver: impl Solver<Real = f64, State = Matrix2<f64>>) -> u64 {
+    let (start, tolerance) = (Matrix2::identity(), Tolerance::new(1e-6, 1e-8));
+    let work = || {
+        solver.solve(0.0, 0.5, start, tolerance).unwrap();
+        solver.integrate(0.0, 0.5, 20, start).unwrap();
+        solver.solve_at(0.0, &[0.1, 0.2], start, tolerance, |_, _| ()).unwrap();
+        assert!(solver.steps(0.0, 0.5, start, tolerance).unwrap().all(|step| step.is_ok()));
+    };
+    allocation_counter::measure(work).count_total
+}
+
+#[test]
+fn generated_solvers() {
+    macro_rules! count {
+        (#[$attribute:meta] $a:expr) => {{
+            #[$attribute]
+            fn equation(t: f64, x: Matrix2<f64>) -> Matrix2<f64> {
+                let a: Matrix2<f64> = $a(t);
+                a.transpose() * x + x * a - x * x + Matrix2::identity()
+            }
+            count(Equation::new())
+        }};
+    }
+    assert_eq!(
+        count!(
+            #[anadromic]
+            plant
+        ),
+        0
+    );
+    assert_eq!(
+        count!(
+            #[anadromic(order = 6)]
+            plant
+        ),
+        0
+    );
+    assert_eq!(
+        count!(
+            #[runge_kutta]
+            plant
+        ),
+        0
+    );
+    assert_eq!(
+        count!(
+            #[quadrature(method = "L1")]
+            plant
+        ),
+        0
+    );
+    assert_eq!(
+        count!(
+            #[peer(method = "rospeer", stages = 2)]
+            plant
+        ),
+        0
+    );
+}
+
+#[test]
+fn regulator_filter_and_poles() {
+    assert_eq!(count(Lqr::new(plant, vector![0.0, 1.0], Matrix2::identity(), 1.0)), 0);
+    let filter = KalmanBucy::new(plant(0.0), matrix![1.0, 0.0], Matrix2::identity(), 1.0);
+    assert_eq!(count(filter), 0);
+    let work = || {
+        filter.prepare(0.1).unwrap().step(Matrix2::identity()).unwrap();
+        assert!(
+            filter
+                .poles(0.0, -3.0, Matrix2::zeros(), Tolerance::new(1e-6, 1e-8))
+                .unwrap()
+                .all(|pole| pole.is_ok())
+        );
+    };
+    assert_eq!(allocation_counter::measure(work).count_total, 0);
+}
+
+#[test]
+fn counter_sees_an_allocation() {
+    assert_eq!(allocation_counter::measure(|| drop(std::hint::black_box(vec![1.0]))).count_total, 1);
+}
