@@ -6,6 +6,36 @@ use proc_macro_crate::{FoundCrate, crate_name};
 use quote::{format_ident, quote};
 
 /// Generates a solver for a Riccati equation, by Li and Kahan's anadromic methods.
+///
+/// The function takes time, the state and any parameters, and has the form C + A·X + X·B + X·D·X.
+/// The solver is a struct with the function's name in CamelCase, whose `new` takes the parameters.
+///
+/// ```
+/// use anadromic::prelude::*;
+///
+/// #[anadromic]
+/// fn regulator(t: f64, x: Matrix2<f64>, spring: f64) -> Matrix2<f64> {
+///     let a = matrix![0.0, 1.0; -spring * t.cos(), -0.1];
+///     let b = vector![0.0, 1.0];
+///     a.transpose() * x + x * a - x * b * b.transpose() * x + Matrix2::identity()
+/// }
+///
+/// let end = Regulator::new(4.0).solve(0.0, 5.0, Matrix2::zeros(), Tolerance::new(1e-8, 1e-10))?;
+/// assert_eq!(end.x, end.x.transpose());
+/// # Ok::<(), anadromic::Error>(())
+/// ```
+///
+/// | Option | Meaning |
+/// | --- | --- |
+/// | none | The fastest method: the exact flow for constant coefficients, and else the rational form |
+/// | `order` | An even order up to 24 |
+/// | `form` | `"series"` (the paper's, and the default), `"rational"`, `"extrapolation"` or `"composition"` |
+/// | `method` | `"odr2"`, `"odr4"`, `"odr4a"`, `"odr4b"`, `"odr6"`, `"odr6a"`, `"odr6b"` or `"odr6c"` |
+/// | `terms` | Formulas for the series, checked word by word: `["A0", "A0^3 + [A0, A1] - A2/2"]` |
+/// | `alternative` | The two solves of a step in the other order, (3.16) |
+/// | `m`, `n` | The function takes no state and returns the paper's A; X is n by m |
+/// | `symmetric`, `hermitian` | X equals its transpose, or its adjoint; each solve checks that |
+/// | `unrolled`, `looped` | Straight-line code, or loops |
 #[proc_macro_attribute]
 pub fn anadromic(options: TokenStream, item: TokenStream) -> TokenStream {
     expand(Family::Anadromic, options, item)

@@ -10,6 +10,10 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    bodies: "docs/bodies.md",
+    control: "docs/control.md",
+    riccati: "docs/riccati.md",
+    solving: "docs/solving.md",
     peer: "docs/peer.md",
     quadrature: "docs/quadrature.md",
     runge_kutta: "docs/runge-kutta.md",
