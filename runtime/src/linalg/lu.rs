@@ -10,6 +10,8 @@ use crate::scalar::{Real, Scalar, all_finite, larger};
 
 /// Up to this size the loops unroll, and the entries stay in registers.
 const UNROLLED: usize = 4;
+/// Up to this size, keeping track of zeros costs more than it saves.
+const DENSE: usize = 12;
 
 /// The factors of P·A = L·U. Those of a large matrix take time only for its band, or other profile.
 #[derive(Clone)]
@@ -47,7 +49,7 @@ impl<T: Scalar, D: Size> Lu<T, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn factor(&mut self) -> Result<(), ErrorKind> {
         let size = self.factors.rows().value();
-        if size > UNROLLED {
+        if size > DENSE {
             for (i, ends) in self.profile.items_mut().iter_mut().enumerate() {
                 let (row, filled) = (self.factors.row(i), |entry: &T| !entry.is_zero());
                 let first = row[..i].iter().position(filled).unwrap_or(i);
@@ -78,14 +80,14 @@ impl<T: Scalar, D: Size> Lu<T, D> {
     #[inline(always)]
     fn columns(&self, i: usize) -> Range<usize> {
         let (size, [first, end]) = (self.factors.rows().value(), self.profile.items()[i]);
-        if size > UNROLLED { first as usize..end as usize } else { 0..size }
+        if size > DENSE { first as usize..end as usize } else { 0..size }
     }
 
     /// Clears column k below the diagonal.
     #[inline(always)]
     fn eliminate(&mut self, k: usize) {
         let size = self.factors.rows().value();
-        let last = if size > UNROLLED { (k..size).rfind(|&i| self.columns(i).start <= k) } else { None };
+        let last = if size > DENSE { (k..size).rfind(|&i| self.columns(i).start <= k) } else { None };
         let below = k + 1..last.map_or(size, |last| last + 1);
         let (a, profile) = (&mut self.factors, self.profile.items_mut());
         let (mut pivot, mut largest) = (k, a[(k, k)].size());
@@ -103,7 +105,7 @@ impl<T: Scalar, D: Size> Lu<T, D> {
         }
         let inverse = reciprocal(a[(k, k)]);
         a[(k, k)] = inverse;
-        let right = k + 1..if size > UNROLLED { profile[k][1] as usize } else { size };
+        let end = if size > DENSE { (k + 1).max(profile[k][1] as usize) } else { size };
         for i in span(size, &below) {
             if i <= k || (size > UNROLLED && a[(i, k)].is_zero()) {
                 continue;
@@ -111,14 +113,11 @@ impl<T: Scalar, D: Size> Lu<T, D> {
             let multiplier = a[(i, k)] * inverse;
             a[(i, k)] = multiplier;
             let (above, row) = a.entries_mut().split_at_mut(i * size);
-            let (pivot_row, row) = (&above[k * size..][..size], &mut row[..size]);
-            for j in span(size, &right) {
-                if j > k {
-                    row[j] -= multiplier * pivot_row[j];
-                }
+            for (entry, &pivot_entry) in row[k + 1..end].iter_mut().zip(&above[k * size..][k + 1..end]) {
+                *entry -= multiplier * pivot_entry;
             }
-            if size > UNROLLED {
-                profile[i][1] = profile[i][1].max(profile[k][1]);
+            if size > DENSE {
+                profile[i][1] = profile[i][1].max(end as u32);
             }
         }
     }

@@ -96,8 +96,8 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
             unroll::<S>(
                 #[inline(always)]
                 |stage| {
-                    for i in 0..N {
-                        sizes.residual[i] = larger(sizes.residual[i], d[stage][i].size());
+                    for (size, entry) in sizes.residual.iter_mut().zip(&d[stage]) {
+                        *size = larger(*size, entry.size());
                     }
                 },
             );
@@ -120,8 +120,8 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
                     }
                 },
             );
-            for i in 0..N {
-                sizes.state[i] += y[i].size();
+            for (size, entry) in sizes.state.iter_mut().zip(y) {
+                *size += entry.size();
             }
             if !all_finite(&sizes.correction) {
                 return Err(ErrorKind::NonFinite.into());
