@@ -1,7 +1,9 @@
 //! The `anadromic` command.
 
 mod dre;
+mod review;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -21,11 +23,23 @@ struct Cli {
 enum Command {
     /// Solve a large differential Riccati or Lyapunov equation from Matrix Market files
     Dre(Box<dre::Arguments>),
+    /// Print the solvers that the attributes in a Rust file generate, each with its cost
+    Expand {
+        /// A Rust source file
+        file: PathBuf,
+    },
+    /// List every method with its order and properties
+    Methods,
+    /// Draw a method's stability region as an SVG
+    Stability(review::stability::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Dre(arguments) => dre::run(&arguments),
+        Command::Expand { file } => review::expand(&file),
+        Command::Methods => review::methods(),
+        Command::Stability(arguments) => review::stability::run(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,17 +1,21 @@
 //! The code generator behind `anadromic`: a plain library, with tokens in and tokens out.
 #![allow(dead_code, unused_imports)]
 
+mod catalogue;
 mod emit;
 mod expand;
 mod kernel;
 mod method;
 mod model;
+#[cfg(feature = "source")]
 mod source;
 mod symbolic;
 
+pub use catalogue::{Method, MethodError};
 pub use expand::{Family, expand};
 #[doc(hidden)]
 pub use kernel::riccati::method_macro as riccati_method;
 #[doc(hidden)]
 pub use kernel::stiff_schemes::expand as stiff_schemes;
-pub use source::{SourceError, expand_source};
+#[cfg(feature = "source")]
+pub use source::{SourceError, expand_in_place, expand_source};

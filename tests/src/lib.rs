@@ -17,4 +17,5 @@ pages! {
     peer: "docs/peer.md",
     quadrature: "docs/quadrature.md",
     runge_kutta: "docs/runge-kutta.md",
+    review: "docs/review.md",
 }

@@ -8,6 +8,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Result;
 
+pub use self::options::method;
 use self::problem::Problem;
 use super::Read;
 use super::riccati::asserted_mirror;

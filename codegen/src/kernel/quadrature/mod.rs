@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
 
-use self::options::Choice;
+pub use self::options::{Choice, FAMILIES};
 use super::Read;
 use crate::emit::{self, Block, Cost, Emitter, count};
 use crate::method::precise::Precise;

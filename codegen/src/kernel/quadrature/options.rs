@@ -9,7 +9,7 @@ use crate::model::{Options, Precision};
 const GENERAL: [&str; 5] = ["q", "s", "n", "rule", "nodes"];
 /// The options that every method has.
 const COMMON: [&str; 4] = ["method", "pade", "exponential", "jacobian_every"];
-const FAMILIES: [(&str, Approximation); 2] =
+pub const FAMILIES: [(&str, Approximation); 2] =
     [("lawson", Approximation::Lawson), ("hermite", Approximation::Hermite)];
 const EXPONENTIALS: [(&str, Exponential); 2] =
     [("pade", Exponential::Pade(None)), ("exact", Exponential::Exact)];

@@ -19,7 +19,7 @@ use syn::Result;
 use self::coefficients::Coefficients;
 use self::expansion::Expansion;
 pub use self::gauge::Gauge;
-use self::options::Choice;
+pub use self::options::Choice;
 pub use self::options::{asserted_mirror, is_block_form, state_shape};
 pub use self::recognise::{Blocks, recognise};
 pub use self::structure::{Mirror, Symmetry};

@@ -9,7 +9,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Result;
 
-use self::choice::Choice;
+pub use self::choice::Choice;
 use self::constants::Kernel;
 use self::field::Field;
 use super::Read;

@@ -1,0 +1,165 @@
+//! The methods that the attributes offer, described for people who must choose one.
+
+mod names;
+mod peer;
+mod riccati;
+
+use std::fmt;
+use std::str::FromStr;
+
+use num_complex::Complex64;
+use syn::Meta;
+
+use crate::expand::Family;
+use crate::kernel;
+use crate::method::butcher::floats;
+use crate::method::polynomial::Polynomial;
+use crate::model::{Options, Precision};
+
+/// A method, as an attribute would choose it.
+///
+/// It parses from one of [`Method::names`], in any case; from a family's name such as `radau`, for
+/// the attribute's default; or from an attribute, which may hold a table of the user's own.
+///
+/// ```
+/// use anadromic_codegen::Method;
+///
+/// let method: Method = r#"#[runge_kutta(method = "radau", stages = 1)]"#.parse()?;
+/// assert_eq!(method.order(), Some(1));
+/// assert_eq!(method.amplification(-3.0, 0.0), 0.25);
+/// # Ok::<(), anadromic_codegen::MethodError>(())
+/// ```
+pub struct Method {
+    attribute: String,
+    facts: Facts,
+}
+
+struct Facts {
+    order: Option<usize>,
+    properties: Vec<String>,
+    amplification: Box<dyn Fn(Complex64) -> f64 + Send + Sync>,
+}
+
+/// Why a text names no method.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MethodError(String);
+
+impl Method {
+    /// The name of every method that needs no table, family by family.
+    pub fn names() -> Vec<String> {
+        names::listed().into_iter().map(|(name, _)| name).collect()
+    }
+
+    /// The attribute that asks for it.
+    pub fn attribute(&self) -> &str {
+        &self.attribute
+    }
+
+    /// The order at equal steps. The exact flow has none.
+    pub fn order(&self) -> Option<usize> {
+        self.facts.order
+    }
+
+    /// Short phrases, such as "L-stable".
+    pub fn properties(&self) -> &[String] {
+        &self.facts.properties
+    }
+
+    /// The factor by which steps of length h multiply the size of a solution of y′ = λy, at
+    /// hλ = `re` + i·`im`. The stability region is where it is at most 1.
+    pub fn amplification(&self, re: f64, im: f64) -> f64 {
+        let factor = (self.facts.amplification)(Complex64::new(re, im));
+        if factor.is_nan() { f64::INFINITY } else { factor }
+    }
+}
+
+impl FromStr for Method {
+    type Err = MethodError;
+
+    fn from_str(text: &str) -> Result<Self, MethodError> {
+        let attribute = names::attribute(text.trim()).unwrap_or_else(|| text.trim().to_owned());
+        let inside = attribute.strip_prefix("#[").and_then(|rest| rest.strip_suffix(']'));
+        let meta = syn::parse_str::<Meta>(inside.unwrap_or(&attribute)).ok();
+        let (family, options) = meta.as_ref().and_then(Family::of).ok_or_else(|| {
+            MethodError(format!("`{text}` is neither the name of a method nor an attribute"))
+        })?;
+        let facts = Options::parse(options).and_then(|options| match family {
+            Family::Anadromic => riccati::facts(&options),
+            Family::RungeKutta => runge_kutta(&options),
+            Family::Quadrature => quadrature(&options),
+            Family::Peer => peer::facts(&options),
+        });
+        Ok(Self { attribute, facts: facts.map_err(|error| MethodError(error.to_string()))? })
+    }
+}
+
+impl fmt::Debug for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Method").field(&self.attribute).finish()
+    }
+}
+
+impl fmt::Display for MethodError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for MethodError {}
+
+fn runge_kutta(options: &Options) -> syn::Result<Facts> {
+    let kernel::runge_kutta::Choice { table, properties: known, .. } =
+        kernel::runge_kutta::Choice::read(options)?;
+    let conserves = known.against_conservation().is_none();
+    let properties = phrases([
+        (true, table.structure().name()),
+        (true, if known.l_stable() { "L-stable" } else { a_stability(known.a_stable) }),
+        (known.algebraically_stable, "algebraically stable"),
+        (conserves, "conserves quadratic invariants"),
+        (!conserves && known.against_normalised_conservation().is_none(), "conserves when normalised"),
+    ]);
+    let amplification = quotient(&known.stability.numerator, &known.stability.denominator);
+    Ok(Facts { order: Some(known.order.order), properties, amplification: Box::new(amplification) })
+}
+
+fn quadrature(options: &Options) -> syn::Result<Facts> {
+    let method = kernel::quadrature::Choice::read(options, Precision::Double)?.method;
+    let exponential =
+        method.degree.map_or("exact exponential".to_owned(), |degree| format!("Padé ({degree}, {degree})"));
+    let derivatives = format!("uses {} derivatives of y", method.family.derivatives());
+    let properties = phrases([
+        (true, "no iteration"),
+        // So is every diagonal Padé approximation, and eᶻ itself.
+        (true, a_stability(true)),
+        (true, &exponential),
+        (method.family.derivatives() > 1, &derivatives),
+    ]);
+    let amplification: Box<dyn Fn(Complex64) -> f64 + Send + Sync> = match method.stability_function() {
+        Some((numerator, denominator)) => Box::new(quotient(&numerator, &denominator)),
+        None => Box::new(|z| z.re.exp()),
+    };
+    Ok(Facts { order: Some(method.order), properties, amplification })
+}
+
+fn a_stability(a_stable: bool) -> &'static str {
+    if a_stable { "A-stable" } else { "not A-stable" }
+}
+
+/// The phrases that hold.
+fn phrases<const N: usize>(candidates: [(bool, &str); N]) -> Vec<String> {
+    candidates.into_iter().filter(|&(holds, _)| holds).map(|(_, phrase)| phrase.to_owned()).collect()
+}
+
+/// z ↦ |P(z)/Q(z)|.
+fn quotient(numerator: &Polynomial, denominator: &Polynomial) -> impl Fn(Complex64) -> f64 + use<> {
+    let [p, q] = [numerator, denominator].map(|polynomial| floats(&polynomial.0));
+    move |z| modulus(horner(&p, z)) / modulus(horner(&q, z))
+}
+
+fn horner(coefficients: &[f64], z: Complex64) -> Complex64 {
+    coefficients.iter().rev().fold(Complex64::default(), |sum, coefficient| sum * z + coefficient)
+}
+
+fn modulus(z: Complex64) -> f64 {
+    z.re.hypot(z.im)
+}
