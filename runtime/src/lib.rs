@@ -21,6 +21,7 @@
 //! Without the default feature `std` the crate needs neither `std` nor an allocator. `alloc` adds
 //! stored trajectories and sizes known only at run time, and `large` the sparse low-rank solvers.
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
