@@ -137,7 +137,11 @@ where
         });
         let goal =
             if M::PLAN.effort == Effort::Rounding { Goal::Rounding } else { Goal::Tolerance(tolerances) };
-        self.newton.solve(&Self::equations(start), h, &mut iterate, goal, stats)?;
+        if let Err(failure) = self.newton.solve(&Self::equations(start), h, &mut iterate, goal, stats) {
+            // Extrapolation of high degree magnifies the iteration's error, and may be what failed.
+            self.past = None;
+            return Err(failure);
+        }
         self.past = Some(Past { t: start.t, h, coefficients: mix(&M::PLAN.predictor, &iterate.increments) });
         Ok(Self::finish(start, h, &iterate, stats))
     }

@@ -168,6 +168,17 @@ fn robertson_survives_any_absolute_tolerance() {
 }
 
 #[test]
+fn many_stages_stay_cheap_at_a_loose_tolerance() {
+    for tolerance in [1e-1, 1e-2, 1e-4].map(|size| Tolerance::new(size, size)) {
+        let end = radau7::Robertson::new().solve(0.0, 40.0, Vector3::x(), tolerance).unwrap();
+        assert!(
+            (end.x[0] - ROBERTSON[0].1[0]).abs() < 1e-4 && end.stats.steps + end.stats.rejected < 60,
+            "{end:?}"
+        );
+    }
+}
+
+#[test]
 fn undamped_transient_does_not_drain_the_slow_mode() {
     // y₂ falls far below atol. An error left in it would use up y₁ through the term 3e7·y₂².
     fn error(solver: impl Solves<Vector3<f64>>) -> f64 {
