@@ -4,6 +4,7 @@
 //! timed in interleaved rounds, and the least time counts, which filters out other load.
 
 mod last;
+pub mod stiff;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};

@@ -1,24 +1,8 @@
 //! `#[runge_kutta]` on the standard stiff problems, beside the stiff solvers of other crates.
 
-use std::hint::black_box;
-
 use anadromic::prelude::*;
+use anadromic_benches::stiff::{Problem, bdf, fastest, ours, radau};
 use anadromic_benches::{Entrant, Timing, cell, print_head, race};
-use differential_equations::ode::{ODE, solve_ode};
-use differential_equations::prelude::{ControlFlag, ImplicitRungeKutta, Interpolation, Matrix, Solout};
-use diffsol::{NalgebraLU, NalgebraMat, OdeBuilder, OdeEquations, OdeSolverMethod, OdeSolverStopReason, Op};
-
-/// A problem, with the analytic Jacobian that the peers are given.
-trait Problem<const N: usize> {
-    const NAME: &str;
-    const START: [f64; N];
-    const END: f64;
-
-    fn reference() -> Vec<f64>;
-    fn rhs(y: [f64; N]) -> [f64; N];
-    /// Calls `put` with the row, column and value of each entry that is not zero.
-    fn jacobian(y: &[f64], put: impl FnMut(usize, usize, f64));
-}
 
 /// The equation in a module, under Radau IIA with 3, 5 and 7 stages.
 macro_rules! equation {
@@ -56,11 +40,11 @@ impl Problem<3> for Robertson {
         vec![0.7158270687194051, 9.185534764557764e-6, 0.2841637457458304]
     }
 
-    fn rhs(y: [f64; 3]) -> [f64; 3] {
+    fn rhs(_: f64, y: [f64; 3]) -> [f64; 3] {
         robertson::three(0.0, y)
     }
 
-    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+    fn jacobian(_: f64, y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
         for (j, slow, fast) in [(0, -0.04, 0.0), (1, 1e4 * y[2], 6e7 * y[1]), (2, 1e4 * y[1], 0.0)] {
             put(0, j, slow);
             put(1, j, -slow - fast);
@@ -82,11 +66,11 @@ impl Problem<2> for VanDerPol {
         vec![1.706167732170465, -0.89280970102481]
     }
 
-    fn rhs(y: [f64; 2]) -> [f64; 2] {
+    fn rhs(_: f64, y: [f64; 2]) -> [f64; 2] {
         van_der_pol::three(0.0, y)
     }
 
-    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+    fn jacobian(_: f64, y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
         put(0, 1, 1.0);
         put(1, 0, -1e6 * (2.0 * y[0] * y[1] + 1.0));
         put(1, 1, 1e6 * (1.0 - y[0] * y[0]));
@@ -120,11 +104,11 @@ impl Problem<8> for Hires {
         [first, last].concat()
     }
 
-    fn rhs(y: [f64; 8]) -> [f64; 8] {
+    fn rhs(_: f64, y: [f64; 8]) -> [f64; 8] {
         hires::three(0.0, y)
     }
 
-    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+    fn jacobian(_: f64, y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
         let (p, q) = (280.0 * y[7], 280.0 * y[5]);
         let mut row = |i, entries: &[(usize, f64)]| entries.iter().for_each(|&(j, entry)| put(i, j, entry));
         row(0, &[(0, -1.71), (1, 0.43), (2, 8.32)]);
@@ -168,11 +152,11 @@ impl Problem<32> for Front {
         Explicit::new().integrate(0.0, Self::END, 50_000, Self::START).expect("the steps are stable").to_vec()
     }
 
-    fn rhs(y: [f64; 32]) -> [f64; 32] {
+    fn rhs(_: f64, y: [f64; 32]) -> [f64; 32] {
         front::three(0.0, y)
     }
 
-    fn jacobian(y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
+    fn jacobian(_: f64, y: &[f64], mut put: impl FnMut(usize, usize, f64)) {
         for (i, y) in y.iter().enumerate() {
             put(i, i, 100.0 * (y * (2.5 - 3.0 * y) - 0.25) - 2000.0);
             if i > 0 {
@@ -181,91 +165,6 @@ impl Problem<32> for Front {
             }
         }
     }
-}
-
-fn ours<P: Problem<N>, const N: usize>(
-    solver: impl Solver<Real = f64, State = [f64; N]> + 'static,
-) -> Entrant<'static> {
-    Entrant::new("anadromic", move |tolerance, end| {
-        let tolerance = Tolerance::new(tolerance, tolerance);
-        let solution = solver.solve(0.0, black_box(P::END), black_box(P::START), tolerance).ok()?;
-        end.copy_from_slice(&solution.x);
-        Some(solution.stats.evaluations)
-    })
-}
-
-/// A problem as differential-equations takes it.
-struct Ode<P>(std::marker::PhantomData<P>);
-
-impl<P: Problem<N>, const N: usize> ODE<f64, [f64; N]> for Ode<P> {
-    fn diff(&self, _: f64, y: &[f64; N], slope: &mut [f64; N]) {
-        *slope = P::rhs(*y);
-    }
-
-    fn jacobian(&self, _: f64, y: &[f64; N], matrix: &mut Matrix<f64>) {
-        P::jacobian(y, |i, j, entry| matrix[(i, j)] = entry);
-    }
-}
-
-/// Keeps the latest state, and stores no path.
-struct Last<const N: usize>([f64; N]);
-
-impl<const N: usize> Solout<f64, [f64; N]> for Last<N> {
-    fn solout<I: Interpolation<f64, [f64; N]> + ?Sized>(
-        &mut self,
-        _: f64,
-        _: f64,
-        y: &[f64; N],
-        _: &[f64; N],
-        _: &mut I,
-        _: &mut differential_equations::solution::Solution<f64, [f64; N]>,
-    ) -> ControlFlag<f64, [f64; N]> {
-        self.0 = *y;
-        ControlFlag::Continue
-    }
-}
-
-/// With `derived`, its Newton tolerance follows from the tolerance. Either choice can be the faster.
-fn radau<P: Problem<N>, const N: usize>(derived: bool) -> Entrant<'static> {
-    Entrant::new("differential-equations", move |tolerance, end| {
-        // A scalar tolerance would be loosened once for each component.
-        let mut method = ImplicitRungeKutta::radau5().rtol([tolerance; N]).atol([tolerance; N]);
-        if derived {
-            method = method.newton_tol(0.0);
-        }
-        let (ode, mut last) = (Ode::<P>(std::marker::PhantomData), Last(P::START));
-        let solution =
-            solve_ode(&mut method, &ode, 0.0, black_box(P::END), &black_box(P::START), &mut last).ok()?;
-        end.copy_from_slice(&last.0);
-        Some(solution.evals.function)
-    })
-}
-
-fn bdf<P: Problem<N>, const N: usize>() -> Entrant<'static> {
-    Entrant::new("diffsol", |tolerance, end| {
-        let problem = OdeBuilder::<NalgebraMat<f64>>::new()
-            .rtol(tolerance)
-            .atol([tolerance])
-            .rhs_implicit(
-                |y, _, _, slope| slope.copy_from_slice(&P::rhs(std::array::from_fn(|i| y[i]))),
-                |y, _, _, v, product| {
-                    product.fill(0.0);
-                    P::jacobian(y, |i, j, entry| product[i] += entry * v[j]);
-                },
-            )
-            .init(|_, _, y| y.copy_from_slice(&black_box(P::START)), N)
-            .build()
-            .ok()?;
-        let mut solver = problem.bdf::<NalgebraLU<f64>>().ok()?;
-        solver.set_stop_time(black_box(P::END)).ok()?;
-        while !matches!(solver.step().ok()?, OdeSolverStopReason::TstopReached) {}
-        end.iter_mut().enumerate().for_each(|(i, entry)| *entry = solver.state().y[i]);
-        Some(problem.eqn.rhs().statistics().number_of_calls)
-    })
-}
-
-fn fastest(timings: &[Option<Timing>]) -> Option<Timing> {
-    timings.iter().flatten().copied().min_by(|a, b| a.microseconds.total_cmp(&b.microseconds))
 }
 
 fn report<P: Problem<N>, const N: usize>(ours: [Entrant<'static>; 3]) {
