@@ -33,7 +33,7 @@ pub struct Pade<T: Scalar, const N: usize, const P: usize> {
 impl<T: Scalar, const N: usize, const P: usize> Exponential<T, N> for Pade<T, N, P> {
     const FACTORISATIONS: usize = 1;
 
-    #[inline]
+    #[inline(always)]
     fn new(z: &Square<T, Const<N>>, poles: &'static [Pole<T::Real>]) -> Result<Self, ErrorKind> {
         let mut factors = [const { None }; P];
         for (factor, pole) in factors.iter_mut().zip(poles) {
@@ -55,12 +55,17 @@ impl<T: Scalar, const N: usize, const P: usize> Exponential<T, N> for Pade<T, N,
             }
             factor.solve_vector(sum);
         }
-        move |c| {
-            let x = c - T::Real::of(0.5);
-            poles.iter().zip(&solved).fold(Vector::zero(), |sum, (pole, solved)| {
-                let residue = pole.residue.iter().fold(Complex::zero(), |sum, term| sum * x + term);
-                sum + Vector(from_fn(|i| T::from_parts(solved[i] * residue)))
-            })
-        }
+        // Inlined, the residues at each node are constants. Only an argument may have the attribute.
+        core::convert::identity(
+            #[inline(always)]
+            move |c| {
+                let (x, mut sum) = (c - T::Real::of(0.5), Vector::zero());
+                for (pole, solved) in poles.iter().zip(&solved) {
+                    let residue = pole.residue.iter().fold(Complex::zero(), |sum, term| sum * x + term);
+                    sum += Vector(from_fn(|i| T::from_parts(solved[i] * residue)));
+                }
+                sum
+            },
+        )
     }
 }

@@ -76,13 +76,23 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
                     let terms = data.iter().enumerate().rev();
                     terms.fold(Vector::zero(), |sum, (j, &term)| (sum + term) * (c / T::Real::count(j + 1)))
                 };
-                self.convolution(&g, |c| self.flow(c, y0 + integral(c)), stats)
+                self.convolution(
+                    &g,
+                    #[inline(always)]
+                    |c| self.flow(c, y0 + integral(c)),
+                    stats,
+                )
             }
             // (8): u′ = Zu + p. For u − y₀ the forcing starts at y′, which needs no cancellation.
             Approximation::Hermite => {
                 data[0] = start.0[1];
                 let response = self.exponential.response(data);
-                self.convolution(&g, |c| y0 + response(c), stats)
+                self.convolution(
+                    &g,
+                    #[inline(always)]
+                    |c| y0 + response(c),
+                    stats,
+                )
             }
         }
     }
