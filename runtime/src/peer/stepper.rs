@@ -188,7 +188,14 @@ where
             Past::Stepped(_, ratio) => wanted / larger(ratio, one),
             _ => return smaller(wanted, one),
         };
-        if wary < P::Real::of(LEAST_GAIN) { smaller(wanted, one) } else { smaller(wary, most) }
+        if wary < P::Real::of(LEAST_GAIN) {
+            smaller(wanted, one)
+        } else if most > one {
+            smaller(wary, most)
+        } else {
+            // A table that is stable at no greater ratio can only grow by starting again.
+            wary
+        }
     }
 
     fn restart(&mut self) {

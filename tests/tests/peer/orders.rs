@@ -104,6 +104,14 @@ fn the_trapezoid_rule_as_a_table_still_has_its_error_controlled() {
 }
 
 #[test]
+fn a_table_that_tolerates_no_change_of_step_still_lengthens_its_steps() {
+    let solver = coupled!(order = 2, c = [1 / 2, 1], g = [[0.01, 0], [0.1, 0.01]], b = [[0, 1], [0, 1]]);
+    let options = Options::new(Tolerance::new(1e-6, 1e-6)).first_step(1e-9).step_budget(500);
+    let end = solver.solve(0.0, 1.0, vector![1.0, 1.0], options).unwrap();
+    assert!((end.x - vector![0.5, 1.0_f64.cos()]).amax() < 1e-4, "{end:?}");
+}
+
+#[test]
 fn a_sliver_in_the_mesh_keeps_the_order() {
     let solver = coupled!(method = "peer", stages = 3);
     let [coarse, fine] = [100, 200].map(|steps| {
