@@ -1,0 +1,119 @@
+//! What the program runs: a call of a solver, and how close it must come.
+
+use core::hint::black_box;
+
+use anadromic::Error;
+use anadromic::prelude::*;
+
+use crate::equations::*;
+
+/// A state as real numbers, padded with zeros.
+pub type Entries = [f32; 16];
+
+#[derive(Clone, Copy)]
+pub struct Case {
+    pub name: &'static str,
+    /// Takes a number of steps, which only `integrate` needs, and gives the number that it took.
+    pub run: fn(usize, &mut Entries) -> Result<usize, Error>,
+    pub expected: fn(&mut Entries),
+    /// The largest error allowed, as a share of the largest expected entry.
+    pub accuracy: f32,
+    /// Whether to look for the fewest steps that give the accuracy.
+    pub search: bool,
+}
+
+trait Store {
+    fn store(&self, entries: &mut Entries);
+}
+
+impl Store for f32 {
+    fn store(&self, entries: &mut Entries) {
+        entries[0] = *self;
+    }
+}
+
+impl Store for Complex<f32> {
+    fn store(&self, entries: &mut Entries) {
+        (entries[0], entries[1]) = (self.re, self.im);
+    }
+}
+
+impl<const R: usize, const C: usize> Store for SMatrix<f32, R, C> {
+    fn store(&self, entries: &mut Entries) {
+        entries[..R * C].copy_from_slice(self.as_slice());
+    }
+}
+
+/// Times and initial values pass through `black_box`, so that the compiler solves nothing ahead.
+macro_rules! case {
+    ($name:literal: $solver:ident . $call:ident $arguments:tt => $expected:expr, within $accuracy:literal) => {
+        Case {
+            name: $name,
+            run: |_steps, entries| {
+                let (x, taken) = case!(@$call $solver::new(), _steps, $arguments);
+                x.store(entries);
+                Ok(taken)
+            },
+            expected: |entries| $expected.store(entries),
+            accuracy: $accuracy,
+            search: matches!(stringify!($call).as_bytes(), b"integrate"),
+        }
+    };
+    (@step $solver:expr, $steps:ident, ($t:expr, $h:expr, $x:expr)) => {
+        ($solver.step(black_box($t), black_box($h), black_box($x))?, 1)
+    };
+    (@integrate $solver:expr, $steps:ident, ($t1:expr, $x:expr)) => {
+        ($solver.integrate(black_box(0.0), black_box($t1), $steps, black_box($x))?, $steps)
+    };
+    (@solve $solver:expr, $steps:ident, ($t1:expr, $x:expr, $rtol:expr, $atol:expr)) => {{
+        let tolerance = black_box(Tolerance::new($rtol, $atol));
+        let end = $solver.solve(black_box(0.0), black_box($t1), black_box($x), tolerance)?;
+        (end.x, end.stats.steps)
+    }};
+}
+
+/// Solves nothing. What an image with only this case takes is subtracted from the others.
+const BASELINE: Case = Case {
+    name: "baseline",
+    run: |steps, entries| {
+        black_box(1.0).store(entries);
+        Ok(steps)
+    },
+    expected: |entries| 1.0.store(entries),
+    accuracy: 0.0,
+    search: false,
+};
+
+const ZERO: Matrix4<f32> = matrix![0., 0., 0., 0.; 0., 0., 0., 0.; 0., 0., 0., 0.; 0., 0., 0., 0.];
+const ONES: Vector2<f32> = vector![1.0, 1.0];
+
+pub const CASES: &[Case] = &[
+    BASELINE,
+    case!("chain/step/unrolled": ChainUnrolled.step(5.0, 0.125, CHAIN_AT_5) => CHAIN_AN_EIGHTH_LATER, within 1e-6),
+    case!("chain/step/looped": ChainLooped.step(5.0, 0.125, CHAIN_AT_5) => CHAIN_AN_EIGHTH_LATER, within 1e-6),
+    case!("chain/step/rk4": ChainRk4.step(5.0, 0.125, CHAIN_AT_5) => CHAIN_AN_EIGHTH_LATER, within 1e-6),
+    case!("chain/coarse/unrolled": ChainUnrolled.integrate(5.0, ZERO) => CHAIN_AT_5, within 1e-3),
+    case!("chain/coarse/looped": ChainLooped.integrate(5.0, ZERO) => CHAIN_AT_5, within 1e-3),
+    case!("chain/coarse/rk4": ChainRk4.integrate(5.0, ZERO) => CHAIN_AT_5, within 1e-3),
+    case!("chain/fine/unrolled": ChainUnrolled.integrate(5.0, ZERO) => CHAIN_AT_5, within 2e-6),
+    case!("chain/fine/looped": ChainLooped.integrate(5.0, ZERO) => CHAIN_AT_5, within 2e-6),
+    case!("chain/fine/rk4": ChainRk4.integrate(5.0, ZERO) => CHAIN_AT_5, within 2e-6),
+    case!("chain/solve/unrolled": ChainUnrolled.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),
+    case!("chain/solve/looped": ChainLooped.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),
+    case!("chain/solve/order6": ChainOrder6.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),
+    case!("chain/solve/default": ChainDefault.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),
+    // This tolerance brings RK4 about as close as the others come.
+    case!("chain/solve/rk4": ChainRk4.solve(5.0, ZERO, 1e-5, 1e-5) => CHAIN_AT_5, within 1e-5),
+    case!("actuator/order2": ActuatorOrder2.integrate(5.0, Matrix3::zeros()) => ACTUATOR_AT_5, within 1e-3),
+    case!("actuator/rk4": ActuatorRk4.integrate(5.0, Matrix3::zeros()) => ACTUATOR_AT_5, within 1e-3),
+    case!("bessel/order6": Bessel.solve(10.0, 0.0, 1e-5, 1e-5) => BESSEL_AT_10, within 1e-4),
+    case!("tangent/exact": Tangent.solve(2.0, Matrix2::zeros(), 1e-5, 1e-5) => TANGENT_AT_2, within 1e-5),
+    case!("sampled/default": Sampled.solve(2.0, 0.0, 1e-5, 1e-5) => SIN_2, within 1e-4),
+    case!("circle/order4": Circle.solve(1.0, Complex::from(1.0), 1e-5, 1e-5) => CIRCLE_AT_1, within 1e-4),
+    case!("robertson/radau": Robertson.solve(40.0, Vector3::x(), 1e-4, 1e-8) => ROBERTSON_AT_40, within 1e-4),
+    case!("kaps/gauss": KapsGauss.solve(1.0, ONES, 1e-4, 1e-6) => KAPS_AT_1, within 1e-4),
+    case!("kaps/quadrature": KapsQuadrature.solve(1.0, ONES, 1e-4, 1e-6) => KAPS_AT_1, within 1e-3),
+    case!("kaps/peer": KapsPeer.solve(1.0, ONES, 1e-4, 1e-6) => KAPS_AT_1, within 1e-3),
+    case!("kaps/rospeer": KapsRospeer.solve(1.0, ONES, 1e-4, 1e-6) => KAPS_AT_1, within 1e-3),
+    case!("inverses/rk4": Inverses.integrate(1.0, 0.5) => INVERSES_AT_1, within 2e-6),
+];
