@@ -13,13 +13,18 @@ use super::form::{Form, Mix};
 use super::history::{self, Point};
 use super::march::Run;
 use super::scheme::Step;
-use super::stage::FINEST;
 use super::sum::Sum;
 use crate::driver::{March, Stepper, Tolerances, Trial};
 use crate::{ErrorKind, Options, Solver, Stats};
 
 /// Stages are solved to this share of the tolerance, because extrapolation amplifies their errors.
 const MARGIN: f64 = 1e-5;
+/// Stages are never solved to less than this relative accuracy.
+const COARSEST: f64 = 1e-9;
+/// A tolerance below this multiple of the stages' finest accuracy is refused.
+const FINEST_TOLERANCE: f64 = 5.0;
+/// The errors of so many steps choose the next.
+const REMEMBERED: usize = 4;
 /// An error estimate cannot be told from noise below this multiple of the stages' accuracy.
 const NOISE: f64 = 500.0;
 /// The gain is held to the tolerance relative to its own size, down to this share of ‖B‖‖XE‖.
@@ -66,7 +71,7 @@ impl<'a, F: Form> Solver for Handover<'a, F> {
 
     fn stepper(&self, _: f64, _: f64, _: &f64) -> Result<Controlled<'a, F>, ErrorKind> {
         let run = self.0.take().ok_or(ErrorKind::BadArgument("a run is driven only once"))?;
-        Ok(Controlled { run, restart: false, fault: None, faults: 0 })
+        Ok(Controlled { run, restart: false, fault: None, faults: 0, recent: Vec::new() })
     }
 }
 
@@ -77,6 +82,8 @@ struct Controlled<'a, F: Form> {
     fault: Option<Fault>,
     /// The attempts in a row that could not be computed.
     faults: usize,
+    /// The latest accepted steps, and their errors.
+    recent: Vec<(f64, f64)>,
 }
 
 impl<F: Form> Controlled<'_, F> {
@@ -88,15 +95,17 @@ impl<F: Form> Controlled<'_, F> {
         self.run.step.take_if(|old| h / old.h < LEAST_RATIO);
         let (tolerance, size) = (tolerances.entry(0), self.run.stages.norm(self.run.past().now()));
         let relative = if size > 0.0 { tolerance.allowed(size) / size } else { tolerance.rtol() };
-        if size > 0.0 && relative < 100.0 * FINEST {
+        if size > 0.0 && relative < FINEST_TOLERANCE * F::FINEST {
             return Err(ErrorKind::ToleranceTooSmall.into());
         }
-        self.run.stages.share = (MARGIN * relative).clamp(FINEST, 1e-9);
-        self.run.stages.starting_share = relative.clamp(100.0 * FINEST, 1e-4);
+        self.run.stages.share = (MARGIN * relative).clamp(F::FINEST, COARSEST);
+        self.run.stages.starting_share = relative.clamp(100.0 * F::FINEST, 1e-4);
         let step = self.run.attempt(h)?;
         let size = size.max(self.run.stages.norm(step.end()));
-        // Starting values have controlled their own error.
-        let mut error = if self.run.step.is_none() { 0.1 } else { 0.0 };
+        let mut error = 0.0;
+        if self.run.step.is_none() {
+            self.recent.clear();
+        }
         for estimate in self.estimates(&step)? {
             error = larger_or_nan(error, self.measure(&estimate, step.end(), size, tolerance));
         }
@@ -106,9 +115,21 @@ impl<F: Form> Controlled<'_, F> {
         Ok(error)
     }
 
+    /// The largest error that the latest steps foretell for the length h. After a change of length the
+    /// estimate wavers, and a dip is not to be trusted.
+    fn steadied(&mut self, h: f64, error: f64) -> f64 {
+        if self.recent.len() == REMEMBERED {
+            self.recent.remove(0);
+        }
+        self.recent.push((h, error));
+        let foretold = |(old, error): &(f64, f64)| error * Float::powi(h / old, self.error_power() as i32);
+        self.recent.iter().map(foretold).fold(0.0, f64::max).min(1.0)
+    }
+
     /// Matrices of the size of the step's error.
     fn estimates(&mut self, step: &Step<F>) -> Result<Vec<Mix<F>>, Fault> {
         let (end, stages) = (step.end(), &mut self.run.stages);
+        // Starting values have controlled their own error.
         let Some(old) = &self.run.step else { return Ok(Vec::new()) };
         let mut difference = history::interpolate(&old.points, end.t);
         difference.push((-1.0, end.x.clone()));
@@ -180,7 +201,7 @@ impl<F: Form> Stepper for Controlled<'_, F> {
         self.fault = outcome.err();
         self.faults = if outcome.is_err() { self.faults + 1 } else { 0 };
         match outcome {
-            Ok(error) if error <= 1.0 => Ok(Trial::Accepted { error }),
+            Ok(error) if error <= 1.0 => Ok(Trial::Accepted { error: self.steadied(h, error) }),
             Ok(error) => Ok(Trial::Rejected { error }),
             Err(fault) if fault.yields_to_a_shorter_step() && self.faults < MOST_FAULTS => {
                 Ok(Trial::Failed { cause: fault.kind, shrink: 0.25 })

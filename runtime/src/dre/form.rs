@@ -3,12 +3,16 @@
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 
-use super::Dense;
 use super::error::Fault;
+use super::flow::Task;
 use super::probes::probes;
 use super::sum::Sum;
+use super::{Dense, Solution};
 use crate::ErrorKind;
 use crate::scalar::all_finite;
+
+/// A negative eigenvalue below this share of the matrix, or so little asymmetry, is taken for rounding.
+pub const ROUNDED: f64 = 1e-10;
 
 /// A, B and Cᵀ, as a form works with them.
 pub struct System<F: Form> {
@@ -52,6 +56,8 @@ pub trait Form: Sized {
     type Matrix: PartialEq;
     /// The type of X.
     type Value;
+    /// The finest relative accuracy of a value.
+    const FINEST: f64;
 
     /// Checks the user's matrices, and brings them to the coordinates that the form works in.
     fn system(&self, a: &Self::Matrix, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind>;
@@ -60,9 +66,7 @@ pub trait Form: Sized {
     fn feedback(&self, x: &Self::Value, b: &Dense) -> Dense;
 
     /// The gain BᵀXE that belongs to a feedback.
-    fn gain(&self, feedback: &Dense) -> Dense {
-        feedback.transpose()
-    }
+    fn gain(&self, feedback: &Dense) -> Dense;
 
     /// The Frobenius norm, or an estimate of it if there are several terms.
     fn norm(&self, mix: &[(f64, Rc<Self::Value>)]) -> f64;
@@ -84,6 +88,17 @@ pub trait Form: Sized {
         residual: &Sum<Self>,
         accuracy: Accuracy<Self>,
     ) -> Result<Self::Value, Fault>;
+
+    /// Lets the form rid the values of a step, which were computed to `share`, of noise that costs it time.
+    fn purge(&mut self, _values: &mut [&mut Rc<Self::Value>], _share: f64) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Whether X has no negative eigenvalue beyond rounding errors.
+    fn is_semidefinite(x: &Self::Value) -> bool;
+
+    /// Solves an equation with constant coefficients by the exact flow of a projection.
+    fn project(&mut self, task: &Task<Self>) -> Result<Solution<Self::Value>, Fault>;
 
     /// The number of matrices factorised so far.
     fn factorisations(&self) -> usize;
@@ -137,7 +152,7 @@ pub fn check_symmetric(matrix: &Dense, name: &'static str) -> Result<(), ErrorKi
         Err(ErrorKind::NotSymmetric(name))
     } else if !all_finite(matrix.as_slice()) {
         Err(ErrorKind::NonFiniteInput)
-    } else if (matrix - matrix.transpose()).norm() > 1e-10 * matrix.norm() {
+    } else if (matrix - matrix.transpose()).norm() > ROUNDED * matrix.norm() {
         Err(ErrorKind::NotSymmetric(name))
     } else {
         Ok(())

@@ -21,6 +21,7 @@ mod control;
 mod dense;
 mod equation;
 mod error;
+mod flow;
 mod form;
 mod history;
 #[cfg(feature = "large")]
@@ -42,3 +43,7 @@ pub use plan::{Plan, Progress, Solution};
 
 /// A dense matrix.
 type Dense = nalgebra::DMatrix<f64>;
+
+#[cfg(all(doctest, feature = "large"))]
+#[doc = include_str!("../../../docs/large-models.md")]
+mod manual {}

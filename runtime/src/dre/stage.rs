@@ -11,8 +11,6 @@ use super::history::Point;
 use super::sum::Sum;
 use crate::{ErrorKind, Stats};
 
-/// The finest relative accuracy of a stage. Below it, compression would keep rounding errors.
-pub const FINEST: f64 = 1e-14;
 /// Far from its goal Newton's method only halves the error in each iteration.
 const NEWTON_ITERATIONS: usize = 40;
 
@@ -36,7 +34,7 @@ impl<'a, F: Form> Stages<'a, F> {
         Self {
             form,
             equation,
-            share: FINEST,
+            share: F::FINEST,
             starting_share: 1e-4,
             latest: None,
             window,
@@ -104,11 +102,15 @@ impl<'a, F: Form> Stages<'a, F> {
         Rc::new(Operator { at: at.clone(), feedback, weight })
     }
 
+    fn accuracy<'x>(&self, reference: &'x F::Value) -> Accuracy<'x, F> {
+        Accuracy { share: self.share, reference }
+    }
+
     /// Adds up a combination, to an accuracy relative to `reference`.
     pub fn combine(&mut self, mix: &Mix<F>, reference: &F::Value) -> Result<Rc<F::Value>, Fault> {
         match &mix[..] {
             [(1.0, x)] => Ok(x.clone()),
-            _ => self.form.combine(mix, Accuracy { share: self.share, reference }).map(Rc::new),
+            _ => self.form.combine(mix, self.accuracy(reference)).map(Rc::new),
         }
     }
 
@@ -124,7 +126,7 @@ impl<'a, F: Form> Stages<'a, F> {
             known.mass(-weight, x);
             known.jacobian(weight * operator.weight, operator, x);
         }
-        self.form.correct(operator, guess, &known, Accuracy { share: self.share, reference }).map(Rc::new)
+        self.form.correct(operator, guess, &known, self.accuracy(reference)).map(Rc::new)
     }
 
     /// Solves EᵀXE − weight·R(t, X) = `known`: Benner and Lang, (5). An extrapolated guess need not
@@ -165,7 +167,7 @@ impl<'a, F: Form> Stages<'a, F> {
             operator = self.operator(weight, at, feedback);
             let mut rest = Sum::new();
             rest.square(-weight, change);
-            let accuracy = Accuracy { share: self.share, reference: &*x };
+            let accuracy = self.accuracy(&x);
             x = Rc::new(self.form.correct(&operator, &vec![(1.0, x.clone())], &rest, accuracy)?);
         }
         Ok(x)

@@ -11,12 +11,13 @@ use alloc::vec::Vec;
 use nalgebra::{DMatrix, Dyn};
 
 use super::error::{Error, Fault};
+use super::flow::{Flow, Task};
 use super::form::{self, Accuracy, Form, Mix, Operator, System};
 use super::stage::Stages;
 use super::sum::Sum;
-use super::{Dense, Equation, Plan, Solution, march};
-use crate::ErrorKind;
+use super::{Dense, Equation, Method, Plan, Solution, march};
 use crate::linalg::{Lu, Mat};
+use crate::{ErrorKind, Stats};
 use doubling::Doubling;
 
 impl Equation<'_, DMatrix<f64>> {
@@ -102,6 +103,7 @@ impl Full {
 impl Form for Full {
     type Matrix = Dense;
     type Value = Dense;
+    const FINEST: f64 = 1e-14;
 
     fn system(&self, a: &Dense, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
         form::check_system(self.size, (a.shape(), a.as_slice()), b, c)?;
@@ -158,6 +160,27 @@ impl Form for Full {
         let change = doubling.solve(&residual, accuracy.reference.norm(), accuracy.share)?;
         self.doubling = Some((operator.clone(), doubling));
         self.combine(&[&guess[..], &[(1.0, Rc::new(symmetric_part(change)))]].concat(), accuracy)
+    }
+
+    fn is_semidefinite(x: &Dense) -> bool {
+        let lift =
+            Dense::from_diagonal_element(x.nrows(), x.ncols(), form::ROUNDED * x.norm() + f64::MIN_POSITIVE);
+        (x + lift).cholesky().is_some()
+    }
+
+    fn project(&mut self, task: &Task<Self>) -> Result<Solution<Dense>, Fault> {
+        let System { a, b, ct } = &**task.system;
+        let flow = Flow::new(task.span(), a, b, ct)?;
+        let x = flow.advance(task.x0.clone(), (0.0, 1.0))?;
+        let error_estimate = flow.rounding(task.x0, &x)?;
+        if error_estimate > task.relative_tolerance(x.norm()) {
+            return Err(ErrorKind::ToleranceTooSmall.into());
+        }
+        let gain = |x: &Dense| self.gain(&(x * b));
+        let gains = flow.sample(task.x0, &task.gain_shares(), gain)?;
+        task.plan.report(1.0, self.size);
+        let stats = Stats { steps: 1, ..Stats::default() };
+        Ok(Solution { gain: gain(&x), x, gains, method: Method::Projection, error_estimate, stats })
     }
 
     fn factorisations(&self) -> usize {

@@ -19,20 +19,23 @@ use crate::dre::error::Fault;
 use crate::dre::form::Operator;
 use crate::dre::probes::probe;
 
+/// A shift this near to a wanted one stands in for it. It leaves this share of the eigenvector that
+/// the wanted one would remove, and the square of that in the residual.
+const NEAR: f64 = 0.2;
 const ITERATIONS: usize = 300;
 /// The solution's columns are compressed when there are more than so many.
 const MOST_COLUMNS: usize = 1000;
 
-pub struct Adi<'s, 'a> {
-    pub mass: &'s Mass<'a>,
-    pub operator: &'s Operator<Thin<'a>>,
+pub struct Adi<'s> {
+    pub mass: &'s Mass,
+    pub operator: &'s Operator<Thin>,
 }
 
-impl<'a> Adi<'_, 'a> {
+impl Adi<'_> {
     /// Δ, with a residual below `share` of the larger of `reference` and the right-hand side.
     pub fn solve(
         &self,
-        pool: &mut Pool<'a>,
+        pool: &mut Pool,
         mut residual: Factors,
         reference: f64,
         share: f64,
@@ -54,7 +57,7 @@ impl<'a> Adi<'_, 'a> {
             let mix = product(residual.l.as_ref(), mixer.as_ref());
             let shifts = shifts.get_or_insert_with(|| Shifts::new(self.times(&mix)));
             let wanted = shifts.next(&mix, |x| self.times(x));
-            let shifted = pool.shifted((&at.system, self.mass), weight * at.scale, wanted)?;
+            let shifted = pool.shifted((&at.system, self.mass), weight * at.scale, (wanted, NEAR))?;
             let shift = shifted.shift;
             let (mut v, imaginary) = self.solve_closed_loop(&shifted, &residual.l);
             let mut factor = 2.0 * shift.re;

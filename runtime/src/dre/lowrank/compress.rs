@@ -98,7 +98,8 @@ impl<'a> Wide<'a> {
         self.times(probes(self.rows, 0..PROBES).as_ref()).norm_l2() / (PROBES as f64).sqrt()
     }
 
-    fn rounding(&self) -> f64 {
+    /// The rounding error of the sum.
+    pub fn rounding(&self) -> f64 {
         let sizes = self.blocks.iter().flat_map(|block| {
             block.d.iter().enumerate().map(|(j, d)| match &block.v {
                 Some(v) => 2.0 * d * block.u.col(j).norm_l2() * v.col(j).norm_l2(),

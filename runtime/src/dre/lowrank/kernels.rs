@@ -4,15 +4,13 @@ use alloc::vec::Vec;
 
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::evd;
 use faer::linalg::matmul::matmul;
+use faer::linalg::{evd, svd};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use super::threads::by_columns;
 use crate::dre::Dense;
 use crate::dre::probes::probe;
-
-/// Below this many multiplications, waking other threads costs more than they save.
-const PARALLEL_WORK: usize = 1 << 24;
 
 pub fn view(matrix: &Dense) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
@@ -22,14 +20,21 @@ pub fn dense(matrix: MatRef<f64>) -> Dense {
     Dense::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
 }
 
-/// The threads worth using for so many multiplications.
-pub fn threads(work: usize) -> Par {
-    if work < PARALLEL_WORK { Par::Seq } else { faer::get_global_parallelism() }
-}
-
 /// sum += weight·a·b.
 pub fn add_product(sum: MatMut<f64>, weight: f64, a: MatRef<f64>, b: MatRef<f64>) {
-    matmul(sum, Accum::Add, a, b, weight, threads(a.nrows() * a.ncols() * b.ncols()));
+    let work = a.nrows() * a.ncols() * b.ncols();
+    if sum.nrows() >= sum.ncols() {
+        let rows = sum.transpose_mut();
+        by_columns(rows, work, |first, part| {
+            let a = a.subrows(first, part.ncols());
+            matmul(part.transpose_mut(), Accum::Add, a, b, weight, Par::Seq);
+        });
+    } else {
+        by_columns(sum, work, |first, part| {
+            let b = b.subcols(first, part.ncols());
+            matmul(part, Accum::Add, a, b, weight, Par::Seq);
+        });
+    }
 }
 
 pub fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
@@ -75,12 +80,24 @@ pub fn probes(rows: usize, columns: core::ops::Range<usize>) -> Mat<f64> {
 /// The eigenvalues and eigenvectors of a symmetric matrix, unless their iteration fails.
 pub fn symmetric_eigen(a: MatRef<f64>) -> Option<(Diag<f64>, Mat<f64>)> {
     let size = a.nrows();
-    let (mut values, mut vectors, par) = (Diag::zeros(size), Mat::zeros(size, size), threads(size.pow(3)));
+    let (mut values, mut vectors, par) = (Diag::zeros(size), Mat::zeros(size, size), Par::Seq);
     let scratch =
         evd::self_adjoint_evd_scratch::<f64>(size, evd::ComputeEigenvectors::Yes, par, Default::default());
     let mut scratch = MemBuffer::new(scratch);
     let stack = MemStack::new(&mut scratch);
     evd::self_adjoint_evd(a, values.as_mut(), Some(vectors.as_mut()), par, stack, Default::default()).ok()?;
+    Some((values, vectors))
+}
+
+/// The singular values, largest first, and the left singular vectors, unless their iteration fails.
+pub fn left_singular(a: MatRef<f64>) -> Option<(Diag<f64>, Mat<f64>)> {
+    let (rows, columns) = a.shape();
+    let (mut values, mut vectors) = (Diag::zeros(rows.min(columns)), Mat::zeros(rows, rows.min(columns)));
+    let (left, right) = (svd::ComputeSvdVectors::Thin, svd::ComputeSvdVectors::No);
+    let mut scratch =
+        MemBuffer::new(svd::svd_scratch::<f64>(rows, columns, left, right, Par::Seq, Default::default()));
+    let stack = MemStack::new(&mut scratch);
+    svd::svd(a, values.as_mut(), Some(vectors.as_mut()), None, Par::Seq, stack, Default::default()).ok()?;
     Some((values, vectors))
 }
 

@@ -10,9 +10,12 @@ mod memory;
 mod model;
 mod pencil;
 mod pool;
+mod projection;
+mod purge;
 mod qr;
 mod shifts;
 mod sparse;
+mod threads;
 
 use alloc::borrow::Cow;
 use alloc::rc::Rc;
@@ -21,6 +24,7 @@ use alloc::vec;
 use faer::{Mat, Scale};
 
 use super::error::{Error, Fault};
+use super::flow::{self, Task};
 use super::form::{self, Accuracy, Form, Mix, Operator, System};
 use super::stage::Stages;
 use super::sum::Sum;
@@ -35,6 +39,7 @@ pub use market::MatrixMarket;
 use mass::Mass;
 pub use model::convection_diffusion;
 use pool::Pool;
+use purge::Purge;
 pub use sparse::Sparse;
 
 impl Equation<'_, Sparse> {
@@ -61,22 +66,28 @@ fn solve(
         Ok::<_, Fault>((Mass::new(x0.l.nrows(), equation.mass.as_ref())?, Factors::new(x0)?))
     };
     let (mass, x0) = prepare().map_err(|fault| fault.at(0, t0))?;
-    let stages = Stages::new(Thin { mass, pool: Pool::default(), expected: [0; 3] }, equation);
+    let stages = Stages::new(
+        Thin { mass, pool: Pool::default(), expected: [0; 3], purge: Purge::default() },
+        equation,
+    );
     Ok(march::solve(stages, (t0, t1), x0, plan)?.map(|x| x.to_low_rank()))
 }
 
-/// The residual of a stage may be this much larger than its truncation error, which A amplifies.
-const RESIDUAL_SLACK: f64 = 10.0;
+/// What compression drops from a residual, and what the ADI iteration leaves of it, as shares of a stage's
+/// accuracy. Neither has a low rank, so they must stay below the threshold of the stage's own compression.
+const DROPPED: f64 = 0.01;
+const UNSOLVED: f64 = 0.1;
 
 /// The low-rank form.
-struct Thin<'a> {
-    mass: Mass<'a>,
-    pool: Pool<'a>,
+struct Thin {
+    mass: Mass,
+    pool: Pool,
     /// The latest ranks of a residual, a corrected guess and a combination.
     expected: [usize; 3],
+    purge: Purge,
 }
 
-impl Thin<'_> {
+impl Thin {
     fn wide<'x>(&self, mix: &'x [(f64, Rc<Factors>)]) -> Wide<'x> {
         let mut wide = Wide::new(self.mass.size());
         mix.iter().for_each(|(weight, x)| wide.add(*weight, x));
@@ -110,13 +121,21 @@ impl Thin<'_> {
     }
 }
 
-impl Form for Thin<'_> {
+impl Form for Thin {
     type Matrix = Sparse;
     type Value = Factors;
+    /// Any finer, and compression would keep rounding errors.
+    const FINEST: f64 = 1e-13;
 
     fn system(&self, a: &Sparse, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
         form::check_system(self.mass.size(), (a.shape(), a.0.val()), b, c)?;
-        Ok(System { a: a.clone(), b: b.clone(), ct: c.transpose() })
+        let scales = &self.mass.scales;
+        let ct = Dense::from_fn(c.ncols(), c.nrows(), |i, j| c[(j, i)] * scales[i]);
+        Ok(System { a: a.with_scaled_columns(scales), b: b.clone(), ct })
+    }
+
+    fn gain(&self, feedback: &Dense) -> Dense {
+        self.mass.gain(view(feedback))
     }
 
     fn feedback(&self, x: &Factors, b: &Dense) -> Dense {
@@ -153,12 +172,28 @@ impl Form for Thin<'_> {
         residual: &Sum<Self>,
         Accuracy { share, reference }: Accuracy<Self>,
     ) -> Result<Factors, Fault> {
-        let (size, slack) = (self.mass_norm(reference), RESIDUAL_SLACK * share);
-        let residual = self.factorise(residual, operator).compress(slack, size, &mut self.expected[0])?;
-        let change = Adi { mass: &self.mass, operator }.solve(&mut self.pool, residual, size, slack)?;
+        let size = self.mass_norm(reference);
+        let residual = self.factorise(residual, operator);
+        self.purge.note_rounding(flow::share(residual.rounding(), size));
+        let residual = residual.compress(share * DROPPED, size, &mut self.expected[0])?;
+        let change =
+            Adi { mass: &self.mass, operator }.solve(&mut self.pool, residual, size, share * UNSOLVED)?;
         let mut wide = self.wide(guess);
         wide.add(1.0, &change);
         wide.compress(share, reference.norm(), &mut self.expected[1])
+    }
+
+    fn purge(&mut self, values: &mut [&mut Rc<Factors>], share: f64) -> Result<(), Fault> {
+        self.purge.apply(values, share)
+    }
+
+    fn is_semidefinite(x: &Factors) -> bool {
+        let least = -form::ROUNDED * x.norm();
+        x.d.iter().all(|d| *d >= least)
+    }
+
+    fn project(&mut self, task: &Task<Self>) -> Result<Solution<Factors>, Fault> {
+        projection::solve(task, &self.mass, &mut self.pool)
     }
 
     fn factorisations(&self) -> usize {

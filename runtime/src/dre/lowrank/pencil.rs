@@ -1,14 +1,17 @@
 //! Sparse factorisations of e·Eᵀ − a·Aᵀ.
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use faer::linalg::solvers::Solve;
-use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::LuError;
+use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
 use faer::sparse::{SparseColMat, SparseColMatRef, Triplet};
 use faer::traits::ComplexField;
-use faer::{Mat, c64};
+use faer::{Conj, Mat, Par, c64};
 
 use super::Sparse;
+use super::threads::by_columns;
 use crate::ErrorKind;
 use crate::dre::error::Fault;
 
@@ -16,13 +19,18 @@ use crate::dre::error::Fault;
 pub struct Pencil {
     a: SparseColMat<usize, f64>,
     e: Vec<f64>,
-    symbolic: SymbolicLu<usize>,
+    symbolic: Arc<SymbolicLu<usize>>,
 }
 
 /// The factors of one combination.
 pub enum Factorisation {
-    Real(Lu<usize, f64>),
-    Complex(Lu<usize, c64>),
+    Real(Lu<f64>),
+    Complex(Lu<c64>),
+}
+
+pub struct Lu<T> {
+    symbolic: Arc<SymbolicLu<usize>>,
+    numeric: NumericLu<usize, T>,
 }
 
 const TOO_LARGE: ErrorKind = ErrorKind::BadArgument("a sparse factorisation does not fit in memory");
@@ -40,7 +48,7 @@ impl Pencil {
         let (a, e) = (union(1.0, 0.0)?, union(0.0, 1.0)?.val().to_vec());
         let symbolic = match before {
             Some(old) if old.a.col_ptr() == a.col_ptr() && old.a.row_idx() == a.row_idx() => old.symbolic,
-            _ => SymbolicLu::try_new(a.symbolic()).map_err(|_| TOO_LARGE)?,
+            _ => Arc::new(factorize_symbolic_lu(a.symbolic(), Default::default()).map_err(|_| TOO_LARGE)?),
         };
         Ok(Self { a, e, symbolic })
     }
@@ -54,13 +62,31 @@ impl Pencil {
         })
     }
 
-    fn lu<T: ComplexField>(&self, entry: impl Fn(f64, f64) -> T) -> Result<Lu<usize, T>, Fault> {
+    fn lu<T: ComplexField>(&self, entry: impl Fn(f64, f64) -> T) -> Result<Lu<T>, Fault> {
         let values: Vec<T> = self.e.iter().zip(self.a.val()).map(|(&e, &a)| entry(e, a)).collect();
-        Lu::try_new_with_symbolic(self.symbolic.clone(), SparseColMatRef::new(self.a.symbolic(), &values))
-            .map_err(|error| match error {
-                faer::sparse::linalg::LuError::Generic(_) => TOO_LARGE.into(),
-                _ => Fault::singular("a shifted matrix", f64::INFINITY),
-            })
+        let (symbolic, mut numeric) = (self.symbolic.clone(), NumericLu::new());
+        let scratch = symbolic.factorize_numeric_lu_scratch::<T>(Par::Seq, Default::default());
+        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| TOO_LARGE)?;
+        let (matrix, stack) = (SparseColMatRef::new(self.a.symbolic(), &values), MemStack::new(&mut scratch));
+        match symbolic.factorize_numeric_lu(&mut numeric, matrix, Par::Seq, stack, Default::default()) {
+            Ok(_) => Ok(Lu { symbolic, numeric }),
+            Err(LuError::Generic(_)) => Err(TOO_LARGE.into()),
+            Err(_) => Err(Fault::singular("a shifted matrix", f64::INFINITY)),
+        }
+    }
+}
+
+impl<T: ComplexField> Lu<T> {
+    fn solve(&self, x: &mut Mat<T>) {
+        /// What a solve costs for each unknown, in the multiplications of a matrix product.
+        const WORK: usize = 500;
+        let work = WORK * x.nrows() * x.ncols();
+        by_columns(x.as_mut(), work, |_, part| {
+            let mut scratch =
+                MemBuffer::new(self.symbolic.solve_in_place_scratch::<T>(part.ncols(), Par::Seq));
+            let lu = LuRef::new_unchecked(&self.symbolic, &self.numeric);
+            lu.solve_in_place_with_conj(Conj::No, part, Par::Seq, MemStack::new(&mut scratch));
+        });
     }
 }
 
@@ -70,12 +96,12 @@ impl Factorisation {
         let (rows, columns) = right.shape();
         match self {
             Self::Real(lu) => {
-                lu.solve_in_place(right.as_mut());
+                lu.solve(&mut right);
                 (right, None)
             }
             Self::Complex(lu) => {
                 let mut x = Mat::from_fn(rows, columns, |i, j| c64::from(right[(i, j)]));
-                lu.solve_in_place(x.as_mut());
+                lu.solve(&mut x);
                 let part = |part: fn(c64) -> f64| Mat::from_fn(rows, columns, |i, j| part(x[(i, j)]));
                 (part(|z| z.re), Some(part(|z| z.im)))
             }

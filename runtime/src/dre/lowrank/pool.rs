@@ -14,13 +14,9 @@ use super::pencil::{Factorisation, Pencil};
 use crate::dre::error::Fault;
 use crate::dre::form::System;
 
-/// A shift this near to a wanted one stands in for it. It leaves this share of the eigenvector that
-/// the wanted one would remove, and the square of that in the residual.
-const NEAR: f64 = 0.2;
-
 #[derive(Default)]
-pub struct Pool<'a> {
-    pencil: Option<(Rc<System<Thin<'a>>>, Pencil)>,
+pub struct Pool {
+    pencil: Option<(Rc<System<Thin>>, Pencil)>,
     /// The most recently used is last.
     kept: Vec<Kept>,
     pub factorisations: usize,
@@ -55,13 +51,13 @@ impl Kept {
     }
 }
 
-impl<'a> Pool<'a> {
-    /// A solver for a shift near `wanted`, whose real part is positive.
+impl Pool {
+    /// A solver for a shift whose [`distance`] from `wanted` is at most `near`. Both have positive real parts.
     pub fn shifted(
         &mut self,
-        (system, mass): (&Rc<System<Thin<'a>>>, &Mass),
+        (system, mass): (&Rc<System<Thin>>, &Mass),
         a: f64,
-        wanted: c64,
+        (wanted, near): (c64, f64),
     ) -> Result<Shifted<'_>, Fault> {
         let pencil = match self.pencil.take() {
             Some((known, pencil)) if Rc::ptr_eq(&known, system) || known.a == system.a => pencil,
@@ -73,7 +69,7 @@ impl<'a> Pool<'a> {
         let (_, pencil) = self.pencil.insert((system.clone(), pencil));
         let distances = self.kept.iter().map(|kept| distance(kept.serving(a).1, wanted)).enumerate();
         let kept =
-            match distances.filter(|(_, distance)| *distance <= NEAR).min_by(|x, y| x.1.total_cmp(&y.1)) {
+            match distances.filter(|(_, distance)| *distance <= near).min_by(|x, y| x.1.total_cmp(&y.1)) {
                 Some((index, _)) => self.kept.remove(index),
                 None => {
                     if self.kept.len() >= capacity(mass.size()) {

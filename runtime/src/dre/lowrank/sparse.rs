@@ -6,6 +6,7 @@ use faer::Mat;
 use faer::sparse::{SparseColMat, Triplet};
 use nalgebra::DMatrix;
 
+use super::threads::by_columns;
 use crate::ErrorKind;
 use crate::dre::error::{Error, Fault};
 
@@ -44,16 +45,26 @@ impl Sparse {
         self.0.triplet_iter().map(|entry| (entry.row, entry.col, *entry.val))
     }
 
+    pub(super) fn with_scaled_columns(&self, scales: &[f64]) -> Self {
+        let mut scaled = self.0.clone();
+        for (range, scale) in self.0.col_ptr().windows(2).zip(scales) {
+            scaled.val_mut()[range[0]..range[1]].iter_mut().for_each(|entry| *entry *= scale);
+        }
+        Self(scaled)
+    }
+
     /// sum += weight·selfᵀ·x.
     pub(super) fn add_transposed_times(&self, sum: &mut Mat<f64>, weight: f64, x: &Mat<f64>) {
         let (starts, rows, values) = (self.0.col_ptr(), self.0.row_idx(), self.0.val());
-        for j in 0..x.ncols() {
-            let x = x.col_as_slice(j);
-            for (sum, range) in sum.col_as_slice_mut(j).iter_mut().zip(starts.windows(2)) {
-                let entries = rows[range[0]..range[1]].iter().zip(&values[range[0]..range[1]]);
-                *sum += weight * entries.map(|(&i, value)| value * x[i]).sum::<f64>();
+        by_columns(sum.as_mut(), 16 * values.len() * x.ncols(), |first, part| {
+            for (j, column) in part.col_iter_mut().enumerate() {
+                let x = x.col_as_slice(first + j);
+                for (sum, range) in column.iter_mut().zip(starts.windows(2)) {
+                    let entries = rows[range[0]..range[1]].iter().zip(&values[range[0]..range[1]]);
+                    *sum += weight * entries.map(|(&i, value)| value * x[i]).sum::<f64>();
+                }
             }
-        }
+        });
     }
 
     /// selfᵀ·x.

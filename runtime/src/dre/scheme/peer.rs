@@ -51,6 +51,9 @@ pub fn step<F: Form>(
         };
         block.new.points.push(Point { t, x, at });
     }
+    let Step { points, auxiliary, .. } = &mut block.new;
+    let mut values: Vec<_> = points.iter_mut().map(|point| &mut point.x).chain(auxiliary).collect();
+    stages.form.purge(&mut values, stages.share)?;
     Ok(block.new)
 }
 

@@ -1,0 +1,138 @@
+//! Galerkin projection onto a rational Krylov space of N = E⁻ᵀAᵀ.
+//!
+//! The space starts as that of E⁻ᵀCᵀ and the initial value. Each round solves the projected equation
+//! exactly, and then applies a sweep of resolvents to the leading directions of its residual.
+
+mod poles;
+mod space;
+mod trial;
+
+use faer::Mat;
+
+use super::Thin;
+use super::factors::Factors;
+use super::kernels::{append, dense, probes, product, view};
+use super::mass::Mass;
+use super::pool::Pool;
+use crate::Stats;
+use crate::dre::error::Fault;
+use crate::dre::flow::Task;
+use crate::dre::{Dense, Method, Solution};
+use poles::Poles;
+use space::Space;
+use trial::Trial;
+
+/// Beyond this dimension the dense flow costs more than time steps.
+const MOST_DIMENSIONS: usize = 800;
+/// A round adds at least this share of the dimension, so that its change measures the error before it.
+const GROWTH: f64 = 0.25;
+const LEAST_GROWTH: usize = 6;
+/// A kept factorisation this near to a wanted pole stands in for it. Projection is forgiving of its poles.
+const NEAR: f64 = 0.35;
+/// A projection can be unstable where A is not. So many rounds in a row may overflow.
+const MOST_FAULTS: usize = 6;
+/// A residual that is all rounding error may exceed the tolerance by this factor: A damps nearly all of it.
+const ROUNDING_SLACK: f64 = 30.0;
+/// The gain is held to the tolerance relative to its own size, down to this share of ‖B‖‖X‖.
+const SMALLEST_GAIN: f64 = 1e-4;
+/// The rounding error of the exact flow, as a share of ‖X‖.
+const NOISE: f64 = 1e-15;
+
+pub fn solve(task: &Task<Thin>, mass: &Mass, pool: &mut Pool) -> Result<Solution<Factors>, Fault> {
+    let source = mass.solve(view(&task.system.ct).to_owned());
+    let mut space = Space::new(&task.system.a, mass);
+    space.extend(source.clone());
+    space.extend(task.x0.l.clone());
+    if space.dimension() == 0 {
+        // The solution is zero, in any space.
+        space.extend(probes(mass.size(), 0..1));
+    }
+    let (mut poles, mut stats) = (Poles::default(), Stats::default());
+    let (mut earlier, mut faults, mut residual, mut stuck) = (None::<Trial>, 0, f64::INFINITY, false);
+    while space.dimension() <= MOST_DIMENSIONS {
+        space.project();
+        stats.steps += 1;
+        let mut closed_loop = space.projected.clone();
+        let directions = match Trial::new(task, &space, &source) {
+            Ok(trial) => {
+                let (tolerance, end) = (task.relative_tolerance(trial.watched[0].norm()), &trial.watched[0]);
+                let change = match &earlier {
+                    _ if stuck => trial.flow.rounding(&trial.y0, end)?,
+                    Some(earlier) => trial.change_since(earlier, SMALLEST_GAIN.max(1e3 * NOISE / tolerance)),
+                    None => 1.0,
+                };
+                let has_stalled = trial.residual.max(change) > residual / 2.0;
+                (faults, residual) = (0, trial.residual.max(change));
+                task.plan.report(residual.ln() / tolerance.min(0.5).ln(), space.dimension());
+                let is_rounding = trial.residual <= 4.0 * trial.rounding;
+                let slack = if is_rounding { ROUNDING_SLACK } else { 1.0 };
+                if change <= tolerance && trial.residual <= slack * tolerance {
+                    stats.factorisations = pool.factorisations;
+                    return finish(task, (&space, mass), &trial, residual, stats);
+                } else if stuck || is_rounding && has_stalled {
+                    break;
+                }
+                closed_loop.gemm(-1.0, &(end * &trial.b), &trial.b.transpose(), 1.0);
+                earlier.insert(trial).directions.clone()
+            }
+            Err(fault) if stuck || faults == MOST_FAULTS => return Err(fault),
+            Err(_) => {
+                faults += 1;
+                let width = (source.ncols() + task.x0.d.len()).clamp(1, 8);
+                space.leak(&dense(probes(space.dimension(), 0..width).as_ref()))
+            }
+        };
+        poles.begin(&(closed_loop * task.span()));
+        stuck = sweep(task, (&mut space, mass), pool, &mut poles, directions)? == 0;
+    }
+    Err(Fault::no_convergence("the projection", residual))
+}
+
+/// Applies one resolvent after the other to `directions`, and returns the dimensions that this adds.
+fn sweep(
+    task: &Task<Thin>,
+    (space, mass): (&mut Space, &Mass),
+    pool: &mut Pool,
+    poles: &mut Poles,
+    mut residual: Mat<f64>,
+) -> Result<usize, Fault> {
+    let (start, width) = (space.dimension(), residual.ncols());
+    let least = LEAST_GROWTH.max((GROWTH * start as f64) as usize);
+    let mut directions = residual.clone();
+    while directions.ncols() > 0 && space.dimension() <= MOST_DIMENSIONS {
+        let shifted = pool.shifted((task.system, mass), task.span(), (poles.next(), NEAR))?;
+        poles.record(shifted.shift);
+        let (mut real, imaginary) = shifted.solve(mass.times(&directions).into_owned());
+        if let Some(imaginary) = imaginary {
+            append(&mut real, imaginary.as_ref());
+        }
+        let new = space.extend(real);
+        directions = new.subcols(new.ncols().saturating_sub(width), new.ncols().min(width)).to_owned();
+        let added = space.dimension() - start;
+        if added >= least && (poles.cover_the_spectrum() || added >= 2 * least.max(3 * width)) {
+            break;
+        }
+    }
+    // Far from a normal matrix, a resolvent can be so large that it hides all but a few directions.
+    while residual.ncols() > 0 && space.dimension() < start + least {
+        let new = space.extend(residual);
+        residual = space.times(&new);
+    }
+    Ok(space.dimension() - start)
+}
+
+fn finish(
+    task: &Task<Thin>,
+    (space, mass): (&Space, &Mass),
+    trial: &Trial,
+    error_estimate: f64,
+    stats: Stats,
+) -> Result<Solution<Factors>, Fault> {
+    let gain =
+        |y: &Dense| mass.gain((*mass.times(&product(space.basis.as_ref(), view(&(y * &trial.b))))).as_ref());
+    let end = &trial.watched[0];
+    let gains = trial.flow.sample(&trial.y0, &task.gain_shares(), gain)?;
+    let negligible = (1e-4 * task.relative_tolerance(end.norm())).clamp(10.0 * NOISE, 1e-8) * end.norm();
+    let x = Factors::truncated(space.basis.as_ref(), view(end), negligible)?;
+    Ok(Solution { x, gain: gain(end), gains, method: Method::Projection, error_estimate, stats })
+}
