@@ -1,7 +1,7 @@
 //! The linear stability theory of Li and Kahan, section 7.
 
 use nalgebra::{Complex, Const, Dim};
-use num_traits::One;
+use num_traits::{Float, One};
 
 use super::kernel::Kernel;
 use super::position::Position;
@@ -10,7 +10,7 @@ use super::space::Space;
 use crate::error::ErrorKind;
 use crate::float::hypot;
 use crate::linalg::{Buffer, Mat, eigenvalues};
-use crate::scalar::{Real, Scalar};
+use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// What a step does to the perturbations that the equation damps.
 ///
@@ -20,7 +20,7 @@ use crate::scalar::{Real, Scalar};
 pub struct StepCheck<R = f64> {
     /// Whether the step lets none of them grow.
     pub stable: bool,
-    /// The largest factor |ρ(θλ/2)| among them, or zero if the equation damps none.
+    /// The largest factor among them, by (7.5) or by (7.2), or zero if the equation damps none.
     pub growth: R,
     /// The rate λ that has this factor.
     pub eigenvalue: Complex<R>,
@@ -66,18 +66,21 @@ pub(super) fn check<K: Kernel>(
     let second =
         eigenvalues(&a.block(m.value(), m.value(), n, n).plus(-K::Time::one(), &x.times(&quadratic)))?;
 
-    let (scheme, slack) = (kernel.traits().scheme, K::Time::of(64.0) * num_traits::Float::epsilon());
+    let (scheme, slack) = (kernel.traits().scheme, K::Time::of(64.0) * K::Time::epsilon());
     let mut worst = StepCheck { stable: true, growth: K::Time::default(), eigenvalue: Complex::default() };
-    for eigenvalue in
-        first.items().iter().flat_map(|&first| second.items().iter().map(move |&second| second - first))
+    let factor = |rate: Complex<K::Time>| {
+        let rho = scheme.stability(rate * (theta * K::Time::of(0.5)));
+        rho.map_or(K::Time::max_value(), |rho| hypot(rho.re, rho.im))
+    };
+    for (&first, &second) in
+        first.items().iter().flat_map(|first| second.items().iter().map(move |second| (first, second)))
     {
-        let mu = eigenvalue * (theta * K::Time::of(0.5));
-        if mu.re <= K::Time::default() {
-            let growth =
-                scheme.stability(mu).map_or(num_traits::Float::max_value(), |rho| hypot(rho.re, rho.im));
-            if growth >= worst.growth {
-                worst = StepCheck { stable: growth <= K::Time::one() + slack, growth, eigenvalue };
-            }
+        let eigenvalue = second - first;
+        // (7.5) stands for the step's own factor (7.2) only where λ₁ and λ₂ have opposite signs.
+        let growth =
+            larger(factor(eigenvalue), smaller(factor(second) * factor(-first), K::Time::max_value()));
+        if eigenvalue.re * theta <= K::Time::default() && growth >= worst.growth {
+            worst = StepCheck { stable: growth <= K::Time::one() + slack, growth, eigenvalue };
         }
     }
     Ok(worst)

@@ -46,3 +46,16 @@ fn order_four_is_stable_only_to_minus_root_three() {
         second.check_step(1.0, 5e-3, x).unwrap().stable && sixth.check_step(1.0, 5e-3, x).unwrap().stable
     );
 }
+
+#[test]
+fn multiple_of_the_identity_in_a_can_make_a_step_unstable() {
+    #[anadromic(m = 1, order = 4)]
+    fn decay(_t: f64, shift: f64) -> Matrix2<f64> {
+        matrix![shift, 0.0; 0.0, shift - 0.1]
+    }
+    for (shift, stable) in [(0.0, true), (-1.5, false)] {
+        let (solver, x) = (Decay::new(shift), matrix![1.0]);
+        assert_eq!(solver.check_step(0.0, 2.0, x).unwrap().stable, stable);
+        assert_eq!(solver.step(0.0, 2.0, x).unwrap()[0].abs() < 1.0, stable);
+    }
+}
