@@ -1,5 +1,4 @@
 //! The code generator behind `anadromic`: a plain library, with tokens in and tokens out.
-#![allow(dead_code, unused_imports)]
 
 mod catalogue;
 mod emit;

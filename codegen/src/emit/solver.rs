@@ -52,7 +52,7 @@ impl Emitter {
         let functions = (!functions.is_empty())
             .then(|| self.implement(None, functions))
             .map(|functions| quote!(#allow #functions));
-        let scope = scope(&private, quote!(#new #items));
+        let scope = scope(&self.model.signature, &private, quote!(#new #items));
         quote!(#declaration #functions #scope)
     }
 
@@ -107,7 +107,7 @@ pub fn refused(signature: &Signature, impls: Option<TokenStream>, runtime: &Toke
         )
     });
     let declaration = declaration(signature, &[String::new()], TokenStream::new());
-    let scope = scope(&quote!(#runtime::__private), quote!(#new #impls));
+    let scope = scope(signature, &quote!(#runtime::__private), quote!(#new #impls));
     quote!(#declaration #scope)
 }
 
@@ -159,12 +159,14 @@ fn constructor(signature: &Signature, body: TokenStream) -> TokenStream {
     quote!(#new #default)
 }
 
-fn scope(private: &TokenStream, items: TokenStream) -> TokenStream {
-    let allow = allow_lints();
+fn scope(signature: &Signature, private: &TokenStream, items: TokenStream) -> TokenStream {
+    // The user's module may have its own, as with `use anyhow::Ok`.
+    let variants = ["Err", "None", "Ok", "Some"].map(|name| format_ident!("{name}"));
+    let (variants, allow) = (variants.iter().filter(|name| **name != signature.solver), allow_lints());
     quote! {
         #allow
         const _: () = {
-            use ::core::prelude::v1::*;
+            use ::core::prelude::v1::{#(#variants),*};
             use #private as rt;
             #items
         };

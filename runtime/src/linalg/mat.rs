@@ -121,6 +121,12 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         }
     }
 
+    /// The size of each entry.
+    #[inline]
+    pub fn sizes(&self) -> Mat<T::Real, R, C> {
+        Mat::from_fn(self.rows, self.cols, |i, j| self[(i, j)].size())
+    }
+
     /// The same shape, with every entry zero.
     #[inline(always)]
     pub fn zeroed(&self) -> Self {

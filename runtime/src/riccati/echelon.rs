@@ -7,7 +7,7 @@ use num_traits::{Float, Zero};
 
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Size, Square, dispatch};
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, larger};
 
 /// The span of rows that have the identity in the columns `pivots`, and `entries` in the `others`.
 #[derive(Clone)]
@@ -80,6 +80,24 @@ impl<T: Scalar, R: Size, C: Size> Echelon<T, R, C> {
             }
         }
         Ok(span)
+    }
+
+    /// Weights that choose the same pivots again. Each is raised from its scale to the size of its
+    /// row, so that a huge row is not mixed into the others.
+    #[cold]
+    pub fn holding<D: Size>(&self, scales: &D::List<T::Real>) -> D::List<T::Real> {
+        let (mut weights, scales) = (scales.clone(), scales.items());
+        weights.items_mut().fill(T::Real::zero());
+        for (i, &pivot) in self.pivots.items().iter().enumerate() {
+            let sizes = self
+                .entries
+                .row(i)
+                .iter()
+                .zip(self.others.items())
+                .map(|(entry, &other)| entry.size() * scales[other]);
+            weights.items_mut()[pivot] = sizes.fold(scales[pivot], larger);
+        }
+        weights
     }
 
     /// The rows that are orthogonal to these, without conjugation.

@@ -23,6 +23,7 @@ mod kernel;
 mod poles;
 mod position;
 mod prepared;
+mod readout;
 mod route;
 mod rule;
 mod scales;

@@ -1,4 +1,6 @@
-//! A solution on its way: the subspace, and the way back from it to X.
+//! A solution on its way: a subspace, and how it moves.
+
+use core::slice::SliceIndex;
 
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
@@ -9,10 +11,10 @@ use super::scales::{Scales, rate};
 use super::space::{Block, Space, Whole};
 use super::symmetry::{Mirror, Symmetry};
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat, Size};
-use crate::scalar::{Real, Scalar, State, larger};
+use crate::linalg::{Buffer, Mat, Size, Square};
+use crate::scalar::{Real, Scalar, State, larger, smaller};
 
-/// X is left for other coordinates once it is about this many times its natural size.
+/// X may be left for other coordinates once it is about this many times its natural size.
 const PREFERENCE: f64 = 16.0;
 /// A flow is taken at most 2²⁰ times over, or 2¹² times in the hope that the solution settles.
 const DOUBLINGS: [u32; 2] = [20, 12];
@@ -68,20 +70,64 @@ impl<S: Space> Position<S> {
     }
 
     /// The subspace that `back` maps onto this one.
-    #[inline]
     pub fn pull(&self, subspace: &Subspace<S>, back: &Whole<S>) -> Result<Subspace<S>, ErrorKind> {
-        let mut weights = self.scales.weights.clone();
-        prefer(&mut weights.items_mut()[self.space.m().value()..]);
-        Echelon::spanning(subspace.times(back), weights, self.space.m())
+        let (m, scales) = (self.space.m(), &self.scales.weights);
+        self.choose(subspace, back, |hold| {
+            let weights =
+                if hold { subspace.holding::<S::D>(scales) } else { preferring(scales.clone(), m.value()..) };
+            Echelon::spanning(subspace.times(back), weights, m)
+        })
     }
 
     /// The image of the subspace under `forward`.
-    #[inline]
     pub fn push(&self, subspace: &Subspace<S>, forward: &Whole<S>) -> Result<Subspace<S>, ErrorKind> {
-        let mut weights = self.scales.inverses.clone();
-        prefer(&mut weights.items_mut()[..self.space.m().value()]);
-        let basis = subspace.complement().times(&forward.transposed());
-        Ok(Echelon::spanning(basis, weights, self.space.n())?.complement())
+        let (basis, scales) = (subspace.complement(), &self.scales.inverses);
+        self.choose(subspace, forward, |hold| {
+            let weights = if hold {
+                basis.holding::<S::D>(scales)
+            } else {
+                preferring(scales.clone(), ..self.space.m().value())
+            };
+            Ok(Echelon::spanning(basis.times(&forward.transposed()), weights, self.space.n())?.complement())
+        })
+    }
+
+    /// The subspace that `half` leads to. `write` gives it on the best coordinates, or holds the present ones.
+    ///
+    /// X is kept, however large, until the quadratic term takes over. A solution that grows like a
+    /// linear one is in no danger, and its inverse would lose the part that grows fastest.
+    #[inline(always)]
+    fn choose(
+        &self,
+        from: &Subspace<S>,
+        half: &Whole<S>,
+        write: impl Fn(bool) -> Result<Subspace<S>, ErrorKind>,
+    ) -> Result<Subspace<S>, ErrorKind> {
+        let best = write(false);
+        if best.as_ref().is_ok_and(|best| self.is_standard(best))
+            || !self.is_standard(from)
+            || !self.is_calm(&from.entries, half)
+        {
+            return best;
+        }
+        write(true).ok().filter(|x| self.is_calm(&x.entries, half)).map_or(best, Ok)
+    }
+
+    /// Whether the quadratic part of `half` does little more to `x` than the rest does.
+    #[cold]
+    fn is_calm(&self, x: &Block<S>, half: &Whole<S>) -> bool {
+        let (m, mut change) = (self.space.m(), half.clone());
+        change.add_to_diagonal(-S::Scalar::one());
+        let limit = S::Real::of(PREFERENCE) * smaller(S::Real::one(), rate(&change));
+        // Traces see the eigenvalues alone. The entries are far larger where a mode is hard to control.
+        let pull = half.block(0, m.value(), m, self.space.n()).times(x);
+        let trace = |a: &Square<S::Scalar, S::M>| {
+            (0..m.value()).fold(S::Scalar::zero(), |sum, i| sum + a[(i, i)]).size()
+        };
+        let ceiling = S::Real::max_value() * S::Real::epsilon();
+        x.entries().iter().all(|entry| entry.size() < ceiling)
+            && trace(&pull) <= limit
+            && trace(&pull.times(&pull)) <= limit * limit
     }
 
     /// Moves along the flow.
@@ -126,59 +172,12 @@ impl<S: Space> Position<S> {
         pivots.for_each(|pivot| weights.items_mut()[pivot] = self.scales.weights.items()[pivot]);
         Echelon::spanning(self.subspace.rows(self.space.d()), weights, self.space.m())
     }
-
-    /// X, unless the subspace has none.
-    pub fn x(&self) -> Result<Block<S>, ErrorKind> {
-        let mut x = if self.is_standard(&self.subspace) {
-            self.subspace.entries.clone()
-        } else {
-            self.written_on(self.space.m().value()..self.space.d().value())
-                .map_err(|_| ErrorKind::Pole)?
-                .entries
-        };
-        // Subtracting from zero leaves no negative zeros.
-        x.entries_mut().iter_mut().for_each(|entry| *entry = S::Scalar::zero() - *entry);
-        if let Some(mirror) = self.mirror {
-            mirror.symmetrise(self.space.n().value(), x.entries_mut());
-        }
-        if x.is_finite() { Ok(x) } else { Err(ErrorKind::Pole) }
-    }
-
-    /// How much faster X changes than the subspace does, under the coefficients `a`.
-    ///
-    /// It is the inverse of the distance to a pole, in units of the equation's own time scale or
-    /// of the time `elapsed`, whichever is less. An error in the subspace grows by that factor.
-    pub fn amplification(&self, x: &Block<S>, a: &Whole<S>, elapsed: S::Real) -> S::Real {
-        if self.is_standard(&self.subspace) {
-            return S::Real::one();
-        }
-        let m = self.space.m();
-        let quadratic = Mat::from_fn(m, self.space.n(), |i, j| a[(i, m.value() + j)]);
-        rate(&quadratic.times(x).scaled(larger(rate(a), elapsed.recip()).recip()))
-    }
-
-    /// `blank` with the entries of X, unless the rounding of `steps` steps could account for them all.
-    pub fn state<X: State<Scalar = S::Scalar>>(
-        &self,
-        mut blank: X,
-        a: &Whole<S>,
-        elapsed: S::Real,
-        steps: usize,
-    ) -> Result<X, ErrorKind> {
-        let x = self.x()?;
-        let rounding = S::Real::epsilon() * (S::Real::of(16.0) + S::Real::count(steps).sqrt());
-        let doubt = self.amplification(&x, a, elapsed) * rounding;
-        if doubt.is_nan() || doubt > S::Real::of(0.25) {
-            return Err(ErrorKind::Pole);
-        }
-        blank.entries_mut().copy_from_slice(x.transposed().entries());
-        Ok(blank)
-    }
 }
 
 #[inline(always)]
-fn prefer<R: Real>(weights: &mut [R]) {
-    weights.iter_mut().for_each(|weight| *weight *= R::of(PREFERENCE));
+fn preferring<R: Real, L: Buffer<R>>(mut weights: L, coordinates: impl SliceIndex<[R], Output = [R]>) -> L {
+    weights.items_mut()[coordinates].iter_mut().for_each(|weight| *weight *= R::of(PREFERENCE));
+    weights
 }
 
 /// Whether two subspaces are the same to rounding.

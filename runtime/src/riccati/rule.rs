@@ -89,9 +89,11 @@ impl<'a, K: Kernel> Rule<'a, K> {
             self.observe(position, &change, theta);
             Flow::new(None, propagator)
         } else {
-            let expansion = self.kernel.expansion(&mut step, &mut self.memory)?;
+            // Moving it out of the result would take its room on the stack again.
+            let mut expansion = self.kernel.expansion(&mut step, &mut self.memory);
+            let expansion = expansion.as_mut().map_err(|cause| *cause)?;
             self.observe(position, &expansion.odd, step.h);
-            let expansion = self.keeping_symmetry(expansion, position.mirror);
+            self.keep_symmetry(expansion, position.mirror);
             let alternative = self.kernel.traits().scheme.alternative;
             Flow { alternative, ..Flow::new(Some(expansion.back()), expansion.forward()) }
         };
@@ -107,7 +109,8 @@ impl<'a, K: Kernel> Rule<'a, K> {
         step: &mut Step<K::Time>,
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<K::Time, ErrorKind> {
-        let mut expansion = self.kernel.expansion(step, &mut self.memory)?;
+        let mut expansion = self.kernel.expansion(step, &mut self.memory);
+        let expansion = expansion.as_mut().map_err(|cause| *cause)?;
         let (mut back, forward) = (expansion.back(), expansion.forward());
         // Another route takes the whole step at once, and is also judged by its distance from the series.
         let whole = route::propagator(self.kernel, step, -K::Time::one())?;
@@ -183,11 +186,7 @@ impl<'a, K: Kernel> Rule<'a, K> {
 
     /// The rational form keeps symmetry only to its order. The Hamiltonian part of odd·even⁻¹ keeps it exactly.
     #[inline]
-    fn keeping_symmetry(
-        &self,
-        expansion: Expansion<Whole<K::Space>>,
-        mirror: Option<Mirror>,
-    ) -> Expansion<Whole<K::Space>> {
+    fn keep_symmetry(&self, expansion: &mut Expansion<Whole<K::Space>>, mirror: Option<Mirror>) {
         let traits = self.kernel.traits();
         if matches!(traits.scheme.form, Form::Rational(_))
             && !traits.constant
@@ -196,8 +195,7 @@ impl<'a, K: Kernel> Rule<'a, K> {
             && let Ok(lu) = Lu::new(even.transposed())
         {
             let odd = mirror.hamiltonian(&lu.solve(expansion.odd.transposed()).transposed());
-            return Expansion { even: None, odd, ..expansion };
+            (expansion.even, expansion.odd) = (None, odd);
         }
-        expansion
     }
 }

@@ -45,8 +45,8 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
         self.count_step(theta);
         let Self { rule, position, kept, .. } = self;
         if !self.kernel.traits().constant {
-            let flow = rule.flow(position, t, theta, stats)?;
-            return position.follow(&flow);
+            let flow = rule.flow(position, t, theta, stats);
+            return position.follow(flow.as_ref().map_err(|cause| *cause)?);
         }
         match kept {
             Some((length, flow)) if *length == theta => position.follow(flow),
@@ -119,11 +119,6 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
     }
 
     fn amplification(&self) -> K::Time {
-        if self.position.is_standard(&self.position.subspace) {
-            return K::Time::one();
-        }
-        self.position
-            .x()
-            .map_or(K::Time::infinity(), |x| self.position.amplification(&x, &self.rule.a, self.elapsed))
+        self.position.amplification(&self.rule.a, self.elapsed)
     }
 }

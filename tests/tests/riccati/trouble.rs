@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use anadromic::ErrorKind;
 use anadromic::prelude::*;
 
+use crate::cases::chain;
 use crate::{assert_close, distance, tolerance};
 
 /// Runs the checks with `$solver` bound to each method's solver of the function.
@@ -147,4 +148,35 @@ fn entries_of_very_different_size_keep_their_own_digits() {
         assert_close(x.m11, 1e40 * (-50_f64).exp(), 1e-7);
         assert_close(x.m22, 1e-9 * (-5_f64).exp(), 1e-7);
     });
+}
+
+#[test]
+fn growth_that_the_quadratic_term_does_not_see() {
+    // X grows at two rates in turned axes, so that its inverse knows nothing of the faster.
+    both!(fn(_t: f64, x: Matrix2<f64>) -> Matrix2<f64> { matrix![2.0, 1.0; 1.0, 2.0] * x }, |solver| {
+        let x = solver.solve(0.0, 40.0, Matrix2::identity(), tolerance(1e-9)).unwrap().x;
+        assert!(distance(&x, &Matrix2::repeat(120_f64.exp() / 2.0)) < 1e-7, "{x}");
+    });
+}
+
+#[test]
+fn huge_matrix_start_keeps_the_small_parts_that_come_to_matter() {
+    chain!(bare, 4, 2, 0.5);
+    chain!(constant, 4, 2, 0.0);
+    macro_rules! check {
+        ($solver:expr) => {
+            // The inverse starts small, and meets no trouble.
+            for t in [0.05, 0.5, 5.0] {
+                let x = $solver.solve(0.0, t, 1e12 * Matrix4::identity(), tolerance(1e-10)).unwrap().x;
+                let u = $solver
+                    .complementary()
+                    .solve(0.0, t, 1e-12 * Matrix4::identity(), Tolerance::new(1e-13, 0.0))
+                    .unwrap()
+                    .x;
+                assert!(distance(&x, &u.try_inverse().unwrap()) < 1e-8, "at {t}");
+            }
+        };
+    }
+    check!(Bare::new());
+    check!(Constant::new());
 }
