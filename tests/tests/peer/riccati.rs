@@ -7,11 +7,6 @@ use anadromic::prelude::*;
 
 #[test]
 fn matrix_stages_agree_with_those_of_the_unrolled_system() {
-    fn slope(t: f64, x: Matrix3x2<f64>) -> Matrix3x2<f64> {
-        let left = matrix![-1.0, 30.0, 0.0; -20.0, -2.0, t; 1.0, 0.5, -400.0];
-        left * x + x * matrix![-3.0, -9.0; 7.0, t.sin()] - x * matrix![1.0, 0.0, 2.0; 0.0, t, 1.0] * x
-            + matrix![1.0, 0.0; 2.0, 1.0; 0.0, 300.0]
-    }
     macro_rules! gap {
         ($($option:tt)*) => {{
             #[peer($($option)*)]
@@ -22,7 +17,7 @@ fn matrix_stages_agree_with_those_of_the_unrolled_system() {
             }
             #[peer($($option)*)]
             fn opaque(t: f64, x: Matrix3x2<f64>) -> Matrix3x2<f64> {
-                slope(t, x)
+                written(t, x)
             }
             let start = Matrix3x2::repeat(0.5);
             (Written::new().integrate(0.0, 0.5, 10, start).unwrap() - Opaque::new().integrate(0.0, 0.5, 10, start).unwrap()).amax()
@@ -70,7 +65,7 @@ fn a_stiff_and_badly_scaled_regulator_is_right_in_every_entry() {
             let expected = matrix![
                 1.2956412202709567, 0.9898022213870878, 9.898009257468676e-7;
                 0.9898022213870878, 1.204281380157994, 1.2042803903557726e-6;
-                9.898009257468676e-7, 1.2042803903557726e-6, 1.2042794005548469e-12
+                9.898009257468676e-7, 1.2042803903557726e-6, 1.204279400554847e-12
             ];
             assert!((end.x - expected).component_div(&expected).amax() < 1e-7, "{end:?}");
             assert!(end.stats.steps < 4000, "{:?}", end.stats);

@@ -40,7 +40,7 @@ fn robertson_never_takes_a_negative_concentration_for_an_answer() {
                 [slow, -slow - fast, fast]
             }
             for (end, expected) in [
-                (40.0, [0.7158270687194051, 9.185534764557764e-6, 0.2841637457458304]),
+                (40.0, [0.715827068719405, 9.185534764557764e-6, 0.2841637457458304]),
                 (1e11, [2.083340149701294e-8, 8.333360770334783e-14, 0.9999999791665152]),
             ] {
                 assert_solved(&Robertson::new(), ([1.0, 0.0, 0.0], end, expected), ($digits, 5.0));
