@@ -119,3 +119,31 @@ fn names_that_the_generated_code_also_uses() {
     check(Clashing::new(1.0, -2.0, 3.0, -0.5), |t, x| clashing(t, x, 1.0, -2.0, 3.0, -0.5));
     check(General::new(2.0), |t, x| general(t, x, 2.0));
 }
+
+#[test]
+fn return_at_the_end_and_inside_a_closure() {
+    #[anadromic]
+    #[allow(clippy::needless_return)]
+    fn exchange(t: f64, x: Vector2<f64>) -> Vector2<f64> {
+        let rates = Matrix2::from_fn(|i, j| {
+            if i == j {
+                return -1.0;
+            }
+            t
+        });
+        return rates * x;
+    }
+    check(Exchange::new(), exchange);
+}
+
+#[test]
+fn swizzles_maps_and_an_array_made_a_vector() {
+    // It compiles only if every part is followed.
+    #[anadromic(order = 4)]
+    fn mapped(t: f64, x: Vector3<f64>, gain: f64) -> Vector3<f64> {
+        let drive = vector![t, 2.0 * t].map(f64::sin).map(|wave| wave + (gain * wave).abs());
+        let pair = x.zx().map(|x| gain * x) + drive;
+        [pair.x, pair.y, x.yzx().x].into()
+    }
+    check(Mapped::new(-0.5), |t, x| mapped(t, x, -0.5));
+}

@@ -1,6 +1,5 @@
 //! Calls by path: matrices and complex numbers being built, and functions such as `f64::sin`.
 
-use proc_macro2::Literal;
 use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type, parse_quote};
 
 use super::super::mentions::macro_rows;
@@ -140,7 +139,7 @@ impl Reader {
                 }
             }
             ("from_fn", [Expr::Closure(closure)]) if closure.inputs.len() == 2 => {
-                return self.tabulate(closure, rows, cols);
+                return self.tabulate(closure, (rows, cols));
             }
             _ => return Ok(Value::Opaque),
         }))
@@ -165,25 +164,6 @@ impl Reader {
         } else {
             Value::Opaque
         })
-    }
-
-    fn tabulate(&mut self, closure: &syn::ExprClosure, rows: usize, cols: usize) -> Result<Value> {
-        let mut matrix = Matrix::zeros(rows, cols);
-        for (i, j) in (0..cols).flat_map(|j| (0..rows).map(move |i| (i, j))) {
-            let entry = self.scoped(|this| {
-                let mut counters = closure.inputs.iter().zip([i, j]);
-                if !counters
-                    .all(|(pattern, index)| this.count(pattern, index as i64, Literal::usize_suffixed(index)))
-                {
-                    return Ok(None);
-                }
-                let value = this.expr(&closure.body, Some(Shape::Scalar))?;
-                Ok(value.scalar())
-            })?;
-            let Some(entry) = entry else { return Ok(Value::Opaque) };
-            matrix[(i, j)] = entry;
-        }
-        Ok(Value::Matrix(matrix))
     }
 }
 

@@ -48,9 +48,14 @@ impl Reader {
             }
             Value::Matrix(matrix) => match arguments.as_slice() {
                 [] => Ok(self.matrix_alone(matrix, &name)),
+                [function] if name == "map" => self.map(&call.receiver, matrix.shape(), function),
                 [argument] if !name.starts_with("fixed_") => self.matrix_with(call, matrix, &name, argument),
                 _ => self.view(call, &matrix, &name),
             },
+            array @ Value::Array(_) if name == "into" => {
+                let is_wanted = |column: &Matrix| hint == Some(Shape::Matrix(column.rows, 1));
+                Ok(array.matrix().filter(is_wanted).map_or(Value::Opaque, Value::Matrix))
+            }
             Value::Array(items) if name == "len" => Ok(Value::Integer(items.len() as i64)),
             _ => Ok(Value::Opaque),
         }
@@ -122,6 +127,12 @@ impl Reader {
             "nrows" => Value::Integer(a.rows as i64),
             "ncols" => Value::Integer(a.cols as i64),
             "len" => Value::Integer(a.entries.len() as i64),
+            // A swizzle, such as `xy` or `zyx`.
+            _ if a.cols == 1 && matches!(name.len(), 2 | 3) => {
+                let entry = |axis| a.entries.get("xyz".find(axis)?).copied();
+                let entries: Option<_> = name.chars().map(entry).collect();
+                entries.map_or(Value::Opaque, |entries| Value::Matrix(Matrix::column(entries)))
+            }
             _ => Value::Opaque,
         }
     }

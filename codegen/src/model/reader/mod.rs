@@ -2,6 +2,7 @@
 //!
 //! What it cannot follow is [`Value::Opaque`] until arithmetic needs it, and then becomes a leaf.
 
+mod closure;
 mod constructor;
 mod expression;
 mod leaf;
@@ -14,7 +15,7 @@ mod value;
 
 use quote::{ToTokens, quote};
 use syn::visit::Visit;
-use syn::{Error, Expr, ItemFn, Pat, Result, Type, parse_quote};
+use syn::{Error, Expr, ItemFn, Pat, Result, Stmt, Type, parse_quote};
 
 use self::scope::Scope;
 use self::value::Value;
@@ -55,7 +56,7 @@ pub fn read(function: &ItemFn, signature: Signature) -> Result<Model> {
     };
     reader.arguments(&signature, function);
 
-    let body = &function.block;
+    let body = &without_last_return(&function.block);
     let value = if Mentions::of(|mentions| mentions.visit_block(body)).defeats_reading {
         let ty = &signature.return_type;
         let whole: Expr = parse_quote!((|| -> #ty #body)());
@@ -66,6 +67,18 @@ pub fn read(function: &ItemFn, signature: Signature) -> Result<Model> {
     let value = value.matrix().ok_or_else(|| Error::new_spanned(body, "expected numbers as the result"))?;
     let Reader { graph, leaves, replay, pieces, .. } = reader;
     Ok(Model { signature, graph, value, leaves, replay, pieces })
+}
+
+/// The body with `value` in place of a final `return value;`.
+fn without_last_return(body: &syn::Block) -> syn::Block {
+    let mut body = body.clone();
+    if let Some(last) = body.stmts.last_mut()
+        && let Stmt::Expr(Expr::Return(syn::ExprReturn { attrs, expr: Some(value), .. }), _) = last
+        && attrs.is_empty()
+    {
+        *last = Stmt::Expr((**value).clone(), None);
+    }
+    body
 }
 
 impl Reader {

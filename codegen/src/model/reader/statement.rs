@@ -61,6 +61,11 @@ impl Reader {
             writes,
             binds: None,
         });
+        self.pass()
+    }
+
+    /// Counts a pass through a loop or closure, and tells whether it may still be followed.
+    pub(super) fn pass(&mut self) -> bool {
         self.passes += 1;
         self.passes <= MOST_PASSES && self.graph.len() <= MOST_NODES && self.graph.depth() <= GREATEST_DEPTH
     }
