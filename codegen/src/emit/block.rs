@@ -58,7 +58,11 @@ impl Code {
 impl Emitter {
     /// Code for `roots`, inside a method of the solver. What depends on nothing moves to `new`.
     pub fn block(&mut self, roots: &[Id]) -> Block {
-        let complex = self.model.signature.returned.complex;
+        self.block_of(roots, self.model.signature.returned.complex)
+    }
+
+    /// The same, with values that are real unless `complex`, whatever the state is.
+    pub(super) fn block_of(&mut self, roots: &[Id], complex: bool) -> Block {
         let (statements, values) = self.lines(roots, true, complex);
         let leaves = self.varying_leaves_binding(roots);
         Block { statements: quote!(#leaves #statements), values, cost: Cost::of(&self.model.graph, roots) }

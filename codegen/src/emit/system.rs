@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{Block, Cost, Emitter, count};
-use crate::model::Shape;
+use crate::model::{Obstacles, Shape};
 use crate::symbolic::{Direction, Matrix};
 
 /// An implementation of the runtime's `System`.
@@ -49,6 +49,7 @@ impl Emitter {
                 }
             }
         });
+        let obstacle = self.obstacle();
         let items = quote! {
             type Scalar = #scalar;
 
@@ -58,12 +59,43 @@ impl Emitter {
             }
 
             #function
+            #obstacle
         };
         System {
             tokens: self.implement(Some(quote!(rt::System<#size>)), items),
             rhs: rhs.map(|block| block.cost),
             jacobian: jacobian.zip(block.map(|block| block.cost)),
         }
+    }
+
+    /// The search for barriers, poles and peaks inside a step, if f can have any.
+    fn obstacle(&mut self) -> Option<TokenStream> {
+        let Obstacles { divisors, peaks } = Obstacles::of(&mut self.model.graph, &self.model.value.entries);
+        let pole = (!divisors.is_empty()).then(|| {
+            let divisors = self.block_of(&divisors, false).array();
+            quote!(chord.pole(self, evaluations, |t, y| { #divisors }))
+        });
+        let peak = (!peaks.is_empty()).then(|| {
+            let Block { statements, values, .. } = self.block_of(peaks.as_flattened(), false);
+            let rows = Block::rows(&values, 3);
+            quote!(chord.peak(|t, y| { #statements #rows }))
+        });
+        let may_divide = pole.is_some() || self.model.state_leaf().is_some();
+        let barrier = (may_divide && !self.model.signature.returned.complex)
+            .then(|| quote!(chord.barrier(self, evaluations)));
+        let searches = [barrier, pole, peak].into_iter().flatten();
+        let search = searches.reduce(|first, next| quote!(#first.or_else(|| #next)))?;
+        let (real, scalar, size) = (self.real(), self.scalar(), count(self.model.value.entries.len()));
+        Some(quote! {
+            #[inline]
+            fn obstacle(
+                &self,
+                chord: &rt::Chord<'_, #scalar, #size>,
+                evaluations: &mut usize,
+            ) -> ::core::option::Option<#real> {
+                #search
+            }
+        })
     }
 
     /// A body for `rhs` that calls the user's function.

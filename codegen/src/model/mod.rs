@@ -2,6 +2,7 @@
 
 mod constant;
 mod mentions;
+mod obstacles;
 mod options;
 mod reader;
 mod replay;
@@ -12,6 +13,7 @@ use proc_macro2::TokenStream;
 use syn::{Error, ItemFn, Result};
 
 pub use constant::constant;
+pub use obstacles::Obstacles;
 pub use options::{Given, Options};
 pub use replay::{Leaf, Replay};
 pub use signature::{Parameter, Signature};
@@ -54,11 +56,6 @@ impl Model {
         let mut leaves: Vec<usize> = self.graph.reachable(roots).into_iter().filter_map(leaf).collect();
         leaves.dedup();
         leaves
-    }
-
-    /// A leaf that depends on time, if the function's value has one.
-    pub fn time_leaf(&self) -> Option<&Leaf> {
-        self.used_leaves().find(|leaf| leaf.dependence.time)
     }
 
     /// A leaf that depends on the state, if the function's value has one.

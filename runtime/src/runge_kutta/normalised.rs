@@ -7,7 +7,7 @@ use nalgebra::{Const, SMatrix};
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square};
 use crate::scalar::{Real, all_finite, larger};
-use crate::system::System;
+use crate::system::{Chord, System};
 
 /// g = f/‖f‖, where ‖f‖² = fᵀQf. It is not finite where f is zero.
 #[derive(Clone)]
@@ -59,6 +59,11 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> System<N> for Normalised
         let (weighed, columns) = (self.weigh(&g), jacobian.transposed());
         let along: [R; N] = array::from_fn(|j| dot(&weighed, columns.row(j)));
         Mat::from_fn(Const, Const, |i, j| (jacobian[(i, j)] - g[i] * along[j]) * slowness)
+    }
+
+    #[inline(always)]
+    fn obstacle(&self, chord: &Chord<'_, R, N>, evaluations: &mut usize) -> Option<R> {
+        self.system.obstacle(chord, evaluations)
     }
 }
 

@@ -7,7 +7,7 @@ use nalgebra::{Complex, Const};
 use crate::driver::{Tolerance, Tolerances};
 use crate::linalg::{Mat, Square};
 use crate::scalar::{Real, Scalar, State};
-use crate::system::System;
+use crate::system::{Chord, System};
 
 /// A system of `M` complex numbers, as one of 2`M` real and imaginary parts.
 pub struct Parts<F, const M: usize>(pub F);
@@ -30,6 +30,12 @@ impl<R: Real, F: System<M, Scalar = Complex<R>>, const M: usize, const N: usize>
             let Complex { re, im } = jacobian[(i / 2, j / 2)];
             [[re, -im], [im, re]][i % 2][j % 2]
         })
+    }
+
+    #[inline(always)]
+    fn obstacle(&self, chord: &Chord<'_, R, N>, evaluations: &mut usize) -> Option<R> {
+        let [(t0, y0), (t1, y1)] = chord.0.map(|(t, y)| (t, from_reals([Complex::default(); M], y)));
+        self.0.obstacle(&Chord([(t0, &y0), (t1, &y1)]), evaluations)
     }
 }
 

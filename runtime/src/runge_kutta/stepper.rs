@@ -6,7 +6,7 @@ use crate::driver::{self, Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::newton::Failure;
 use crate::scalar::{Real, Scalar, State, all_finite};
-use crate::system::{System, first_step};
+use crate::system::{Chord, System, first_step};
 
 /// A way to estimate a scheme's error.
 pub trait Control<R: Real, const N: usize> {
@@ -45,7 +45,7 @@ pub struct Candidate<R, const N: usize> {
 }
 
 impl<R: Real, const N: usize> Candidate<R, N> {
-    /// A step of `h` to `y` with this estimate of its error, unless that is too large or f fails there.
+    /// A step of `h` to `y` with this estimate of its error, unless that is too large, or f fails there or on the way.
     #[inline(always)]
     pub fn new(
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
@@ -57,6 +57,7 @@ impl<R: Real, const N: usize> Candidate<R, N> {
         if error > R::one() || error.is_nan() {
             return Err(Trial::Rejected { error });
         }
+        Chord([(start.t, start.y), (start.t + h, &y)]).check(start.system, stats)?;
         let slope = start.rhs(R::one(), h, &y, stats);
         if all_finite(&slope) {
             Ok(Self { y, slope, error })

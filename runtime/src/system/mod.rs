@@ -1,10 +1,12 @@
 //! A general system y′ = f(t, y) of fixed size.
 
+mod chord;
 mod control;
 mod jacobian;
 
 use nalgebra::Const;
 
+pub use chord::Chord;
 pub(crate) use control::{error_norm, first_step};
 pub(crate) use jacobian::finite_jacobian;
 
@@ -31,6 +33,16 @@ pub trait System<const N: usize> {
     ) -> Square<Self::Scalar, Const<N>> {
         jacobian::differences(self, t, y, &mut 0)
     }
+
+    /// The part of a step that lies before a narrow feature of f, if one is found on it.
+    #[inline(always)]
+    fn obstacle(
+        &self,
+        _chord: &Chord<'_, Self::Scalar, N>,
+        _evaluations: &mut usize,
+    ) -> Option<<Self::Scalar as Scalar>::Real> {
+        None
+    }
 }
 
 impl<S: System<N>, const N: usize> System<N> for &S {
@@ -46,6 +58,15 @@ impl<S: System<N>, const N: usize> System<N> for &S {
     #[inline(always)]
     fn jacobian(&self, t: <S::Scalar as Scalar>::Real, y: &[S::Scalar; N]) -> Square<S::Scalar, Const<N>> {
         S::jacobian(self, t, y)
+    }
+
+    #[inline(always)]
+    fn obstacle(
+        &self,
+        chord: &Chord<'_, S::Scalar, N>,
+        evaluations: &mut usize,
+    ) -> Option<<S::Scalar as Scalar>::Real> {
+        S::obstacle(self, chord, evaluations)
     }
 }
 

@@ -6,6 +6,7 @@ mod failures;
 mod fixed_steps;
 mod kernels;
 mod knee;
+mod obstacles;
 mod states;
 mod stiff;
 mod tables;
