@@ -6,7 +6,7 @@ mod output;
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anadromic::Tolerance;
 use anadromic::dre::{LowRank, Method, Plan, Progress, Solution};
@@ -86,6 +86,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     const TICKS: u64 = 1000;
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {elapsed}  {msg}")?;
     let bar = ProgressBar::new(TICKS).with_style(style);
+    bar.enable_steady_tick(Duration::from_millis(200));
     let show = |progress: Progress| {
         bar.set_message(format!("{} columns", progress.columns));
         bar.set_position((progress.fraction * TICKS as f64) as u64);

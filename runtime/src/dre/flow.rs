@@ -12,6 +12,10 @@ use super::stage::Stages;
 use super::{Method, Solution};
 use crate::{ErrorKind, Solver, Tolerance, riccati};
 
+/// A solution that passes this size in half of the time that it overflows in is growing exponentially.
+const HUGE: f64 = 1e50;
+const MOST_HALVINGS: usize = 40;
+
 /// The solution by projection, unless time steps are asked for or must stand in.
 pub fn solve<F: Form>(
     stages: &mut Stages<F>,
@@ -33,9 +37,31 @@ pub fn solve<F: Form>(
         }
         _ if t0 == t1 => Ok(None),
         (true, Some(_)) => stages.form.project(&task).map(Some).map_err(|fault| fault.at(1, t0)),
-        (true, None) if has_no_pole() => Ok(stages.form.project(&task).ok()),
+        (true, None) if has_no_pole() => match stages.form.project(&task) {
+            Ok(solution) => Ok(Some(solution)),
+            Err(fault) => overflow(&mut stages.form, task, fault).map_or(Ok(None), Err),
+        },
         _ => Ok(None),
     }
+}
+
+/// The error, if `fault` is an overflow of the solution itself. Time steps would take long to find that out.
+fn overflow<F: Form>(form: &mut F, mut task: Task<F>, mut fault: Fault) -> Option<Error> {
+    let (t0, quiet) = (task.interval.0, Plan::tolerance(task.tolerance));
+    for _ in 0..MOST_HALVINGS {
+        if !matches!(fault.kind, ErrorKind::Pole | ErrorKind::NonFinite) {
+            break;
+        }
+        task.interval.1 = t0.midpoint(task.interval.1);
+        match form.project(&Task { plan: &quiet, ..task }) {
+            Ok(Solution { x, .. }) => {
+                let is_huge = form.norm(&[(1.0, Rc::new(x))]) > HUGE;
+                return is_huge.then(|| Fault::from(ErrorKind::Pole).at(1, task.interval.1));
+            }
+            Err(next) => fault = next,
+        }
+    }
+    None
 }
 
 /// What a projection is asked for.

@@ -56,9 +56,19 @@ fn a_stage_equation_with_no_solution_is_an_error() {
 
 #[test]
 fn a_solution_that_overflows_is_an_error() {
+    let mut large = Model { b: Matrix::zeros(64, 0), ..Model::convection(8, [5.0, 1.0]) };
+    large.a += Matrix::identity(64, 64) * 1000.0;
+    for form in FORMS {
+        let error = large.solve(form, (0.0, 1.0), within(1e-8)).unwrap_err();
+        assert_eq!((error.kind(), error.step(), error.time()), (ErrorKind::Pole, 1, 0.125));
+    }
     let model = Model::new(scalar(1000.0), scalar(0.0), scalar(1.0));
     for form in FORMS {
-        for plan in [within(1e-2), within(1e-6).method(Method::Projection), Plan::steps(4000)] {
+        for plan in [
+            within(1e-2).method(Method::RosPeer(4)),
+            within(1e-6).method(Method::Projection),
+            Plan::steps(4000),
+        ] {
             let outcome = model.solve(form, (0.0, 1.0), plan);
             assert!(outcome.is_err(), "{form:?}: {outcome:?}");
         }

@@ -112,6 +112,27 @@ fn an_unstable_a_gives_the_right_answer() {
     check(&model, times, within(1e-6).method(Method::RosPeer(4)), (Method::RosPeer(4), 1e-5));
 }
 
+/// With a diagonal A, a Lyapunov equation has xᵢⱼ = (exp((aᵢ + aⱼ)t) − 1)/(aᵢ + aⱼ).
+#[test]
+fn growth_by_fifty_decades_is_followed() {
+    let rate = |i: usize| 60.0 - 7.0 * i as f64;
+    let a = Matrix::from_diagonal(&DVector::from_fn(30, |i, _| rate(i)));
+    let exact = Matrix::from_fn(30, 30, |i, j| (rate(i) + rate(j)).exp_m1() / (rate(i) + rate(j)));
+    let model = Model::new(a, Matrix::zeros(30, 0), Matrix::from_element(1, 30, 1.0));
+    for form in FORMS {
+        let end = model.solve(form, (0.0, 1.0), within(1e-8)).unwrap();
+        assert!(distance(&end.x, &exact) < 1e-8, "{}, {form:?}: {:e}", end.method, distance(&end.x, &exact));
+    }
+}
+
+/// The resolvents of a long chain of integrators are so large that they hide the way that X spreads.
+#[test]
+fn projection_follows_a_chain_of_integrators() {
+    let (a, c) = (Matrix::from_fn(60, 60, |i, j| f64::from(j == i + 1)), Matrix::identity(1, 60));
+    let model = Model::new(a, Matrix::from_fn(60, 1, |i, _| f64::from(i == 5)), c);
+    check(&model, (&[0.0, 12.0], 1e-2), within(1e-6), (Method::Projection, 1e-6));
+}
+
 /// Doubling a step of 1e-13 leaves few digits of the slow mode.
 #[test]
 fn the_default_is_accurate_where_rounding_spoils_projection() {
