@@ -17,7 +17,7 @@ pub struct Plan<'a> {
     pub(super) control: Control<'a>,
     pub(super) method: Option<Method>,
     pub(super) gain_times: &'a [f64],
-    observer: Option<&'a dyn Fn(Progress)>,
+    observer: Option<&'a (dyn Fn(Progress) + Sync)>,
 }
 
 #[derive(Clone, Copy)]
@@ -92,7 +92,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Calls `observer` after each step.
-    pub fn on_progress(self, observer: &'a dyn Fn(Progress)) -> Self {
+    pub fn on_progress(self, observer: &'a (dyn Fn(Progress) + Sync)) -> Self {
         Self { observer: Some(observer), ..self }
     }
 

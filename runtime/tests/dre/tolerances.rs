@@ -1,6 +1,6 @@
 //! Step-size control and projection meet their tolerance, and the default picks between them.
 
-use std::cell::RefCell;
+use std::sync::Mutex;
 
 use anadromic::dre::{Equation, LowRank, Method, Plan, convection_diffusion};
 use anadromic::prelude::*;
@@ -149,8 +149,8 @@ fn the_default_is_accurate_where_rounding_spoils_projection() {
 #[test]
 fn projection_solves_the_large_model_of_the_paper_in_a_small_space() {
     let (a, b, c) = convection_diffusion(45, [50.0, 10.0]).unwrap();
-    let seen = RefCell::new(Vec::new());
-    let observer = |progress| seen.borrow_mut().push(progress);
+    let seen = Mutex::new(Vec::new());
+    let observer = |progress| seen.lock().unwrap().push(progress);
     let plan = within(1e-8).gains_at(&[0.3, 0.01, 0.03]).on_progress(&observer);
     let end = Equation::riccati(a, b, c).solve(0.0, 0.3, LowRank::zeros(2025), plan).unwrap();
     let norms = end.gains.iter().chain([&end.x.d]).map(Matrix::norm);
@@ -159,7 +159,7 @@ fn projection_solves_the_large_model_of_the_paper_in_a_small_space() {
     {
         assert!((found / exact - 1.0).abs() < 1e-8, "{found:e} is not {exact:e}");
     }
-    let last = seen.take().pop().unwrap();
+    let last = seen.lock().unwrap().pop().unwrap();
     assert!(
         last.fraction == 1.0 && last.columns < 150 && end.stats.factorisations < 15,
         "{last:?} {:?}",

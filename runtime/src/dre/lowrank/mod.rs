@@ -43,7 +43,7 @@ use purge::Purge;
 pub use sparse::Sparse;
 
 impl Equation<'_, Sparse> {
-    /// Solves from `x0` at `t0` to `t1`, in low-rank form.
+    /// Solves from `x0` at `t0` to `t1`, in low-rank form, on rayon's threads.
     pub fn solve<'p>(
         &self,
         t0: f64,
@@ -51,7 +51,8 @@ impl Equation<'_, Sparse> {
         x0: LowRank,
         plan: impl Into<Plan<'p>>,
     ) -> Result<Solution<LowRank>, Error> {
-        solve(self, (t0, t1), &x0, &plan.into())
+        let plan = plan.into();
+        threads::inside_pool(|| solve(self, (t0, t1), &x0, &plan))
     }
 }
 
@@ -75,8 +76,8 @@ fn solve(
 
 /// What compression drops from a residual, and what the ADI iteration leaves of it, as shares of a stage's
 /// accuracy. Neither has a low rank, so they must stay below the threshold of the stage's own compression.
-const DROPPED: f64 = 0.01;
-const UNSOLVED: f64 = 0.1;
+const DROPPED: f64 = 0.03;
+const UNSOLVED: f64 = 0.3;
 
 /// The low-rank form.
 struct Thin {

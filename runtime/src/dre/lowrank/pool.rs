@@ -72,7 +72,9 @@ impl Pool {
             match distances.filter(|(_, distance)| *distance <= near).min_by(|x, y| x.1.total_cmp(&y.1)) {
                 Some((index, _)) => self.kept.remove(index),
                 None => {
-                    if self.kept.len() >= capacity(mass.size()) {
+                    while self.kept.iter().map(|kept| weight(kept.e)).sum::<usize>() + weight(wanted)
+                        > capacity(mass.size())
+                    {
                         self.kept.remove(0);
                     }
                     self.factorisations += 1;
@@ -85,9 +87,14 @@ impl Pool {
     }
 }
 
+/// The memory of a factorisation, in real ones.
+fn weight(shift: c64) -> usize {
+    1 + usize::from(shift.im != 0.0)
+}
+
 /// About a gigabyte of the factors of a plane mesh.
 fn capacity(n: usize) -> usize {
-    (800_000 / n).clamp(4, 48)
+    (800_000 / n).clamp(6, 64)
 }
 
 impl Shifted<'_> {
