@@ -49,7 +49,7 @@ pub fn solve<F: Form>(
 fn overflow<F: Form>(form: &mut F, mut task: Task<F>, mut fault: Fault) -> Option<Error> {
     let (t0, quiet) = (task.interval.0, Plan::tolerance(task.tolerance));
     for _ in 0..MOST_HALVINGS {
-        if !matches!(fault.kind, ErrorKind::Pole | ErrorKind::NonFinite) {
+        if !matches!(fault.kind, ErrorKind::Pole | ErrorKind::NonFinite | ErrorKind::Singular) {
             break;
         }
         task.interval.1 = t0.midpoint(task.interval.1);
