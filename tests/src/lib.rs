@@ -17,5 +17,6 @@ pages! {
     peer: "docs/peer.md",
     quadrature: "docs/quadrature.md",
     runge_kutta: "docs/runge-kutta.md",
+    embedded: "docs/embedded.md",
     review: "docs/review.md",
 }
