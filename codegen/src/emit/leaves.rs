@@ -31,14 +31,18 @@ impl Emitter {
         needed.then(|| quote!(let (#(#names,)*) = self.__varying_leaves(t);))
     }
 
+    /// A reference to a parameter, or with `None` to time, in a method that runs the user's statements.
+    pub(super) fn field(&self, parameter: Option<usize>) -> TokenStream {
+        match parameter.map(|index| &self.model.signature.parameters[index].name) {
+            Some(name) => quote!(&self.#name),
+            None => quote!(&__time),
+        }
+    }
+
     /// `constant` are the leaves that the hoisted values need.
     pub(super) fn leaf_functions(&self, mut constant: Vec<usize>) -> LeafFunctions {
         let parameters = &self.model.signature.parameters;
         let (real, mut kept) = (self.real(), Vec::new());
-        let field = |parameter: Option<usize>| match parameter.map(|index| &parameters[index].name) {
-            Some(name) => quote!(&self.#name),
-            None => quote!(&__time),
-        };
         let stored = |leaf: usize| {
             (!self.model.leaves[leaf].dependence.time).then(|| {
                 let position = count(kept.len());
@@ -49,7 +53,7 @@ impl Emitter {
         let varying = self.leaf_function(
             quote!(__varying_leaves(&self, __time: #real)),
             &self.varying_leaves(),
-            field,
+            |parameter| self.field(parameter),
             stored,
         );
 

@@ -111,16 +111,26 @@ impl Emitter {
     }
 
     /// The method through which `rhs` calls the user's function, where no name of ours shadows it.
+    ///
+    /// A call would clone each parameter, which may allocate or be impossible. Where one can be lent
+    /// instead, the method holds the function's body.
     pub(super) fn function_caller(&self) -> Option<TokenStream> {
         let signature = &self.model.signature;
         let (function, real, state) = (&signature.function, self.real(), &signature.return_type);
         let borrow = signature.borrows_state().then(|| quote!(&));
         let parameters = signature.parameters.iter().map(|parameter| &parameter.name);
         self.calls_function.then(|| {
+            let body = match self.model.replay.lending(|parameter| self.field(parameter)) {
+                Some(bindings) => {
+                    let (pattern, body) = (signature.state.as_ref().map(|state| &state.pat), &self.model.body);
+                    quote!(let #pattern = #borrow __state; #bindings #body)
+                }
+                None => quote!(#function(__time, #borrow __state, #(::core::clone::Clone::clone(&self.#parameters)),*)),
+            };
             quote! {
                 #[inline]
                 fn __function(&self, __time: #real, __state: #state) -> #state {
-                    #function(__time, #borrow __state, #(::core::clone::Clone::clone(&self.#parameters)),*)
+                    #body
                 }
             }
         })

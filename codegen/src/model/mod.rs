@@ -10,7 +10,7 @@ mod signature;
 mod types;
 
 use proc_macro2::TokenStream;
-use syn::{Error, ItemFn, Result};
+use syn::{Block, Error, ItemFn, Result};
 
 pub use constant::constant;
 pub use obstacles::Obstacles;
@@ -24,6 +24,7 @@ use crate::symbolic::{Graph, Id, Matrix, Node, Symbol};
 /// What a function computes.
 pub struct Model {
     pub signature: Signature,
+    pub body: Block,
     pub graph: Graph,
     /// What it returns. A scalar is 1×1 here, and an array is a column.
     pub value: Matrix,

@@ -63,6 +63,18 @@ impl Replay {
         format_ident!("__leaf{leaf}")
     }
 
+    /// Statements that bind time and every parameter, if some parameter is lent rather than cloned.
+    pub fn lending(&self, argument: impl Fn(Option<usize>) -> TokenStream) -> Option<TokenStream> {
+        let bindings = self.0.iter().filter_map(|step| match step {
+            Step::Argument { parameter, pattern, by_reference, .. } => {
+                Some(binding(pattern, *by_reference, argument(*parameter)))
+            }
+            _ => None,
+        });
+        let lends = self.0.iter().any(|step| matches!(step, Step::Argument { by_reference: true, .. }));
+        lends.then(|| bindings.collect())
+    }
+
     /// Statements that assign the `wanted` leaves.
     ///
     /// `argument` gives a reference to a parameter or to time, and `stored` the place where a
@@ -93,12 +105,7 @@ impl Replay {
                 },
                 Step::Item(item) => item.clone(),
                 Step::Argument { parameter, pattern, by_reference, writes } if is_needed(writes) => {
-                    let reference = argument(*parameter);
-                    if *by_reference {
-                        quote!(let #pattern = #reference;)
-                    } else {
-                        quote_spanned!(pattern.span()=> let #pattern = ::core::clone::Clone::clone(#reference);)
-                    }
+                    binding(pattern, *by_reference, argument(*parameter))
                 }
                 Step::Run { tokens, reads, writes, binds } if is_needed(writes) => {
                     match binds.as_ref().and_then(|(pattern, leaf)| Some((pattern, stored(*leaf)?))) {
@@ -120,5 +127,13 @@ impl Replay {
             blocks.last_mut().expect("every block that opens also closes").push(statement);
         }
         blocks.into_iter().flatten().rev().collect()
+    }
+}
+
+fn binding(pattern: &TokenStream, by_reference: bool, reference: TokenStream) -> TokenStream {
+    if by_reference {
+        quote!(let #pattern = #reference;)
+    } else {
+        quote_spanned!(pattern.span()=> let #pattern = ::core::clone::Clone::clone(#reference);)
     }
 }

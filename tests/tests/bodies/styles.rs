@@ -147,3 +147,17 @@ fn swizzles_maps_and_an_array_made_a_vector() {
     }
     check(Mapped::new(-0.5), |t, x| mapped(t, x, -0.5));
 }
+
+#[test]
+fn parameters_that_cannot_be_cloned_beside_a_leaf_of_the_state() {
+    struct Limit(f64);
+
+    #[runge_kutta]
+    fn limited(t: f64, x: &Vector2<f64>, law: impl Fn(f64) -> f64, limit: Limit, gain: f64) -> Vector2<f64> {
+        if limit.0 < 0.0 {
+            return Vector2::zeros();
+        }
+        vector![x.y, t + gain * law(x.x).min(limit.0)]
+    }
+    check(Limited::new(f64::cos, Limit(2.0), -3.0), |t, x| limited(t, &x, f64::cos, Limit(2.0), -3.0));
+}

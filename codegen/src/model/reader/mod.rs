@@ -66,7 +66,7 @@ pub fn read(function: &ItemFn, signature: Signature) -> Result<Model> {
     };
     let value = value.matrix().ok_or_else(|| Error::new_spanned(body, "expected numbers as the result"))?;
     let Reader { graph, leaves, replay, pieces, .. } = reader;
-    Ok(Model { signature, graph, value, leaves, replay, pieces })
+    Ok(Model { signature, body: body.clone(), graph, value, leaves, replay, pieces })
 }
 
 /// The body with `value` in place of a final `return value;`.
