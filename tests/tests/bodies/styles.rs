@@ -142,7 +142,7 @@ fn swizzles_maps_and_an_array_made_a_vector() {
     #[anadromic(order = 4)]
     fn mapped(t: f64, x: Vector3<f64>, gain: f64) -> Vector3<f64> {
         let drive = vector![t, 2.0 * t].map(f64::sin).map(|wave| wave + (gain * wave).abs());
-        let pair = x.zx().map(|x| gain * x) + drive;
+        let pair = x.zx().map(|x| gain * x) + drive - t * Vector2::y();
         [pair.x, pair.y, x.yzx().x].into()
     }
     check(Mapped::new(-0.5), |t, x| mapped(t, x, -0.5));

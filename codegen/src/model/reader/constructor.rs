@@ -104,6 +104,10 @@ impl Reader {
         Ok(Value::Matrix(match (name, arguments.as_slice()) {
             ("zeros", []) => Matrix::zeros(rows, cols),
             ("identity", []) => Matrix::identity(rows, cols),
+            ("x" | "y" | "z" | "w" | "a" | "b", []) if cols == 1 => {
+                let axis = "xyzwab".find(name);
+                Matrix::from_fn(rows, 1, |i, _| if Some(i) == axis { Id::ONE } else { Id::ZERO })
+            }
             ("new", entries) if entries.len() == rows * cols => {
                 return self.by_rows((rows, cols), entries.iter().copied());
             }
