@@ -11,13 +11,14 @@ pub struct Obstacles {
     /// Factors of divisors that depend on the state. Where one is zero there may be a pole.
     pub divisors: Vec<Id>,
     /// For each bump such as e^(−u²), 1/cosh u or 1/(k + u²): u, the bump, and its value at u = 0.
+    /// A front such as tanh u or 1/(1 + eᵘ) counts as the bump 1/(1 + u²).
     pub peaks: Vec<[Id; 3]>,
 }
 
 impl Obstacles {
     pub fn of(graph: &mut Graph, roots: &[Id]) -> Self {
         let (mut divisors, mut bumps) = (BTreeSet::new(), BTreeSet::new());
-        let mut hidden = BTreeSet::new();
+        let (mut fronts, mut hidden) = (BTreeSet::new(), BTreeSet::new());
         for id in graph.reachable(roots) {
             let node = graph.node(id);
             let is_leaf = matches!(node, Node::Symbol(Symbol::Leaf { .. }));
@@ -32,6 +33,10 @@ impl Obstacles {
                     bumps.insert(id);
                     continue;
                 }
+                Node::Call(Function::Tanh | Function::Atan, u) if watched(id) => {
+                    fronts.insert(u);
+                    continue;
+                }
                 _ => continue,
             };
             divisors.extend(factors(graph, divisor).into_iter().filter(|&id| watched(id)));
@@ -39,11 +44,21 @@ impl Obstacles {
 
         let mut peaks = Vec::new();
         for &divisor in &divisors {
+            fronts.extend(graph.reachable(&[divisor]).into_iter().filter_map(|id| match graph.node(id) {
+                Node::Call(Function::Exp, u) if !graph.is_complex(u) => Some(u),
+                _ => None,
+            }));
             let bump = graph.div(Id::ONE, divisor);
             // One such as 1/(x² + y²) is felt from afar.
             peaks.extend(centres(graph, bump).into_iter().filter(|peak| !graph.dependence(peak[2]).state));
         }
         peaks.extend(bumps.into_iter().flat_map(|bump| centres(graph, bump)));
+        // One front shows in the error estimate, but two in time can make a pulse between them.
+        fronts.retain(|&u| graph.dependence(u) == Dependence::TIME);
+        for u in fronts {
+            let spread = graph.dot([(Id::ONE, Id::ONE), (u, u)]);
+            peaks.push([u, graph.div(Id::ONE, spread), Id::ONE]);
+        }
         let can_vanish = |&id: &Id| !matches!(graph.node(id), Node::Call(Function::Exp | Function::Cosh, _));
         let divisors = divisors.into_iter().filter(|&id| graph.dependence(id).state).filter(can_vanish);
         Self { divisors: divisors.collect(), peaks }

@@ -67,6 +67,17 @@ fn pulses_in_the_body_are_found() {
 }
 
 #[test]
+fn so_are_windows_between_two_fronts() {
+    #[runge_kutta]
+    fn windows(t: f64, _y: f64) -> f64 {
+        let smooth = ((t - 5.3) / 1e-4).tanh() - ((t - 5.31) / 1e-4).tanh();
+        smooth + 1.0 / (1.0 + (1e2 * (2.1 - t)).exp()) - 1.0 / (1.0 + (1e2 * (2.11 - t)).exp())
+    }
+    let end = Windows::new().solve(0.0, 10.0, 0.0, loose()).unwrap().x;
+    assert!((end - 0.03).abs() < 1e-4, "{end}");
+}
+
+#[test]
 fn harmless_zeros_of_divisors_are_crossed() {
     #[runge_kutta]
     fn removable(_t: f64, y: Vector4<f64>) -> Vector4<f64> {
