@@ -89,6 +89,7 @@ fn struct_of_matrices_a_switch_and_a_power() {
 #[test]
 fn blocks_stacked_by_nalgebra() {
     #[anadromic(m = 2, symmetric)]
+    #[allow(clippy::toplevel_ref_arg, reason = "in the expansion of `stack!`")]
     fn hamiltonian(t: f64) -> Matrix4<f64> {
         let (a, identity) = (matrix![0.0, 1.0; -t, 0.0], Matrix2::<f64>::identity());
         stack![-a, identity; identity, a.transpose()]
