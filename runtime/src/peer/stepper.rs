@@ -11,7 +11,7 @@ use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::{Real, State, all_finite, larger, smaller};
-use crate::system::{first_step, from_entries, to_entries};
+use crate::system::{Chord, first_step, from_entries, to_entries};
 
 /// Under error control a step may shrink by this much, whatever the method, and still use the old stages.
 const LEAST_CHECKED_RATIO: f64 = 0.2;
@@ -117,6 +117,11 @@ where
             (new, linear.error(&step, &new, defects, tolerances, stats)?, Past::Started(h))
         };
         if error <= P::Real::one() {
+            let end = self.y + new.offsets[S - 1];
+            if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(self.problem.system(), stats)
+            {
+                return Ok(refusal);
+            }
             self.move_on(new, past);
             Ok(Trial::Accepted { error })
         } else {

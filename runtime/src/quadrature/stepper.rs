@@ -12,7 +12,7 @@ use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
 use crate::newton::Jacobian;
 use crate::scalar::{Real, Scalar, State, all_finite, smaller};
-use crate::system::{error_norm, finite_jacobian, first_step, from_entries, to_entries};
+use crate::system::{Chord, error_norm, finite_jacobian, first_step, from_entries, to_entries};
 
 /// A past step is of use if it is within this factor of the present one.
 const SPREAD: f64 = 8.0;
@@ -139,6 +139,9 @@ where
         let error = error_norm(&(end - guess).0, &self.y.0, &end.0, tolerances);
         if error.is_nan() || error > T::Real::one() {
             return Ok(Trial::Rejected { error });
+        }
+        if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(self.equation, stats) {
+            return Ok(refusal);
         }
         self.used.1 = sweeps.ok_or(ErrorKind::NoConvergence)?;
         let jacobian = finite_jacobian(self.equation, t + h, &end.0, stats)?;

@@ -133,3 +133,13 @@ fn a_pole_is_an_error_at_its_time() {
     run!(method = "rospeer", stages = 1);
     run!(method = "rospeer", stages = 3);
 }
+
+#[test]
+fn a_saturated_rate_stops_before_its_pole() {
+    #[peer]
+    fn uptake(_t: f64, y: f64) -> f64 {
+        -y / (1e-6 + y)
+    }
+    let end = Uptake::new().solve(0.0, 2.0, 1.0, Tolerance::new(1e-3, 1e-6)).unwrap().x;
+    assert!(end.abs() < 1e-6, "{end}");
+}

@@ -82,3 +82,13 @@ fn a_pole_is_an_error_at_its_time() {
     let error = Square::new().solve(0.0, 2.0, 1.0, Tolerance::new(1e-6, 1e-6)).unwrap_err();
     assert!((error.time() - 1.0).abs() < 1e-4, "{error}");
 }
+
+#[test]
+fn a_saturated_rate_stops_before_its_pole() {
+    #[quadrature(method = "QH1")]
+    fn uptake(_t: f64, y: f64) -> f64 {
+        -y / (1e-6 + y)
+    }
+    let end = Uptake::new().solve(0.0, 2.0, 1.0, Tolerance::new(1e-3, 1e-6)).unwrap().x;
+    assert!(end.abs() < 1e-6, "{end}");
+}
