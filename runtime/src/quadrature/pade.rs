@@ -33,7 +33,8 @@ pub struct Pade<T: Scalar, const N: usize, const P: usize> {
 impl<T: Scalar, const N: usize, const P: usize> Exponential<T, N> for Pade<T, N, P> {
     const FACTORISATIONS: usize = 1;
 
-    #[inline(always)]
+    // Unoptimised, inlined functions share no stack, and this one holds several matrices.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn new(z: &Square<T, Const<N>>, poles: &'static [Pole<T::Real>]) -> Result<Self, ErrorKind> {
         let mut factors = [const { None }; P];
         for (factor, pole) in factors.iter_mut().zip(poles) {
