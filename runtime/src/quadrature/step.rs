@@ -8,7 +8,7 @@ use super::interpolate::{factorial, interpolate};
 use super::method::{Approximation, Equation};
 use crate::driver::Stats;
 use crate::linalg::{Square, Vector};
-use crate::scalar::{Real, Scalar};
+use crate::scalar::{Real, Scalar, all_finite};
 
 /// y and its first three derivatives at one point.
 #[derive(Clone, Copy)]
@@ -18,13 +18,38 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     #[inline(always)]
     pub fn new(
         equation: &impl Equation<N, Scalar = T>,
-        t: T::Real,
+        (t, h): (T::Real, T::Real),
         y: Vector<T, N>,
         stats: &mut Stats,
     ) -> Self {
         stats.evaluations += 1;
         let [first, second, third] = equation.derivatives(t, &y.0);
-        Self([y, Vector(first), Vector(second), Vector(third)])
+        let jet = Self([y, Vector(first), Vector(second), Vector(third)]);
+        if all_finite(&second) & all_finite(&third) { jet } else { jet.by_limits(equation, (t, h), stats) }
+    }
+
+    /// The same, with limits from the side of `h` for higher derivatives that are 0/0, as those of v‖v‖ at rest.
+    #[cold]
+    #[inline(never)]
+    fn by_limits(
+        mut self,
+        equation: &impl Equation<N, Scalar = T>,
+        (t, h): (T::Real, T::Real),
+        stats: &mut Stats,
+    ) -> Self {
+        stats.evaluations += 2;
+        let [near, far] = [T::Real::one(), T::Real::of(16.0)].map(|factor| {
+            let nudge = factor * h * T::Real::epsilon().sqrt();
+            equation.derivatives(t + nudge, &(self.0[0] + self.0[1] * nudge).0)
+        });
+        for (k, i) in (1..3).flat_map(|k| (0..N).map(move |i| (k, i))) {
+            let (entry, bounded) =
+                (&mut self.0[k + 1].0[i], near[k][i].size() <= T::Real::of(1.1) * far[k][i].size());
+            if bounded && !entry.size().is_finite() {
+                *entry = near[k][i];
+            }
+        }
+        self
     }
 
     /// The same, with h as the unit of time.
@@ -132,7 +157,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
                 from_start += g.0[n] * weight;
                 continue;
             }
-            let jet = Jet::new(self.equation, self.t + c * self.h, u(c), stats);
+            let jet = Jet::new(self.equation, (self.t + c * self.h, self.h), u(c), stats);
             let term = jet.scaled(self.h).differenced(self.z, n, n).0[n] * weight;
             from_nodes += if c == one { term } else { self.flow(one - c, term) };
         }

@@ -76,7 +76,7 @@ where
         h: T::Real,
         stats: &mut Stats,
     ) -> Result<(Jet<T, N>, Square<T, Const<N>>), ErrorKind> {
-        let jet = *self.jet.get_or_insert_with(|| Jet::new(self.equation, t, self.y, stats));
+        let jet = *self.jet.get_or_insert_with(|| Jet::new(self.equation, (t, h), self.y, stats));
         let (a, _) = match &mut self.jacobian {
             Some(kept) => kept,
             slot => slot.insert((finite_jacobian(self.equation, t, &self.y.0, stats)?, 0)),

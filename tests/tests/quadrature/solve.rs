@@ -92,3 +92,13 @@ fn a_saturated_rate_stops_before_its_pole() {
     let end = Uptake::new().solve(0.0, 2.0, 1.0, Tolerance::new(1e-3, 1e-6)).unwrap().x;
     assert!(end.abs() < 1e-6, "{end}");
 }
+
+#[test]
+fn a_body_falls_from_rest_against_quadratic_drag() {
+    #[quadrature(method = "QH2")]
+    fn fall(_t: f64, v: Vector2<f64>) -> Vector2<f64> {
+        Vector2::y() - v * v.norm()
+    }
+    let end = Fall::new().solve(0.0, 1.0, Vector2::zeros(), Tolerance::new(1e-8, 1e-10)).unwrap().x;
+    assert!((end.y - 1.0_f64.tanh()).abs() < 1e-8, "{end}");
+}
