@@ -21,6 +21,9 @@ pub trait Scalar:
 
     #[doc(hidden)]
     const COMPLEX: bool;
+    /// Zero, where a constant is needed.
+    #[doc(hidden)]
+    const NOUGHT: Self;
     #[doc(hidden)]
     fn lift(real: Self::Real) -> Self;
     #[doc(hidden)]
@@ -67,6 +70,7 @@ macro_rules! real {
         impl Scalar for $float {
             type Real = Self;
             const COMPLEX: bool = false;
+            const NOUGHT: Self = 0.0;
 
             #[inline(always)]
             fn lift(real: Self) -> Self {
@@ -137,6 +141,7 @@ impl<R: Real> sealed::Sealed for Complex<R> {}
 impl<R: Real> Scalar for Complex<R> {
     type Real = R;
     const COMPLEX: bool = true;
+    const NOUGHT: Self = Self::new(R::NOUGHT, R::NOUGHT);
 
     #[inline(always)]
     fn lift(real: R) -> Self {

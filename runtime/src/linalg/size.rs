@@ -5,6 +5,9 @@ use alloc::{vec, vec::Vec};
 
 use nalgebra::{Const, Dim};
 
+use super::Square;
+use crate::scalar::Scalar;
+
 /// A number of rows or columns: nalgebra's `Const<N>`, or `Dyn` with `alloc`.
 pub trait Size: Dim {
     /// The number, if it is known at compile time.
@@ -19,6 +22,14 @@ pub trait Size: Dim {
     /// Storage for `R` rows of this many items.
     #[doc(hidden)]
     type Rows<T: Copy, const R: usize>: Buffer<T>;
+
+    /// Lends `work` `COUNT` square matrices of zeros. Returned instead, they would be copied on the
+    /// stack several times over in an unoptimised build.
+    #[doc(hidden)]
+    fn with_room<T: Scalar, Out, const COUNT: usize>(
+        self,
+        work: impl FnOnce(&mut [Square<T, Self>]) -> Out,
+    ) -> Out;
 
     /// A list of this size with every item equal to `value`.
     #[doc(hidden)]
@@ -43,6 +54,14 @@ impl<const N: usize> Size for Const<N> {
     type List<T: Copy> = [[T; N]; 1];
     type Grid<T: Copy, C: Size> = C::Rows<T, N>;
     type Rows<T: Copy, const R: usize> = [[T; N]; R];
+
+    #[inline]
+    fn with_room<T: Scalar, Out, const COUNT: usize>(
+        self,
+        work: impl FnOnce(&mut [Square<T, Self>]) -> Out,
+    ) -> Out {
+        work(&mut [const { Square::from_rows([[T::NOUGHT; N]; N]) }; COUNT])
+    }
 }
 
 impl<T: Copy, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
@@ -66,6 +85,13 @@ impl Size for nalgebra::Dyn {
     type List<T: Copy> = Vec<T>;
     type Grid<T: Copy, C: Size> = Vec<T>;
     type Rows<T: Copy, const R: usize> = Vec<T>;
+
+    fn with_room<T: Scalar, Out, const COUNT: usize>(
+        self,
+        work: impl FnOnce(&mut [Square<T, Self>]) -> Out,
+    ) -> Out {
+        work(&mut vec![Square::zeros(self, self); COUNT])
+    }
 }
 
 #[cfg(feature = "alloc")]

@@ -58,7 +58,7 @@ pub use stability::StepCheck;
 /// What generated code calls.
 #[doc(hidden)]
 pub mod generated {
-    pub use super::expansion::{Expansion, Sparse, dense, sparse_rational, sparse_series, tanh, words};
+    pub use super::expansion::{Expansion, Sparse, dense_fixed, sparse_rational, sparse_series, tanh, words};
     pub use super::jets::{Jets, Recent, Stencil, conceals_pulse, sample};
     pub use super::kernel::{Kernel, Step, Traits};
     pub use super::scheme::{Form, Formula, Method, Route, Scheme, Word};

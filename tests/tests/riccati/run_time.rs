@@ -92,3 +92,24 @@ fn shapes_that_do_not_fit_are_errors() {
         assert!(matches!(result.unwrap_err().kind(), ErrorKind::ShapeMismatch(_)));
     }
 }
+
+#[test]
+fn fixed_size_with_no_zeros_to_see_agrees() {
+    type Big = SMatrix<f64, 12, 12>;
+    fn plant(t: f64) -> Big {
+        Big::from_fn(|i, j| if i.abs_diff(j) < 3 { (t + (i + 2 * j) as f64).sin() } else { 0.0 })
+    }
+    #[anadromic]
+    fn generated(t: f64, x: SMatrix<f64, 12, 12>) -> SMatrix<f64, 12, 12> {
+        let a: SMatrix<f64, 12, 12> = plant(t);
+        a.transpose() * x + x * a - x * x + SMatrix::<f64, 12, 12>::identity()
+    }
+    let blocks = |t| {
+        dynamic(
+            anadromic::nalgebra::stack![-plant(t), Big::identity(); Big::identity(), plant(t).transpose()],
+        )
+    };
+    let by_words = Equation::varying(12, 12, blocks).unwrap().method(method!(method = "odr6b"));
+    let x = Generated::new().solve(0.0, 1.0, Big::zeros(), tolerance(1e-10)).unwrap().x;
+    assert!(distance(&dynamic(x), &by_words.integrate(0.0, 1.0, 40, DMatrix::zeros(12, 12)).unwrap()) < 1e-8);
+}

@@ -181,19 +181,17 @@ impl Writer<'_> {
         let (size, degree, terms) = (self.coefficients.size(), method.degree(), method.order / 2);
         let (precision, product) = (Some(self.emitter.precision()), Cost::operations(2 * size.pow(3)));
         let division = product.times(if method.form == Form::Series { terms * (terms - 1) / 2 } else { 0 });
-        let whole = if jets == 0 {
-            quote!([self.matrix(t)?.scaled(h)])
-        } else {
-            let weights = (0..jets).map(|j| (if j == 0 { quote!(h) } else { quote!(0.0) }, count(j)));
-            let jets = weights.map(|(weight, j)| quote!(self.__assemble(#weight, &mu[#j])));
-            quote!([#(#jets),*])
-        };
+        let jet = quote!(|j| self.__assemble(if j == 0 { h } else { 0.0 }, &mu[j]));
         if jets == 0 && method.form == Form::Series {
             let coefficients = tables::tanh_coefficients(terms, precision);
             (quote!(rt::riccati::tanh(self.matrix(t)?.scaled(h), #coefficients)), product.times(terms))
         } else if method.differences.is_some() {
             let (words, products) = tables::words(method, precision);
-            (quote!(rt::riccati::words(&#whole, #words)), product.times(products))
+            let length = count(jets);
+            (
+                quote!(rt::riccati::words(&::core::array::from_fn::<_, #length, _>(#jet), #words)),
+                product.times(products),
+            )
         } else if let Some(sparse) = Product::new(self.coefficients) {
             self.sparse.get_or_insert_with(|| sparse.tokens(self.emitter));
             let function =
@@ -204,10 +202,20 @@ impl Writer<'_> {
                 sparse.cost(degree, jets) + division,
             )
         } else {
-            let (length, products) = (count(degree), (0..degree).map(|k| k.min(jets.max(1))).sum());
-            let room =
-                quote!(::core::array::from_fn::<_, #length, _>(|_| rt::Mat::zeros(rt::Const, rt::Const)));
-            (quote!(rt::riccati::dense(&#whole, &mut #room)), product.times(products) + division)
+            let jet = if jets == 0 {
+                quote!({
+                    let a = self.matrix(t)?;
+                    move |_| a.scaled(h)
+                })
+            } else {
+                jet
+            };
+            let (length, room) = (count(jets.max(1)), count(jets.max(1) + degree));
+            let products = (0..degree).map(|k| k.min(jets.max(1))).sum();
+            (
+                quote!(rt::riccati::dense_fixed::<_, _, #room>(#length, #jet)),
+                product.times(products) + division,
+            )
         }
     }
 }

@@ -57,6 +57,7 @@ const ROSENBROCK: [(&[i64], i64); MOST_STAGES - 1] =
 
 impl Peer {
     /// Every named method, form by form.
+    #[cfg(test)]
     pub fn all_named() -> impl Iterator<Item = Self> {
         Form::ALL.into_iter().flat_map(|form| (1..).map_while(move |stages| Self::named(form, stages)))
     }

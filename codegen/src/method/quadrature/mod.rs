@@ -172,6 +172,7 @@ impl Quadrature {
     }
 
     /// The named methods, each with its name.
+    #[cfg(test)]
     pub fn named() -> impl Iterator<Item = (&'static str, Self)> {
         Family::NAMED.into_iter().filter_map(|(name, family)| Some((name, Self::new(family).ok()?)))
     }

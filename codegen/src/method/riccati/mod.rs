@@ -19,7 +19,7 @@ pub use free::Words;
 pub use recurrence::{Algebra, propagator, series, tanh};
 pub use route::{composition, extrapolation};
 pub use stencil::{Differences, Stencil};
-pub use table::{NAMED, Named};
+pub use table::NAMED;
 
 /// The highest order of the series and of the rational form.
 pub const HIGHEST_ORDER: usize = 24;

@@ -26,7 +26,7 @@ fn every_row_of_table_3_1_has_its_order() {
 
 #[test]
 fn odr6c_as_printed_is_refused() {
-    let printed = Named { terms: table::WITH_3_34, ..NAMED[7] };
+    let printed = table::Named { terms: table::WITH_3_34, ..NAMED[7] };
     let complaint = printed.descriptor().err().unwrap();
     assert!(complaint.contains("Ã2 the word `A0*A3`"), "{complaint}");
 }

@@ -119,8 +119,8 @@ where
         step: &mut Step<T>,
         recent: &mut Self::Memory,
     ) -> Result<Expansion<Square<T, Twice<N>>>, ErrorKind> {
-        let size = self.states.add(self.states);
-        let mut room: [_; STANDARD_ORDER / 2 * 3] = core::array::from_fn(|_| Mat::zeros(size, size));
-        Method::standard().fixed.sampled(step, recent, |t| self.matrix(t), &mut room)
+        self.states.add(self.states).with_room::<_, _, { STANDARD_ORDER / 2 * 3 }>(|room| {
+            Method::standard().fixed.sampled(step, recent, |t| self.matrix(t), room)
+        })
     }
 }

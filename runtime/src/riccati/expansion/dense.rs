@@ -1,5 +1,6 @@
 //! Formulas by whole matrix products, for coefficients with few zeros or of run-time size.
 
+use nalgebra::Const;
 use num_traits::{Float, One};
 
 use super::Expansion;
@@ -61,4 +62,17 @@ pub fn words<T: Scalar, D: Size>(jets: &[Square<T, D>], words: &[Word<T::Real>])
         }
     }
     Expansion { even: None, odd, error }
+}
+
+/// [`dense`] for `count` jets of a fixed size, with `ROOM` for them and the Uₖ together.
+#[inline]
+pub fn dense_fixed<T: Scalar, const D: usize, const ROOM: usize>(
+    count: usize,
+    jet: impl Fn(usize) -> Square<T, Const<D>>,
+) -> Expansion<Square<T, Const<D>>> {
+    Const::<D>.with_room::<_, _, ROOM>(|room| {
+        let (jets, u) = room.split_at_mut(count);
+        jets.iter_mut().enumerate().for_each(|(j, slot)| *slot = jet(j));
+        dense(jets, u)
+    })
 }

@@ -9,7 +9,7 @@ mod pattern;
 mod sampled;
 mod sparse;
 
-pub use dense::{dense, tanh, words};
+pub use dense::{dense, dense_fixed, tanh, words};
 use num_traits::One;
 pub use sampled::STANDARD_ORDER;
 pub use sparse::{Sparse, sparse_rational, sparse_series};

@@ -42,7 +42,7 @@ pub fn sparse_series<T: Scalar, const D: usize, const MU: usize, const COUNT: us
     h: T::Real,
     mu: &[Mat<T, Const<1>, Const<MU>>],
 ) -> Expansion<Square<T, Const<D>>> {
-    let mut u: [_; COUNT] = core::array::from_fn(|_| Mat::zeros(Const, Const));
+    let mut u = [const { Mat::from_rows([[T::NOUGHT; D]; D]) }; COUNT];
     propagate::<T, D, MU, COUNT>(a, h, mu, &mut u);
     Expansion::divided(&mut u[1..])
 }
