@@ -88,21 +88,27 @@ impl<'a> Rest<'a> {
 
     fn atom(&mut self) -> Result<String, String> {
         match self.0.trim_start().chars().next() {
-            Some('(') => self.arguments(1),
+            Some('(') => self.arguments(None),
             Some('0'..='9' | '.') => self.number(),
             Some(first) if first.is_alphabetic() => self.name(),
             _ => Err(self.expected("a number, t, a function or `(`")),
         }
     }
 
-    fn arguments(&mut self, count: usize) -> Result<String, String> {
-        let mut list = String::new();
-        for opening in ['(', ','].into_iter().take(count) {
-            list.push(self.take(&[opening]).ok_or_else(|| self.expected(&format!("`{opening}`")))?);
-            list += &self.sum()?;
+    /// The sum after `(` or `,`.
+    fn after(&mut self, opening: char) -> Result<String, String> {
+        self.take(&[opening]).ok_or_else(|| self.expected(&format!("`{opening}`")))?;
+        self.sum()
+    }
+
+    /// One argument, or two with the name of their function between them: exmex miscounts nested commas.
+    fn arguments(&mut self, between: Option<&str>) -> Result<String, String> {
+        let mut list = self.after('(')?;
+        if let Some(name) = between {
+            list = format!("{list} {name} {}", self.after(',')?);
         }
-        list.push(self.take(&[')']).ok_or_else(|| self.expected("`)`"))?);
-        Ok(list)
+        self.take(&[')']).ok_or_else(|| self.expected("`)`"))?;
+        Ok(format!("({list})"))
     }
 
     fn number(&mut self) -> Result<String, String> {
@@ -117,12 +123,12 @@ impl<'a> Rest<'a> {
 
     fn name(&mut self) -> Result<String, String> {
         let name = self.take_while(|next| next.is_alphanumeric() || next == '_');
-        let count = match name {
+        let binary = match name {
             "t" => return Ok("(t)".into()),
             "pi" | "π" => return Ok(format!("({PI})")),
             "e" => return Ok(format!("({E})")),
-            "min" | "max" | "atan2" => 2,
-            _ => 1,
+            "min" | "max" | "atan2" => true,
+            _ => false,
         };
         let name = if name == "sign" { "signum" } else { name };
         let is_function = |operator: &exmex::Operator<f64>| {
@@ -133,7 +139,7 @@ impl<'a> Rest<'a> {
                 "`{name}` is unknown: a formula has t, pi, e, and functions such as sin and exp"
             ));
         }
-        Ok(format!("({name}{})", self.arguments(count)?))
+        if binary { self.arguments(Some(name)) } else { Ok(format!("({name}{})", self.arguments(None)?)) }
     }
 }
 

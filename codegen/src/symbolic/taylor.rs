@@ -104,6 +104,11 @@ mod tests {
 
     #[test]
     fn derivatives_and_taylor_coefficients_agree_with_exmex() {
+        // Unoptimised, exmex needs more stack than a test has.
+        std::thread::Builder::new().stack_size(64 << 20).spawn(compare_with_exmex).unwrap().join().unwrap();
+    }
+
+    fn compare_with_exmex() {
         for (rust, formula) in FORMULAS {
             let body: syn::Expr = syn::parse_str(rust).unwrap();
             let Model { mut graph, value, .. } = Model::of(quote!(fn f(t: f64, x: f64) -> f64 { #body }));

@@ -22,7 +22,7 @@ pub struct Blocks {
 pub fn recognise(model: &mut Model, mirror: Option<Mirror>, gauge: Gauge) -> Result<Blocks> {
     if let Some(leaf) = model.state_leaf() {
         let message = format!(
-            "the macro cannot see how this depends on the state; write it out as {FORM}, or use `#[runge_kutta]`"
+            "the macro cannot see how this depends on the state; write it out as {FORM}, with no early `return`, or use `#[runge_kutta]`"
         );
         return Err(Error::new_spanned(&leaf.source, message));
     }
