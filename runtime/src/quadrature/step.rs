@@ -170,7 +170,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
         v + self.exponential.response(&[self.z * v])(c)
     }
 
-    /// e^(cZ)v in pieces no longer than a step, beyond which P(c, z)/Q(z) magnifies stiff modes.
+    /// e^(cZ)v in pieces of at most a step, beyond which P(c, z)/Q(z) magnifies stiff modes.
     fn long_flow(&self, c: T::Real, v: Vector<T, N>) -> Vector<T, N> {
         let pieces = (c + T::Real::of(0.99)).to_usize().unwrap_or(1);
         (0..pieces).fold(v, |v, _| self.flow(c / T::Real::count(pieces), v))

@@ -94,6 +94,7 @@ fn shapes_that_do_not_fit_are_errors() {
 }
 
 #[test]
+#[allow(clippy::toplevel_ref_arg)] // nalgebra's `stack!` has one.
 fn fixed_size_with_no_zeros_to_see_agrees() {
     type Big = SMatrix<f64, 12, 12>;
     fn plant(t: f64) -> Big {

@@ -64,7 +64,7 @@ pub fn words<T: Scalar, D: Size>(jets: &[Square<T, D>], words: &[Word<T::Real>])
     Expansion { even: None, odd, error }
 }
 
-/// [`dense`] for `count` jets of a fixed size, with `ROOM` for them and the Uₖ together.
+/// The series or the rational form for `count` jets of a fixed size, with `ROOM` for them and the Uₖ together.
 #[inline]
 pub fn dense_fixed<T: Scalar, const D: usize, const ROOM: usize>(
     count: usize,
