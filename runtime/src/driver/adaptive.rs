@@ -18,6 +18,8 @@ pub(crate) struct March<'a, S: Solver + ?Sized + 'a> {
     /// The length of step to try next.
     proposal: Option<S::Real>,
     on_stop: bool,
+    /// Whether every step had no error at all, so that a tighter tolerance would change nothing.
+    exact: bool,
 }
 
 impl<'a, S: Solver + ?Sized> March<'a, S> {
@@ -37,6 +39,7 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
             controller: Controller::new(),
             proposal: options.first_step,
             on_stop: options.is_stop(t0),
+            exact: true,
         })
     }
 
@@ -98,6 +101,7 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
                     }
                     self.proposal = Some(length * self.stepper.step_ratio(wanted));
                     self.stats.steps += 1;
+                    self.exact &= error.is_zero();
                     self.t = next;
                     return Ok(());
                 }
@@ -173,7 +177,8 @@ pub(super) fn solve<S: Solver + ?Sized>(
         stats = march.stats;
         let x = march.state()?;
         // Each round divides the factor by at least 8, so that this ends.
-        let (amplification, factor) = (march.stepper.amplification(), options.tolerances.factor());
+        let amplification = if march.exact { S::Real::one() } else { march.stepper.amplification() };
+        let factor = options.tolerances.factor();
         if !(amplification * factor > S::Real::of(8.0) && factor > S::Real::epsilon()) {
             return Ok(Solution { x, stats });
         }

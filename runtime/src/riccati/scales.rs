@@ -2,7 +2,7 @@
 
 use num_traits::{Float, Zero};
 
-use crate::linalg::{Buffer, Mat, Size, Square};
+use crate::linalg::{Buffer, Size, Square};
 use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// Balancing settles in a few sweeps; this only bounds the work.
@@ -49,14 +49,18 @@ impl<R: Real, D: Size> Scales<R, D> {
         }
     }
 
-    /// aᵢⱼ·wⱼ/wᵢ.
-    pub fn balanced<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> Square<T, D> {
-        similar(a, self.inverses.items(), self.weights.items())
+    /// factor·aᵢⱼ·wⱼ/wᵢ.
+    #[inline]
+    pub fn balanced<T: Scalar<Real = R>>(&self, a: &Square<T, D>, factor: R) -> Square<T, D> {
+        let mut balanced = a.scaled(factor);
+        rescale(&mut balanced, self.inverses.items(), self.weights.items());
+        balanced
     }
 
-    /// The inverse of [`Self::balanced`].
-    pub fn restored<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> Square<T, D> {
-        similar(a, self.weights.items(), self.inverses.items())
+    /// Undoes the scaling of [`Self::balanced`].
+    #[inline]
+    pub fn restore<T: Scalar<Real = R>>(&self, a: &mut Square<T, D>) {
+        rescale(a, self.weights.items(), self.inverses.items());
     }
 
     /// The largest column sum of the balanced matrix.
@@ -76,8 +80,11 @@ impl<R: Real, D: Size> Scales<R, D> {
     }
 }
 
-fn similar<T: Scalar, D: Size>(a: &Square<T, D>, left: &[T::Real], right: &[T::Real]) -> Square<T, D> {
-    Mat::from_fn(a.rows(), a.cols(), |i, j| a[(i, j)].scaled(left[i] * right[j]))
+#[inline]
+fn rescale<T: Scalar, D: Size>(a: &mut Square<T, D>, left: &[T::Real], right: &[T::Real]) {
+    for (i, &left) in left.iter().enumerate() {
+        a.row_mut(i).iter_mut().zip(right).for_each(|(entry, &right)| *entry = entry.scaled(left * right));
+    }
 }
 
 /// √Σ|aᵢⱼ·aⱼᵢ|: a size like that of the eigenvalues, which no scaling changes.
@@ -92,6 +99,7 @@ mod tests {
     use nalgebra::Const;
 
     use super::*;
+    use crate::linalg::Mat;
 
     #[test]
     fn balancing_finds_the_size_of_the_equilibrium() {

@@ -52,7 +52,7 @@ pub struct Case {
 }
 
 impl Case {
-    /// `FLAT` is N² + 1: the peers carry time as a state.
+    /// `FLAT` is N², or one more if the peers must carry time as a state.
     fn new<const N: usize, const FLAT: usize>(
         name: &'static str,
         bare: impl Solver<Real = f64, State = SMatrix<f64, N, N>> + 'static,
@@ -61,7 +61,7 @@ impl Case {
     ) -> Self {
         let entrants = [ours("anadromic", bare), ours("anadromic, order 6", sixth)];
         let entrants = entrants.into_iter().chain(peers::all::<FLAT>(rhs)).collect();
-        Self { name, entrants, reference: peers::reference(rhs, FLAT) }
+        Self { name, entrants, reference: peers::reference(rhs, N * N) }
     }
 }
 

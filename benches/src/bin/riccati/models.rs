@@ -1,6 +1,5 @@
 //! The equations X′ = aᵀX + Xa − X·b·bᵀ·X + I, as a user of each solver would write them.
 
-use std::array::from_fn;
 use std::hint::black_box;
 
 use anadromic::prelude::*;
@@ -25,26 +24,50 @@ fn hidden<const N: usize>(a: &SMatrix<f64, N, N>, t: f64) -> SMatrix<f64, N, N> 
 }
 
 /// The peers' right-hand side. With X symmetric, `scale`·aᵀX is its one n×n product.
-#[inline(always)]
-fn flat<const N: usize>(
+///
+/// Plain loops over whole arrays, not inlined, are twice as fast in Dop853 as iterators over slices.
+#[inline(never)]
+#[allow(clippy::needless_range_loop)]
+fn flat<const N: usize, const G: usize>(
     scale: f64,
     columns: &[[f64; N]; N],
-    gains: &[[f64; N]],
+    gains: &[[f64; N]; G],
+    x: &[[f64; N]; N],
+    slope: &mut [[f64; N]; N],
+) {
+    let mut product = [[0.0; N]; N];
+    for i in 0..N {
+        let mut sum = [0.0; N];
+        for k in 0..N {
+            for j in 0..N {
+                sum[j] += columns[i][k] * x[k][j];
+            }
+        }
+        product[i] = sum;
+    }
+    for i in 0..N {
+        for j in 0..N {
+            slope[i][j] = scale * (product[i][j] + product[j][i]);
+            for gain in gains {
+                slope[i][j] -= gain[i] * gain[j];
+            }
+        }
+        slope[i][i] += 1.0;
+    }
+}
+
+/// [`flat`] on a solver's slices, with the gains b·X from `gains`.
+#[inline(always)]
+fn on_slices<const N: usize, const G: usize>(
+    scale: f64,
+    a: &SMatrix<f64, N, N>,
+    gains: impl Fn(&[[f64; N]; N]) -> [[f64; N]; G],
     x: &[f64],
     slope: &mut [f64],
 ) {
-    let (x, slope) = (&x.as_chunks::<N>().0[..N], &mut slope.as_chunks_mut::<N>().0[..N]);
-    let mut product = [[0.0; N]; N];
-    for (sum, column) in product.iter_mut().zip(columns) {
-        for (weight, row) in column.iter().zip(x) {
-            sum.iter_mut().zip(row).for_each(|(sum, entry)| *sum += weight * entry);
-        }
-    }
-    for (i, row) in slope.iter_mut().enumerate() {
-        *row = from_fn(|j| {
-            scale * (product[i][j] + product[j][i]) - gains.iter().map(|k| k[i] * k[j]).sum::<f64>()
-        });
-        row[i] += 1.0;
+    if let (Some(x), Some(slope)) = (x.as_chunks().0.first_chunk(), slope.as_chunks_mut().0.first_chunk_mut())
+    {
+        flat(scale, &a.data.0, &gains(x), x, slope);
     }
 }
 
@@ -54,23 +77,23 @@ fn chain_matrix<const N: usize>() -> SMatrix<f64, N, N> {
 
 fn flat_chain<const N: usize>(scale: impl Fn(f64) -> f64 + Copy + 'static) -> impl Rhs {
     let a = chain_matrix::<N>();
-    move |t, x: &[f64], slope: &mut [f64]| flat(scale(t), &a.data.0, &x.as_chunks().0[N - 1..N], x, slope)
+    move |t, x: &[f64], slope: &mut [f64]| on_slices(scale(t), &a, |x| [x[N - 1]], x, slope)
 }
 
 /// Two solvers of one function, and the case that races them against `$rhs`.
 macro_rules! case {
-    ($name:literal, $n:literal, $values:tt, $rhs:expr, fn $arguments:tt $body:block) => {{
+    ($name:literal, $n:literal, $varies:expr, $values:tt, $rhs:expr, fn $arguments:tt $body:block) => {{
         #[anadromic]
         fn bare $arguments -> SMatrix<f64, $n, $n> $body
         #[anadromic(order = 6)]
         fn sixth $arguments -> SMatrix<f64, $n, $n> $body
-        Case::new::<$n, { $n * $n + 1 }>($name, Bare::new $values, Sixth::new $values, $rhs)
+        Case::new::<$n, { $n * $n + $varies as usize }>($name, Bare::new $values, Sixth::new $values, $rhs)
     }};
 }
 
 macro_rules! chain {
     ($name:literal, $n:literal, $k:literal, $swing:literal, $scale:expr) => {
-        case!($name, $n, (), flat_chain::<$n>($scale), fn(t: f64, x: SMatrix<f64, $n, $n>) {
+        case!($name, $n, $swing != 0.0, (), flat_chain::<$n>($scale), fn(t: f64, x: SMatrix<f64, $n, $n>) {
             let mut a = SMatrix::<f64, $n, $n>::zeros();
             for i in 0..$k {
                 (a[(i, $k + i)], a[($k + i, i)], a[($k + i, $k + i)]) = (1.0, -2.0, -0.2);
@@ -95,10 +118,7 @@ fn dense() -> (Matrix6<f64>, Matrix6<f64>, Matrix6x2<f64>) {
 }
 
 fn flat_dense(a: impl Fn(f64) -> Matrix6<f64> + Copy + 'static, b: Matrix6x2<f64>) -> impl Rhs {
-    move |t, x: &[f64], slope: &mut [f64]| {
-        let gains = Matrix6::from_column_slice(&x[..36]) * b;
-        flat(1.0, &a(t).data.0, &gains.data.0, x, slope);
-    }
+    move |t, x: &[f64], slope: &mut [f64]| on_slices(1.0, &a(t), |x| (Matrix6::from(*x) * b).data.0, x, slope)
 }
 
 pub fn constant_cases() -> [Case; 4] {
@@ -107,7 +127,7 @@ pub fn constant_cases() -> [Case; 4] {
         chain!("chain-4", 4, 2, 0.0, |_| 1.0),
         chain!("chain-6", 6, 3, 0.0, |_| 1.0),
         chain!("chain-12", 12, 6, 0.0, |_| 1.0),
-        case!("dense-6", 6, (a, b), flat_dense(move |_| a, b), fn(_t: f64, x: Matrix6<f64>, a: Matrix6<f64>, b: Matrix6x2<f64>) {
+        case!("dense-6", 6, false, (a, b), flat_dense(move |_| a, b), fn(_t: f64, x: Matrix6<f64>, a: Matrix6<f64>, b: Matrix6x2<f64>) {
             a.transpose() * x + x * a - x * b * b.transpose() * x + Matrix6::identity()
         }),
     ]
@@ -121,7 +141,7 @@ pub fn varying_cases() -> [Case; 4] {
         chain!("chain-12-varying", 12, 6, 0.5, swing),
         case!(
             "dense-6-varying",
-            6,
+            6, true,
             (a, d, b),
             flat_dense(move |t| a + (2.0 * t).sin() * d, b),
             fn(t: f64, x: Matrix6<f64>, a: Matrix6<f64>, d: Matrix6<f64>, b: Matrix6x2<f64>) {
@@ -135,8 +155,8 @@ pub fn varying_cases() -> [Case; 4] {
 macro_rules! opaque {
     ($name:literal, $n:literal) => {{
         let a = chain_matrix::<$n>();
-        let rhs = move |t, x: &[f64], slope: &mut [f64]| flat(1.0, &hidden(&a, t).data.0, &x.as_chunks().0[$n - 1..$n], x, slope);
-        case!($name, $n, (a), rhs, fn(t: f64, x: SMatrix<f64, $n, $n>, plan: SMatrix<f64, $n, $n>) {
+        let rhs = move |t, x: &[f64], slope: &mut [f64]| on_slices(1.0, &hidden(&a, t), |x| [x[$n - 1]], x, slope);
+        case!($name, $n, true, (a), rhs, fn(t: f64, x: SMatrix<f64, $n, $n>, plan: SMatrix<f64, $n, $n>) {
             let a: SMatrix<f64, $n, $n> = hidden(&plan, t);
             let mut b = SVector::<f64, $n>::zeros();
             b[$n - 1] = 1.0;

@@ -15,21 +15,21 @@ pub trait Rhs: Fn(f64, &[f64], &mut [f64]) + Copy + 'static {}
 
 impl<F: Fn(f64, &[f64], &mut [f64]) + Copy + 'static> Rhs for F {}
 
-/// An equation with time as its last state. ode_solvers' Dop853 has a wrong node, and fails if f depends on t.
+/// An equation with time as its last state, if it needs time. ode_solvers' Dop853 has a wrong node, and fails if f depends on t.
 pub struct Autonomous<F>(pub F);
 
 impl<F: Fn(f64, &[f64], &mut [f64])> Autonomous<F> {
     #[inline(always)]
-    pub fn slope(&self, y: &[f64], slope: &mut [f64]) {
-        let last = y.len() - 1;
-        self.0(y[last], &y[..last], &mut slope[..last]);
-        slope[last] = 1.0;
+    fn slope<const FLAT: usize>(&self, y: &[f64; FLAT], slope: &mut [f64; FLAT]) {
+        // If time is not carried, the equation ignores it, and its slope is overwritten.
+        slope[FLAT - 1] = 1.0;
+        self.0(y[FLAT - 1], y, slope);
     }
 }
 
 impl<F: Rhs, const FLAT: usize> System<f64, SVector<f64, FLAT>> for Autonomous<F> {
     fn system(&self, _: f64, y: &SVector<f64, FLAT>, slope: &mut SVector<f64, FLAT>) {
-        self.slope(y.as_slice(), slope.as_mut_slice());
+        self.slope(&y.data.0[0], &mut slope.data.0[0]);
     }
 }
 
@@ -45,7 +45,7 @@ pub fn all<const FLAT: usize>(rhs: impl Rhs) -> [Entrant<'static>; 3] {
         let mut solver = Dop853::new(Autonomous(rhs), 0.0, black_box(END), END, start, tolerance, tolerance);
         solver.set_output(OutputType::Sparse);
         let stats = solver.integrate().ok()?;
-        end.copy_from_slice(&solver.y_out().last()?.as_slice()[..FLAT - 1]);
+        end.copy_from_slice(&solver.y_out().last()?.as_slice()[..end.len()]);
         Some(stats.num_eval as usize)
     });
     let other_dop853 = Entrant::new("differential-equations DOP853", move |tolerance, end| {
@@ -53,7 +53,7 @@ pub fn all<const FLAT: usize>(rhs: impl Rhs) -> [Entrant<'static>; 3] {
         let (start, mut last) = (black_box([0.0; FLAT]), Last([0.0; FLAT]));
         let solution =
             solve_ode(&mut method, &Autonomous(rhs), 0.0, black_box(END), &start, &mut last).ok()?;
-        end.copy_from_slice(&last.0[..FLAT - 1]);
+        end.copy_from_slice(&last.0[..end.len()]);
         Some(solution.evals.function)
     });
     let tsit45 = Entrant::new("diffsol tsit45", move |tolerance, end| {
@@ -61,7 +61,7 @@ pub fn all<const FLAT: usize>(rhs: impl Rhs) -> [Entrant<'static>; 3] {
             .rtol(tolerance)
             .atol([tolerance])
             .rhs(|y, _, t, slope| rhs(t, y, slope))
-            .init(|_, _, y| y.fill(black_box(0.0)), FLAT - 1)
+            .init(|_, _, y| y.fill(black_box(0.0)), end.len())
             .build()
             .ok()?;
         let mut solver = problem.tsit45().ok()?;
@@ -74,10 +74,10 @@ pub fn all<const FLAT: usize>(rhs: impl Rhs) -> [Entrant<'static>; 3] {
 }
 
 /// The end by classical Runge–Kutta with many steps and a compensated sum, which favours no entrant.
-pub fn reference(rhs: impl Rhs, flat: usize) -> Vec<f64> {
+pub fn reference(rhs: impl Rhs, entries: usize) -> Vec<f64> {
     const STEPS: u32 = 20_000;
     let h = END / f64::from(STEPS);
-    let (mut x, mut lost) = (vec![0.0; flat - 1], vec![0.0; flat - 1]);
+    let (mut x, mut lost) = (vec![0.0; entries], vec![0.0; entries]);
     for t in (0..STEPS).map(|step| h * f64::from(step)) {
         let (mut slope, mut change) = (vec![0.0; x.len()], lost.clone());
         for (node, weight) in [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)] {

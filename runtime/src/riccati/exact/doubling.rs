@@ -45,8 +45,8 @@ impl<S: Space> Doubling<S> {
         let mut next = self.clone();
         next.g.add_product(&e.matrix, &gf);
         next.q.add_product(&f.matrix, &qe);
-        next.e.multiply(&we, Some(&g.times(&qe)));
-        next.f.multiply(&wf, Some(&q.times(&gf)));
+        next.e.multiply(Some([&we, &g.times(&qe)]));
+        next.f.multiply(Some([&wf, &q.times(&gf)]));
 
         // Only the product of their sizes matters, and a multiple of I in A drives them apart.
         let (e, f) = (largest(&next.e.matrix), largest(&next.f.matrix));

@@ -18,7 +18,7 @@ use super::scales::Scales;
 use super::space::{Space, Whole};
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Lu, Size, Square};
+use crate::linalg::{Buffer, Lu, Size, Square, dispatch};
 use crate::scalar::{Real, Scalar, larger};
 
 /// The norm of θ·A up to which [`exp_minus_identity`] is exact to rounding.
@@ -38,7 +38,7 @@ pub fn flow<S: Space>(
     while norm * short.abs() > S::Real::of(RADIUS) {
         (short, doublings) = (short * S::Real::of(0.5), doublings + 1);
     }
-    let delta = exp_minus_identity(scales.balanced(a).scaled(short), &mut doublings);
+    let delta = exp_minus_identity(&scales.balanced(a, short), &mut doublings);
 
     let mut flow = squared(&delta, doublings, position.mirror.is_some());
     if flow.doublings > 2 {
@@ -47,7 +47,7 @@ pub fn flow<S: Space>(
             .unwrap_or(flow);
     }
     for half in flow.back.iter_mut().chain([&mut flow.forward]) {
-        *half = scales.restored(half);
+        scales.restore(half);
     }
     Ok((flow, doublings))
 }
@@ -68,7 +68,7 @@ fn squared<S: Space>(delta: &Whole<S>, mut doublings: u32, hamiltonian: bool) ->
         if larger(one, largest(&phi.matrix)) * shrinking > growth() {
             break;
         }
-        phi.multiply(&phi.matrix.clone(), None);
+        phi.multiply(None);
         doublings -= 1;
         inverse = inverse.filter(|_| doublings > 0).map(|inverse| inverse.times(&inverse));
     }
@@ -90,8 +90,8 @@ fn doubled<S: Space>(space: S, delta: &Whole<S>, mut doublings: u32) -> Option<F
 /// exp(a) − I by Taylor's series, four terms to a product (Paterson and Stockmeyer).
 ///
 /// The powers of `a` may show that the series also holds for twice `a`. Then that is taken, for one doubling less.
-fn exp_minus_identity<T: Scalar, D: Size>(a: Square<T, D>, doublings: &mut u32) -> Square<T, D> {
-    let square = a.times(&a);
+fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut u32) -> Square<T, D> {
+    let square = a.times(a);
     let (cube, mut fourth) = (a.times(&square), square.times(&square));
     let (unit, half) = (Scales::new(a.rows()), T::Real::of(RADIUS / 2.0));
     let twice = *doublings > 0
@@ -105,23 +105,36 @@ fn exp_minus_identity<T: Scalar, D: Size>(a: Square<T, D>, doublings: &mut u32) 
 
     let groups = if T::Real::epsilon() < T::Real::of(1e-10) { 4 } else { 3 };
     let mut factorial = (1..=4 * groups).fold(T::Real::one(), |product, k| product * T::Real::count(k));
-    let powers = [
-        (&fourth, T::Real::one()),
-        (&cube, factor * factor * factor),
-        (&square, factor * factor),
-        (&a, factor),
-    ];
-    let mut sum = a.zeroed();
+    let factors = [T::Real::one(), factor * factor * factor, factor * factor, factor];
+    let (mut first, mut second) = (a.zeroed(), a.zeroed());
+    let (mut sum, mut inner) = (&mut first, &mut second);
     for group in (0..groups).rev() {
-        if group + 1 < groups {
-            sum = fourth.times(&sum);
-        }
-        for (k, (power, factor)) in powers.into_iter().enumerate() {
-            sum.add_scaled(factor / factorial, power);
+        let mut weights = factors;
+        for (k, weight) in weights.iter_mut().enumerate() {
+            *weight /= factorial;
             factorial /= T::Real::count(4 * group + 4 - k);
         }
+        (sum, inner) = (inner, sum);
+        combine(sum.entries_mut(), weights, [&fourth, &cube, &square, a].map(Square::entries));
+        if group + 1 < groups {
+            sum.add_product(&fourth, inner);
+        }
     }
-    sum
+    sum.clone()
+}
+
+/// sum = Σ weight·term, in one pass.
+#[inline(never)]
+fn combine<T: Scalar>(sum: &mut [T], weights: [T::Real; 4], terms: [&[T]; 4]) {
+    let ([p, q, r, s], [a, b, c, d]) = (weights, terms.map(|term| &term[..sum.len()]));
+    dispatch(
+        #[inline(always)]
+        move |_| {
+            for (i, sum) in sum.iter_mut().enumerate() {
+                *sum = a[i].scaled(p) + b[i].scaled(q) + c[i].scaled(r) + d[i].scaled(s);
+            }
+        },
+    );
 }
 
 /// Moves along the exact flow, whose only errors are those of rounding.

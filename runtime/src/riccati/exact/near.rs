@@ -24,13 +24,17 @@ impl<T: Scalar, D: Size> Near<T, D> {
         Self { matrix: delta, offsets }
     }
 
-    /// Replaces E by E·`right`, where `right` is E − `correction`.
-    pub fn multiply(&mut self, right: &Square<T, D>, correction: Option<&Square<T, D>>) {
-        let (e, mut product) = (&self.matrix, self.matrix.times(right));
+    /// Replaces E by E·E, or by E·W if given W and the correction E − W.
+    #[inline]
+    pub fn multiply(&mut self, by: Option<[&Square<T, D>; 2]>) {
+        let (e, right) = (&self.matrix, by.map_or(&self.matrix, |[right, _]| right));
+        let mut product = e.zeroed();
+        product.add_product(e, right);
         for (i, offset) in self.offsets.items_mut().iter_mut().enumerate() {
             if (product[(i, i)] - T::one()).size() < T::Real::of(0.125) {
                 let off_diagonal = |sum, k| if k == i { sum } else { sum + e[(i, k)] * right[(k, i)] };
-                let own = *offset + e[(i, i)] * (*offset - correction.map_or(T::zero(), |v| v[(i, i)]));
+                let own = *offset
+                    + e[(i, i)] * (*offset - by.map_or(T::zero(), |[_, correction]| correction[(i, i)]));
                 *offset = (0..e.rows().value()).fold(own, off_diagonal);
                 product[(i, i)] = T::one() + *offset;
             } else {
