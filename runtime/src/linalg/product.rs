@@ -115,7 +115,9 @@ impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
         tiles!(12 8 4 2 1);
     }
 
+    /// Plain counted loops are unrolled early enough for the tile to stay in registers, also under LTO.
     #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
     fn tile<const HEIGHT: usize, const WIDTH: usize>(
         &mut self,
         left: [&[T]; HEIGHT],
@@ -127,8 +129,15 @@ impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
         }
         for k in terms {
             let right = &self.b.row(k)[self.col..][..WIDTH];
-            for (sum, left) in tile.iter_mut().zip(left) {
-                self.cpu.add_scaled(sum, left[k], right);
+            for i in 0..HEIGHT {
+                if const { WIDTH.is_multiple_of(4) } {
+                    let (sum, right) = (tile[i].as_chunks_mut::<4>().0, right.as_chunks::<4>().0);
+                    for part in 0..WIDTH / 4 {
+                        self.cpu.add_row(&mut sum[part], left[i][k], &right[part]);
+                    }
+                } else {
+                    self.cpu.add_scaled(&mut tile[i], left[i][k], right);
+                }
             }
         }
         for (i, sum) in tile.iter().enumerate() {
