@@ -41,6 +41,7 @@ mod quadrature;
 pub mod riccati;
 pub mod runge_kutta;
 mod scalar;
+mod state;
 mod system;
 
 pub use anadromic_macros::{anadromic, peer, quadrature, runge_kutta};
@@ -49,7 +50,8 @@ pub use driver::Trajectory;
 pub use driver::{OneStep, Options, Solution, Solver, Stats, Steps, Tolerance};
 pub use error::{Error, ErrorKind};
 pub use nalgebra;
-pub use scalar::{Real, Scalar, State};
+pub use scalar::{Real, Scalar};
+pub use state::State;
 
 /// Everything that a file of equations needs.
 pub mod prelude {
@@ -80,12 +82,12 @@ pub mod __private {
     pub use crate::error::ErrorKind;
     pub use crate::float::{Float, complex as complex32};
     pub use crate::leaf::Leaf;
-    pub use crate::linalg::*;
+    pub use crate::linalg::{Cpu, Mat, Square};
     pub use crate::peer::generated as peer;
     pub use crate::quadrature::generated as quadrature;
     pub use crate::riccati::generated as riccati;
     pub use crate::runge_kutta::generated as runge_kutta;
-    pub use crate::system::*;
+    pub use crate::system::{Chord, System, from_entries, to_entries};
 
     /// The result of a part of a step. The driver adds the time to its error.
     pub type Outcome<T> = Result<T, crate::ErrorKind>;

@@ -1,9 +1,9 @@
-//! The numbers and states that solvers work on.
+//! The numbers that solvers work on.
 
 use core::fmt::Debug;
 use core::ops::Neg;
 
-use nalgebra::{Complex, Dim, IsContiguous, Matrix, RawStorageMut};
+use nalgebra::Complex;
 use num_traits::{Float, NumAssign};
 
 use crate::error::Instant;
@@ -61,6 +61,9 @@ pub trait Real: Scalar<Real = Self> + Float {
     /// self^(1/degree) to a few percent, which is all that choosing a step needs.
     #[doc(hidden)]
     fn rough_root(self, degree: u32) -> Self;
+    /// cos + i·sin of an angle, in its own precision.
+    #[doc(hidden)]
+    fn turn(self) -> Complex<Self>;
 }
 
 macro_rules! real {
@@ -130,6 +133,11 @@ macro_rules! real {
                 let logarithm = self.abs().to_bits() as $bits - one;
                 Self::from_bits((one + logarithm / degree as $bits) as _)
             }
+            #[inline]
+            fn turn(self) -> Complex<Self> {
+                let (sin, cos) = crate::float::Float::sin_cos(self);
+                Complex::new(cos, sin)
+            }
         }
     };
 }
@@ -181,71 +189,6 @@ impl<R: Real> Scalar for Complex<R> {
     }
 }
 
-/// What an equation is solved for: a scalar, an array of scalars, or an owned nalgebra matrix.
-pub trait State: Clone {
-    /// The type of each entry.
-    type Scalar: Scalar;
-
-    /// Rows and columns.
-    #[doc(hidden)]
-    fn dimensions(&self) -> (usize, usize);
-    /// The entries, column by column.
-    #[doc(hidden)]
-    fn entries(&self) -> &[Self::Scalar];
-    #[doc(hidden)]
-    fn entries_mut(&mut self) -> &mut [Self::Scalar];
-}
-
-macro_rules! scalar_state {
-    ($($scalar:ty),*) => {$(
-        impl State for $scalar {
-            type Scalar = Self;
-
-            fn dimensions(&self) -> (usize, usize) {
-                (1, 1)
-            }
-            fn entries(&self) -> &[Self] {
-                core::slice::from_ref(self)
-            }
-            fn entries_mut(&mut self) -> &mut [Self] {
-                core::slice::from_mut(self)
-            }
-        }
-    )*};
-}
-scalar_state!(f32, f64, Complex<f32>, Complex<f64>);
-
-impl<T: Scalar, const N: usize> State for [T; N] {
-    type Scalar = T;
-
-    fn dimensions(&self) -> (usize, usize) {
-        (N, 1)
-    }
-    fn entries(&self) -> &[T] {
-        self
-    }
-    fn entries_mut(&mut self) -> &mut [T] {
-        self
-    }
-}
-
-impl<T: Scalar, R: Dim, C: Dim, S> State for Matrix<T, R, C, S>
-where
-    S: RawStorageMut<T, R, C> + IsContiguous + Clone,
-{
-    type Scalar = T;
-
-    fn dimensions(&self) -> (usize, usize) {
-        self.shape()
-    }
-    fn entries(&self) -> &[T] {
-        self.as_slice()
-    }
-    fn entries_mut(&mut self) -> &mut [T] {
-        self.as_mut_slice()
-    }
-}
-
 /// Whether no value is NaN or infinite.
 #[inline]
 pub fn all_finite<T: Scalar>(values: &[T]) -> bool {
@@ -263,6 +206,18 @@ pub fn larger<R: Real>(a: R, b: R) -> R {
 #[inline(always)]
 pub fn smaller<R: Real>(a: R, b: R) -> R {
     if b < a { b } else { a }
+}
+
+/// The size of the largest value, or zero if there is none.
+#[inline(always)]
+pub fn largest<T: Scalar>(values: &[T]) -> T::Real {
+    values.iter().fold(T::Real::NOUGHT, |most, value| larger(most, value.size()))
+}
+
+/// k!.
+#[inline(always)]
+pub fn factorial<R: Real>(k: usize) -> R {
+    (1..k + 1).fold(R::one(), |product, factor| product * R::count(factor))
 }
 
 #[cfg(test)]

@@ -94,7 +94,7 @@ impl<F: Form> Controlled<'_, F> {
         }
         self.run.step.take_if(|old| h / old.h < LEAST_RATIO);
         let (tolerance, size) = (tolerances.entry(0), self.run.stages.norm(self.run.past().now()));
-        let relative = if size > 0.0 { tolerance.allowed(size) / size } else { tolerance.rtol() };
+        let relative = tolerance.relative(size);
         if size > 0.0 && relative < FINEST_TOLERANCE * F::FINEST {
             return Err(ErrorKind::ToleranceTooSmall.into());
         }

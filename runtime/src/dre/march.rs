@@ -10,7 +10,7 @@ use super::history::{Point, interpolate};
 use super::plan::{Control, Plan, Solution};
 use super::scheme::{Past, Scheme, Step};
 use super::stage::Stages;
-use super::{Dense, Method, control, flow};
+use super::{Dense, Method, control, projection};
 use crate::scalar::all_finite;
 use crate::{ErrorKind, Stats};
 
@@ -38,7 +38,7 @@ pub fn solve<'a, F: Form>(
     x0: F::Value,
     plan: &'a Plan<'a>,
 ) -> Result<Solution<Rc<F::Value>>, Error> {
-    if let Some(solution) = flow::solve(&mut stages, (t0, t1), &x0, plan)? {
+    if let Some(solution) = projection::solve(&mut stages, (t0, t1), &x0, plan)? {
         return Ok(solution.map(Rc::new));
     }
     let method = match (plan.method, plan.control) {

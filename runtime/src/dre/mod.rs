@@ -17,11 +17,12 @@
 //! # Ok::<(), anadromic::dre::Error>(())
 //! ```
 
+mod check;
 mod control;
 mod dense;
 mod equation;
 mod error;
-mod flow;
+mod exact;
 mod form;
 mod history;
 #[cfg(feature = "large")]
@@ -30,6 +31,7 @@ mod march;
 mod method;
 mod plan;
 mod probes;
+mod projection;
 mod scheme;
 mod stage;
 mod sum;

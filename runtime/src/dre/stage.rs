@@ -9,6 +9,7 @@ use super::error::Fault;
 use super::form::{Accuracy, Form, Frozen, Mix, Operator, System};
 use super::history::Point;
 use super::sum::Sum;
+use crate::driver::inward;
 use crate::{ErrorKind, Stats};
 
 /// Far from its goal Newton's method only halves the error in each iteration.
@@ -48,8 +49,8 @@ impl<'a, F: Form> Stages<'a, F> {
 
     /// Keeps [`inside`](Self::inside) just within a step, where the coefficients may jump at either end.
     pub fn confine(&mut self, t: f64, h: f64) {
-        let margin = (2.0 * f64::EPSILON * (t.abs() + h.abs())).min(h.abs() / 4.0);
-        self.window = (t.min(t + h) + margin, t.max(t + h) - margin);
+        let (early, late) = (t.min(t + h), t.max(t + h));
+        self.window = (inward(early, late), inward(late, early));
     }
 
     /// The coefficients at a time of the current step.

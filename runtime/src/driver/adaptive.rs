@@ -6,7 +6,8 @@ use super::controller::Controller;
 use super::fixed::start;
 use super::{Options, Solution, Solver, Stats, Stepper, Trial};
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{Real, Scalar, State, larger, smaller};
+use crate::scalar::{Real, Scalar, larger, smaller};
+use crate::state::State;
 
 /// A solve under error control, between two accepted steps.
 pub(crate) struct March<'a, S: Solver + ?Sized + 'a> {
@@ -151,7 +152,7 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
 
 /// A stop, moved by rounding toward the `other` end of a step. A method with a node there then
 /// sees the equation from the step's own side of the jump.
-fn inward<R: Real>(stop: R, other: R) -> R {
+pub(crate) fn inward<R: Real>(stop: R, other: R) -> R {
     let h = other - stop;
     let shift = R::of(2.0) * R::epsilon() * (stop.abs() + h.abs());
     stop + smaller(shift, h.abs() / R::of(4.0)).copysign(h)

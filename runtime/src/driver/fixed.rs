@@ -5,7 +5,8 @@ use num_traits::{Float, Zero};
 use super::options::is_monotone;
 use super::{Solver, Stats, Stepper};
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{Real, State, all_finite};
+use crate::scalar::{Real, all_finite};
+use crate::state::State;
 
 /// Checks the inputs that every solve has, and sets a stepper on them.
 pub(super) fn start<'a, S: Solver + ?Sized>(

@@ -12,6 +12,8 @@ mod tolerance;
 mod trajectory;
 
 pub(crate) use adaptive::March;
+#[cfg(feature = "alloc")]
+pub(crate) use adaptive::inward;
 pub use options::Options;
 pub use solver::{OneStep, Solution, Solver, Stats};
 pub use stepper::{Stepper, Trial, Unwritten};

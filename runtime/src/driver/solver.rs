@@ -5,7 +5,8 @@ use super::Trajectory;
 use super::options::is_monotone;
 use super::{March, Options, Stepper, Steps, adaptive, fixed};
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{Real, Scalar, State};
+use crate::scalar::{Real, Scalar};
+use crate::state::State;
 
 /// The end of a successful [`Solver::solve`].
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,7 +5,8 @@ use core::marker::PhantomData;
 
 use super::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::scalar::{Real, State};
+use crate::scalar::Real;
+use crate::state::State;
 
 /// A method at work on one solution. It holds the current state and whatever it keeps between
 /// steps. The driver holds the time, counts accepted and rejected steps, and chooses each `h`,

@@ -32,6 +32,12 @@ impl<R: Real> Tolerance<R> {
         self.atol + self.rtol * size
     }
 
+    /// The same as a share of that size.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn relative(&self, size: R) -> R {
+        if size > R::zero() { self.allowed(size) / size } else { self.rtol }
+    }
+
     pub(crate) fn check(&self) -> Result<(), ErrorKind> {
         let sum = self.rtol + self.atol;
         let valid = self.rtol >= R::zero() && self.atol >= R::zero() && sum > R::zero() && sum.is_finite();

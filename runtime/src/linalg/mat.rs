@@ -3,9 +3,10 @@
 use core::ops::{Index, IndexMut};
 
 use nalgebra::Const;
+use num_traits::Zero;
 
 use super::{Buffer, Size, dispatch};
-use crate::scalar::{Scalar, all_finite};
+use crate::scalar::{Scalar, all_finite, larger, largest};
 
 /// A dense matrix stored by rows.
 #[derive(Clone)]
@@ -125,6 +126,17 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     #[inline]
     pub fn sizes(&self) -> Mat<T::Real, R, C> {
         Mat::from_fn(self.rows, self.cols, |i, j| self[(i, j)].size())
+    }
+
+    /// The size of the largest entry. It is found column by column, which vectorises.
+    pub fn largest(&self) -> T::Real {
+        let mut columns = self.cols.list(T::Real::zero());
+        for i in 0..self.rows.value() {
+            for (most, entry) in columns.items_mut().iter_mut().zip(self.row(i)) {
+                *most = larger(*most, entry.size());
+            }
+        }
+        largest(columns.items())
     }
 
     /// The same shape, with every entry zero.

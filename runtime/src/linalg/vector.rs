@@ -1,22 +1,91 @@
 //! A state's entries as a value with arithmetic, so that a step reads like its formula.
 
 use core::array::from_fn;
-use core::ops::{Add, AddAssign, Mul, Sub};
+use core::ops::{Add, AddAssign, Deref, DerefMut, Mul, Sub};
 
 use nalgebra::Const;
+use num_traits::{One, Zero};
 
-use super::Square;
-use crate::scalar::Scalar;
+use super::{Square, unroll};
+use crate::error::ErrorKind;
+use crate::scalar::{Scalar, all_finite};
 
 /// The entries of a state, column by column.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Vector<T, const N: usize>(pub [T; N]);
 
 impl<T: Scalar, const N: usize> Vector<T, N> {
     /// The zero vector.
+    pub const ZERO: Self = Self([T::NOUGHT; N]);
+
+    /// The vector, unless an entry is NaN or infinite.
     #[inline(always)]
-    pub fn zero() -> Self {
-        Self([T::zero(); N])
+    pub fn finite(self) -> Result<Self, ErrorKind> {
+        if all_finite(&self.0) { Ok(self) } else { Err(ErrorKind::NonFinite) }
+    }
+
+    /// Σ selfᵢ·otherᵢ, with no conjugate.
+    #[inline(always)]
+    pub fn dot(&self, other: &[T]) -> T {
+        self.iter().zip(other).fold(-T::zero(), |sum, (&x, &y)| sum + x * y)
+    }
+
+    /// Σ weightsⱼ·vectorsⱼ. The zeros of constant weights drop out.
+    #[inline(always)]
+    pub fn combine<const S: usize>(weights: &[T::Real; S], vectors: &[Self; S]) -> Self {
+        Self::combine_scaled(T::Real::one(), weights, vectors)
+    }
+
+    /// Σ (h·weightsⱼ)·vectorsⱼ, whose products with h need not wait for the vectors.
+    #[inline(always)]
+    pub fn combine_scaled<const S: usize>(h: T::Real, weights: &[T::Real; S], vectors: &[Self; S]) -> Self {
+        // Adding to −0 changes nothing, so the compiler may leave it out.
+        let mut sum = Self([-T::zero(); N]);
+        unroll::<S>(
+            #[inline(always)]
+            |j| {
+                if !weights[j].is_zero() {
+                    sum += vectors[j] * (h * weights[j]);
+                }
+            },
+        );
+        sum
+    }
+
+    /// (`matrix` ⊗ I)·`vectors`.
+    #[inline(always)]
+    pub fn mix<const S: usize>(matrix: &[[T::Real; S]; S], vectors: &[Self; S]) -> [Self; S] {
+        let mut mixed = *vectors;
+        unroll::<S>(
+            #[inline(always)]
+            |i| mixed[i] = Self::combine(&matrix[i], vectors),
+        );
+        mixed
+    }
+}
+
+impl<T, const N: usize> Deref for Vector<T, N> {
+    type Target = [T; N];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T; N] {
+        &self.0
+    }
+}
+
+impl<T, const N: usize> DerefMut for Vector<T, N> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T; N] {
+        &mut self.0
+    }
+}
+
+impl<T: Scalar, const N: usize> AddAssign for Vector<T, N> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        for i in 0..N {
+            self.0[i] += other.0[i];
+        }
     }
 }
 
@@ -24,15 +93,9 @@ impl<T: Scalar, const N: usize> Add for Vector<T, N> {
     type Output = Self;
 
     #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self(from_fn(|i| self.0[i] + other.0[i]))
-    }
-}
-
-impl<T: Scalar, const N: usize> AddAssign for Vector<T, N> {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
+    fn add(mut self, other: Self) -> Self {
+        self += other;
+        self
     }
 }
 
@@ -40,8 +103,11 @@ impl<T: Scalar, const N: usize> Sub for Vector<T, N> {
     type Output = Self;
 
     #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self(from_fn(|i| self.0[i] - other.0[i]))
+    fn sub(mut self, other: Self) -> Self {
+        for i in 0..N {
+            self.0[i] -= other.0[i];
+        }
+        self
     }
 }
 
@@ -49,8 +115,11 @@ impl<T: Scalar, const N: usize> Mul<T::Real> for Vector<T, N> {
     type Output = Self;
 
     #[inline(always)]
-    fn mul(self, factor: T::Real) -> Self {
-        Self(from_fn(|i| self.0[i].scaled(factor)))
+    fn mul(mut self, factor: T::Real) -> Self {
+        for i in 0..N {
+            self.0[i] = self.0[i].scaled(factor);
+        }
+        self
     }
 }
 
@@ -59,6 +128,6 @@ impl<T: Scalar, const N: usize> Mul<Vector<T, N>> for &Square<T, Const<N>> {
 
     #[inline(always)]
     fn mul(self, x: Vector<T, N>) -> Vector<T, N> {
-        Vector(from_fn(|i| (1..N).fold(self[(i, 0)] * x.0[0], |sum, j| sum + self[(i, j)] * x.0[j])))
+        Vector(from_fn(|i| (1..N).fold(self[(i, 0)] * x[0], |sum, j| sum + self[(i, j)] * x[j])))
     }
 }

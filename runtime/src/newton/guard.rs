@@ -3,8 +3,8 @@
 use nalgebra::Const;
 use num_traits::{Float, One, Zero};
 
-use crate::linalg::{Buffer, Mat, Square, eigenvalues};
-use crate::scalar::{Real, Scalar, larger};
+use crate::linalg::{Buffer, Mat, Square, eigenvalues, pivots_are_positive};
+use crate::scalar::{Real, Scalar, largest};
 
 /// Whether `reach`·Re λ ≥ 1 for an eigenvalue λ of the Jacobian.
 ///
@@ -18,6 +18,11 @@ pub fn outgrows<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach
         gershgorin(jacobian, reach) || dominant(jacobian, reach)
     };
     !cleared && by_eigenvalues(jacobian, reach)
+}
+
+/// The entries that a step from `old` to `new` left exactly at rest. They stay so however unstable they are.
+pub fn resting<T: Scalar, const N: usize>(old: &[T; N], new: &[T; N], slope: &[T; N]) -> [bool; N] {
+    core::array::from_fn(|i| old[i] == new[i] && slope[i].is_zero())
 }
 
 /// The Routh–Hurwitz conditions for I − reach·J, of up to three rows, to have its spectrum on the right.
@@ -58,30 +63,17 @@ fn gershgorin<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: 
 ///
 /// That is so if elimination meets only positive pivots once every other entry is made negative.
 fn dominant<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
-    let mut m = Mat::from_fn(Const::<N>, Const::<N>, |i, j| match jacobian[(i, j)] {
-        entry if i == j => T::Real::one() - reach * entry.parts().re,
+    let m = Mat::from_fn(Const::<N>, Const::<N>, |i, j| match jacobian[(i, j)] {
+        entry if i == j => -reach * entry.parts().re,
         entry => -reach.abs() * entry.size(),
     });
-    (0..N).all(|k| {
-        let pivot_row = m.copy_row(k);
-        let pivot_row = pivot_row.items();
-        for i in k + 1..N {
-            if !m[(i, k)].is_zero() {
-                let multiplier = m[(i, k)] / pivot_row[k];
-                for (entry, &above) in m.row_mut(i).iter_mut().zip(pivot_row).skip(k + 1) {
-                    *entry -= multiplier * above;
-                }
-            }
-        }
-        pivot_row[k] > T::Real::zero()
-    })
+    pivots_are_positive(m, |_| T::Real::one())
 }
 
 #[inline(never)]
 fn by_eigenvalues<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
     let Ok(values) = eigenvalues(jacobian) else { return true };
     // Beside a very fast mode, a slow one is known only roughly.
-    let fastest = values.items().iter().fold(T::Real::zero(), |most, value| larger(most, value.size()));
-    let doubt = T::Real::count(4 * N) * T::Real::epsilon() * fastest * reach.abs();
+    let doubt = T::Real::count(4 * N) * T::Real::epsilon() * largest(values.items()) * reach.abs();
     values.items().iter().any(|value| value.re * reach >= T::Real::one() + doubt)
 }

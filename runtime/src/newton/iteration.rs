@@ -8,9 +8,9 @@ use super::secant::Secant;
 use super::{Failure, Goal, Jacobian};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::unroll;
-use crate::scalar::{Real, Scalar, all_finite, larger, smaller};
-use crate::system::System;
+use crate::linalg::{Vector, unroll};
+use crate::scalar::{Real, Scalar, all_finite, larger, largest, smaller};
+use crate::system::{System, slope};
 
 /// The part of the tolerance that a residual may take.
 const RESIDUAL_SHARE: f64 = 0.3;
@@ -58,17 +58,13 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
     pub fn stage(
         &mut self,
         system: &impl System<N, Scalar = T>,
-        (t, y): (T::Real, &[T; N]),
-        (known, weight): (&[T; N], T::Real),
-        z: &mut [T; N],
+        (t, y): (T::Real, &Vector<T, N>),
+        (known, weight): (Vector<T, N>, T::Real),
+        z: &mut Vector<T, N>,
         solve: impl Fn(&mut [T; N]),
         stats: &mut Stats,
     ) -> Result<(), Failure> {
-        let residual = |[z]: &[[T; N]; 1]| {
-            stats.evaluations += 1;
-            let f = system.rhs(t, &array::from_fn(|i| y[i] + z[i]));
-            [array::from_fn(|i| known[i] + f[i].scaled(weight) - z[i])]
-        };
+        let residual = |&[z]: &[_; 1]| [known + slope(system, t, *y + z, stats) * weight - z];
         self.run(y, array::from_mut(z), weight.abs(), residual, |[r]| solve(r))
     }
 
@@ -80,10 +76,10 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
     pub fn run<const S: usize>(
         &mut self,
         y: &[T; N],
-        z: &mut [[T; N]; S],
+        z: &mut [Vector<T, N>; S],
         reach: T::Real,
-        mut residual: impl FnMut(&[[T; N]; S]) -> [[T; N]; S],
-        solve: impl Fn(&mut [[T; N]; S]),
+        mut residual: impl FnMut(&[Vector<T, N>; S]) -> [Vector<T, N>; S],
+        solve: impl Fn(&mut [Vector<T, N>; S]),
     ) -> Result<(), Failure> {
         let zero = T::Real::zero();
         let mut history =
@@ -96,7 +92,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
             unroll::<S>(
                 #[inline(always)]
                 |stage| {
-                    for (size, entry) in sizes.residual.iter_mut().zip(&d[stage]) {
+                    for (size, entry) in sizes.residual.iter_mut().zip(&d[stage].0) {
                         *size = larger(*size, entry.size());
                     }
                 },
@@ -254,8 +250,4 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         let done = history.count >= count;
         if done && norm > history.first { Err(Failure::Diverged) } else { Ok(done) }
     }
-}
-
-fn largest<R: Real>(sizes: &[R]) -> R {
-    sizes.iter().copied().fold(R::zero(), larger)
 }

@@ -13,17 +13,20 @@ mod secant;
 mod tests;
 
 pub(crate) use dense::{factor, refactor};
-pub(crate) use guard::outgrows;
+pub(crate) use guard::{outgrows, resting};
 pub(crate) use iteration::Iteration;
 pub(crate) use policy::Newton;
 
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
+use crate::linalg::Vector;
 use crate::scalar::{Real, Scalar};
 use crate::system::System;
 
 /// The implicit equations of one step, as a function of its length `h`.
 pub trait Stages<T: Scalar, const N: usize> {
+    /// The differential equation.
+    type System: System<N, Scalar = T>;
     /// ∂f/∂y.
     type Jacobian: Jacobian<T::Real, N>;
     /// The factors of the iteration matrix.
@@ -35,19 +38,19 @@ pub trait Stages<T: Scalar, const N: usize> {
     const LOOKS_AHEAD: bool = false;
 
     /// The differential equation.
-    fn system(&self) -> &impl System<N, Scalar = T>;
+    fn system(&self) -> &Self::System;
 
     /// The Jacobian at a point, counted in `stats`.
     fn jacobian(&self, t: T::Real, y: &[T; N], stats: &mut Stats) -> Result<Self::Jacobian, ErrorKind>;
 
     /// The time and state that the step starts from.
-    fn start(&self) -> (T::Real, &[T; N]);
+    fn start(&self) -> (T::Real, &Vector<T, N>);
 
     /// The time and state at which a Jacobian would best help this iterate to converge.
-    fn middle(&self, h: T::Real, iterate: &Self::Iterate) -> (T::Real, [T; N]);
+    fn middle(&self, h: T::Real, iterate: &Self::Iterate) -> (T::Real, Vector<T, N>);
 
     /// The time and state of the last stage.
-    fn last(&self, h: T::Real, iterate: &Self::Iterate) -> (T::Real, [T; N]);
+    fn last(&self, h: T::Real, iterate: &Self::Iterate) -> (T::Real, Vector<T, N>);
 
     /// The real hλ > 0 at which the iteration matrix becomes singular: 1/γ for I − γhJ.
     fn pole(&self) -> T::Real;
@@ -85,8 +88,7 @@ pub trait Jacobian<R, const N: usize>: Clone {
 
     /// Whether `reach`·Re λ ≥ 1 for an eigenvalue λ.
     ///
-    /// `resting` marks the entries that are exactly at rest. They stay so however unstable they are, so
-    /// their rows may be left out.
+    /// The rows of the entries that are [`resting`] may be left out.
     fn outgrows(&self, reach: R, resting: impl FnOnce() -> [bool; N]) -> bool;
 }
 

@@ -1,13 +1,12 @@
 //! When to keep the factors, and what to do when the iteration fails (Alexander, section 4).
 
-use core::array;
-
 use super::iteration::SLOW_RATE;
-use super::{Failure, Goal, Iteration, Jacobian, Stages};
+use super::{Failure, Goal, Iteration, Jacobian, Stages, resting};
 use crate::driver::Stats;
 use crate::error::ErrorKind;
-use crate::scalar::{Real, Scalar, larger, smaller};
-use crate::system::System;
+use crate::linalg::Vector;
+use crate::scalar::{Real, Scalar, larger, largest, smaller};
+use crate::system::{System, slope};
 
 /// The most solves on the way from no step to a step of a given length.
 const MOST_CONTINUATIONS: usize = 200;
@@ -59,7 +58,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
     #[inline]
     pub fn stiffness(&self) -> R {
         let rows = self.jacobian.as_ref().map_or([R::zero(); N], |jacobian| jacobian.magnify(&[R::one(); N]));
-        rows.into_iter().fold(R::zero(), larger) * self.h.abs()
+        largest(&rows) * self.h.abs()
     }
 
     /// Takes over the Jacobian of another iteration on the same solution.
@@ -95,7 +94,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         stats: &mut Stats,
     ) -> Result<(), Failure> {
         let (t, y) = stages.start();
-        for (peak, entry) in self.peak.iter_mut().zip(y) {
+        for (peak, entry) in self.peak.iter_mut().zip(&y.0) {
             *peak = larger(*peak, entry.size());
         }
         let most_renewals = match goal {
@@ -176,13 +175,8 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
             self.struggling = attempt > 0;
             let part = smaller(R::one(), reached + stride);
             let outcome = self.solve(stages, part * h, iterate, Goal::Rounding, stats).and_then(|()| {
-                let (t, y) = stages.last(part * h, iterate);
-                self.guard(
-                    stages,
-                    (t, &y),
-                    if is_linear(stages.system()) { R::zero() } else { part * h },
-                    stats,
-                )
+                let reach = if E::System::LINEAR { R::zero() } else { part * h };
+                self.guard(stages, stages.last(part * h, iterate), reach, stats)
             });
             match outcome {
                 Ok(()) if part == R::one() => return Ok(()),
@@ -211,24 +205,16 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
     pub fn guard<T: Scalar<Real = R>>(
         &mut self,
         stages: &impl Stages<T, N, Jacobian = J>,
-        (t, new): (R, &[T; N]),
+        (t, new): (R, Vector<T, N>),
         h: R,
         stats: &mut Stats,
     ) -> Result<(), Failure> {
-        let jacobian = stages.jacobian(t, new, stats)?;
-        let resting = || {
-            stats.evaluations += 1;
-            let (old, slope) = (stages.start().1, stages.system().rhs(t, new));
-            array::from_fn(|i| old[i] == new[i] && slope[i].is_zero())
-        };
+        let jacobian = stages.jacobian(t, &new, stats)?;
+        let resting = || resting(stages.start().1, &new, &slope(stages.system(), t, new, stats));
         if jacobian.outgrows(h * stages.pole().recip(), resting) {
             return Err(Failure::Spurious);
         }
         (self.jacobian, self.aged) = (Some(jacobian), true);
         Ok(())
     }
-}
-
-fn is_linear<S: System<N>, const N: usize>(_: &S) -> bool {
-    S::LINEAR
 }

@@ -25,28 +25,29 @@ impl System<1> for Knee {
 struct Euler {
     knee: Knee,
     t: f64,
-    y: [f64; 1],
+    y: Vector<f64, 1>,
 }
 
 impl Stages<f64, 1> for Euler {
+    type System = Knee;
     type Jacobian = Square<f64, Const<1>>;
     type Factors = Lu<f64, Const<1>>;
-    type Iterate = [f64; 1];
+    type Iterate = Vector<f64, 1>;
 
-    fn system(&self) -> &impl System<1, Scalar = f64> {
+    fn system(&self) -> &Knee {
         &self.knee
     }
     fn jacobian(&self, t: f64, y: &[f64; 1], stats: &mut Stats) -> Result<Self::Jacobian, ErrorKind> {
         finite_jacobian(&self.knee, t, y, stats)
     }
-    fn start(&self) -> (f64, &[f64; 1]) {
+    fn start(&self) -> (f64, &Vector<f64, 1>) {
         (self.t, &self.y)
     }
-    fn middle(&self, h: f64, z: &[f64; 1]) -> (f64, [f64; 1]) {
+    fn middle(&self, h: f64, z: &Self::Iterate) -> (f64, Vector<f64, 1>) {
         self.last(h, z)
     }
-    fn last(&self, h: f64, z: &[f64; 1]) -> (f64, [f64; 1]) {
-        (self.t + h, [self.y[0] + z[0]])
+    fn last(&self, h: f64, z: &Self::Iterate) -> (f64, Vector<f64, 1>) {
+        (self.t + h, self.y + *z)
     }
     fn pole(&self) -> f64 {
         1.0
@@ -57,12 +58,19 @@ impl Stages<f64, 1> for Euler {
     fn iterate(
         &self,
         h: f64,
-        z: &mut [f64; 1],
+        z: &mut Self::Iterate,
         lu: &Self::Factors,
         iteration: &mut Iteration<'_, f64, Self::Jacobian, 1>,
         stats: &mut Stats,
     ) -> Result<(), Failure> {
-        iteration.stage(&self.knee, (self.t + h, &self.y), (&[0.0], h), z, |r| lu.solve_vector(r), stats)
+        iteration.stage(
+            &self.knee,
+            (self.t + h, &self.y),
+            (Vector::ZERO, h),
+            z,
+            |r| lu.solve_vector(r),
+            stats,
+        )
     }
 }
 
@@ -70,9 +78,9 @@ const EPSILON: f64 = 1e-8;
 const H: f64 = 0.1;
 
 /// The step that starts this far before the knee, on the asymptotic solution (5.2), and its predictor (5.9).
-fn step_from(distance: f64) -> (Euler, [f64; 1]) {
-    let step = Euler { knee: Knee(EPSILON), t: 1.0 - distance, y: [distance + EPSILON / distance] };
-    let guess = step.knee.rhs(step.t, &step.y).map(|slope| H * slope);
+fn step_from(distance: f64) -> (Euler, Vector<f64, 1>) {
+    let step = Euler { knee: Knee(EPSILON), t: 1.0 - distance, y: Vector([distance + EPSILON / distance]) };
+    let guess = Vector(step.knee.rhs(step.t, &step.y)) * H;
     (step, guess)
 }
 
@@ -85,7 +93,7 @@ fn step_that_deceives_a_test_on_successive_iterates_is_refused() {
     let (step, guess) = step_from(2.0 * H / 3.0);
     assert!((step.y[0] + guess[0] + 0.0333334083333).abs() < 1e-9);
     // The Jacobian (5.8) from the start of the problem, and a new one.
-    for (t, y, first_correction) in [(0.0, [1.0], 7.500016125e-9), (step.t, step.y, 1.125e-7)] {
+    for (t, y, first_correction) in [(0.0, [1.0], 7.500016125e-9), (step.t, step.y.0, 1.125e-7)] {
         let (jacobian, mut stats) = (step.knee.jacobian(t, &y), Stats::default());
         let lu = factor(&jacobian, H).unwrap();
         let mut run = |goal: Goal<'_, f64>| {
@@ -107,15 +115,14 @@ fn guard_refuses_the_spurious_root_whose_residual_is_small() {
     let linear = EPSILON / H + H / 3.0;
     let spurious = -(linear + (linear * linear + 4.0 * step.y[0] * EPSILON / H).sqrt()) / 2.0;
     assert!((spurious + 0.033333633332).abs() < 1e-11);
-    let (mut newton, mut stats, mut z) = (Newton::new(), Stats::default(), [spurious - step.y[0]]);
+    let (mut newton, mut stats, mut z) = (Newton::new(), Stats::default(), Vector([spurious]) - step.y);
     assert_eq!(with_tolerance(|goal| newton.solve(&step, H, &mut z, goal, &mut stats)), Ok(()));
-    let (t, y) = step.last(H, &z);
-    assert_eq!(newton.guard(&step, (t, &y), H, &mut stats), Err(Failure::Spurious));
+    assert_eq!(newton.guard(&step, step.last(H, &z), H, &mut stats), Err(Failure::Spurious));
 }
 
 #[test]
 fn insisting_follows_the_right_root_round_the_knee() {
-    let ((step, _), mut z) = (step_from(2.0 * H / 3.0), [0.0]);
+    let ((step, _), mut z) = (step_from(2.0 * H / 3.0), Vector::ZERO);
     Newton::new().insist(&step, H, &mut z, &mut Stats::default()).unwrap();
     assert!((step.last(H, &z).1[0] / 1.9999865002e-7 - 1.0).abs() < 1e-8);
 }
@@ -125,11 +132,11 @@ fn remedies_come_in_order_of_severity() {
     // Each solve gives the Jacobians and factorisations that it took, and whether it succeeded.
     let mut newton = Newton::new();
     let mut solve = |t: f64, h: f64, error: f64| {
-        let (step, mut stats) = (Euler { knee: Knee(1e-3), t, y: [1.0 - t] }, Stats::default());
+        let (step, mut stats) = (Euler { knee: Knee(1e-3), t, y: Vector([1.0 - t]) }, Stats::default());
         let linear = 1.0 - t - h - 1e-3 / h;
         let root = (linear + (linear * linear + 4e-3 * (1.0 - t) / h).sqrt()) / 2.0;
-        let mut z = [root - step.y[0] + error];
-        newton.guard(&step, (t, &step.y), h, &mut Stats::default()).unwrap();
+        let mut z = Vector([root - step.y[0] + error]);
+        newton.guard(&step, (t, step.y), h, &mut Stats::default()).unwrap();
         let outcome = with_tolerance(|goal| newton.solve(&step, h, &mut z, goal, &mut stats));
         (stats.jacobians, stats.factorisations, outcome.is_ok())
     };
@@ -151,11 +158,8 @@ fn cheap_proofs_never_clear_a_growing_mode() {
             }
         }
     }
-    let mut seed = 1_u32;
-    let mut random = || {
-        seed = seed.wrapping_mul(1664525).wrapping_add(1013904223);
-        f64::from(seed) / f64::from(u32::MAX) * 2.0 - 1.0
-    };
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut random = || 2.0 * rng.f64() - 1.0;
     check::<1>(&mut random);
     check::<2>(&mut random);
     check::<3>(&mut random);

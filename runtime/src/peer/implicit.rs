@@ -3,13 +3,12 @@
 use num_traits::{Float, One, Zero};
 
 use super::problem::Problem;
-use super::step::{Block, Form, Step, combine};
+use super::step::{Block, Form, Step};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::{Failure, Goal, Iteration, Newton, Stages};
 use crate::scalar::Real;
-use crate::system::System;
 
 /// The iteration, with the Jacobian and the factors that it keeps.
 pub struct Implicit<P: Problem<N>, const N: usize>(Newton<P::Real, P::Jacobian, P::Factors, N>);
@@ -27,28 +26,29 @@ struct Stage<'a, P: Problem<N>, const N: usize> {
 }
 
 impl<P: Problem<N>, const N: usize> Stages<P::Entry, N> for Stage<'_, P, N> {
+    type System = P;
     type Jacobian = P::Jacobian;
     type Factors = P::Factors;
     type Iterate = Vector<P::Entry, N>;
 
-    fn system(&self) -> &impl System<N, Scalar = P::Entry> {
-        self.problem.system()
+    fn system(&self) -> &P {
+        self.problem
     }
 
     fn jacobian(&self, t: P::Real, y: &[P::Entry; N], stats: &mut Stats) -> Result<P::Jacobian, ErrorKind> {
-        self.problem.jacobian(t, y, stats)
+        self.problem.linearise(t, y, stats)
     }
 
-    fn start(&self) -> (P::Real, &[P::Entry; N]) {
-        (self.t, &self.y.0)
+    fn start(&self) -> (P::Real, &Vector<P::Entry, N>) {
+        (self.t, self.y)
     }
 
-    fn middle(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, [P::Entry; N]) {
+    fn middle(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, Vector<P::Entry, N>) {
         self.last(h, z)
     }
 
-    fn last(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, [P::Entry; N]) {
-        (self.t + h / self.shift * self.lead, (*self.y + *z).0)
+    fn last(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, Vector<P::Entry, N>) {
+        (self.t + h / self.shift * self.lead, *self.y + *z)
     }
 
     fn pole(&self) -> P::Real {
@@ -68,9 +68,9 @@ impl<P: Problem<N>, const N: usize> Stages<P::Entry, N> for Stage<'_, P, N> {
         stats: &mut Stats,
     ) -> Result<(), Failure> {
         let part = h / self.shift;
-        let (point, known) = ((self.t + part * self.lead, &self.y.0), self.known * part);
+        let (point, known) = ((self.t + part * self.lead, self.y), self.known * part);
         let solve = |v: &mut [P::Entry; N]| self.problem.solve(factors, v);
-        iteration.stage(self.system(), point, (&known.0, h), &mut z.0, solve, stats)
+        iteration.stage(self.system(), point, (known, h), z, solve, stats)
     }
 }
 
@@ -83,12 +83,12 @@ impl<P: Problem<N>, const N: usize> Implicit<P, N> {
         mut z: Vector<P::Entry, N>,
         stats: &mut Stats,
     ) -> Result<Vector<P::Entry, N>, ErrorKind> {
-        let direct = self.0.solve(stage, stage.shift, &mut z, Goal::Rounding, stats).and_then(|()| {
-            let (t, end) = stage.last(stage.shift, &z);
-            self.0.guard(stage, (t, &end), stage.shift, stats)
-        });
+        let direct = self
+            .0
+            .solve(stage, stage.shift, &mut z, Goal::Rounding, stats)
+            .and_then(|()| self.0.guard(stage, stage.last(stage.shift, &z), stage.shift, stats));
         if direct.is_err() {
-            z = Vector::zero();
+            z = Vector::ZERO;
             self.0.restart();
             self.0.insist(stage, stage.shift, &mut z, stats)?;
         }
@@ -115,11 +115,12 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
         let Step { problem, method, t, h, ref y } = *step;
         let inherited = step.inherited(old, ratio);
         let predictor = method.predictor.map_or([[P::Real::zero(); S]; S], |table| table.at(ratio));
+        // The stages to come are zero, so each sum is over those before.
         let mut new = Block::zero();
         for i in 0..S {
-            let known = inherited[i] + combine(&method.g[i][..i], &new.slopes) * h;
+            let known = inherited[i] + Vector::combine(&method.g[i], &new.slopes) * h;
             let stage = Stage { problem, t, y, lead: method.rule.c[i] * h, known, shift: method.g[i][i] * h };
-            let mut z = combine(&predictor[i], &old.offsets);
+            let mut z = Vector::combine(&predictor[i], &old.offsets);
             match tolerances {
                 Some(tolerances) => {
                     self.0.solve(&stage, stage.shift, &mut z, Goal::Tolerance(tolerances), stats)?
@@ -144,8 +145,8 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
         let error = step.measure(defects, factors, &end, tolerances);
         if error <= P::Real::one() {
             let Step { problem, t, h, ref y, .. } = *step;
-            let stage = Stage { problem, t, y, lead: h, known: Vector::zero(), shift: step.shift() };
-            self.0.guard(&stage, (t + h, &end.0), stage.shift, stats)?;
+            let stage = Stage { problem, t, y, lead: h, known: Vector::ZERO, shift: step.shift() };
+            self.0.guard(&stage, (t + h, end), stage.shift, stats)?;
         }
         Ok(error)
     }
@@ -156,7 +157,7 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
         count: usize,
         stats: &mut Stats,
     ) -> Result<Vector<P::Entry, N>, ErrorKind> {
-        let (problem, zero, h) = (step.problem, Vector::zero(), step.h / P::Real::count(count));
+        let (problem, zero, h) = (step.problem, Vector::ZERO, step.h / P::Real::count(count));
         (0..count).try_fold(zero, |offset, k| {
             let (t, y) = (step.t + P::Real::count(k) * h, &(step.y + offset));
             Ok(offset + self.insist(&Stage { problem, t, y, lead: h, known: zero, shift: h }, zero, stats)?)

@@ -15,7 +15,6 @@ mod sylvester;
 pub mod generated {
     pub use super::implicit::Implicit;
     pub use super::method::{ByRatio, Method, Rule, Start};
-    pub use super::problem::Dense;
     pub use super::riccati::{Coefficients, Riccati};
     pub use super::rosenbrock::Rosenbrock;
     pub use super::stepper::Peer;

@@ -9,8 +9,8 @@ use crate::newton::{self, Jacobian};
 use crate::scalar::{Real, Scalar};
 use crate::system::{System, finite_jacobian};
 
-/// An equation whose stages can be solved.
-pub trait Problem<const N: usize> {
+/// A system whose stages can be solved.
+pub trait Problem<const N: usize>: System<N, Scalar = Self::Entry> {
     /// The type of time.
     type Real: Real;
     /// The type of an entry.
@@ -19,14 +19,9 @@ pub trait Problem<const N: usize> {
     type Jacobian: Jacobian<Self::Real, N>;
     /// What divides by I − τJ.
     type Factors;
-    /// Whether f is known to be A(t)y + g(t).
-    const LINEAR: bool;
-
-    /// The right-hand side.
-    fn system(&self) -> &impl System<N, Scalar = Self::Entry>;
 
     /// J at a point, counted in `stats`.
-    fn jacobian(
+    fn linearise(
         &self,
         t: Self::Real,
         y: &[Self::Entry; N],
@@ -41,28 +36,20 @@ pub trait Problem<const N: usize> {
 }
 
 /// A system of no known structure, whose Jacobian is a matrix.
-pub struct Dense<'a, E>(pub &'a E);
-
-impl<E: System<N>, const N: usize> Problem<N> for Dense<'_, E> {
+impl<E: System<N>, const N: usize> Problem<N> for &E {
     type Real = <E::Scalar as Scalar>::Real;
     type Entry = E::Scalar;
     type Jacobian = Square<E::Scalar, Const<N>>;
     type Factors = Lu<E::Scalar, Const<N>>;
-    const LINEAR: bool = E::LINEAR;
-
-    #[inline(always)]
-    fn system(&self) -> &impl System<N, Scalar = E::Scalar> {
-        self.0
-    }
 
     #[inline]
-    fn jacobian(
+    fn linearise(
         &self,
         t: Self::Real,
         y: &[E::Scalar; N],
         stats: &mut Stats,
     ) -> Result<Self::Jacobian, ErrorKind> {
-        finite_jacobian(self.0, t, y, stats)
+        finite_jacobian(*self, t, y, stats)
     }
 
     #[inline]

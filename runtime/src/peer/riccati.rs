@@ -11,7 +11,8 @@ use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square};
 use crate::riccati::generated::Symmetry;
-use crate::scalar::{Real, Scalar, State};
+use crate::scalar::{Real, Scalar};
+use crate::state::State;
 use crate::system::System;
 
 /// The matrix A(t) of a Riccati equation. Its side `D` is the rows of X and its columns together.
@@ -69,9 +70,9 @@ impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Ric
     #[inline]
     fn closed_loop(a: &Square<E::Entry, Const<D>>, y: &[E::Entry]) -> (Block<E, R, C, D>, Block<E, C, C, D>) {
         let x = Mat::from_fn(Const, Const, |i, j| y[i + j * R]);
-        let mut right = block(a, (0, 0));
+        let mut right = a.block(0, 0, Const, Const);
         if !E::LINEAR {
-            right.add_product(&block::<_, D, C, R>(a, (0, C)), &x);
+            right.add_product(&a.block(0, C, Const::<C>, Const::<R>), &x);
         }
         right.scale(-E::Real::one());
         (x, right)
@@ -81,14 +82,6 @@ impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Ric
 type Block<E, const R: usize, const C: usize, const D: usize> =
     Mat<<E as Coefficients<D>>::Entry, Const<R>, Const<C>>;
 
-#[inline]
-fn block<T: Scalar, const D: usize, const R: usize, const C: usize>(
-    a: &Square<T, Const<D>>,
-    (row, col): (usize, usize),
-) -> Mat<T, Const<R>, Const<C>> {
-    Mat::from_fn(Const, Const, |i, j| a[(row + i, col + j)])
-}
-
 impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N: usize> System<N>
     for Riccati<'_, E, R, C, D>
 {
@@ -97,8 +90,8 @@ impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N
 
     fn rhs(&self, t: E::Real, y: &[E::Entry; N]) -> [E::Entry; N] {
         let a = self.equation.matrix(t);
-        let ((x, right), mut slope) = (Self::closed_loop(&a, y), block(&a, (C, 0)));
-        slope.add_product(&block::<_, D, R, R>(&a, (C, C)), &x);
+        let ((x, right), mut slope) = (Self::closed_loop(&a, y), a.block(C, 0, Const, Const));
+        slope.add_product(&a.block(C, C, Const::<R>, Const::<R>), &x);
         slope.add_product(&x, &right);
         let mut entries = array::from_fn(|k| slope[(k % R, k / R)]);
         self.symmetrise(&mut entries);
@@ -113,14 +106,8 @@ impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N
     type Entry = E::Entry;
     type Jacobian = Sylvester<E::Entry, R, C>;
     type Factors = (E::Real, Self::Jacobian);
-    const LINEAR: bool = E::LINEAR;
 
-    #[inline(always)]
-    fn system(&self) -> &impl System<N, Scalar = E::Entry> {
-        self
-    }
-
-    fn jacobian(
+    fn linearise(
         &self,
         t: E::Real,
         y: &[E::Entry; N],
@@ -131,9 +118,9 @@ impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N
         if let Some(promise) = self.symmetry.filter(|symmetry| symmetry.asserted) {
             promise.check(&a)?;
         }
-        let ((x, right), mut left) = (Self::closed_loop(&a, y), block(&a, (C, C)));
+        let ((x, right), mut left) = (Self::closed_loop(&a, y), a.block(C, C, Const, Const));
         if !E::LINEAR {
-            left.add_product(&x.scaled(-E::Real::one()), &block::<_, D, C, R>(&a, (0, C)));
+            left.add_product(&x.scaled(-E::Real::one()), &a.block(0, C, Const::<C>, Const::<R>));
         }
         Sylvester::new(left, right.transposed())
     }

@@ -2,16 +2,14 @@
 //!
 //! Every product with J is taken into the unknown, so that J only enters the matrix I − τγJ.
 
-use core::array;
-
 use num_traits::{Float, One, Zero};
 
 use super::problem::Problem;
-use super::step::{Block, Form, Step, combine};
+use super::step::{Block, Form, Step};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
-use crate::newton::{Failure, Jacobian};
+use crate::newton::{Failure, Jacobian, resting};
 use crate::scalar::{Real, Scalar};
 
 /// The most by which I − τγJ may grow along a step that has no error control.
@@ -32,7 +30,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
     ) -> Result<&P::Factors, ErrorKind> {
         let jacobian = match &mut self.jacobian {
             Some(jacobian) => jacobian,
-            slot => slot.insert(step.problem.jacobian(step.t, &step.y.0, stats)?),
+            slot => slot.insert(step.problem.linearise(step.t, &step.y, stats)?),
         };
         // Steps that the driver means to be equal differ by the rounding of time.
         let slack = P::Real::epsilon().sqrt() * shift.abs();
@@ -54,9 +52,8 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
         stats: &mut Stats,
     ) -> Result<(P::Jacobian, P::Factors), Failure> {
         let end = step.y + new.offsets[S - 1];
-        let jacobian = step.problem.jacobian(step.t + step.h, &end.0, stats)?;
-        let resting = || array::from_fn(|i| end.0[i] == step.y.0[i] && new.slopes[S - 1].0[i].is_zero());
-        if jacobian.outgrows(step.shift(), resting) {
+        let jacobian = step.problem.linearise(step.t + step.h, &end, stats)?;
+        if jacobian.outgrows(step.shift(), || resting(&step.y, &end, &new.slopes[S - 1])) {
             return Err(Failure::Spurious);
         }
         stats.factorisations += 1;
@@ -86,19 +83,20 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
         // The v that solves (I − τγJ)v = right − τγJ·guess.
         let solve = |guess: Vector<P::Entry, N>, right: Vector<P::Entry, N>| {
             let mut change = right - guess;
-            step.problem.solve(factors, &mut change.0);
+            step.problem.solve(factors, &mut change);
             guess + change
         };
-        let (mut new, mut auxiliary) = (Block::zero(), [Vector::zero(); S]);
+        // The stages to come are zero, so each sum is over those that are known.
+        let (mut new, mut auxiliary) = (Block::zero(), [Vector::ZERO; S]);
         for i in 0..S {
-            let from_old = combine(&a[i], &old.offsets);
+            let from_old = Vector::combine(&a[i], &old.offsets);
             new.offsets[i] = if let Some(inverse) = method.g_inverse {
                 // (14) for Yᵢ, then (11).
                 auxiliary[i] =
-                    solve(from_old, (inherited[i] - combine(&inverse[i][..i], &auxiliary)) * gamma);
-                combine(&inverse[i][..=i], &auxiliary)
+                    solve(from_old, (inherited[i] - Vector::combine(&inverse[i], &auxiliary)) * gamma);
+                Vector::combine(&inverse[i], &auxiliary)
             } else {
-                solve((from_old - combine(&method.g[i][..i], &new.offsets)) * gamma.recip(), inherited[i])
+                solve((from_old - Vector::combine(&method.g[i], &new.offsets)) * gamma.recip(), inherited[i])
             };
             new.slopes[i] = step.slope(method.rule.c[i], new.offsets[i], stats);
         }
@@ -160,9 +158,9 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
     ) -> Result<Vector<P::Entry, N>, ErrorKind> {
         let parts = P::Real::count(count);
         let factors = self.factors(step, step.h / parts, stats)?;
-        Ok((1..=count).fold(Vector::zero(), |offset, k| {
+        Ok((1..=count).fold(Vector::ZERO, |offset, k| {
             let mut change = step.slope(P::Real::count(k) / parts, offset, stats) * (step.h / parts);
-            step.problem.solve(factors, &mut change.0);
+            step.problem.solve(factors, &mut change);
             offset + change
         }))
     }

@@ -11,7 +11,7 @@ use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::{Real, Scalar, larger};
-use crate::system::{System, error_norm};
+use crate::system::{error_norm, slope};
 
 /// An entry below this part of its tolerance may have either sign.
 const NEGLIGIBLE: f64 = 1e-6;
@@ -29,7 +29,7 @@ pub struct Block<T, const N: usize, const S: usize> {
 impl<T: Scalar, const N: usize, const S: usize> Block<T, N, S> {
     #[inline(always)]
     pub fn zero() -> Self {
-        Self { offsets: [Vector::zero(); S], slopes: [Vector::zero(); S] }
+        Self { offsets: [Vector::ZERO; S], slopes: [Vector::ZERO; S] }
     }
 }
 
@@ -93,15 +93,16 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     /// f at the node `c`, for the state y + `offset`.
     #[inline]
     pub fn slope(&self, c: P::Real, offset: Vector<P::Entry, N>, stats: &mut Stats) -> Vector<P::Entry, N> {
-        stats.evaluations += 1;
-        Vector(self.problem.system().rhs(self.t + c * self.h, &(self.y + offset).0))
+        slope(self.problem, self.t + c * self.h, self.y + offset, stats)
     }
 
     /// Σⱼ bᵢⱼX̃ⱼ + τ Σⱼ aᵢⱼF̃ⱼ for each stage.
     #[inline]
     pub fn inherited(&self, old: &Block<P::Entry, N, S>, ratio: P::Real) -> [Vector<P::Entry, N>; S] {
         let (a, b) = (self.method.a.at(ratio), self.method.b.at(ratio));
-        array::from_fn(|i| combine(&b[i], &old.offsets) + combine(&a[i], &old.slopes) * self.h)
+        array::from_fn(|i| {
+            Vector::combine(&b[i], &old.offsets) + Vector::combine(&a[i], &old.slopes) * self.h
+        })
     }
 
     /// Starting values, from node to node by extrapolation of Euler's method.
@@ -111,7 +112,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
         stats: &mut Stats,
     ) -> Result<Block<P::Entry, N, S>, ErrorKind> {
         let start = &self.method.start;
-        let (mut block, mut reached, mut offset) = (Block::zero(), P::Real::zero(), Vector::zero());
+        let (mut block, mut reached, mut offset) = (Block::zero(), P::Real::zero(), Vector::ZERO);
         for i in start.ascending {
             let c = start.rule.c[i];
             if c > reached {
@@ -124,7 +125,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
                 form.restart();
                 // The weights are large and sum to 1, so they are applied to differences.
                 let plain = form.euler(&leg, 1, stats)?;
-                let mut change = Vector::zero();
+                let mut change = Vector::ZERO;
                 for (k, &weight) in start.weights.iter().enumerate().skip(1) {
                     change += (form.euler(&leg, k + 1, stats)? - plain) * weight;
                 }
@@ -148,7 +149,8 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
         new: &Block<P::Entry, N, S>,
     ) -> [Vector<P::Entry, N>; S] {
         array::from_fn(|i| {
-            new.offsets[i] - (first * rule.origin[i] + combine(&rule.weights[i], &new.slopes)) * self.h
+            new.offsets[i]
+                - (first * rule.origin[i] + Vector::combine(&rule.weights[i], &new.slopes)) * self.h
         })
     }
 
@@ -164,7 +166,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     ) -> P::Real {
         defects.into_iter().fold(P::Real::zero(), |most, Vector(mut defect)| {
             self.problem.solve(factors, &mut defect);
-            let norm = error_norm(&defect, &self.y.0, &end.0, tolerances);
+            let norm = error_norm(&defect, &self.y, end, tolerances);
             if norm.is_nan() {
                 norm
             } else {
@@ -183,10 +185,10 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
         tolerances: &Tolerances<'_, P::Real>,
     ) -> P::Real {
         let (zero, of) = (P::Real::zero(), P::Real::of);
-        let crossing = |&i: &usize| self.y.0[i].parts().re * end.0[i].parts().re < zero;
+        let crossing = |&i: &usize| self.y[i].parts().re * end[i].parts().re < zero;
         (0..N).filter(crossing).fold(zero, |most, i| {
-            let size = larger(self.y.0[i].size(), end.0[i].size());
-            let noise = P::Real::epsilon() * self.y.0.iter().fold(zero, |sum, entry| sum + entry.size());
+            let size = larger(self.y[i].size(), end[i].size());
+            let noise = P::Real::epsilon() * self.y.iter().fold(zero, |sum, entry| sum + entry.size());
             let negligible = of(NEGLIGIBLE) * tolerances.entry(i).allowed(size) + of(100.0) * noise;
             larger(most, error[i].size() / (of(0.1) * size + negligible))
         })
@@ -197,19 +199,4 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     pub fn shift(&self) -> P::Real {
         self.h * self.method.g[S - 1][S - 1]
     }
-}
-
-/// Σⱼ `weights`ⱼ·`vectors`ⱼ, as far as both go.
-#[inline]
-pub fn combine<T: Scalar<Real = R>, R: Real, const N: usize>(
-    weights: &[R],
-    vectors: &[Vector<T, N>],
-) -> Vector<T, N> {
-    let mut sum = Vector::zero();
-    for (&weight, vector) in weights.iter().zip(vectors) {
-        for (sum, entry) in sum.0.iter_mut().zip(&vector.0) {
-            *sum += T::scaled(*entry, weight);
-        }
-    }
-    sum
 }

@@ -10,7 +10,8 @@ use crate::driver::{Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
-use crate::scalar::{Real, State, all_finite, larger, smaller};
+use crate::scalar::{Real, larger, smaller};
+use crate::state::State;
 use crate::system::{Chord, first_step, from_entries, to_entries};
 
 /// Under error control a step may shrink by this much, whatever the method, and still use the old stages.
@@ -70,7 +71,7 @@ where
     fn prepare(&mut self, t: P::Real, stats: &mut Stats) {
         if self.past == Past::Nothing {
             let step = Step { problem: &self.problem, method: self.method, t, h: P::Real::zero(), y: self.y };
-            self.old.slopes[S - 1] = step.slope(P::Real::zero(), Vector::zero(), stats);
+            self.old.slopes[S - 1] = step.slope(P::Real::zero(), Vector::ZERO, stats);
             self.past = Past::Slope;
         }
     }
@@ -118,8 +119,7 @@ where
         };
         if error <= P::Real::one() {
             let end = self.y + new.offsets[S - 1];
-            if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(self.problem.system(), stats)
-            {
+            if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(&self.problem, stats) {
                 return Ok(refusal);
             }
             self.move_on(new, past);
@@ -158,7 +158,7 @@ where
             }
         };
         self.move_on(new, past);
-        if all_finite(&self.y.0) { Ok(()) } else { Err(ErrorKind::NonFinite) }
+        self.y.finite().map(drop)
     }
 
     fn first_step(
@@ -168,7 +168,7 @@ where
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,
     ) -> Result<P::Real, ErrorKind> {
-        first_step(self.problem.system(), t, span, &self.y.0, self.method.power, tolerances, stats)
+        first_step(&self.problem, t, span, self.y, self.method.power, tolerances, stats)
     }
 
     fn attempt(

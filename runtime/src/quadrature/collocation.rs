@@ -15,6 +15,7 @@ use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
 use crate::scalar::{Real, Scalar, larger, smaller};
+use crate::system::slope;
 
 /// The most sweeps under error control.
 pub const MOST_SWEEPS: usize = 10;
@@ -51,7 +52,7 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
     ) -> Result<Self, ErrorKind> {
         stats.factorisations += E::Check::FACTORISATIONS;
         let exponential = E::Check::new(z, E::METHOD.check_poles)?;
-        let (y0, first, blank) = (start.0[0], start.0[1] * h, [Vector::zero(); M]);
+        let (y0, first, blank) = (start.0[0], start.0[1] * h, [Vector::ZERO; M]);
         let mut this = Self { equation, t, h, y0, z, exponential, forcing: blank, offsets: blank };
         let rise = this.forcing_at(T::Real::one(), guess - y0, stats) - first;
         for (forcing, &c) in this.forcing.iter_mut().zip(Self::NODES) {
@@ -124,8 +125,7 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
 
     #[inline(always)]
     fn forcing_at(&self, c: T::Real, offset: Vector<T, N>, stats: &mut Stats) -> Vector<T, N> {
-        stats.evaluations += 1;
-        Vector(self.equation.rhs(self.t + c * self.h, &(self.y0 + offset).0)) * self.h - self.z * offset
+        slope(self.equation, self.t + c * self.h, self.y0 + offset, stats) * self.h - self.z * offset
     }
 
     #[inline(always)]

@@ -48,7 +48,7 @@ impl<T: Scalar, const N: usize, const M: usize> Exact<T, N, M> {
 
     /// The response at τ by its Taylor series, whose derivatives obey u⁽ᵏ⁺¹⁾ = Zu⁽ᵏ⁾ + vₖ.
     fn series(&self, tau: T::Real, forcing: &[Vector<T, N>]) -> Vector<T, N> {
-        let (mut sum, mut term, mut weight) = (Vector::zero(), Vector::zero(), T::Real::one());
+        let (mut sum, mut term, mut weight) = (Vector::ZERO, Vector::ZERO, T::Real::one());
         for k in 0..forcing.len() + self.terms(tau) - 1 {
             let factor = tau / T::Real::count(k + 1);
             weight *= factor;
@@ -75,7 +75,7 @@ impl<T: Scalar, const N: usize, const M: usize> Exact<T, N, M> {
             growth = self.z.scaled(tau / T::Real::count(k)).times(&growth);
         }
         // Item j is the response at τ to the forcing's derivative of order j.
-        let mut responses = [Vector::zero(); M];
+        let mut responses = [Vector::ZERO; M];
         let responses = &mut responses[..forcing.len()];
         for (j, response) in responses.iter_mut().enumerate() {
             *response = self.series(tau, &forcing[j..]);
@@ -84,7 +84,7 @@ impl<T: Scalar, const N: usize, const M: usize> Exact<T, N, M> {
             for j in 0..responses.len() {
                 let later = responses[j..].iter().enumerate().rev();
                 let second_half =
-                    later.fold(Vector::zero(), |sum, (k, &term)| term + sum * (tau / T::Real::count(k + 1)));
+                    later.fold(Vector::ZERO, |sum, (k, &term)| term + sum * (tau / T::Real::count(k + 1)));
                 responses[j] = responses[j] + &growth * responses[j] + second_half;
             }
             tau += tau;

@@ -3,7 +3,7 @@
 use num_traits::Float;
 
 use crate::linalg::Vector;
-use crate::scalar::{Real, Scalar};
+use crate::scalar::{Scalar, factorial};
 
 /// Turns data into the derivatives at 0 of the polynomial that interpolates them.
 ///
@@ -19,7 +19,7 @@ pub fn interpolate<T: Scalar, const N: usize, const M: usize>(
     if count == s {
         return;
     }
-    let mut newton = [Vector::zero(); M];
+    let mut newton = [Vector::ZERO; M];
     for k in 0..count {
         newton[k] = data[k / s * s];
     }
@@ -41,9 +41,4 @@ pub fn interpolate<T: Scalar, const N: usize, const M: usize>(
     for k in s..count {
         data[k] = newton[k] * factorial(k);
     }
-}
-
-#[inline(always)]
-pub fn factorial<R: Real>(k: usize) -> R {
-    R::count((1..=k).product())
 }

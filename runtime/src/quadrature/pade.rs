@@ -60,7 +60,7 @@ impl<T: Scalar, const N: usize, const P: usize> Exponential<T, N> for Pade<T, N,
         core::convert::identity(
             #[inline(always)]
             move |c| {
-                let (x, mut sum) = (c - T::Real::of(0.5), Vector::zero());
+                let (x, mut sum) = (c - T::Real::of(0.5), Vector::ZERO);
                 for (pole, solved) in poles.iter().zip(&solved) {
                     let residue = pole.residue.iter().fold(Complex::zero(), |sum, term| sum * x + term);
                     sum += Vector(from_fn(|i| T::from_parts(solved[i] * residue)));

@@ -4,11 +4,11 @@ use nalgebra::Const;
 use num_traits::{Float, One, ToPrimitive, Zero};
 
 use super::Exponential;
-use super::interpolate::{factorial, interpolate};
+use super::interpolate::interpolate;
 use super::method::{Approximation, Equation};
 use crate::driver::Stats;
 use crate::linalg::{Square, Vector};
-use crate::scalar::{Real, Scalar, all_finite};
+use crate::scalar::{Real, Scalar, all_finite, factorial};
 
 /// y and its first three derivatives at one point.
 #[derive(Clone, Copy)]
@@ -90,7 +90,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
     pub fn end(&self, stats: &mut Stats) -> Vector<T, N> {
         let (start, count) = (self.start.scaled(self.h), E::METHOD.s.max(E::METHOD.n));
         let g = start.differenced(self.z, count, count);
-        let mut data = [Vector::zero(); M];
+        let mut data = [Vector::ZERO; M];
         let data = &mut data[..(self.past.len() + 1) * E::METHOD.s];
         self.interpolant(&start, data);
         let y0 = start.0[0];
@@ -99,7 +99,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
             Approximation::Lawson => {
                 let integral = |c: T::Real| {
                     let terms = data.iter().enumerate().rev();
-                    terms.fold(Vector::zero(), |sum, (j, &term)| (sum + term) * (c / T::Real::count(j + 1)))
+                    terms.fold(Vector::ZERO, |sum, (j, &term)| (sum + term) * (c / T::Real::count(j + 1)))
                 };
                 self.convolution(
                     &g,
@@ -151,7 +151,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
             return u(one);
         }
         let mut from_start = (1..n).fold(g.0[0], |sum, k| sum + g.0[k] * factorial::<T::Real>(k).recip());
-        let mut from_nodes = Vector::zero();
+        let mut from_nodes = Vector::ZERO;
         for &(c, weight) in E::METHOD.rule {
             if c.is_zero() {
                 from_start += g.0[n] * weight;

@@ -10,8 +10,9 @@ use super::step::{Jet, Step};
 use crate::driver::{Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
-use crate::newton::Jacobian;
-use crate::scalar::{Real, Scalar, State, all_finite, smaller};
+use crate::newton::{Jacobian, resting};
+use crate::scalar::{Real, Scalar, smaller};
+use crate::state::State;
 use crate::system::{Chord, error_norm, finite_jacobian, first_step, from_entries, to_entries};
 
 /// A past step is of use if it is within this factor of the present one.
@@ -60,7 +61,7 @@ where
             blank: x0.clone(),
             y: Vector(to_entries(x0)),
             jet: None,
-            past: [(T::Real::zero(), Jet([Vector::zero(); 4])); Q],
+            past: [(T::Real::zero(), Jet([Vector::ZERO; 4])); Q],
             known: 0,
             jacobian: None,
             prepared: None,
@@ -108,7 +109,7 @@ where
             }
         };
         let (equation, past) = (self.equation, &self.past[..points.min(Q)]);
-        finite(Step::<T, E, N, M> { equation, t, h, z, exponential, start, past }.end(stats))
+        Step::<T, E, N, M> { equation, t, h, z, exponential, start, past }.end(stats).finite()
     }
 
     #[inline(always)]
@@ -135,8 +136,8 @@ where
         let guess = self.step((t, h), (&start, &z), self.used.0, stats)?;
         let mut check = Collocation::<T, E, N, M>::new(self.equation, (t, h), &z, &start, guess, stats)?;
         let sweeps = check.converge(tolerances, stats);
-        let end = finite(check.end())?;
-        let error = error_norm(&(end - guess).0, &self.y.0, &end.0, tolerances);
+        let end = check.end().finite()?;
+        let error = error_norm(&(end - guess), &self.y, &end, tolerances);
         if error.is_nan() || error > T::Real::one() {
             return Ok(Trial::Rejected { error });
         }
@@ -145,8 +146,7 @@ where
         }
         self.used.1 = sweeps.ok_or(ErrorKind::NoConvergence)?;
         let jacobian = finite_jacobian(self.equation, t + h, &end.0, stats)?;
-        let resting = || core::array::from_fn(|i| end.0[i] == self.y.0[i] && start.0[1].0[i].is_zero());
-        if jacobian.outgrows(h * T::Real::of(1.0 / MOST_GROWTH), resting) {
+        if jacobian.outgrows(h * T::Real::of(1.0 / MOST_GROWTH), || resting(&self.y, &end, &start.0[1])) {
             return Err(ErrorKind::StepTooSmall);
         }
         (self.jacobian, self.prepared) = (Some((jacobian, 0)), None);
@@ -174,7 +174,7 @@ where
             for _ in 0..E::METHOD.order {
                 starter.sweep(stats);
             }
-            finite(starter.end())?
+            starter.end().finite()?
         };
         self.move_to(end, h, &start);
         match &mut self.jacobian {
@@ -191,7 +191,7 @@ where
         tolerances: &Tolerances<'_, T::Real>,
         stats: &mut Stats,
     ) -> Result<T::Real, ErrorKind> {
-        first_step(self.equation, t, span, &self.y.0, self.error_power(), tolerances, stats)
+        first_step(self.equation, t, span, self.y, self.error_power(), tolerances, stats)
     }
 
     fn attempt(
@@ -226,9 +226,4 @@ where
     fn state(&self) -> Result<X, ErrorKind> {
         Ok(from_entries(self.blank.clone(), &self.y.0))
     }
-}
-
-#[inline(always)]
-fn finite<T: Scalar, const N: usize>(y: Vector<T, N>) -> Result<Vector<T, N>, ErrorKind> {
-    if all_finite(&y.0) { Ok(y) } else { Err(ErrorKind::NonFinite) }
 }

@@ -10,9 +10,9 @@ use super::jets::Recent;
 use super::kernel::{Kernel, Step, Traits};
 use super::scheme::{Method, Scheme};
 use super::space::{Sizes, Space};
-use super::symmetry::{Mirror, Symmetry};
+use super::symmetry::Symmetry;
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{Mat, Square};
+use crate::linalg::{Mat, Mirror, Square};
 use crate::scalar::Scalar;
 
 /// X′ = A₂₁ − X·A₁₁ + A₂₂·X − X·A₁₂·X from the matrix A, whose block A₁₁ is m×m.

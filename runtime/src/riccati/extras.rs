@@ -7,7 +7,8 @@ use super::kernel::Kernel;
 use super::{Complementary, Poles, Prepared, StepCheck, stability};
 use crate::driver::Options;
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{Real, Scalar, State, all_finite};
+use crate::scalar::{Real, Scalar, all_finite};
+use crate::state::State;
 
 /// The methods that every solver of a Riccati equation has besides those of [`Solver`](crate::Solver).
 pub trait Riccati: Kernel + Sized {

@@ -1,12 +1,13 @@
-//! The jets aⱼ = hʲ⁺¹·A⁽ʲ⁾/j! of a step from samples of A, and tests of whether they describe it.
+//! The jets aⱼ = hʲ⁺¹·A⁽ʲ⁾/j! of a step from samples of A or from its derivatives.
 
 use nalgebra::Const;
-use num_traits::{Float, One, Zero};
+use num_traits::One;
 
+use super::defect::{end_defect, quadrature_defect};
 use super::kernel::Step;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Size};
-use crate::scalar::{Real, Scalar, all_finite, larger, smaller};
+use crate::scalar::{Real, Scalar, all_finite};
 
 /// Where to sample, and how to weigh the samples.
 ///
@@ -124,76 +125,4 @@ pub fn sample<T: Scalar, R: Size, C: Size, const COUNT: usize>(
         }
     }
     Ok(())
-}
-
-/// The integral of A over half a step by the stencil's second rule, less that of the jets.
-///
-/// Lobatto's rule has the order of Gauss's, and no jump can hide from both.
-#[inline]
-pub fn quadrature_defect<T: Scalar, R: Size, C: Size>(
-    jets: &[Mat<T, R, C>],
-    stencil: &Stencil<T::Real>,
-    step: &mut Step<T::Real>,
-    evaluate: impl Fn(T::Real) -> Result<Mat<T, R, C>, ErrorKind>,
-) -> Result<Option<Mat<T, R, C>>, ErrorKind> {
-    if !step.controlled || stencil.check.is_empty() {
-        return Ok(None);
-    }
-    let (mut defect, reach) = (jets[0].zeroed(), reach(step));
-    let middle = jets[0].scaled(step.h.recip());
-    for &(node, weight) in stencil.check {
-        let mut value = evaluate(step.t + smaller(larger(node, -reach), reach) * step.h)?;
-        value.add_scaled(-T::Real::one(), &middle);
-        defect.add_scaled(weight * step.h, &value);
-    }
-    for (j, jet) in jets.iter().enumerate().step_by(2).skip(1) {
-        defect.add_scaled(-T::Real::count(j + 1).recip(), jet);
-    }
-    step.evaluations += stencil.check.len();
-    Ok(Some(defect))
-}
-
-/// A bound on the integral of what the Taylor jets leave out, from A at both ends of the step.
-///
-/// Derivatives at the midpoint know nothing of a kink, or of a high power that vanishes there.
-#[inline]
-fn end_defect<T: Scalar, R: Size, C: Size>(
-    jets: &[Mat<T, R, C>],
-    step: &mut Step<T::Real>,
-    evaluate: impl Fn(T::Real) -> Mat<T, R, C>,
-) -> Result<Mat<T, R, C>, ErrorKind> {
-    let (mut defect, reach) = (jets[0].zeroed(), reach(step));
-    for node in [-reach, reach] {
-        let (mut miss, mut power) = (evaluate(step.t + node * step.h).scaled(step.h), T::Real::one());
-        for jet in jets {
-            miss.add_scaled(-power, jet);
-            power *= node;
-        }
-        if !miss.is_finite() {
-            return Err(ErrorKind::NonFinite);
-        }
-        for (defect, &miss) in defect.entries_mut().iter_mut().zip(miss.entries()) {
-            *defect = if miss.size() > defect.size() { miss } else { *defect };
-        }
-    }
-    step.evaluations += 2;
-    Ok(defect.scaled(T::Real::of(0.25)))
-}
-
-/// The ends of a step, moved inward by rounding: A may jump there, or be undefined.
-#[inline]
-fn reach<R: Real>(step: &Step<R>) -> R {
-    let rounding = R::of(2.0) * R::epsilon() * (R::one() + (step.t / step.h).abs());
-    larger(R::one() - rounding, R::of(0.5))
-}
-
-/// Whether exp(u) could rise from nothing and fall again between the points that a step looks at.
-///
-/// `u` has the first Taylor coefficients of the exponent over half a step. A hyperbolic
-/// function is `two_sided`: it is flat wherever u is large, of either sign.
-#[inline]
-pub fn conceals_pulse<T: Scalar, const K: usize>(u: [T; K], two_sided: bool) -> bool {
-    let swing = u[1..].iter().fold(T::Real::zero(), |sum, term| sum + term.size());
-    let middle = if two_sided { -u[0].parts().re.abs() } else { u[0].parts().re };
-    swing > T::Real::of(12.0) && middle + swing > T::Real::of(-60.0)
 }

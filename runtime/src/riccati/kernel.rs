@@ -7,7 +7,8 @@ use super::stepper::Marcher;
 use super::symmetry::Symmetry;
 use crate::driver::{OneStep, Solver};
 use crate::error::ErrorKind;
-use crate::scalar::{Real, Scalar, State};
+use crate::scalar::{Real, Scalar};
+use crate::state::State;
 
 /// A Riccati equation with a method. Whatever has it is a [`Solver`].
 pub trait Kernel {

@@ -11,6 +11,7 @@
 mod accuracy;
 mod complementary;
 mod control;
+mod defect;
 mod echelon;
 #[cfg(feature = "alloc")]
 mod equation;
@@ -26,7 +27,6 @@ mod prepared;
 mod readout;
 mod route;
 mod rule;
-mod scales;
 mod scheme;
 mod space;
 mod stability;
@@ -58,10 +58,12 @@ pub use stability::StepCheck;
 /// What generated code calls.
 #[doc(hidden)]
 pub mod generated {
+    pub use super::defect::conceals_pulse;
     pub use super::expansion::{Expansion, Sparse, dense_fixed, sparse_rational, sparse_series, tanh, words};
-    pub use super::jets::{Jets, Recent, Stencil, conceals_pulse, sample};
+    pub use super::jets::{Jets, Recent, Stencil, sample};
     pub use super::kernel::{Kernel, Step, Traits};
     pub use super::scheme::{Form, Formula, Method, Route, Scheme, Word};
     pub use super::space::{Fixed, Whole};
-    pub use super::symmetry::{Mirror, Symmetry};
+    pub use super::symmetry::Symmetry;
+    pub use crate::linalg::Mirror;
 }

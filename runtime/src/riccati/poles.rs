@@ -31,7 +31,6 @@ pub struct Pole<R = f64> {
 /// The poles of a solution, one at a time and without allocating. See [`Riccati::poles`](super::Riccati::poles).
 #[must_use = "no step is taken until the iterator is used"]
 pub struct Poles<'a, K: Kernel> {
-    kernel: &'a K,
     march: March<'a, K>,
     end: K::Time,
     /// The share of a trusted step within which poles cannot be told apart.
@@ -64,14 +63,7 @@ impl<'a, K: Kernel> Poles<'a, K> {
         let march = March::new(kernel, t0, t1, x0, options)?;
         let noise = K::Time::of(100.0) * options.tolerances.strictest().rtol();
         let resolution = larger(K::Time::epsilon().sqrt(), smaller(noise, K::Time::of(1e-3)));
-        Ok(Self {
-            kernel,
-            march,
-            end: t1,
-            resolution,
-            longest: (t1 - t0).abs() * K::Time::of(0.125),
-            failed: false,
-        })
+        Ok(Self { march, end: t1, resolution, longest: (t1 - t0).abs() * K::Time::of(0.125), failed: false })
     }
 
     /// Marches to the next pole, and just past it.
@@ -122,10 +114,11 @@ impl<'a, K: Kernel> Poles<'a, K> {
     }
 
     fn forecast(&mut self, sign: K::Time) -> Result<Forecast<K>, Error> {
-        let (t, span) = (self.march.t, self.march.stepper.rule.span.abs());
+        let (t, rule) = (self.march.t, &self.march.stepper.rule);
+        let span = rule.span.abs();
         // Just ahead, because A may jump here or be infinite.
         let a =
-            self.kernel.matrix(t + sign * K::Time::epsilon() * (K::Time::of(4.0) * t.abs() + self.longest));
+            rule.kernel.matrix(t + sign * K::Time::epsilon() * (K::Time::of(4.0) * t.abs() + self.longest));
         let position = &mut self.march.stepper.position;
         let forecast = a.and_then(|a| {
             position.scales.balance(&a, span.recip());

@@ -7,12 +7,12 @@ use num_traits::{Float, One, Zero};
 
 use super::echelon::Echelon;
 use super::flow::Flow;
-use super::scales::{Scales, rate};
 use super::space::{Block, Space, Whole};
-use super::symmetry::{Mirror, Symmetry};
+use super::symmetry::Symmetry;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat, Size, Square};
-use crate::scalar::{Real, Scalar, State, larger, smaller};
+use crate::linalg::{Buffer, Mat, Mirror, Scales, Size, Square, rate};
+use crate::scalar::{Real, Scalar, largest, smaller};
+use crate::state::State;
 
 /// X may be left for other coordinates once it is about this many times its natural size.
 const PREFERENCE: f64 = 16.0;
@@ -184,8 +184,7 @@ fn preferring<R: Real, L: Buffer<R>>(mut weights: L, coordinates: impl SliceInde
 fn same<T: Scalar, N: Size, M: Size>(a: &Echelon<T, N, M>, b: &Echelon<T, N, M>) -> bool {
     let close = |i| {
         let (a, b) = (a.entries.row(i), b.entries.row(i));
-        let allowed =
-            T::Real::of(8.0) * T::Real::epsilon() * a.iter().map(|a| a.size()).fold(T::Real::zero(), larger);
+        let allowed = T::Real::of(8.0) * T::Real::epsilon() * largest(a);
         a.iter().zip(b).all(|(&a, &b)| (a - b).size() <= allowed)
     };
     a.pivots.items() == b.pivots.items() && (0..a.entries.rows().value()).all(close)

@@ -8,12 +8,13 @@ use super::flow::Flow;
 use super::kernel::Kernel;
 use super::position::Position;
 use super::rule::{Rule, symmetry};
-use super::scales::Scales;
 use super::space::{Space, Whole};
 use super::symmetry::Symmetry;
 use crate::driver::Stats;
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{State, all_finite};
+use crate::linalg::Scales;
+use crate::scalar::all_finite;
+use crate::state::State;
 
 /// A step of fixed length for constant coefficients, as a filter takes on every tick.
 ///

@@ -5,11 +5,11 @@ use num_traits::{Float, One, Zero};
 
 use super::accuracy::neighbours;
 use super::position::Position;
-use super::scales::rate;
 use super::space::{Block, Space, Whole};
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat};
-use crate::scalar::{Real, Scalar, State, larger};
+use crate::linalg::{Buffer, Mat, rate};
+use crate::scalar::{Real, Scalar, larger};
+use crate::state::State;
 
 impl<S: Space> Position<S> {
     /// X, unless the subspace has none.

@@ -10,11 +10,11 @@ use super::kernel::{Kernel, Step};
 use super::position::Position;
 use super::scheme::Form;
 use super::space::{Space, Whole};
-use super::symmetry::{Mirror, Symmetry};
+use super::symmetry::{Symmetry, hamiltonian_part};
 use super::{exact, route};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Mat};
+use crate::linalg::{Lu, Mat, Mirror};
 use crate::scalar::{Real, larger, smaller};
 
 /// The last terms of a formula may be this large. Past that it is outside its radius of
@@ -25,7 +25,7 @@ const BALANCE_EVERY: usize = 4;
 
 /// A kernel at work on one interval.
 pub struct Rule<'a, K: Kernel> {
-    kernel: &'a K,
+    pub kernel: &'a K,
     /// A, or about its mean over the last step.
     pub a: Whole<K::Space>,
     pub span: K::Time,
@@ -194,7 +194,7 @@ impl<'a, K: Kernel> Rule<'a, K> {
             && (mirror == Mirror::Adjoint || even.rows().value() > 2)
             && let Ok(lu) = Lu::new(even.transposed())
         {
-            let odd = mirror.hamiltonian(&lu.solve(expansion.odd.transposed()).transposed());
+            let odd = hamiltonian_part(mirror, &lu.solve(expansion.odd.transposed()).transposed());
             (expansion.even, expansion.odd) = (None, odd);
         }
     }

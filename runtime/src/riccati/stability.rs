@@ -34,7 +34,7 @@ impl<R: Real> Scheme<R> {
             self.route.propagator(Const::<1>, (R::zero(), R::one()), |_| Ok(Mat::from_rows([[mu]])));
         let rho = match (by_route.map_err(|_| ErrorKind::Pole)?, self.form) {
             (Some(rho), _) => rho[(0, 0)],
-            (None, Form::Exact) => (mu + mu).exp(),
+            (None, Form::Exact) => (mu.im + mu.im).turn() * (mu.re + mu.re).exp(),
             (None, Form::Series(coefficients)) => {
                 let k = mu
                     * coefficients

@@ -13,7 +13,6 @@ use crate::scalar::{Real, larger, smaller};
 
 /// A Riccati method at work on one solution.
 pub struct Marcher<'a, K: Kernel> {
-    kernel: &'a K,
     pub(super) rule: Rule<'a, K>,
     pub(super) position: Position<K::Space>,
     blank: K::X,
@@ -28,7 +27,7 @@ impl<'a, K: Kernel> Marcher<'a, K> {
     pub(super) fn new(kernel: &'a K, t0: K::Time, span: K::Time, x0: &K::X) -> Result<Self, ErrorKind> {
         let mut position = Position::new(kernel.space(), x0, symmetry(kernel, t0)?)?;
         let rule = Rule::new(kernel, t0, span, &mut position)?;
-        Ok(Self { kernel, rule, position, blank: x0.clone(), kept: None, elapsed: K::Time::zero(), steps: 0 })
+        Ok(Self { rule, position, blank: x0.clone(), kept: None, elapsed: K::Time::zero(), steps: 0 })
     }
 
     #[inline]
@@ -44,7 +43,7 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
     fn advance(&mut self, t: K::Time, theta: K::Time, stats: &mut Stats) -> Result<(), ErrorKind> {
         self.count_step(theta);
         let Self { rule, position, kept, .. } = self;
-        if !self.kernel.traits().constant {
+        if !rule.kernel.traits().constant {
             let flow = rule.flow(position, t, theta, stats);
             return position.follow(flow.as_ref().map_err(|cause| *cause)?);
         }
@@ -102,7 +101,7 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
     }
 
     fn error_power(&self) -> u32 {
-        self.kernel.traits().scheme.error_power
+        self.rule.kernel.traits().scheme.error_power
     }
 
     fn step_ratio(&self, wanted: K::Time) -> K::Time {

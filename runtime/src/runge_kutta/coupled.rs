@@ -1,9 +1,9 @@
 //! Stages that are solved together, through one N×N system for each eigenvalue or pair of A.
 
 use super::equations::{Equations, Factors, Jacobian};
-use super::table::{Coupling, ImplicitMethod, combine, mix, plus, times};
+use super::table::{Coupling, ImplicitMethod};
 use crate::driver::Stats;
-use crate::linalg::unroll;
+use crate::linalg::{Vector, unroll};
 use crate::newton::{Failure, Iteration};
 use crate::scalar::Real;
 use crate::system::System;
@@ -20,7 +20,7 @@ where
     pub fn solve_together(
         &self,
         h: R,
-        increments: &mut [[R; N]; S],
+        increments: &mut [Vector<R, N>; S],
         factors: &Factors<R, N, REAL, PAIRS>,
         iteration: &mut Iteration<'_, R, Jacobian<R, N>, N>,
         stats: &mut Stats,
@@ -32,17 +32,17 @@ where
             coupling.norm * h.abs(),
             #[inline(always)]
             |z| {
-                let mut residual = mix(&M::TABLE.a, &self.evaluate(h, z, stats));
+                let mut residual = Vector::mix(&M::TABLE.a, &self.evaluate(h, z, stats));
                 let implicit = self.implicit_part(coupling, h, z);
                 unroll::<S>(
                     #[inline(always)]
-                    |i| residual[i] = plus(&times(-R::one(), &implicit[i]), h, &residual[i]),
+                    |i| residual[i] = residual[i] * h - implicit[i],
                 );
                 residual
             },
             #[inline(always)]
             |residual| {
-                let mut x = mix(&coupling.t_inverse, residual);
+                let mut x = Vector::mix(&coupling.t_inverse, residual);
                 unroll::<REAL>(
                     #[inline(always)]
                     |index| factors.solve_real(index, &mut x[index]),
@@ -54,7 +54,7 @@ where
                         [x[k], x[k + 1]] = factors.solve_complex(index, &x[k], &x[k + 1]);
                     },
                 );
-                *residual = mix(&coupling.t, &x);
+                *residual = Vector::mix(&coupling.t, &x);
             },
         )
     }
@@ -65,39 +65,39 @@ where
         &self,
         coupling: &Coupling<R, S>,
         h: R,
-        z: &[[R; N]; S],
+        z: &[Vector<R, N>; S],
         stats: &mut Stats,
-    ) -> ([R; N], [[R; N]; S]) {
+    ) -> (Vector<R, N>, [Vector<R, N>; S]) {
         let (first, weights) = &coupling.update;
         let (change, slopes) = if let Some(inverse) = &coupling.inverse {
             // By (4.1). Calling f again would multiply the iteration's error by hJ.
-            (combine(weights, z), mix(inverse, &self.implicit_part(coupling, h, z)))
+            (Vector::combine(weights, z), Vector::mix(inverse, &self.implicit_part(coupling, h, z)))
         } else {
-            let slopes = self.evaluate(h, z, stats).map(|slope| times(h, &slope));
-            (combine(weights, &slopes), slopes)
+            let slopes = self.evaluate(h, z, stats).map(|slope| slope * h);
+            (Vector::combine(weights, &slopes), slopes)
         };
-        (if first.is_zero() { change } else { plus(&change, *first * h, self.start.slope) }, slopes)
+        (if first.is_zero() { change } else { change + *self.start.slope * (*first * h) }, slopes)
     }
 
     /// F(y + Z).
     #[inline(always)]
-    fn evaluate(&self, h: R, z: &[[R; N]; S], stats: &mut Stats) -> [[R; N]; S] {
+    fn evaluate(&self, h: R, z: &[Vector<R, N>; S], stats: &mut Stats) -> [Vector<R, N>; S] {
         let mut slopes = *z;
         unroll::<S>(
             #[inline(always)]
-            |i| slopes[i] = self.start.rhs(M::TABLE.c[i], h, &plus(self.start.y, R::one(), &z[i]), stats),
+            |i| slopes[i] = self.start.rhs(M::TABLE.c[i], h, *self.start.y + z[i], stats),
         );
         slopes
     }
 
     /// Y − Ψ, with Ψ from (1.13) or (1.13a).
     #[inline(always)]
-    fn implicit_part(&self, coupling: &Coupling<R, S>, h: R, z: &[[R; N]; S]) -> [[R; N]; S] {
+    fn implicit_part(&self, coupling: &Coupling<R, S>, h: R, z: &[Vector<R, N>; S]) -> [Vector<R, N>; S] {
         let mut part = *z;
         if let Some(first) = &coupling.first {
             unroll::<S>(
                 #[inline(always)]
-                |i| part[i] = plus(&z[i], -first[i] * h, self.start.slope),
+                |i| part[i] = z[i] - *self.start.slope * (first[i] * h),
             );
         }
         part

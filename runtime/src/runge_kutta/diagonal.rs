@@ -1,8 +1,9 @@
 //! Stages that are solved one after another.
 
 use super::equations::{Equations, Factors, Iterate, Jacobian};
-use super::table::{ImplicitMethod, combine, plus, times};
+use super::table::ImplicitMethod;
 use crate::driver::Stats;
+use crate::linalg::Vector;
 use crate::newton::{Failure, Iteration};
 use crate::scalar::Real;
 use crate::system::System;
@@ -25,24 +26,24 @@ where
         stats: &mut Stats,
     ) -> Result<(), Failure> {
         let (table, start) = (M::TABLE, self.start);
-        iterate.slopes = [[R::zero(); N]; S];
+        iterate.slopes = [Vector::ZERO; S];
         for i in 0..S {
-            let (known, diagonal) = (combine(&table.a[i], &iterate.slopes), table.a[i][i]);
+            let (known, diagonal) = (Vector::combine(&table.a[i], &iterate.slopes), table.a[i][i]);
             let z = &mut iterate.increments[i];
             iterate.slopes[i] = if let Some(index) = M::PLAN.real.iter().position(|&value| value == diagonal)
             {
                 iterate.focus = i;
                 let (stage, solve) =
                     ((start.time(table.c[i], h), start.y), |x: &mut _| factors.solve_real(index, x));
-                iteration.stage(start.system, stage, (&known, diagonal * h), z, solve, stats)?;
+                iteration.stage(start.system, stage, (known, diagonal * h), z, solve, stats)?;
                 // By (4.1). Calling f again would multiply the iteration's error by hJ.
-                times(diagonal.recip(), &plus(z, -R::one(), &known))
+                (*z - known) * diagonal.recip()
             } else if i == 0 {
                 *z = known;
-                times(h, start.slope)
+                *start.slope * h
             } else {
                 *z = known;
-                times(h, &start.rhs(table.c[i], h, &plus(start.y, R::one(), z), stats))
+                start.rhs(table.c[i], h, *start.y + known, stats) * h
             };
         }
         Ok(())
@@ -50,8 +51,12 @@ where
 
     /// The change of y over the step.
     #[inline(always)]
-    pub fn change_in_turn(iterate: &Iterate<R, N, S>) -> [R; N] {
+    pub fn change_in_turn(iterate: &Iterate<R, N, S>) -> Vector<R, N> {
         let table = M::TABLE;
-        if table.b == table.a[S - 1] { iterate.increments[S - 1] } else { combine(&table.b, &iterate.slopes) }
+        if table.b == table.a[S - 1] {
+            iterate.increments[S - 1]
+        } else {
+            Vector::combine(&table.b, &iterate.slopes)
+        }
     }
 }

@@ -4,6 +4,7 @@ use num_traits::{Float, One, Zero};
 
 use crate::driver::Stats;
 use crate::error::{Error, ErrorKind};
+use crate::float::hypot;
 use crate::scalar::{Real, Scalar, all_finite, larger, smaller};
 use crate::system::{System, finite_jacobian};
 
@@ -41,7 +42,7 @@ pub fn dominance<T: Scalar, const N: usize>(
     }
     let jacobian = finite_jacobian(system, t, y, &mut Stats::default()).map_err(|kind| kind.at(t))?;
     let excess = |i: usize| {
-        let modulus = |j: usize| jacobian[(i, j)].parts().re.hypot(jacobian[(i, j)].parts().im);
+        let modulus = |j: usize| hypot(jacobian[(i, j)].parts().re, jacobian[(i, j)].parts().im);
         let others = (0..N).filter(|&j| j != i).fold(zero, |sum, j| sum + modulus(j));
         let diagonal = jacobian[(i, i)].parts();
         let share = if diagonal.re < zero { one - delta } else { one };

@@ -2,9 +2,9 @@
 
 use super::scheme::{Scheme, Start};
 use super::stepper::{Candidate, Control};
-use super::table::{plus, times};
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
+use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::{Real, larger};
 use crate::system::{System, error_norm};
@@ -44,32 +44,32 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Control<R, N> for Doubling<K> {
         let middle = start.t + h / two;
         let lengths = (middle - start.t, h - (middle - start.t));
         let first = self.half.attempt(start, lengths.0, tolerances, stats).map_err(Failure::trial)?;
-        let slope = if K::NEEDS_SLOPE { start.rhs(one / two, h, &first.y, stats) } else { [R::zero(); N] };
+        let slope = if K::NEEDS_SLOPE { start.rhs(one / two, h, first.y, stats) } else { Vector::ZERO };
         let onward = Start { system: start.system, t: middle, y: &first.y, slope: &slope };
         let second = self.half.attempt(&onward, lengths.1, tolerances, stats).map_err(Failure::trial)?;
 
-        let norm = |error: &[R; N]| error_norm(error, start.y, &second.y, tolerances);
-        let mut end = Candidate::new(start, h, second.y, norm(&plus(&second.y, -one, &whole.y)), stats)?;
+        let norm = |error: Vector<R, N>| error_norm(&error, start.y, &second.y, tolerances);
+        let mut end = Candidate::new(start, h, second.y, norm(second.y - whole.y), stats)?;
 
         // Both results can be wrong alike: f may jump where neither has a node, and R(∞) = 1 keeps a
         // transient in both. Then the slopes do not join up, and halving the step does not help them to.
         if let Some(weight) = K::edge_weight() {
-            let gap = |slope: &[R; N], factor: R, edge| norm(&self.half.damp(plus(slope, -factor, edge)));
-            let ends = [times(h, start.slope), times(h, &end.slope)];
-            let coarse = larger(gap(&ends[0], one, &whole.edges[0]), gap(&ends[1], one, &whole.edges[1]));
-            let outer = larger(gap(&ends[0], two, &first.edges[0]), gap(&ends[1], two, &second.edges[1]));
-            let fine = larger(outer, gap(&first.edges[1], one, &second.edges[0]));
+            let gap = |slope: Vector<R, N>, edge| norm(self.half.damp(slope - edge));
+            let ends = [*start.slope * h, end.slope * h];
+            let coarse = larger(gap(ends[0], whole.edges[0]), gap(ends[1], whole.edges[1]));
+            let outer = larger(gap(ends[0], first.edges[0] * two), gap(ends[1], second.edges[1] * two));
+            let fine = larger(outer, gap(first.edges[1], second.edges[0]));
             if fine > R::of(0.75) * coarse && weight * fine > one {
                 return Err(Trial::Failed { cause: ErrorKind::StepTooSmall, shrink: R::of(0.25) });
             }
             // A transient within the tolerance still does harm if it stays: its square drives slow modes.
-            let mismatch = plus(&times(lengths.1, &end.slope), -one, &second.edges[1]);
-            if let Some(change) = self.half.settle(mismatch).filter(|change| norm(change) <= one) {
-                end = Candidate::new(start, h, plus(&end.y, one, &change), end.error, stats)?;
+            let mismatch = end.slope * lengths.1 - second.edges[1];
+            if let Some(change) = self.half.settle(mismatch).filter(|&change| norm(change) <= one) {
+                end = Candidate::new(start, h, end.y + change, end.error, stats)?;
             }
         }
 
-        self.half.guard(start, h, &end.y, stats).map_err(Failure::trial)?;
+        self.half.guard(start, h, end.y, stats).map_err(Failure::trial)?;
         self.whole.follow(&self.half);
         Ok(end)
     }

@@ -3,7 +3,7 @@
 use super::implicit::Implicit;
 use super::scheme::{Scheme, Start};
 use super::stepper::{Candidate, Control};
-use super::table::{ImplicitMethod, plus, times};
+use super::table::ImplicitMethod;
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::newton::Failure;
 use crate::scalar::Real;
@@ -46,7 +46,7 @@ where
     ) -> Result<Candidate<R, N>, Trial<R>> {
         let y = self.scheme.attempt(start, h, tolerances, stats).map_err(Failure::trial)?.y;
         let gamma = M::PLAN.pole.recip();
-        let defect = plus(&times(gamma * h, start.slope), -gamma, &self.scheme.first_slope());
+        let defect = *start.slope * (gamma * h) - self.scheme.first_slope() * gamma;
         let estimate = self.scheme.damp(defect);
         let mut error = error_norm(&estimate, start.y, &y, tolerances);
         // In stiff components the estimate also holds the last step's error, which can be S tolerances.
@@ -57,7 +57,7 @@ where
         }
         self.retrying = error > R::one();
         let end = Candidate::new(start, h, y, error, stats)?;
-        self.scheme.guard(start, h, &y, stats).map_err(Failure::trial)?;
+        self.scheme.guard(start, h, y, stats).map_err(Failure::trial)?;
         Ok(end)
     }
 

@@ -6,10 +6,10 @@ use core::marker::PhantomData;
 use nalgebra::{Complex, Const};
 
 use super::scheme::Start;
-use super::table::{ImplicitMethod, plus};
+use super::table::ImplicitMethod;
 use crate::driver::Stats;
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Square};
+use crate::linalg::{Lu, Square, Vector};
 use crate::newton::{Failure, Iteration, Stages, refactor};
 use crate::scalar::Real;
 use crate::system::{System, finite_jacobian};
@@ -26,17 +26,17 @@ pub struct Equations<'a, F, M, R, const N: usize, const S: usize, const REAL: us
 #[derive(Clone, Copy)]
 pub struct Iterate<R, const N: usize, const S: usize> {
     /// Yᵢ − y.
-    pub increments: [[R; N]; S],
+    pub increments: [Vector<R, N>; S],
     /// h·f at each stage, where the stages are solved one after another.
-    pub slopes: [[R; N]; S],
+    pub slopes: [Vector<R, N>; S],
     /// The stage at which a new Jacobian would help most.
     pub focus: usize,
 }
 
 impl<R: Real, const N: usize, const S: usize> Iterate<R, N, S> {
     #[inline(always)]
-    pub fn new(increments: [[R; N]; S]) -> Self {
-        Self { increments, slopes: [[R::zero(); N]; S], focus: S / 2 }
+    pub fn new(increments: [Vector<R, N>; S]) -> Self {
+        Self { increments, slopes: [Vector::ZERO; S], focus: S / 2 }
     }
 }
 
@@ -55,10 +55,10 @@ impl<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> Factors<R, 
 
     /// The same for a complex α, on the parts of x.
     #[inline(always)]
-    pub fn solve_complex(&self, index: usize, re: &[R; N], im: &[R; N]) -> [[R; N]; 2] {
+    pub fn solve_complex(&self, index: usize, re: &[R; N], im: &[R; N]) -> [Vector<R, N>; 2] {
         let mut x: [_; N] = array::from_fn(|i| Complex::new(re[i], im[i]));
         self.complex[index].solve_vector(&mut x);
-        [array::from_fn(|i| x[i].re), array::from_fn(|i| x[i].im)]
+        [Vector(array::from_fn(|i| x[i].re)), Vector(array::from_fn(|i| x[i].im))]
     }
 }
 
@@ -70,8 +70,8 @@ where
     R: Real,
 {
     #[inline(always)]
-    fn stage(&self, index: usize, h: R, iterate: &Iterate<R, N, S>) -> (R, [R; N]) {
-        (self.start.time(M::TABLE.c[index], h), plus(self.start.y, R::one(), &iterate.increments[index]))
+    fn stage(&self, index: usize, h: R, iterate: &Iterate<R, N, S>) -> (R, Vector<R, N>) {
+        (self.start.time(M::TABLE.c[index], h), *self.start.y + iterate.increments[index])
     }
 }
 
@@ -82,13 +82,14 @@ where
     M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
     R: Real,
 {
+    type System = F;
     type Jacobian = Jacobian<R, N>;
     type Factors = Factors<R, N, REAL, PAIRS>;
     type Iterate = Iterate<R, N, S>;
 
     const LOOKS_AHEAD: bool = F::SYMBOLIC;
 
-    fn system(&self) -> &impl System<N, Scalar = R> {
+    fn system(&self) -> &F {
         self.start.system
     }
 
@@ -98,16 +99,16 @@ where
     }
 
     #[inline(always)]
-    fn start(&self) -> (R, &[R; N]) {
+    fn start(&self) -> (R, &Vector<R, N>) {
         (self.start.t, self.start.y)
     }
 
     #[inline(always)]
-    fn middle(&self, h: R, iterate: &Self::Iterate) -> (R, [R; N]) {
+    fn middle(&self, h: R, iterate: &Self::Iterate) -> (R, Vector<R, N>) {
         self.stage(if M::PLAN.coupling.is_some() { S / 2 } else { iterate.focus }, h, iterate)
     }
 
-    fn last(&self, h: R, iterate: &Self::Iterate) -> (R, [R; N]) {
+    fn last(&self, h: R, iterate: &Self::Iterate) -> (R, Vector<R, N>) {
         self.stage(S - 1, h, iterate)
     }
 

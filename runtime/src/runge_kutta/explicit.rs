@@ -3,10 +3,10 @@
 use core::marker::PhantomData;
 
 use super::scheme::{Scheme, Start, Stride};
-use super::table::{Method, combine_scaled, plus, times};
+use super::table::Method;
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::unroll;
+use crate::linalg::{Vector, unroll};
 use crate::newton::Failure;
 use crate::scalar::Real;
 use crate::system::System;
@@ -27,16 +27,13 @@ impl<R: Real, M: Method<S, Real = R>, const S: usize> Explicit<M, S> {
             #[inline(always)]
             |i| {
                 if i > 0 {
-                    let stage = plus(start.y, R::one(), &combine_scaled(h, &table.a[i], &slopes));
-                    slopes[i] = start.rhs(table.c[i], h, &stage, stats);
+                    let stage = *start.y + Vector::combine_scaled(h, &table.a[i], &slopes);
+                    slopes[i] = start.rhs(table.c[i], h, stage, stats);
                 }
             },
         );
         let [first, last] = table.edges_of(&slopes);
-        Stride {
-            y: plus(start.y, R::one(), &combine_scaled(h, &table.b, &slopes)),
-            edges: [times(h, &first), times(h, &last)],
-        }
+        Stride { y: *start.y + Vector::combine_scaled(h, &table.b, &slopes), edges: [first * h, last * h] }
     }
 }
 
@@ -59,7 +56,7 @@ impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, 
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         h: R,
         stats: &mut Stats,
-    ) -> Result<[R; N], ErrorKind> {
+    ) -> Result<Vector<R, N>, ErrorKind> {
         Ok(Self::step(start, h, stats).y)
     }
 

@@ -4,10 +4,10 @@ use core::marker::PhantomData;
 
 use super::equations::{Equations, Factors, Iterate, Jacobian};
 use super::scheme::{Scheme, Start, Stride};
-use super::table::{Effort, ImplicitMethod, mix, plus, times};
+use super::table::{Effort, ImplicitMethod};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::unroll;
+use crate::linalg::{Vector, unroll};
 use crate::newton::{Failure, Goal, Newton};
 use crate::scalar::Real;
 use crate::system::System;
@@ -26,30 +26,30 @@ struct Past<R, const N: usize, const S: usize> {
     t: R,
     h: R,
     /// The coefficients of τ, τ², ….
-    coefficients: [[R; N]; S],
+    coefficients: [Vector<R, N>; S],
 }
 
 impl<R: Real, const N: usize, const S: usize> Past<R, N, S> {
     /// A guess at the increments of a step of `h` from `t`.
     #[inline(always)]
-    fn predict(&self, t: R, h: R, nodes: &[R; S]) -> [[R; N]; S] {
+    fn predict(&self, t: R, h: R, nodes: &[R; S]) -> [Vector<R, N>; S] {
         let unit = self.h.recip();
         let (from, ratio) = ((t - self.t) * unit, h * unit);
         let origin = self.at(from);
         let mut guess = self.coefficients;
         unroll::<S>(
             #[inline(always)]
-            |i| guess[i] = plus(&self.at(from + nodes[i] * ratio), -R::one(), &origin),
+            |i| guess[i] = self.at(from + nodes[i] * ratio) - origin,
         );
         guess
     }
 
     #[inline(always)]
-    fn at(&self, part: R) -> [R; N] {
-        let mut sum = [R::neg_zero(); N];
+    fn at(&self, part: R) -> Vector<R, N> {
+        let mut sum = Vector([R::neg_zero(); N]);
         unroll::<S>(
             #[inline(always)]
-            |k| sum = times(part, &plus(&sum, R::one(), &self.coefficients[S - 1 - k])),
+            |k| sum = (sum + self.coefficients[S - 1 - k]) * part,
         );
         sum
     }
@@ -68,8 +68,8 @@ where
 
     /// h·y′ at the start of the last step, by the polynomial through its stages.
     #[inline(always)]
-    pub(super) fn first_slope(&self) -> [R; N] {
-        self.past.as_ref().map_or([R::zero(); N], |past| past.coefficients[0])
+    pub(super) fn first_slope(&self) -> Vector<R, N> {
+        self.past.as_ref().map_or(Vector::ZERO, |past| past.coefficients[0])
     }
 
     #[inline(always)]
@@ -83,7 +83,7 @@ where
             Some(coupling) => Self::equations(start).change_together(coupling, h, &iterate.increments, stats),
             None => (Equations::<F, M, R, N, S, REAL, PAIRS>::change_in_turn(iterate), iterate.slopes),
         };
-        Stride { y: plus(start.y, R::one(), &change), edges: M::TABLE.edges_of(&slopes) }
+        Stride { y: *start.y + change, edges: M::TABLE.edges_of(&slopes) }
     }
 }
 
@@ -111,8 +111,8 @@ where
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         h: R,
         stats: &mut Stats,
-    ) -> Result<[R; N], ErrorKind> {
-        let (equations, mut iterate) = (Self::equations(start), Iterate::new([[R::zero(); N]; S]));
+    ) -> Result<Vector<R, N>, ErrorKind> {
+        let (equations, mut iterate) = (Self::equations(start), Iterate::new([Vector::ZERO; S]));
         if let Effort::Count(count) = M::PLAN.effort {
             self.newton
                 .solve(&equations, h, &mut iterate, Goal::Count(count), stats)
@@ -133,7 +133,7 @@ where
     ) -> Result<Stride<R, N>, Failure> {
         let mut iterate = Iterate::new(match &self.past {
             Some(past) => past.predict(start.t, h, &M::TABLE.c),
-            None => [[R::zero(); N]; S],
+            None => [Vector::ZERO; S],
         });
         let goal =
             if M::PLAN.effort == Effort::Rounding { Goal::Rounding } else { Goal::Tolerance(tolerances) };
@@ -142,7 +142,8 @@ where
             self.past = None;
             return Err(failure);
         }
-        self.past = Some(Past { t: start.t, h, coefficients: mix(&M::PLAN.predictor, &iterate.increments) });
+        self.past =
+            Some(Past { t: start.t, h, coefficients: Vector::mix(&M::PLAN.predictor, &iterate.increments) });
         Ok(Self::finish(start, h, &iterate, stats))
     }
 
@@ -151,7 +152,7 @@ where
         &mut self,
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         h: R,
-        end: &[R; N],
+        end: Vector<R, N>,
         stats: &mut Stats,
     ) -> Result<(), Failure> {
         self.newton.guard(&Self::equations(start), (start.time(R::one(), h), end), h, stats)
@@ -163,7 +164,7 @@ where
 
     /// The real part of (I − αhJ)⁻¹ times the mismatch, for the first α.
     #[inline(always)]
-    fn damp(&self, mut mismatch: [R; N]) -> [R; N] {
+    fn damp(&self, mut mismatch: Vector<R, N>) -> Vector<R, N> {
         match self.newton.factors() {
             Some(factors) if REAL > 0 => factors.solve_real(0, &mut mismatch),
             Some(factors) => [mismatch, _] = factors.solve_complex(0, &mismatch, &[R::zero(); N]),
@@ -173,11 +174,11 @@ where
     }
 
     #[inline]
-    fn settle(&self, mismatch: [R; N]) -> Option<[R; N]> {
+    fn settle(&self, mismatch: Vector<R, N>) -> Option<Vector<R, N>> {
         let factor = M::PLAN.settling.filter(|_| self.newton.stiffness() > R::of(100.0) * M::PLAN.pole)?;
         // Each pass multiplies a mode by about hλ/(hλ − 1/α), so that only the very stiff ones remain.
-        let pass = |change: [R; N], _| plus(&change, -R::one(), &self.damp(change));
-        Some((0..SETTLING_PASSES).fold(times(factor, &self.damp(mismatch)), pass))
+        let pass = |change: Vector<R, N>, _| change - self.damp(change);
+        Some((0..SETTLING_PASSES).fold(self.damp(mismatch) * factor, pass))
     }
 
     #[inline(always)]

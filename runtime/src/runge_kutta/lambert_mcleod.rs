@@ -2,12 +2,13 @@
 
 use core::iter::FusedIterator;
 
-use super::normalised::{Normalised, dot};
+use super::normalised::Normalised;
 use super::parts::{from_reals, to_reals};
-use super::table::plus;
 use crate::driver::OneStep;
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{Real, Scalar, State, all_finite};
+use crate::linalg::Vector;
+use crate::scalar::{Real, Scalar};
+use crate::state::State;
 use crate::system::System;
 
 /// The points y₁, y₂, … of the two-step method yₙ₊₂ = yₙ + 2((yₙ₊₁ − yₙ)ᵀQg)g, where g is the
@@ -17,11 +18,11 @@ use crate::system::System;
 /// call of f. All lie on the surface of y₀, and all chords have the same length in the norm of Q. The
 /// iterator ends only after an error, whose time is the number of steps taken times the first step.
 #[must_use = "no step is taken until the iterator is used"]
-pub struct LambertMcLeod<F, X, R, const N: usize> {
+pub struct LambertMcLeod<F, X, R: Real, const N: usize> {
     field: Normalised<F, R, N>,
     blank: X,
     /// The point before the next one to be given, and that one.
-    points: Option<[[R; N]; 2]>,
+    points: Option<[Vector<R, N>; 2]>,
     h: R,
     given: usize,
 }
@@ -35,7 +36,7 @@ pub fn lambert_mcleod<S: OneStep, F, const N: usize>(
 ) -> Result<LambertMcLeod<F, S::State, S::Real, N>, Error> {
     let zero = S::Real::default();
     let field = field.map_err(|kind| kind.at(zero))?;
-    let points = [to_reals(&x0), to_reals(&solver.step(zero, h, x0.clone())?)];
+    let points = [to_reals(&x0), to_reals(&solver.step(zero, h, x0.clone())?)].map(Vector);
     if points[0] == points[1] {
         return Err(ErrorKind::StepTooSmall.at(zero));
     }
@@ -52,17 +53,17 @@ where
 
     fn next(&mut self) -> Option<Self::Item> {
         let [before, point] = self.points.take()?;
-        if !all_finite(&point) {
-            return Some(Err(ErrorKind::NonFinite.at(self.h * R::count(self.given))));
+        if let Err(kind) = point.finite() {
+            return Some(Err(kind.at(self.h * R::count(self.given))));
         }
-        let g = self.field.rhs(R::zero(), &point);
-        let weighed = self.field.weigh(&g);
+        let g = Vector(self.field.rhs(R::zero(), &point));
+        let weighed = self.field.weigh(g);
         // The divisor is 1 but for rounding, which would otherwise add up.
-        let reach = dot(&plus(&point, -R::one(), &before), &weighed) / dot(&g, &weighed);
-        self.points = Some([point, plus(&before, reach + reach, &g)]);
+        let reach = weighed.dot(&*(point - before)) / weighed.dot(&*g);
+        self.points = Some([point, before + g * (reach + reach)]);
         self.given += 1;
-        Some(Ok(from_reals(self.blank.clone(), &point)))
+        Some(Ok(from_reals(self.blank.clone(), &point.0)))
     }
 }
 
-impl<F, X, R, const N: usize> FusedIterator for LambertMcLeod<F, X, R, N> where Self: Iterator {}
+impl<F, X, R: Real, const N: usize> FusedIterator for LambertMcLeod<F, X, R, N> where Self: Iterator {}

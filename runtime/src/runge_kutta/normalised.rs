@@ -5,30 +5,30 @@ use core::array;
 use nalgebra::{Const, SMatrix};
 
 use crate::error::ErrorKind;
-use crate::linalg::{Mat, Square};
-use crate::scalar::{Real, all_finite, larger};
+use crate::linalg::{Mat, Mirror, Square, Vector, is_positive_definite};
+use crate::scalar::{Real, largest};
 use crate::system::{Chord, System};
 
 /// g = f/‖f‖, where ‖f‖² = fᵀQf. It is not finite where f is zero.
 #[derive(Clone)]
-pub struct Normalised<F, R, const N: usize> {
+pub struct Normalised<F, R: Real, const N: usize> {
     system: F,
-    /// The columns of Q, unless it is the identity.
-    q: Option<[[R; N]; N]>,
+    /// Q, unless it is the identity.
+    q: Option<Square<R, Const<N>>>,
 }
 
 impl<F: System<N, Scalar = R>, R: Real, const N: usize> Normalised<F, R, N> {
     /// Q must be symmetric and positive definite. `None` stands for the identity.
     pub fn new(system: F, q: Option<SMatrix<R, N, N>>) -> Result<Self, ErrorKind> {
-        let q = q.map(|q| q.data.0);
+        let q = q.map(|q| Mat::from_rows(q.data.0));
         q.as_ref().map_or(Ok(()), check)?;
         Ok(Self { system, q })
     }
 
     /// Qx.
     #[inline(always)]
-    pub(super) fn weigh(&self, x: &[R; N]) -> [R; N] {
-        self.q.as_ref().map_or(*x, |q| array::from_fn(|i| dot(&q[i], x)))
+    pub(super) fn weigh(&self, x: Vector<R, N>) -> Vector<R, N> {
+        self.q.as_ref().map_or(x, |q| q * x)
     }
 
     /// g and 1/‖f‖.
@@ -36,9 +36,9 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> Normalised<F, R, N> {
     fn direction(&self, t: R, y: &[R; N]) -> ([R; N], R) {
         let f = self.system.rhs(t, y);
         // An exact scaling keeps the squares in range.
-        let scale = f.iter().fold(R::zero(), |most, entry| larger(most, entry.abs())).power_of_two().recip();
-        let f = f.map(|entry| entry * scale);
-        let length = dot(&f, &self.weigh(&f)).sqrt();
+        let scale = largest(&f).power_of_two().recip();
+        let f = Vector(f) * scale;
+        let length = self.weigh(f).dot(&*f).sqrt();
         (f.map(|entry| entry / length), scale / length)
     }
 }
@@ -56,8 +56,8 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> System<N> for Normalised
     #[inline]
     fn jacobian(&self, t: R, y: &[R; N]) -> Square<R, Const<N>> {
         let ((g, slowness), jacobian) = (self.direction(t, y), self.system.jacobian(t, y));
-        let (weighed, columns) = (self.weigh(&g), jacobian.transposed());
-        let along: [R; N] = array::from_fn(|j| dot(&weighed, columns.row(j)));
+        let (weighed, columns) = (self.weigh(Vector(g)), jacobian.transposed());
+        let along: [R; N] = array::from_fn(|j| weighed.dot(columns.row(j)));
         Mat::from_fn(Const, Const, |i, j| (jacobian[(i, j)] - g[i] * along[j]) * slowness)
     }
 
@@ -67,29 +67,14 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> System<N> for Normalised
     }
 }
 
-#[inline(always)]
-pub(super) fn dot<R: Real>(x: &[R], y: &[R]) -> R {
-    x.iter().zip(y).fold(R::neg_zero(), |sum, (&x, &y)| sum + x * y)
-}
-
-fn check<R: Real, const N: usize>(q: &[[R; N]; N]) -> Result<(), ErrorKind> {
-    let rounding = R::count(4 * N) * R::epsilon();
-    let lopsided =
-        |i: usize, j: usize| (q[i][j] - q[j][i]).abs() > rounding * (q[i][i].abs() + q[j][j].abs());
-    if !all_finite(q.as_flattened()) {
-        return Err(ErrorKind::BadArgument("Q must be finite"));
-    } else if (0..N).any(|i| (0..i).any(|j| lopsided(i, j))) {
-        return Err(ErrorKind::NotSymmetric("Q"));
+fn check<R: Real, const N: usize>(q: &Square<R, Const<N>>) -> Result<(), ErrorKind> {
+    if !q.is_finite() {
+        Err(ErrorKind::BadArgument("Q must be finite"))
+    } else if !Mirror::Transpose.holds(N, R::count(8 * N) * R::epsilon(), |i, j| q[(i, j)]) {
+        Err(ErrorKind::NotSymmetric("Q"))
+    } else if !is_positive_definite(q) {
+        Err(ErrorKind::NotPositiveDefinite("Q"))
+    } else {
+        Ok(())
     }
-    let mut rest = *q;
-    for k in 0..N {
-        let pivot_row = rest[k];
-        if pivot_row[k] <= rounding * q[k][k].abs() {
-            return Err(ErrorKind::NotPositiveDefinite("Q"));
-        }
-        for row in &mut rest[k + 1..] {
-            *row = super::table::plus(row, -row[k] / pivot_row[k], &pivot_row);
-        }
-    }
-    Ok(())
 }

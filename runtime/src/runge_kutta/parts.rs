@@ -6,7 +6,8 @@ use nalgebra::{Complex, Const};
 
 use crate::driver::{Tolerance, Tolerances};
 use crate::linalg::{Mat, Square};
-use crate::scalar::{Real, Scalar, State};
+use crate::scalar::{Real, Scalar};
+use crate::state::State;
 use crate::system::{Chord, System};
 
 /// A system of `M` complex numbers, as one of 2`M` real and imaginary parts.

@@ -2,17 +2,18 @@
 
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
+use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::Real;
-use crate::system::System;
+use crate::system::{System, slope};
 
 /// Where a step starts.
 pub struct Start<'a, F, R, const N: usize> {
     pub system: &'a F,
     pub t: R,
-    pub y: &'a [R; N],
+    pub y: &'a Vector<R, N>,
     /// f(t, y), if the table or the error control needs it.
-    pub slope: &'a [R; N],
+    pub slope: &'a Vector<R, N>,
 }
 
 impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
@@ -24,17 +25,16 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
 
     /// f at the node `c` of a step of `h`.
     #[inline(always)]
-    pub fn rhs(&self, c: R, h: R, y: &[R; N], stats: &mut Stats) -> [R; N] {
-        stats.evaluations += 1;
-        self.system.rhs(self.time(c, h), y)
+    pub fn rhs(&self, c: R, h: R, y: Vector<R, N>, stats: &mut Stats) -> Vector<R, N> {
+        slope(self.system, self.time(c, h), y, stats)
     }
 }
 
 /// The end of a step.
 pub struct Stride<R, const N: usize> {
-    pub y: [R; N],
+    pub y: Vector<R, N>,
     /// h·f at the start and at the end as the stages have it, if the table has edges.
-    pub edges: [[R; N]; 2],
+    pub edges: [Vector<R, N>; 2],
 }
 
 /// A table at work. Only an implicit one has anything to remember.
@@ -56,7 +56,7 @@ pub trait Scheme<R: Real, const N: usize> {
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         h: R,
         stats: &mut Stats,
-    ) -> Result<[R; N], ErrorKind>;
+    ) -> Result<Vector<R, N>, ErrorKind>;
 
     /// A step under error control.
     fn attempt(
@@ -72,7 +72,7 @@ pub trait Scheme<R: Real, const N: usize> {
         &mut self,
         _start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         _h: R,
-        _end: &[R; N],
+        _end: Vector<R, N>,
         _stats: &mut Stats,
     ) -> Result<(), Failure> {
         Ok(())
@@ -82,13 +82,13 @@ pub trait Scheme<R: Real, const N: usize> {
     fn follow(&mut self, _other: &Self) {}
 
     /// Shrinks the stiff components of a mismatch of h·f to the error in y that causes them.
-    fn damp(&self, mismatch: [R; N]) -> [R; N] {
+    fn damp(&self, mismatch: Vector<R, N>) -> Vector<R, N> {
         mismatch
     }
 
     /// The change of y that removes a stiff transient which the table would carry along, given the mismatch
     /// of h·f at the end of the step.
-    fn settle(&self, _mismatch: [R; N]) -> Option<[R; N]> {
+    fn settle(&self, _mismatch: Vector<R, N>) -> Option<Vector<R, N>> {
         None
     }
 

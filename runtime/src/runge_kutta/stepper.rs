@@ -4,9 +4,11 @@ use super::parts::{from_reals, part_tolerances, to_reals};
 use super::scheme::{Scheme, Start};
 use crate::driver::{self, Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
+use crate::linalg::Vector;
 use crate::newton::Failure;
-use crate::scalar::{Real, Scalar, State, all_finite};
-use crate::system::{Chord, System, first_step};
+use crate::scalar::{Real, Scalar};
+use crate::state::State;
+use crate::system::{Chord, System, first_step, slope};
 
 /// A way to estimate a scheme's error.
 pub trait Control<R: Real, const N: usize> {
@@ -39,8 +41,8 @@ pub trait Control<R: Real, const N: usize> {
 
 /// The end of a step that has passed its tests.
 pub struct Candidate<R, const N: usize> {
-    pub y: [R; N],
-    pub slope: [R; N],
+    pub y: Vector<R, N>,
+    pub slope: Vector<R, N>,
     pub error: R,
 }
 
@@ -50,20 +52,16 @@ impl<R: Real, const N: usize> Candidate<R, N> {
     pub fn new(
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         h: R,
-        y: [R; N],
+        y: Vector<R, N>,
         error: R,
         stats: &mut Stats,
     ) -> Result<Self, Trial<R>> {
         if error > R::one() || error.is_nan() {
             return Err(Trial::Rejected { error });
         }
-        Chord([(start.t, start.y), (start.t + h, &y)]).check(start.system, stats)?;
-        let slope = start.rhs(R::one(), h, &y, stats);
-        if all_finite(&slope) {
-            Ok(Self { y, slope, error })
-        } else {
-            Err(Failure::from(ErrorKind::NonFinite).trial())
-        }
+        Chord([(start.t, &start.y.0), (start.t + h, &y.0)]).check(start.system, stats)?;
+        let slope = start.rhs(R::one(), h, y, stats).finite().map_err(|kind| Failure::from(kind).trial())?;
+        Ok(Self { y, slope, error })
     }
 }
 
@@ -72,9 +70,9 @@ pub struct Stepper<F, X, C, R, const N: usize> {
     system: F,
     /// A state of the right shape.
     blank: X,
-    y: [R; N],
+    y: Vector<R, N>,
     /// f at the present state, once it is known.
-    slope: Option<[R; N]>,
+    slope: Option<Vector<R, N>>,
     control: C,
 }
 
@@ -87,7 +85,7 @@ where
     /// At the state `x0`.
     #[inline]
     pub fn new(system: F, x0: &X) -> Self {
-        Self { system, blank: x0.clone(), y: to_reals(x0), slope: None, control: C::new() }
+        Self { system, blank: x0.clone(), y: Vector(to_reals(x0)), slope: None, control: C::new() }
     }
 }
 
@@ -103,10 +101,10 @@ where
 
     #[inline]
     fn advance(&mut self, t: R, h: R, stats: &mut Stats) -> Result<(), ErrorKind> {
-        let slope = if C::Scheme::NEEDS_SLOPE { self.system.rhs(t, &self.y) } else { [R::zero(); N] };
+        let slope = if C::Scheme::NEEDS_SLOPE { Vector(self.system.rhs(t, &self.y)) } else { Vector::ZERO };
         let start = Start { system: &self.system, t, y: &self.y, slope: &slope };
         (self.y, self.slope) = (self.control.scheme().advance(&start, h, stats)?, None);
-        if all_finite(&self.y) { Ok(()) } else { Err(ErrorKind::NonFinite) }
+        self.y.finite().map(drop)
     }
 
     fn first_step(
@@ -118,7 +116,7 @@ where
     ) -> Result<R, ErrorKind> {
         let parts = X::Scalar::COMPLEX.then(|| part_tolerances(tolerances, &self.y));
         let tolerances = parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
-        first_step(&self.system, t, span, &self.y, C::POWER, &tolerances, stats)
+        first_step(&self.system, t, span, self.y, C::POWER, &tolerances, stats)
     }
 
     #[inline]
@@ -133,11 +131,7 @@ where
         let tolerances = parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
         let slope = match &mut self.slope {
             Some(slope) => slope,
-            unknown => {
-                stats.evaluations += 1;
-                let slope = self.system.rhs(t, &self.y);
-                unknown.insert(all_finite(&slope).then_some(slope).ok_or(ErrorKind::NonFinite)?)
-            }
+            unknown => unknown.insert(slope(&self.system, t, self.y, stats).finite()?),
         };
         let start = Start { system: &self.system, t, y: &self.y, slope };
         Ok(match self.control.attempt(&start, h, &tolerances, stats) {
@@ -166,6 +160,6 @@ where
 
     #[inline]
     fn state(&self) -> Result<X, ErrorKind> {
-        Ok(from_reals(self.blank.clone(), &self.y))
+        Ok(from_reals(self.blank.clone(), &self.y.0))
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::Complex;
 
-use crate::linalg::unroll;
+use crate::linalg::Vector;
 use crate::scalar::Real;
 
 /// A solver whose method has `S` stages, not counting a [`Coupling::first`] one.
@@ -36,10 +36,12 @@ pub struct Table<R, const S: usize> {
 impl<R: Real, const S: usize> Table<R, S> {
     /// The stages' slopes extended to the start and the end of the step, if the table has edges.
     #[inline(always)]
-    pub(super) fn edges_of<const N: usize>(&self, slopes: &[[R; N]; S]) -> [[R; N]; 2] {
+    pub(super) fn edges_of<const N: usize>(&self, slopes: &[Vector<R, N>; S]) -> [Vector<R, N>; 2] {
         match &self.edges {
-            Some(Edges { slopes: [start, end], .. }) => [combine(start, slopes), combine(end, slopes)],
-            None => [[R::zero(); N]; 2],
+            Some(Edges { slopes: [start, end], .. }) => {
+                [Vector::combine(start, slopes), Vector::combine(end, slopes)]
+            }
+            None => [Vector::ZERO; 2],
         }
     }
 }
@@ -99,60 +101,4 @@ pub struct Coupling<R, const S: usize> {
     /// The weights in the step's result of h·f(t, y), and of the Zᵢ: bᵀA⁻¹. Unless A⁻¹ exists, the latter
     /// are the weights of the slopes.
     pub update: (R, [R; S]),
-}
-
-/// Σ weightsᵢ·vectorsᵢ.
-#[inline(always)]
-pub fn combine<R: Real, const N: usize, const S: usize>(weights: &[R; S], vectors: &[[R; N]; S]) -> [R; N] {
-    combine_scaled(R::one(), weights, vectors)
-}
-
-/// Σ (h·weightsᵢ)·vectorsᵢ, whose products with h need not wait for the vectors.
-#[inline(always)]
-pub fn combine_scaled<R: Real, const N: usize, const S: usize>(
-    h: R,
-    weights: &[R; S],
-    vectors: &[[R; N]; S],
-) -> [R; N] {
-    // Adding to −0 changes nothing, so the compiler may leave it out.
-    let mut sum = [R::neg_zero(); N];
-    unroll::<S>(
-        #[inline(always)]
-        |j| {
-            if !weights[j].is_zero() {
-                sum = plus(&sum, h * weights[j], &vectors[j]);
-            }
-        },
-    );
-    sum
-}
-
-/// (`matrix` ⊗ I)·`vectors`.
-#[inline(always)]
-pub fn mix<R: Real, const N: usize, const S: usize>(
-    matrix: &[[R; S]; S],
-    vectors: &[[R; N]; S],
-) -> [[R; N]; S] {
-    let mut mixed = *vectors;
-    unroll::<S>(
-        #[inline(always)]
-        |i| mixed[i] = combine(&matrix[i], vectors),
-    );
-    mixed
-}
-
-/// x + weight·y.
-#[inline(always)]
-pub fn plus<R: Real, const N: usize>(x: &[R; N], weight: R, y: &[R; N]) -> [R; N] {
-    let mut sum = *x;
-    for i in 0..N {
-        sum[i] += weight * y[i];
-    }
-    sum
-}
-
-/// weight·x.
-#[inline(always)]
-pub fn times<R: Real, const N: usize>(weight: R, x: &[R; N]) -> [R; N] {
-    plus(&[R::neg_zero(); N], weight, x)
 }

@@ -1,12 +1,11 @@
 //! The measures that error control needs.
 
-use core::array;
-
 use num_traits::{Float, Zero};
 
-use super::System;
+use super::{System, slope};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
+use crate::linalg::Vector;
 use crate::scalar::{Real, Scalar, all_finite, larger, smaller};
 
 /// The largest entry of `error` in units of the tolerance, for a step from `old` to `new`.
@@ -35,29 +34,24 @@ pub fn first_step<T: Scalar, const N: usize>(
     system: &impl System<N, Scalar = T>,
     t: T::Real,
     span: T::Real,
-    y: &[T; N],
+    y: Vector<T, N>,
     power: u32,
     tolerances: &Tolerances<'_, T::Real>,
     stats: &mut Stats,
 ) -> Result<T::Real, ErrorKind> {
     let of = T::Real::of;
     // An entry that is zero and has no absolute tolerance gives no scale.
-    let norm = |v: &[T; N]| {
+    let norm = |v: Vector<T, N>| {
         let scaled = |i: usize| v[i].size() / tolerances.entry(i).allowed(y[i].size());
         (0..N).map(scaled).filter(|ratio| ratio.is_finite()).fold(T::Real::zero(), larger)
     };
-    stats.evaluations += 2;
-    let slope = system.rhs(t, y);
-    if !all_finite(&slope) {
-        return Err(ErrorKind::NonFinite);
-    }
+    let first = slope(system, t, y, stats).finite()?;
     // An equation at rest may be stirred later, so the first step never spans much of the interval.
     let longest = span.abs() * of(1e-3);
     let size = larger(norm(y), of(100.0));
-    let probe = smaller(longest, of(0.01) * size / norm(&slope));
+    let probe = smaller(longest, of(0.01) * size / norm(first));
     let h = probe.copysign(span);
-    let moved = system.rhs(t + h, &array::from_fn(|i| y[i] + slope[i].scaled(h)));
-    let bend = norm(&array::from_fn(|i| moved[i] - slope[i])) / probe;
-    let time = smaller(size / norm(&slope), (size / bend).sqrt());
+    let bend = norm(slope(system, t + h, y + first * h, stats) - first) / probe;
+    let time = smaller(size / norm(first), (size / bend).sqrt());
     Ok(smaller(longest, time / size.rough_root(power)))
 }

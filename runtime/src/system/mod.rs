@@ -10,8 +10,10 @@ pub use chord::Chord;
 pub(crate) use control::{error_norm, first_step};
 pub(crate) use jacobian::finite_jacobian;
 
-use crate::linalg::Square;
-use crate::scalar::{Scalar, State};
+use crate::driver::Stats;
+use crate::linalg::{Square, Vector};
+use crate::scalar::Scalar;
+use crate::state::State;
 
 /// The right-hand side on the `N` entries of a state, column by column.
 pub trait System<const N: usize> {
@@ -68,6 +70,18 @@ impl<S: System<N>, const N: usize> System<N> for &S {
     ) -> Option<<S::Scalar as Scalar>::Real> {
         S::obstacle(self, chord, evaluations)
     }
+}
+
+/// f(t, y), counted in `stats`.
+#[inline(always)]
+pub(crate) fn slope<T: Scalar, const N: usize>(
+    system: &impl System<N, Scalar = T>,
+    t: T::Real,
+    y: Vector<T, N>,
+    stats: &mut Stats,
+) -> Vector<T, N> {
+    stats.evaluations += 1;
+    Vector(system.rhs(t, &y))
 }
 
 /// The entries of a state that has `N` of them.

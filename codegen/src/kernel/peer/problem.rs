@@ -59,8 +59,8 @@ impl Problem {
         let jacobian = system.jacobian.map_or("by differences".into(), |(_, cost)| cost.to_string());
         Self {
             items: system.tokens,
-            ty: quote!(rt::peer::Dense<'solver, Self>),
-            start: quote!(let problem = rt::peer::Dense(self);),
+            ty: quote!(&'solver Self),
+            start: quote!(let problem = self;),
             summary: vec![
                 format!("- Each stage: a linear system of {unknowns}×{unknowns}"),
                 format!("- y′: {rhs}"),

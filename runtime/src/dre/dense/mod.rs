@@ -11,12 +11,13 @@ use alloc::vec::Vec;
 use nalgebra::{DMatrix, Dyn};
 
 use super::error::{Error, Fault};
-use super::flow::{Flow, Task};
-use super::form::{self, Accuracy, Form, Mix, Operator, System};
+use super::exact::Flow;
+use super::form::{Accuracy, Form, Mix, Operator, System};
+use super::projection::Task;
 use super::stage::Stages;
 use super::sum::Sum;
-use super::{Dense, Equation, Method, Plan, Solution, march};
-use crate::linalg::{Lu, Mat};
+use super::{Dense, Equation, Method, Plan, Solution, check, march};
+use crate::linalg::{Lu, Mat, Mirror, pivots_are_positive};
 use crate::{ErrorKind, Stats};
 use doubling::Doubling;
 
@@ -41,7 +42,7 @@ fn solve(
 ) -> Result<Solution<Dense>, Error> {
     let prepare = || {
         plan.check(t0, t1)?;
-        form::check_symmetric(&x0, "the initial value")?;
+        check::symmetric(&x0, "the initial value")?;
         Full::new(x0.nrows(), equation.mass.as_ref())
     };
     let stages = Stages::new(prepare().map_err(|fault| fault.at(0, t0))?, equation);
@@ -60,9 +61,9 @@ struct Full {
 impl Full {
     fn new(size: usize, mass: Option<&Dense>) -> Result<Self, Fault> {
         let with_inverse = |e: &Dense| {
-            form::check_mass(size, e.shape(), e.as_slice())?;
+            check::mass(size, e.shape(), e.as_slice())?;
             let inverse = inverse(e).map_err(|_| Fault::singular("E", f64::INFINITY))?;
-            form::check_inverse(|v| e * v, |v| &inverse * v, size)?;
+            check::inverse(|v| e * v, |v| &inverse * v, size)?;
             Ok::<_, Fault>((e.clone(), inverse.transpose()))
         };
         Ok(Self { size, mass: mass.map(with_inverse).transpose()?, doubling: None, factorisations: 0 })
@@ -106,7 +107,7 @@ impl Form for Full {
     const FINEST: f64 = 1e-14;
 
     fn system(&self, a: &Dense, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
-        form::check_system(self.size, (a.shape(), a.as_slice()), b, c)?;
+        check::system(self.size, (a.shape(), a.as_slice()), b, c)?;
         let divided = |matrix: &Dense| match &self.mass {
             Some((_, inverse)) => inverse * matrix.transpose(),
             None => matrix.transpose(),
@@ -163,9 +164,8 @@ impl Form for Full {
     }
 
     fn is_semidefinite(x: &Dense) -> bool {
-        let lift =
-            Dense::from_diagonal_element(x.nrows(), x.ncols(), form::ROUNDED * x.norm() + f64::MIN_POSITIVE);
-        (x + lift).cholesky().is_some()
+        let (size, lift) = (Dyn(x.nrows()), check::ROUNDED * x.norm() + f64::MIN_POSITIVE);
+        pivots_are_positive(Mat::from_fn(size, size, |i, j| x[(j, i)]), |_| lift)
     }
 
     fn project(&mut self, task: &Task<Self>) -> Result<Solution<Dense>, Fault> {
@@ -173,7 +173,7 @@ impl Form for Full {
         let flow = Flow::new(task.span(), a, b, ct)?;
         let x = flow.advance(task.x0.clone(), (0.0, 1.0))?;
         let error_estimate = flow.rounding(task.x0, &x)?;
-        if error_estimate > task.relative_tolerance(x.norm()) {
+        if error_estimate > task.tolerance.relative(x.norm()) {
             return Err(ErrorKind::ToleranceTooSmall.into());
         }
         let gain = |x: &Dense| self.gain(&(x * b));
@@ -196,11 +196,6 @@ fn inverse(matrix: &Dense) -> Result<Dense, ErrorKind> {
 }
 
 pub(super) fn symmetric_part(mut matrix: Dense) -> Dense {
-    for j in 0..matrix.ncols() {
-        for i in 0..j {
-            let mean = matrix[(i, j)].midpoint(matrix[(j, i)]);
-            (matrix[(i, j)], matrix[(j, i)]) = (mean, mean);
-        }
-    }
+    Mirror::Transpose.symmetrise(matrix.nrows(), matrix.as_mut_slice());
     matrix
 }

@@ -8,8 +8,8 @@ use nalgebra::{DMatrix, DVector};
 use super::kernels::{append, dense, inner, product, select, symmetric_eigen, view};
 use super::qr::orthonormal;
 use crate::ErrorKind;
+use crate::dre::check;
 use crate::dre::error::Fault;
-use crate::dre::form::check_symmetric;
 use crate::scalar::all_finite;
 
 /// X = LDLᵀ, where L is n×r and D is r×r and symmetric.
@@ -62,7 +62,7 @@ impl Factors {
         } else if !all_finite(x.l.as_slice()) {
             return Err(ErrorKind::NonFiniteInput.into());
         }
-        check_symmetric(&x.d, "D")?;
+        check::symmetric(&x.d, "D")?;
         if x.l.is_empty() {
             return Ok(Self::zeros(x.l.nrows()));
         }

@@ -11,8 +11,8 @@ use super::kernels::{dense, view};
 use super::pencil::{Factorisation, Pencil};
 use crate::ErrorKind;
 use crate::dre::Dense;
+use crate::dre::check;
 use crate::dre::error::Fault;
-use crate::dre::form::{check_inverse, check_mass};
 
 /// An invertible E, in working coordinates: the columns of E, A and C are scaled alike, until those of
 /// E have about unit length. That leaves X as it is, and makes a residual tell the error that it causes.
@@ -34,7 +34,7 @@ impl Mass {
                 scales: vec![1.0; n],
             });
         };
-        check_mass(n, e.shape(), e.0.val())?;
+        check::mass(n, e.shape(), e.0.val())?;
         let scale = |j| {
             let length = e.0.val_of_col(j).iter().fold(0.0, |length, entry| entry.hypot(length));
             if length.is_normal() { (-length.log2().round()).exp2() } else { 1.0 }
@@ -47,7 +47,7 @@ impl Mass {
                 _ => fault,
             })?;
         let mass = Self { e, factors: Some(factors), scales };
-        check_inverse(
+        check::inverse(
             |x| dense(mass.e.transposed_times(&view(x).to_owned()).as_ref()),
             |x| dense(mass.solve(view(x).to_owned()).as_ref()),
             n,

@@ -24,11 +24,12 @@ use alloc::vec;
 use faer::{Mat, Scale};
 
 use super::error::{Error, Fault};
-use super::flow::{self, Task};
-use super::form::{self, Accuracy, Form, Mix, Operator, System};
+use super::form::{Accuracy, Form, Mix, Operator, System};
+use super::projection::Task;
 use super::stage::Stages;
 use super::sum::Sum;
 use super::{Dense, Equation, Plan, Solution, march};
+use super::{check, exact};
 use crate::ErrorKind;
 use adi::Adi;
 use compress::Wide;
@@ -129,7 +130,7 @@ impl Form for Thin {
     const FINEST: f64 = 1e-13;
 
     fn system(&self, a: &Sparse, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
-        form::check_system(self.mass.size(), (a.shape(), a.0.val()), b, c)?;
+        check::system(self.mass.size(), (a.shape(), a.0.val()), b, c)?;
         let scales = &self.mass.scales;
         let ct = Dense::from_fn(c.ncols(), c.nrows(), |i, j| c[(j, i)] * scales[i]);
         Ok(System { a: a.with_scaled_columns(scales), b: b.clone(), ct })
@@ -175,7 +176,7 @@ impl Form for Thin {
     ) -> Result<Factors, Fault> {
         let size = self.mass_norm(reference);
         let residual = self.factorise(residual, operator);
-        self.purge.note_rounding(flow::share(residual.rounding(), size));
+        self.purge.note_rounding(exact::share(residual.rounding(), size));
         let residual = residual.compress(share * DROPPED, size, &mut self.expected[0])?;
         let change =
             Adi { mass: &self.mass, operator }.solve(&mut self.pool, residual, size, share * UNSOLVED)?;
@@ -189,7 +190,7 @@ impl Form for Thin {
     }
 
     fn is_semidefinite(x: &Factors) -> bool {
-        let least = -form::ROUNDED * x.norm();
+        let least = -check::ROUNDED * x.norm();
         x.d.iter().all(|d| *d >= least)
     }
 

@@ -5,15 +5,13 @@ use core::ops::Range;
 use nalgebra::Complex;
 use num_traits::{Float, One, Zero};
 
-use super::{Buffer, Mat, Size, Square};
+use super::{Buffer, Mat, Scales, Size, Square};
 use crate::error::ErrorKind;
 use crate::float::hypot;
 use crate::scalar::{Real, Scalar, larger};
 
 /// Iterations allowed for each eigenvalue. Two are usual.
 const ITERATIONS: usize = 100;
-/// The most passes of balancing, which need not be perfect.
-const PASSES: usize = 8;
 
 /// A = V·T·V⁻¹, where V is a unitary matrix with its rows scaled by powers of two.
 #[derive(Clone)]
@@ -31,12 +29,11 @@ impl<T: Scalar, D: Size> Schur<T, D> {
     pub fn new(a: &Square<T, D>) -> Result<Self, ErrorKind> {
         let (size, mut form) = (a.rows(), a.clone());
         let mut unitary = Mat::identity(size);
-        let scales = triangularise(&mut form, Some(&mut unitary))?;
-        let scales = scales.items();
+        let Scales { weights, inverses } = triangularise(&mut form, Some(&mut unitary))?;
         Ok(Self {
             form,
-            basis: Mat::from_fn(size, size, |i, j| unitary[(j, i)].conjugated().scaled(scales[i])),
-            inverse: Mat::from_fn(size, size, |i, j| unitary[(i, j)].scaled(scales[j].recip())),
+            basis: Mat::from_fn(size, size, |i, j| unitary[(j, i)].conjugated().scaled(weights.items()[i])),
+            inverse: Mat::from_fn(size, size, |i, j| unitary[(i, j)].scaled(inverses.items()[j])),
         })
     }
 
@@ -66,18 +63,18 @@ fn spectrum<T: Scalar, D: Size>(form: &Square<T, D>) -> D::List<Complex<T::Real>
     list
 }
 
-/// h ← U·S⁻¹·h·S·Uᴴ and `unitary` ← U·`unitary`. Gives the diagonal of S.
+/// h ← U·S⁻¹·h·S·Uᴴ and `unitary` ← U·`unitary`. Gives S, which balances h.
 fn triangularise<T: Scalar, D: Size>(
     h: &mut Square<T, D>,
     unitary: Option<&mut Square<T, D>>,
-) -> Result<D::List<T::Real>, ErrorKind> {
+) -> Result<Scales<T::Real, D>, ErrorKind> {
     if !h.is_finite() {
         return Err(ErrorKind::NonFinite);
     }
-    let scales = balance(h);
-    let norm =
-        h.entries().iter().fold(T::Real::min_positive_value(), |most, entry| larger(most, entry.size()));
-    let norm = norm.power_of_two();
+    let mut scales = Scales::new(h.rows());
+    scales.balance(h, T::Real::zero());
+    scales.apply(h);
+    let norm = larger(T::Real::min_positive_value(), h.largest()).power_of_two();
     h.scale(norm.recip());
     let mut reduction = Reduction { h, unitary };
     reduction.make_hessenberg();
@@ -87,32 +84,6 @@ fn triangularise<T: Scalar, D: Size>(
     }
     h.scale(norm);
     Ok(scales)
-}
-
-/// Evens out each row against its column, so that the units of the unknowns do not matter.
-fn balance<T: Scalar, D: Size>(h: &mut Square<T, D>) -> D::List<T::Real> {
-    let (size, mut scales) = (h.rows().value(), h.rows().list(T::Real::one()));
-    for _ in 0..PASSES {
-        let mut changed = false;
-        for (i, scale) in scales.items_mut().iter_mut().enumerate() {
-            let row = (0..size).fold(T::Real::zero(), |sum, j| sum + h[(i, j)].size());
-            let col = (0..size).fold(T::Real::zero(), |sum, j| sum + h[(j, i)].size());
-            let ratio = row / col;
-            if ratio.is_normal() && !(T::Real::of(0.125)..T::Real::of(8.0)).contains(&ratio) {
-                let factor = (ratio + ratio).rough_root(2).power_of_two();
-                for j in (0..size).filter(|&j| j != i) {
-                    h[(i, j)] = h[(i, j)].scaled(factor.recip());
-                    h[(j, i)] = h[(j, i)].scaled(factor);
-                }
-                *scale *= factor;
-                changed = true;
-            }
-        }
-        if !changed {
-            break;
-        }
-    }
-    scales
 }
 
 /// A matrix of norm near 1 on its way to the Schur form, and the rotations so far.

@@ -36,11 +36,8 @@ fn units_do_not_change_the_eigenvalues() {
 
 /// Entries of −1, 0 and 1 give the repeated and defective eigenvalues that trouble the iteration.
 fn assert_random_matrices_decompose<T: Scalar, const N: usize>() {
-    let mut seed = 1_u64;
-    let mut digit = move || {
-        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        T::Real::of([-1.0, 0.0, 0.0, 0.0, 1.0][(seed >> 33) as usize % 5])
-    };
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut digit = || T::Real::of([-1.0, 0.0, 0.0, 0.0, 1.0][rng.usize(..5)]);
     for _ in 0..3000 {
         let a = Mat::from_fn(Const::<N>, Const::<N>, |_, _| T::from_parts(Complex::new(digit(), digit())));
         let Schur { form, basis, inverse } = Schur::new(&a).unwrap();

@@ -4,8 +4,8 @@ use nalgebra::{DimAdd, OMatrix};
 
 use super::Coefficient;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Lu, Mat, Size, Square};
-use crate::riccati::symmetry::{Mirror, Symmetry};
+use crate::linalg::{Lu, Mat, Mirror, Size, Square, is_positive_definite, pivots_are_positive};
+use crate::riccati::symmetry::Symmetry;
 use crate::scalar::{Real, larger};
 
 pub const SYMMETRIC: Symmetry = Symmetry { mirror: Mirror::Transpose, asserted: true };
@@ -89,7 +89,7 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
             ErrorKind::NotSymmetric("Q")
         } else if !SYMMETRIC.holds(u.value(), |i, j| r[(i, j)]) {
             ErrorKind::NotSymmetric("R")
-        } else if !pivots_are_positive(r.clone(), |i| -T::of(16.0) * T::epsilon() * r[(i, i)].abs()) {
+        } else if !is_positive_definite(r) {
             ErrorKind::NotPositiveDefinite("R")
         } else {
             return Lu::new(r.clone()).map_err(|_| ErrorKind::NotPositiveDefinite("R"));
@@ -139,21 +139,4 @@ pub fn is_semidefinite<T: Real, N: Size>(a: Square<T, N>, source: &Square<T, N>)
     let largest = (0..a.rows().value()).map(|i| source[(i, i)].abs()).fold(T::min_positive_value(), larger);
     let floor = larger(T::of(64.0) * T::epsilon() * largest, T::min_positive_value());
     pivots_are_positive(a, |i| SYMMETRIC.slack::<T>() * source[(i, i)].abs() + floor)
-}
-
-/// Whether the symmetric `a` is positive definite once `shift` is added to its diagonal.
-fn pivots_are_positive<T: Real, N: Size>(mut a: Square<T, N>, shift: impl Fn(usize) -> T) -> bool {
-    let size = a.rows().value();
-    (0..size).all(|k| {
-        let (pivot, row) = (a[(k, k)] + shift(k), a.copy_row(k));
-        let row = row.items();
-        for i in k + 1..size {
-            let multiplier = row[i] / pivot;
-            a.row_mut(i)[i..]
-                .iter_mut()
-                .zip(&row[i..])
-                .for_each(|(entry, &above)| *entry -= multiplier * above);
-        }
-        pivot > T::zero()
-    })
 }

@@ -3,7 +3,7 @@
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::near::{Near, largest};
+use super::near::Near;
 use crate::linalg::{Lu, Mat, Square};
 use crate::riccati::flow::Flow;
 use crate::riccati::space::{Block, Space, Whole};
@@ -49,7 +49,7 @@ impl<S: Space> Doubling<S> {
         next.f.multiply(Some([&wf, &q.times(&gf)]));
 
         // Only the product of their sizes matters, and a multiple of I in A drives them apart.
-        let (e, f) = (largest(&next.e.matrix), largest(&next.f.matrix));
+        let (e, f) = (next.e.matrix.largest(), next.f.matrix.largest());
         if larger(e, f) > S::Real::of(4.0) && smaller(e, f) < S::Real::of(0.25) {
             let factor = if e > f { e.power_of_two().recip() } else { f.power_of_two() };
             next.e.scale(factor);
@@ -64,7 +64,7 @@ impl<S: Space> Doubling<S> {
 
     /// Whether a longer time would change nothing.
     pub fn has_settled(&self) -> bool {
-        (largest(&self.e.matrix) * largest(&self.f.matrix)).is_zero()
+        (self.e.matrix.largest() * self.f.matrix.largest()).is_zero()
     }
 
     /// The same flow as (E, −G; 0, I) back and (I, 0; Q, F) forward.

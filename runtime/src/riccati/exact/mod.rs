@@ -6,23 +6,21 @@
 
 mod doubling;
 mod near;
+mod series;
 
 use num_traits::{Float, One};
 
 use self::doubling::Doubling;
-use self::near::{Near, largest};
+use self::near::Near;
+use self::series::{RADIUS, exp_minus_identity};
 use super::accuracy::scaled_error;
 use super::flow::Flow;
 use super::position::Position;
-use super::scales::Scales;
 use super::space::{Space, Whole};
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Lu, Size, Square, dispatch};
-use crate::scalar::{Real, Scalar, larger};
-
-/// The norm of θ·A up to which [`exp_minus_identity`] is exact to rounding.
-const RADIUS: f64 = 0.85;
+use crate::linalg::{Buffer, Lu, Square};
+use crate::scalar::{Real, larger};
 
 /// The flow over the time `theta`, and how many times the time was doubled to reach it.
 pub fn flow<S: Space>(
@@ -38,7 +36,11 @@ pub fn flow<S: Space>(
     while norm * short.abs() > S::Real::of(RADIUS) {
         (short, doublings) = (short * S::Real::of(0.5), doublings + 1);
     }
-    let delta = exp_minus_identity(&scales.balanced(a, short), &mut doublings);
+    let delta = {
+        let mut balanced = a.scaled(short);
+        scales.apply(&mut balanced);
+        exp_minus_identity(&balanced, &mut doublings)
+    };
 
     let mut flow = squared(&delta, doublings, position.mirror.is_some());
     if flow.doublings > 2 {
@@ -64,8 +66,8 @@ fn squared<S: Space>(delta: &Whole<S>, mut doublings: u32, hamiltonian: bool) ->
         .then(|| Lu::new(phi.matrix.clone()).ok().map(|lu| lu.solve(Square::identity(delta.rows()))))
         .flatten();
     while doublings > 0 {
-        let shrinking = inverse.as_ref().map_or(one, |inverse| larger(one, largest(inverse)));
-        if larger(one, largest(&phi.matrix)) * shrinking > growth() {
+        let shrinking = inverse.as_ref().map_or(one, |inverse| larger(one, inverse.largest()));
+        if larger(one, phi.matrix.largest()) * shrinking > growth() {
             break;
         }
         phi.multiply(None);
@@ -85,56 +87,6 @@ fn doubled<S: Space>(space: S, delta: &Whole<S>, mut doublings: u32) -> Option<F
         doublings = if map.has_settled() { 0 } else { doublings - 1 };
     }
     Some(Flow { doublings, ..map.flow(space) })
-}
-
-/// exp(a) − I by Taylor's series, four terms to a product (Paterson and Stockmeyer).
-///
-/// The powers of `a` may show that the series also holds for twice `a`. Then that is taken, for one doubling less.
-fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut u32) -> Square<T, D> {
-    let square = a.times(a);
-    let (cube, mut fourth) = (a.times(&square), square.times(&square));
-    let (unit, half) = (Scales::new(a.rows()), T::Real::of(RADIUS / 2.0));
-    let twice = *doublings > 0
-        && unit.norm(&fourth) <= half * half * half * half
-        && unit.norm(&cube) <= half * half * half;
-    let factor = T::Real::count(1 + usize::from(twice));
-    if twice {
-        fourth.scale(T::Real::of(16.0));
-        *doublings -= 1;
-    }
-
-    let groups = if T::Real::epsilon() < T::Real::of(1e-10) { 4 } else { 3 };
-    let mut factorial = (1..=4 * groups).fold(T::Real::one(), |product, k| product * T::Real::count(k));
-    let factors = [T::Real::one(), factor * factor * factor, factor * factor, factor];
-    let (mut first, mut second) = (a.zeroed(), a.zeroed());
-    let (mut sum, mut inner) = (&mut first, &mut second);
-    for group in (0..groups).rev() {
-        let mut weights = factors;
-        for (k, weight) in weights.iter_mut().enumerate() {
-            *weight /= factorial;
-            factorial /= T::Real::count(4 * group + 4 - k);
-        }
-        (sum, inner) = (inner, sum);
-        combine(sum.entries_mut(), weights, [&fourth, &cube, &square, a].map(Square::entries));
-        if group + 1 < groups {
-            sum.add_product(&fourth, inner);
-        }
-    }
-    sum.clone()
-}
-
-/// sum = Σ weight·term, in one pass.
-#[inline(never)]
-fn combine<T: Scalar>(sum: &mut [T], weights: [T::Real; 4], terms: [&[T]; 4]) {
-    let ([p, q, r, s], [a, b, c, d]) = (weights, terms.map(|term| &term[..sum.len()]));
-    dispatch(
-        #[inline(always)]
-        move |_| {
-            for (i, sum) in sum.iter_mut().enumerate() {
-                *sum = a[i].scaled(p) + b[i].scaled(q) + c[i].scaled(r) + d[i].scaled(s);
-            }
-        },
-    );
 }
 
 /// Moves along the exact flow, whose only errors are those of rounding.

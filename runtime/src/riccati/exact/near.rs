@@ -1,9 +1,9 @@
 //! A matrix whose diagonal keeps its digits both near one and near zero.
 
-use num_traits::{One, Zero};
+use num_traits::One;
 
 use crate::linalg::{Buffer, Size, Square};
-use crate::scalar::{Real, Scalar, larger};
+use crate::scalar::{Real, Scalar};
 
 /// A propagator, with the distance of each diagonal entry from 1 kept apart.
 ///
@@ -50,17 +50,4 @@ impl<T: Scalar, D: Size> Near<T, D> {
             *offset = offset.scaled(factor) + T::lift(factor - T::Real::one());
         }
     }
-}
-
-/// The size of the largest entry.
-pub fn largest<T: Scalar, D: Size>(a: &Square<T, D>) -> T::Real {
-    let mut columns = a.cols().list(T::Real::zero());
-    for i in 0..a.rows().value() {
-        columns
-            .items_mut()
-            .iter_mut()
-            .zip(a.row(i))
-            .for_each(|(most, entry)| *most = larger(*most, entry.size()));
-    }
-    columns.items().iter().copied().fold(T::Real::zero(), larger)
 }

@@ -5,7 +5,8 @@ use core::any::Any;
 use super::{Expansion, dense, words};
 use crate::error::ErrorKind;
 use crate::linalg::{Size, Square};
-use crate::riccati::jets::{Recent, quadrature_defect, sample};
+use crate::riccati::defect::quadrature_defect;
+use crate::riccati::jets::{Recent, sample};
 use crate::riccati::kernel::Step;
 use crate::riccati::method;
 #[cfg(feature = "alloc")]

@@ -16,7 +16,7 @@ use super::mass::Mass;
 use super::pool::Pool;
 use crate::Stats;
 use crate::dre::error::Fault;
-use crate::dre::flow::Task;
+use crate::dre::projection::Task;
 use crate::dre::{Dense, Method, Solution};
 use poles::Poles;
 use space::Space;
@@ -55,7 +55,7 @@ pub fn solve(task: &Task<Thin>, mass: &Mass, pool: &mut Pool) -> Result<Solution
         let mut closed_loop = space.projected.clone();
         let directions = match Trial::new(task, &space, &source) {
             Ok(trial) => {
-                let (tolerance, end) = (task.relative_tolerance(trial.watched[0].norm()), &trial.watched[0]);
+                let (tolerance, end) = (task.tolerance.relative(trial.watched[0].norm()), &trial.watched[0]);
                 let change = match &earlier {
                     _ if stuck => trial.flow.rounding(&trial.y0, end)?,
                     Some(earlier) => trial.change_since(earlier, SMALLEST_GAIN.max(1e3 * NOISE / tolerance)),
@@ -132,7 +132,7 @@ fn finish(
         |y: &Dense| mass.gain((*mass.times(&product(space.basis.as_ref(), view(&(y * &trial.b))))).as_ref());
     let end = &trial.watched[0];
     let gains = trial.flow.sample(&trial.y0, &task.gain_shares(), gain)?;
-    let negligible = (1e-4 * task.relative_tolerance(end.norm())).clamp(10.0 * NOISE, 1e-8) * end.norm();
+    let negligible = (1e-4 * task.tolerance.relative(end.norm())).clamp(10.0 * NOISE, 1e-8) * end.norm();
     let x = Factors::truncated(space.basis.as_ref(), view(end), negligible)?;
     Ok(Solution { x, gain: gain(end), gains, method: Method::Projection, error_estimate, stats })
 }

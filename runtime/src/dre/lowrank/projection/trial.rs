@@ -12,11 +12,12 @@ use faer::Mat;
 use super::space::Space;
 use crate::dre::Dense;
 use crate::dre::error::Fault;
-use crate::dre::flow::{Flow, Task, share};
+use crate::dre::exact::{Flow, share};
 use crate::dre::lowrank::Thin;
 use crate::dre::lowrank::compress::Wide;
 use crate::dre::lowrank::kernels::view;
 use crate::dre::probes::probes;
+use crate::dre::projection::Task;
 
 /// The ratio of one sampled time to the one before.
 const SPACING: f64 = 8.0;

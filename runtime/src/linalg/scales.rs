@@ -2,7 +2,7 @@
 
 use num_traits::{Float, Zero};
 
-use crate::linalg::{Buffer, Size, Square};
+use super::{Buffer, Size, Square};
 use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// Balancing settles in a few sweeps; this only bounds the work.
@@ -49,15 +49,13 @@ impl<R: Real, D: Size> Scales<R, D> {
         }
     }
 
-    /// factor·aᵢⱼ·wⱼ/wᵢ.
+    /// aᵢⱼ ← aᵢⱼ·wⱼ/wᵢ.
     #[inline]
-    pub fn balanced<T: Scalar<Real = R>>(&self, a: &Square<T, D>, factor: R) -> Square<T, D> {
-        let mut balanced = a.scaled(factor);
-        rescale(&mut balanced, self.inverses.items(), self.weights.items());
-        balanced
+    pub fn apply<T: Scalar<Real = R>>(&self, a: &mut Square<T, D>) {
+        rescale(a, self.inverses.items(), self.weights.items());
     }
 
-    /// Undoes the scaling of [`Self::balanced`].
+    /// Undoes [`Self::apply`].
     #[inline]
     pub fn restore<T: Scalar<Real = R>>(&self, a: &mut Square<T, D>) {
         rescale(a, self.weights.items(), self.inverses.items());

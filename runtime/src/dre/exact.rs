@@ -1,0 +1,63 @@
+//! The exact flow of an equation with constant, dense coefficients, which ends every projection.
+
+use alloc::vec::Vec;
+
+use super::Dense;
+use super::dense::symmetric_part;
+use super::error::Fault;
+use crate::{ErrorKind, Solver, riccati};
+
+/// Y′ = ccᵀ + hY + Yhᵀ − YbbᵀY, on an interval that is scaled to [0, 1].
+pub struct Flow(riccati::Equation);
+
+impl Flow {
+    pub fn new(span: f64, h: &Dense, b: &Dense, c: &Dense) -> Result<Self, Fault> {
+        let size = h.nrows();
+        let mut blocks = Dense::zeros(2 * size, 2 * size);
+        let corners = [
+            ((0, 0), -h.transpose()),
+            ((0, size), b * b.transpose()),
+            ((size, 0), c * c.transpose()),
+            ((size, size), h.clone()),
+        ];
+        for (corner, block) in corners {
+            blocks.view_mut(corner, (size, size)).copy_from(&(block * span));
+        }
+        Ok(Self(riccati::Equation::constant(blocks, size).map_err(|error| error.kind())?.symmetric()))
+    }
+
+    pub fn advance(&self, y: Dense, (from, to): (f64, f64)) -> Result<Dense, Fault> {
+        let end = self.0.integrate(from, to, 1, y).map_err(|error| error.kind())?;
+        if end.norm().is_finite() { Ok(symmetric_part(end)) } else { Err(ErrorKind::NonFinite.into()) }
+    }
+
+    /// `view` of the solution at each of the times, which may come in any order.
+    pub fn sample(
+        &self,
+        y0: &Dense,
+        times: &[f64],
+        view: impl Fn(&Dense) -> Dense,
+    ) -> Result<Vec<Dense>, Fault> {
+        let mut order: Vec<usize> = (0..times.len()).collect();
+        order.sort_by(|&i, &j| times[i].total_cmp(&times[j]));
+        let (mut t, mut y) = (0.0, y0.clone());
+        let mut views = alloc::vec![Dense::zeros(0, 0); times.len()];
+        for index in order {
+            y = self.advance(y, (t, times[index]))?;
+            t = times[index];
+            views[index] = view(&y);
+        }
+        Ok(views)
+    }
+
+    /// The relative rounding error of `end`, the solution at 1: its distance from the same by way of 1/3.
+    pub fn rounding(&self, y0: &Dense, end: &Dense) -> Result<f64, Fault> {
+        let again = self.advance(self.advance(y0.clone(), (0.0, 1.0 / 3.0))?, (1.0 / 3.0, 1.0))?;
+        Ok(share((again - end).norm(), end.norm()))
+    }
+}
+
+/// part/whole, where nothing is no share of anything.
+pub fn share(part: f64, whole: f64) -> f64 {
+    if part == 0.0 { 0.0 } else { part / whole }
+}

@@ -1,0 +1,55 @@
+//! Symmetric and Hermitian matrices.
+
+use num_traits::Float;
+
+use crate::scalar::{Real, Scalar};
+
+/// What a matrix equals. For complex entries these differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mirror {
+    /// Its transpose.
+    Transpose,
+    /// Its conjugate transpose.
+    Adjoint,
+}
+
+impl Mirror {
+    /// What the image has in place of `entry`.
+    #[inline(always)]
+    pub(crate) fn of<T: Scalar>(self, entry: T) -> T {
+        if self == Self::Adjoint { entry.conjugated() } else { entry }
+    }
+
+    /// Whether `a` is the image of `b`, to within `slack` of its size and that of its `neighbours`.
+    pub(crate) fn agree<T: Scalar>(
+        self,
+        a: T,
+        b: T,
+        slack: T::Real,
+        neighbours: impl Fn() -> T::Real,
+    ) -> bool {
+        a == self.of(b) || (a - self.of(b)).size() <= slack * (a.size() + neighbours())
+    }
+
+    /// Whether the square matrix with these entries is its own image, to within `slack`.
+    pub(crate) fn holds<T: Scalar>(
+        self,
+        size: usize,
+        slack: T::Real,
+        entry: impl Fn(usize, usize) -> T,
+    ) -> bool {
+        let root = |i| entry(i, i).size().sqrt();
+        (0..size).all(|i| (0..=i).all(|j| self.agree(entry(i, j), entry(j, i), slack, || root(i) * root(j))))
+    }
+
+    /// Replaces a square matrix by the mean of it and its image.
+    pub(crate) fn symmetrise<T: Scalar>(self, size: usize, entries: &mut [T]) {
+        let half = T::Real::of(0.5);
+        for i in 0..size {
+            for j in 0..=i {
+                let mean = entries[i * size + j].scaled(half) + self.of(entries[j * size + i]).scaled(half);
+                (entries[i * size + j], entries[j * size + i]) = (mean, self.of(mean));
+            }
+        }
+    }
+}

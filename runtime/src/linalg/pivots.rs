@@ -1,0 +1,42 @@
+//! The signs of the pivots of an elimination that exchanges no rows.
+
+use super::{Buffer, Size, Square};
+use crate::scalar::Real;
+
+/// Whether every pivot is positive once `shift(i)` is added to the i-th diagonal entry.
+///
+/// A symmetric matrix is then positive definite.
+pub fn pivots_are_positive<R: Real, D: Size>(mut a: Square<R, D>, shift: impl Fn(usize) -> R) -> bool {
+    let size = a.rows().value();
+    (0..size).all(|k| {
+        let (pivot, pivot_row) = (a[(k, k)] + shift(k), a.copy_row(k));
+        for i in k + 1..size {
+            if !a[(i, k)].is_zero() {
+                let multiplier = a[(i, k)] / pivot;
+                for (entry, &above) in a.row_mut(i).iter_mut().zip(pivot_row.items()).skip(k + 1) {
+                    *entry -= multiplier * above;
+                }
+            }
+        }
+        pivot > R::zero()
+    })
+}
+
+/// Whether a symmetric matrix is positive definite, and further from singular than rounding.
+pub fn is_positive_definite<R: Real, D: Size>(a: &Square<R, D>) -> bool {
+    pivots_are_positive(a.clone(), |i| -R::of(16.0) * R::epsilon() * a[(i, i)].abs())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::Mat;
+
+    #[test]
+    fn definiteness_does_not_depend_on_units() {
+        let verdict = |rows| is_positive_definite(&Mat::from_rows(rows));
+        assert!(verdict([[2.0, 1.0], [1.0, 1.0]]) && verdict([[2e100, 1.0], [1.0, 1e-100]]));
+        assert!(!verdict([[1.0, 2.0], [2.0, 1.0]]) && !verdict([[0.1, 0.3], [0.3, 0.9]]));
+        assert!(!verdict([[1.0, 0.0], [0.0, f64::NAN]]));
+    }
+}

@@ -1,0 +1,59 @@
+//! The propagator over a short time.
+
+use num_traits::{Float, One};
+
+use crate::linalg::{Scales, Size, Square, dispatch};
+use crate::scalar::{Real, Scalar, factorial};
+
+/// The norm of θ·A up to which [`exp_minus_identity`] is exact to rounding.
+pub const RADIUS: f64 = 0.85;
+
+/// exp(a) − I by Taylor's series, four terms to a product (Paterson and Stockmeyer).
+///
+/// The powers of `a` may show that the series also holds for twice `a`. Then that is taken, for one doubling less.
+pub fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut u32) -> Square<T, D> {
+    let square = a.times(a);
+    let (cube, mut fourth) = (a.times(&square), square.times(&square));
+    let (unit, half) = (Scales::new(a.rows()), T::Real::of(RADIUS / 2.0));
+    let twice = *doublings > 0
+        && unit.norm(&fourth) <= half * half * half * half
+        && unit.norm(&cube) <= half * half * half;
+    let factor = T::Real::count(1 + usize::from(twice));
+    if twice {
+        fourth.scale(T::Real::of(16.0));
+        *doublings -= 1;
+    }
+
+    let groups = if T::Real::epsilon() < T::Real::of(1e-10) { 4 } else { 3 };
+    let mut divisor: T::Real = factorial(4 * groups);
+    let factors = [T::Real::one(), factor * factor * factor, factor * factor, factor];
+    let (mut first, mut second) = (a.zeroed(), a.zeroed());
+    let (mut sum, mut inner) = (&mut first, &mut second);
+    for group in (0..groups).rev() {
+        let mut weights = factors;
+        for (k, weight) in weights.iter_mut().enumerate() {
+            *weight /= divisor;
+            divisor /= T::Real::count(4 * group + 4 - k);
+        }
+        (sum, inner) = (inner, sum);
+        combine(sum.entries_mut(), weights, [&fourth, &cube, &square, a].map(Square::entries));
+        if group + 1 < groups {
+            sum.add_product(&fourth, inner);
+        }
+    }
+    sum.clone()
+}
+
+/// sum = Σ weight·term, in one pass.
+#[inline(never)]
+fn combine<T: Scalar>(sum: &mut [T], weights: [T::Real; 4], terms: [&[T]; 4]) {
+    let ([p, q, r, s], [a, b, c, d]) = (weights, terms.map(|term| &term[..sum.len()]));
+    dispatch(
+        #[inline(always)]
+        move |_| {
+            for (i, sum) in sum.iter_mut().enumerate() {
+                *sum = a[i].scaled(p) + b[i].scaled(q) + c[i].scaled(r) + d[i].scaled(s);
+            }
+        },
+    );
+}
