@@ -1,8 +1,8 @@
 //! The pipeline: function → model → kernel → tokens.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
-use syn::{Error, ItemFn, Result, parse_quote};
+use quote::quote;
+use syn::{Error, ItemFn, Meta, Result, parse_quote};
 
 use crate::emit::{self, Emitter};
 use crate::kernel;
@@ -20,6 +20,24 @@ pub enum Family {
     Quadrature,
     /// `#[peer]`
     Peer,
+}
+
+impl Family {
+    /// The family and the options of an attribute, if it is one of the four.
+    pub(crate) fn of(attribute: &Meta) -> Option<(Self, TokenStream)> {
+        let family = match attribute.path().segments.last()?.ident.to_string().as_str() {
+            "anadromic" => Self::Anadromic,
+            "runge_kutta" => Self::RungeKutta,
+            "quadrature" => Self::Quadrature,
+            "peer" => Self::Peer,
+            _ => return None,
+        };
+        match attribute {
+            Meta::Path(_) => Some((family, TokenStream::new())),
+            Meta::List(list) => Some((family, list.tokens.clone())),
+            Meta::NameValue(_) => None,
+        }
+    }
 }
 
 /// Expands an attribute with these `options` on the function `item`.
@@ -53,7 +71,7 @@ pub(crate) fn generate(
     runtime: &TokenStream,
 ) -> Result<TokenStream> {
     let options = Options::parse(options)?;
-    let runtime = options.expr("crate")?.map_or_else(|| runtime.clone(), ToTokens::to_token_stream);
+    let runtime = options.runtime(runtime)?;
     let signature = Signature::read(function, has_state(family, &options))?;
     // A family checks its options before it asks for the body, which takes longer.
     let read = || Ok(Emitter::new(Model::read(function, signature.clone())?, runtime.clone()));

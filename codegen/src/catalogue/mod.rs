@@ -2,7 +2,9 @@
 
 mod names;
 mod peer;
+mod quadrature;
 mod riccati;
+mod runge_kutta;
 
 use std::fmt;
 use std::str::FromStr;
@@ -11,10 +13,9 @@ use num_complex::Complex64;
 use syn::Meta;
 
 use crate::expand::Family;
-use crate::kernel;
-use crate::method::butcher::floats;
-use crate::method::polynomial::Polynomial;
-use crate::model::{Options, Precision};
+use crate::method::polynomial::{Polynomial, horner};
+use crate::method::precise::floats;
+use crate::model::Options;
 
 /// A method, as an attribute would choose it.
 ///
@@ -85,8 +86,8 @@ impl FromStr for Method {
         })?;
         let facts = Options::parse(options).and_then(|options| match family {
             Family::Anadromic => riccati::facts(&options),
-            Family::RungeKutta => runge_kutta(&options),
-            Family::Quadrature => quadrature(&options),
+            Family::RungeKutta => runge_kutta::facts(&options),
+            Family::Quadrature => quadrature::facts(&options),
             Family::Peer => peer::facts(&options),
         });
         Ok(Self { attribute, facts: facts.map_err(|error| MethodError(error.to_string()))? })
@@ -107,40 +108,6 @@ impl fmt::Display for MethodError {
 
 impl std::error::Error for MethodError {}
 
-fn runge_kutta(options: &Options) -> syn::Result<Facts> {
-    let kernel::runge_kutta::Choice { table, properties: known, .. } =
-        kernel::runge_kutta::Choice::read(options)?;
-    let conserves = known.against_conservation().is_none();
-    let properties = phrases([
-        (true, table.structure().name()),
-        (true, if known.l_stable() { "L-stable" } else { a_stability(known.a_stable) }),
-        (known.algebraically_stable, "algebraically stable"),
-        (conserves, "conserves quadratic invariants"),
-        (!conserves && known.against_normalised_conservation().is_none(), "conserves when normalised"),
-    ]);
-    let amplification = quotient(&known.stability.numerator, &known.stability.denominator);
-    Ok(Facts { order: Some(known.order.order), properties, amplification: Box::new(amplification) })
-}
-
-fn quadrature(options: &Options) -> syn::Result<Facts> {
-    let method = kernel::quadrature::Choice::read(options, Precision::Double)?.method;
-    let exponential =
-        method.degree.map_or("exact exponential".to_owned(), |degree| format!("Padé ({degree}, {degree})"));
-    let derivatives = format!("uses {} derivatives of y", method.family.derivatives());
-    let properties = phrases([
-        (true, "no iteration"),
-        // So is every diagonal Padé approximation, and eᶻ itself.
-        (true, a_stability(true)),
-        (true, &exponential),
-        (method.family.derivatives() > 1, &derivatives),
-    ]);
-    let amplification: Box<dyn Fn(Complex64) -> f64 + Send + Sync> = match method.stability_function() {
-        Some((numerator, denominator)) => Box::new(quotient(&numerator, &denominator)),
-        None => Box::new(|z| z.re.exp()),
-    };
-    Ok(Facts { order: Some(method.order), properties, amplification })
-}
-
 fn a_stability(a_stable: bool) -> &'static str {
     if a_stable { "A-stable" } else { "not A-stable" }
 }
@@ -154,10 +121,6 @@ fn phrases<const N: usize>(candidates: [(bool, &str); N]) -> Vec<String> {
 fn quotient(numerator: &Polynomial, denominator: &Polynomial) -> impl Fn(Complex64) -> f64 + use<> {
     let [p, q] = [numerator, denominator].map(|polynomial| floats(&polynomial.0));
     move |z| modulus(horner(&p, z)) / modulus(horner(&q, z))
-}
-
-fn horner(coefficients: &[f64], z: Complex64) -> Complex64 {
-    coefficients.iter().rev().fold(Complex64::default(), |sum, coefficient| sum * z + coefficient)
 }
 
 fn modulus(z: Complex64) -> f64 {

@@ -1,9 +1,5 @@
 //! A short name for each method, and the attribute that it stands for.
 
-use proc_macro2::TokenStream;
-use syn::Meta;
-
-use crate::expand::Family;
 use crate::method::butcher::{self, Collocation};
 use crate::method::{peer, quadrature, riccati};
 
@@ -45,22 +41,4 @@ fn named(attribute: &str, name: &str) -> (String, String) {
 
 fn staged(attribute: &str, name: &str, stages: usize) -> (String, String) {
     (format!("{name}{stages}"), format!("#[{attribute}(method = {name:?}, stages = {stages})]"))
-}
-
-impl Family {
-    /// The family and the options of an attribute, if it is one of the four.
-    pub(crate) fn of(attribute: &Meta) -> Option<(Self, TokenStream)> {
-        let family = match attribute.path().segments.last()?.ident.to_string().as_str() {
-            "anadromic" => Self::Anadromic,
-            "runge_kutta" => Self::RungeKutta,
-            "quadrature" => Self::Quadrature,
-            "peer" => Self::Peer,
-            _ => return None,
-        };
-        match attribute {
-            Meta::Path(_) => Some((family, TokenStream::new())),
-            Meta::List(list) => Some((family, list.tokens.clone())),
-            Meta::NameValue(_) => None,
-        }
-    }
 }

@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::{Facts, a_stability, floats, horner, modulus, phrases};
+use super::{Facts, a_stability, modulus, phrases};
 use crate::kernel;
-use crate::method::precise::Precise;
+use crate::method::polynomial::horner;
+use crate::method::precise::{Precise, floats};
 use crate::method::riccati::{Descriptor, Form, composition, extrapolation, tanh};
 use crate::model::Options;
 

@@ -48,11 +48,15 @@ impl Add for Cost {
 
 impl fmt::Display for Cost {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plural = |count| if count == 1 { "" } else { "s" };
-        write!(f, "{} operation{}", self.operations, plural(self.operations))?;
+        f.write_str(&counted(self.operations, "operation"))?;
         if self.calls > 0 {
-            write!(f, " and {} function call{}", self.calls, plural(self.calls))?;
+            write!(f, " and {}", counted(self.calls, "function call"))?;
         }
         Ok(())
     }
+}
+
+/// "1 stage", or "2 stages".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -7,14 +7,17 @@
 mod block;
 mod cost;
 mod leaves;
+mod numbers;
 mod solver;
 mod system;
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 pub use block::Block;
-pub use cost::Cost;
+pub use cost::{Cost, counted};
+use numbers::float;
+pub use numbers::{Numbers, count, option};
 pub use solver::{implement, refused, solver_impls};
 pub use system::System;
 
@@ -55,27 +58,13 @@ impl Emitter {
         Numeric { shape, ..self.model.signature.returned }.tokens(&quote!(rt))
     }
 
-    /// A float of the type of time.
-    pub fn literal(&self, value: f64) -> TokenStream {
-        float(value, self.precision()).parse().expect("a float's digits are tokens")
+    /// Prints numbers in the type of time.
+    pub fn numbers(&self) -> Numbers {
+        Numbers::arrays(self.precision())
     }
 
     /// `impl #what for` the solver, with its generics. With no trait it is an inherent `impl`.
     pub fn implement(&self, what: Option<TokenStream>, items: TokenStream) -> TokenStream {
         solver::implement(&self.model.signature, what, items)
     }
-}
-
-/// A count or an index, without a suffix.
-pub fn count(value: usize) -> Literal {
-    Literal::usize_unsuffixed(value)
-}
-
-/// The shortest digits that give the nearest float.
-pub fn float(value: f64, precision: Precision) -> String {
-    let digits = match precision {
-        Precision::Single => format!("{:?}", value as f32),
-        Precision::Double => format!("{value:?}"),
-    };
-    digits.replace("inf", &format!("{}::INFINITY", precision.name()))
 }

@@ -16,6 +16,15 @@ pub struct System {
     pub jacobian: Option<(Matrix, Cost)>,
 }
 
+impl System {
+    /// Lines for the solver's documentation. `cost` replaces that of f if the `slopes` are more than y′.
+    pub fn summary(&self, slopes: &str, cost: Option<Cost>) -> Vec<String> {
+        let slope = cost.or(self.rhs).map_or("a call of the function".into(), |cost| cost.to_string());
+        let jacobian = self.jacobian.as_ref().map_or("by differences".into(), |(_, cost)| cost.to_string());
+        vec![format!("- {slopes}: {slope}"), format!("- Jacobian: {jacobian}")]
+    }
+}
+
 impl Emitter {
     /// `with_jacobian` is false for a method that needs none.
     pub fn system(&mut self, with_jacobian: bool) -> System {

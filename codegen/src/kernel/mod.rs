@@ -6,5 +6,11 @@ pub mod riccati;
 pub mod runge_kutta;
 pub mod stiff_schemes;
 
+/// The most entries of a state whose step keeps several dense Jacobians on the stack.
+const MOST_UNKNOWNS: usize = 64;
+/// The most rows and columns together of a Riccati equation's state, whose step keeps a few dozen matrices
+/// of that side on the stack.
+const MOST_SIDES: usize = 48;
+
 /// Reads the function's body. A family calls it once its options are known to be sound.
 pub type Read<'a> = &'a dyn Fn() -> syn::Result<crate::emit::Emitter>;

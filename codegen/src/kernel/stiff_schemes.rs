@@ -1,12 +1,15 @@
 //! The tables of the run-time-sized solvers, as tokens.
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::method::linear::{self, Rows};
+use crate::emit::Numbers;
+use crate::method::linear;
 use crate::method::peer::{ByRatio, Form, MOST_STAGES, Peer};
-use crate::method::precise::Precise;
 use crate::method::rivals::{self, Bdf, Rosenbrock};
+use crate::model::Precision;
+
+const PRINT: Numbers = Numbers::slices(Precision::Double);
 
 /// Expands `stiff_schemes!()` to constants of the types that the runtime declares beside the call.
 pub fn expand(_: TokenStream) -> TokenStream {
@@ -20,7 +23,7 @@ fn tables() -> Option<TokenStream> {
     let (implicit, linearly_implicit) = (family(Form::Implicit)?, family(Form::Rosenbrock)?);
     let trapezoid = peer(&rivals::trapezoid()?)?;
     let bdf = (1..=MOST_STAGES).map(Bdf::new).map(|Bdf { alpha, beta }| {
-        let (alpha, beta) = (list(&alpha), number(&beta));
+        let (alpha, beta) = (PRINT.list(&alpha), PRINT.number(&beta));
         quote!(BdfTable { alpha: #alpha, beta: #beta })
     });
     let (ros1, ros2, ros4) = (rosenbrock(1)?, rosenbrock(2)?, rosenbrock(4)?);
@@ -37,35 +40,22 @@ fn tables() -> Option<TokenStream> {
 
 fn peer(method: &Peer) -> Option<TokenStream> {
     let inverse = linear::inverse(&method.g)?;
-    let (order, c, g, g_hat) = (method.order, list(&method.c), rows(&method.g), rows(&inverse));
+    let (order, c, g, g_hat) =
+        (method.order, PRINT.list(&method.c), PRINT.rows(&method.g), PRINT.rows(&inverse));
     let [a, b, b_hat] = [&method.a, &method.b, &method.b.times(&inverse)].map(by_ratio);
     Some(quote!(PeerTable { order: #order, c: #c, g: #g, g_hat: #g_hat, a: #a, b: #b, b_hat: #b_hat }))
 }
 
 fn rosenbrock(order: usize) -> Option<TokenStream> {
     let Rosenbrock { order, gamma, nodes, a, c, d, m, e } = Rosenbrock::of_order(order)?;
-    let (gamma, a, c) = (number(&gamma), rows(&a), rows(&c));
-    let [nodes, d, m, e] = [nodes, d, m, e].map(|numbers| list(&numbers));
+    let (gamma, a, c) = (PRINT.number(&gamma), PRINT.rows(&a), PRINT.rows(&c));
+    let [nodes, d, m, e] = [nodes, d, m, e].map(|numbers| PRINT.list(&numbers));
     Some(
         quote!(RosenbrockTable { order: #order, gamma: #gamma, nodes: #nodes, a: #a, c: #c, d: #d, m: #m, e: #e }),
     )
 }
 
 fn by_ratio(ByRatio { lowest, terms }: &ByRatio) -> TokenStream {
-    let terms = terms.iter().map(rows);
+    let terms = terms.iter().map(|term| PRINT.rows(term));
     quote!(ByRatio { lowest: #lowest, terms: &[#(#terms),*] })
-}
-
-fn rows(matrix: &Rows) -> TokenStream {
-    let rows = matrix.iter().map(|row| list(row));
-    quote!(&[#(#rows),*])
-}
-
-fn list(numbers: &[Precise]) -> TokenStream {
-    let numbers = numbers.iter().map(number);
-    quote!(&[#(#numbers),*])
-}
-
-fn number(number: &Precise) -> Literal {
-    Literal::f64_suffixed(number.to_f64())
 }

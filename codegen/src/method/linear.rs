@@ -2,12 +2,17 @@
 
 use num_traits::{One, Zero};
 
-use super::precise::Precise;
+use super::precise::{Precise, floats};
 
 pub type Rows = Vec<Vec<Precise>>;
 
 pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> Precise) -> Rows {
     (0..rows).map(|i| (0..cols).map(|j| entry(i, j)).collect()).collect()
+}
+
+/// The nearest floats.
+pub fn rounded(a: &Rows) -> Vec<Vec<f64>> {
+    a.iter().map(|row| floats(row)).collect()
 }
 
 pub fn identity(size: usize) -> Rows {
@@ -60,8 +65,10 @@ mod tests {
     #[test]
     fn hilbert_matrix_has_its_integer_inverse() {
         let hilbert = from_fn(3, 3, |i, j| Precise::ratio(1, (i + j + 1) as i64));
-        let floats: Vec<f64> = inverse(&hilbert).unwrap().concat().iter().map(Precise::to_f64).collect();
-        assert_eq!(floats, [9.0, -36.0, 30.0, -36.0, 192.0, -180.0, 30.0, -180.0, 180.0]);
+        assert_eq!(
+            rounded(&inverse(&hilbert).unwrap()).concat(),
+            [9.0, -36.0, 30.0, -36.0, 192.0, -180.0, 30.0, -180.0, 180.0]
+        );
         assert_eq!(inverse(&from_fn(2, 2, |_, _| Precise::ratio(1, 3))), None);
     }
 }

@@ -6,5 +6,6 @@ pub mod peer;
 pub mod polynomial;
 pub mod precise;
 pub mod quadrature;
+pub mod rational;
 pub mod riccati;
 pub mod rivals;

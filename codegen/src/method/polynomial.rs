@@ -1,14 +1,22 @@
 //! Polynomials with [`Precise`] coefficients, and the nodes and weights that come from them.
 
+use num_complex::Complex64;
 use num_traits::{One, Zero};
 
-use super::precise::Precise;
+use super::precise::{Precise, floats};
+
+/// A real and an imaginary part.
+pub type Parts = (Precise, Precise);
 
 /// Coefficients from the constant upward.
 #[derive(Clone, Debug)]
 pub struct Polynomial(pub Vec<Precise>);
 
 impl Polynomial {
+    pub fn of_integers(coefficients: &[i64]) -> Self {
+        Self(coefficients.iter().copied().map(Precise::from).collect())
+    }
+
     /// The polynomial of this degree that is orthogonal on [0, 1] for the weight (1 − x)^α x^β.
     pub fn jacobi(degree: usize, alpha: usize, beta: usize) -> Self {
         let mut coefficients = vec![Precise::one()];
@@ -36,6 +44,11 @@ impl Polynomial {
         self.0.iter().rev().fold(Precise::zero(), |sum, coefficient| sum * x + coefficient)
     }
 
+    pub fn at_complex(&self, (x, y): &Parts) -> Parts {
+        let step = |(re, im): Parts, term: &Precise| (&re * x - &im * y + term, re * y + im * x);
+        self.0.iter().rev().fold(Parts::default(), step)
+    }
+
     pub fn times(&self, other: &Self) -> Self {
         let mut product = vec![Precise::zero(); (self.0.len() + other.0.len()).saturating_sub(1)];
         for (i, a) in self.0.iter().enumerate() {
@@ -59,15 +72,50 @@ impl Polynomial {
     /// The points strictly between `low` and `high` where the sign changes, in increasing order.
     pub fn roots_between(&self, low: &Precise, high: &Precise) -> Vec<Precise> {
         // Floats find the roots, because a macro runs unoptimised; Newton's method adds the digits.
-        let floats: Vec<f64> = self.0.iter().map(Precise::to_f64).collect();
         let slope = self.derivative();
         let polish = |root: Precise, _| match slope.at(&root) {
             slope if slope.is_negligible() => root,
             slope => &root - self.at(&root) / slope,
         };
-        let rough = float_roots(&floats, low.to_f64(), high.to_f64());
+        let rough = float_roots(&floats(&self.0), low.to_f64(), high.to_f64());
         rough.into_iter().filter_map(Precise::from_f64).map(|root| (0..5).fold(root, polish)).collect()
     }
+
+    /// The root that is known to be this many hundredths, rounded down.
+    pub fn root_near(&self, hundredths: i64) -> Precise {
+        self.roots_between(&Precise::ratio(hundredths, 100), &Precise::ratio(hundredths + 1, 100)).remove(0)
+    }
+
+    /// All roots, by the iteration of Durand and Kerner from a spiral within `radius`.
+    ///
+    /// A multiple root has only some of its digits.
+    pub fn complex_roots(&self, radius: f64) -> Vec<Complex64> {
+        let (coefficients, degree) = (floats(&self.0), self.0.len() - 1);
+        let exactly = |z: Complex64| {
+            let [x, y] = [z.re, z.im].map(|part| Precise::from_f64(part).unwrap_or_default());
+            rounded(&self.at_complex(&(x, y)))
+        };
+        let mut roots: Vec<_> =
+            (1..=degree).map(|k| Complex64::new(0.3, 0.7).powu(k as u32) * radius).collect();
+        for sweep in 0..100 {
+            for k in 0..degree {
+                let root = roots[k];
+                let others = roots.iter().filter(|&&other| other != root);
+                let slope = others.map(|other| root - other).product::<Complex64>() * coefficients[degree];
+                roots[k] -= if sweep < 98 { horner(&coefficients, root) } else { exactly(root) } / slope;
+            }
+        }
+        roots
+    }
+}
+
+pub fn rounded((re, im): &Parts) -> Complex64 {
+    Complex64::new(re.to_f64(), im.to_f64())
+}
+
+/// The value of a polynomial whose coefficients are floats.
+pub fn horner(coefficients: &[f64], z: Complex64) -> Complex64 {
+    coefficients.iter().rev().fold(Complex64::zero(), |sum, coefficient| sum * z + coefficient)
 }
 
 /// Between two turning points a polynomial is monotone, so bisection finds every sign change.
@@ -92,6 +140,11 @@ fn float_roots(coefficients: &[f64], low: f64, high: f64) -> Vec<f64> {
 /// The nodes of the Gauss rule on [0, 1] for the weight (1 − x)^α x^β, in increasing order.
 pub fn jacobi_nodes(count: usize, alpha: usize, beta: usize) -> Vec<Precise> {
     Polynomial::jacobi(count, alpha, beta).roots_between(&Precise::zero(), &Precise::one())
+}
+
+/// The nodes of the Lobatto rule on [0, 1] for the weight (1 − x)^α, which include both ends.
+pub fn lobatto_nodes(count: usize, alpha: usize) -> Vec<Precise> {
+    [vec![Precise::zero()], jacobi_nodes(count - 2, alpha + 1, 1), vec![Precise::one()]].concat()
 }
 
 #[cfg(test)]

@@ -55,6 +55,11 @@ impl Precise {
     }
 }
 
+/// The nearest floats.
+pub fn floats(values: &[Precise]) -> Vec<f64> {
+    values.iter().map(Precise::to_f64).collect()
+}
+
 impl From<i64> for Precise {
     fn from(integer: i64) -> Self {
         Self(BigInt::from(integer) << PLACES)

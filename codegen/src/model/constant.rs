@@ -1,24 +1,23 @@
 //! Exact values of literals, and of the formulas in a user's table.
 
-use num_bigint::BigInt;
-use num_rational::BigRational;
-use num_traits::Pow;
 use syn::{BinOp, Error, Expr, Lit, Result, UnOp};
 
-use super::types::unwrapped;
+use super::Options;
+use super::syntax::unwrapped;
 use crate::method::precise::Precise;
+use crate::method::rational::decimal;
 
-/// The exact value of a decimal such as `1.5e-3`, unless its exponent is beyond any float's.
-pub fn decimal(digits: &str) -> Option<BigRational> {
-    let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent = exponent.parse::<i32>().ok().filter(|exponent| exponent.unsigned_abs() < 400)?;
-    let integer: BigInt = format!("{whole}{fraction}").parse().ok()?;
-    Some(BigRational::from_integer(10.into()).pow(exponent - fraction.len() as i32) * integer)
+/// The values of a list of formulas in a table, of which none may be beyond ±`largest`.
+pub fn constants(list: &Expr, largest: f64) -> Result<Vec<Precise>> {
+    let entry = |item| match constant(item)? {
+        value if value.to_f64().abs() <= largest => Ok(value),
+        _ => Err(Error::new_spanned(item, format!("an entry of a table must be within ±{largest:e}"))),
+    };
+    Options::list(list)?.into_iter().map(entry).collect()
 }
 
 /// The value of a formula such as `1/4 - sqrt(3)/6`, in which `/` never rounds.
-pub fn constant(expr: &Expr) -> Result<Precise> {
+fn constant(expr: &Expr) -> Result<Precise> {
     let refuse = |message| Error::new_spanned(expr, message);
     let unknown = || refuse("expected a number; use literals, `+`, `-`, `*`, `/`, `sqrt(…)` and `cbrt(…)`");
     match unwrapped(expr) {

@@ -7,12 +7,13 @@ mod options;
 mod reader;
 mod replay;
 mod signature;
+mod syntax;
 mod types;
 
 use proc_macro2::TokenStream;
 use syn::{Block, Error, ItemFn, Result};
 
-pub use constant::constant;
+pub use constant::constants;
 pub use obstacles::Obstacles;
 pub use options::{Given, Options};
 pub use replay::{Leaf, Replay};

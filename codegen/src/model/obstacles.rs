@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use num_traits::Signed;
 
-use crate::symbolic::{Dependence, Function, Graph, Id, Node, Symbol};
+use crate::symbolic::{Dependence, Function, Graph, Id, Node};
 
 /// What to watch at both ends of a step. All of it is real, and free of leaves that depend on the state.
 pub struct Obstacles {
@@ -21,8 +21,9 @@ impl Obstacles {
         let (mut fronts, mut hidden) = (BTreeSet::new(), BTreeSet::new());
         for id in graph.reachable(roots) {
             let node = graph.node(id);
-            let is_leaf = matches!(node, Node::Symbol(Symbol::Leaf { .. }));
-            if (is_leaf && graph.dependence(id).state) || node.operands().any(|part| hidden.contains(&part)) {
+            if (graph.is_leaf(id) && graph.dependence(id).state)
+                || node.operands().any(|part| hidden.contains(&part))
+            {
                 hidden.insert(id);
             }
             let watched = |id| varies(graph, id) && !graph.is_complex(id) && !hidden.contains(&id);

@@ -7,7 +7,7 @@ use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Error, Expr, Ident, Lit, Result, Token};
 
-use super::types::unwrapped;
+use super::syntax::unwrapped;
 
 #[derive(Default)]
 pub struct Options(Vec<Entry>);
@@ -80,6 +80,11 @@ impl Options {
                 format!("unknown option `{name}`; the options are `{}`", known.join("`, `")),
             ))
         })
+    }
+
+    /// The path of the runtime: that of the option `crate`, or else the `usual` one.
+    pub fn runtime(&self, usual: &TokenStream) -> Result<TokenStream> {
+        Ok(self.expr("crate")?.map_or_else(|| usual.clone(), ToTokens::to_token_stream))
     }
 
     /// The option's name as written, if it is there.

@@ -6,6 +6,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Expr, GenericArgument, Lit, PathArguments, PathSegment, Type};
 
+use super::syntax::unwrapped;
+
 /// The most rows or columns of a matrix that is read entry by entry.
 pub const LARGEST_SIDE: usize = 64;
 
@@ -147,15 +149,6 @@ impl Numeric {
             Shape::Array(_) => quote!([#scalar; #rows]),
             Shape::Matrix(..) => quote!(#runtime::SMatrix<#scalar, #rows, #cols>),
         }
-    }
-}
-
-/// An expression without its parentheses, or the invisible ones of a `macro_rules!` fragment.
-pub fn unwrapped(expr: &Expr) -> &Expr {
-    match expr {
-        Expr::Paren(inner) => unwrapped(&inner.expr),
-        Expr::Group(inner) => unwrapped(&inner.expr),
-        _ => expr,
     }
 }
 

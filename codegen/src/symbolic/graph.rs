@@ -137,6 +137,10 @@ impl Graph {
         self.facts[id.index()].node
     }
 
+    pub fn is_leaf(&self, id: Id) -> bool {
+        matches!(self.node(id), Node::Symbol(Symbol::Leaf { .. }))
+    }
+
     pub fn dependence(&self, id: Id) -> Dependence {
         self.facts[id.index()].dependence
     }

@@ -1,11 +1,11 @@
 //! From the attribute's options to a method.
 
-use syn::{Error, Expr, Result};
+use syn::{Expr, Result};
 
 use crate::method::linear::Rows;
 use crate::method::peer::{Fault, Form, MOST_STAGES, Peer, Table};
 use crate::method::precise::Precise;
-use crate::model::{Options, constant};
+use crate::model::{Options, constants};
 
 /// The options of a user's table.
 const TABLE: [&str; 5] = ["c", "g", "b", "a", "order"];
@@ -81,11 +81,7 @@ fn table(options: &Options, form: Form, present: &str) -> Result<Peer> {
 }
 
 fn row(list: &Expr) -> Result<Vec<Precise>> {
-    let number = |expr| match constant(expr)? {
-        value if value.to_f64().abs() <= LARGEST_COEFFICIENT => Ok(value),
-        _ => Err(Error::new_spanned(expr, "this is too large for a coefficient")),
-    };
-    Options::list(list)?.into_iter().map(number).collect()
+    constants(list, LARGEST_COEFFICIENT)
 }
 
 fn rows(list: &Expr) -> Result<Rows> {

@@ -4,14 +4,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
 
-use crate::emit::{Block, Emitter, count};
+use crate::emit::{Block, Emitter, count, option};
 use crate::kernel::riccati::{Blocks, Gauge, Mirror, Symmetry, recognise};
+use crate::kernel::{MOST_SIDES, MOST_UNKNOWNS};
 use crate::symbolic::Fingerprint;
-
-/// A step keeps several dense matrices of this side on the stack.
-const MOST_UNKNOWNS: usize = 64;
-/// The most rows and columns together of a Riccati equation's state, for the same reason.
-const MOST_SIDES: usize = 48;
 
 /// An equation as the runtime's `Problem`.
 pub struct Problem {
@@ -55,18 +51,9 @@ impl Problem {
 
     fn dense(emitter: &mut Emitter, unknowns: usize) -> Self {
         let system = emitter.system(true);
-        let rhs = system.rhs.map_or("a call of the function".into(), |cost| cost.to_string());
-        let jacobian = system.jacobian.map_or("by differences".into(), |(_, cost)| cost.to_string());
-        Self {
-            items: system.tokens,
-            ty: quote!(&'solver Self),
-            start: quote!(let problem = self;),
-            summary: vec![
-                format!("- Each stage: a linear system of {unknowns}×{unknowns}"),
-                format!("- y′: {rhs}"),
-                format!("- Jacobian: {jacobian}"),
-            ],
-        }
+        let stage = vec![format!("- Each stage: a linear system of {unknowns}×{unknowns}")];
+        let summary = [stage, system.summary("y′", None)].concat();
+        Self { items: system.tokens, ty: quote!(&'solver Self), start: quote!(let problem = self;), summary }
     }
 
     fn riccati(emitter: &mut Emitter, blocks: &Blocks, promise: Option<Mirror>) -> Self {
@@ -80,7 +67,7 @@ impl Problem {
             Some(_) if promise.is_some() => "Lyapunov equation",
             Some(_) => "Sylvester equation, or Lyapunov's if X is symmetric,",
         };
-        let symmetry = symmetry.map_or(quote!(None), |symmetry| symmetry.tokens(emitter).0);
+        let symmetry = symmetry.map_or(option(None), |symmetry| symmetry.tokens(emitter).0);
 
         let Block { statements, values, cost } = emitter.block(&a.transposed().entries);
         let (real, scalar, values) = (emitter.real(), emitter.scalar(), Block::rows(&values, a.cols));

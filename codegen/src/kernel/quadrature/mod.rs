@@ -2,22 +2,18 @@
 
 mod options;
 
-use num_complex::Complex;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
 
 pub use self::options::{Choice, FAMILIES};
-use super::Read;
-use crate::emit::{self, Block, Cost, Emitter, count};
-use crate::method::precise::Precise;
+use super::{MOST_UNKNOWNS, Read};
+use crate::emit::{self, Block, Cost, Emitter, Numbers, count};
 use crate::method::quadrature::{Approximation, Family, Pade, Pole};
 use crate::model::{Options, Signature};
 use crate::symbolic::Direction;
 
 const PRIMES: [&str; 3] = ["y′", "y″", "y‴"];
-/// A step keeps several dense matrices of this side on the stack.
-const MOST_UNKNOWNS: usize = 64;
 
 pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
     let choice = Choice::read(options, signature.returned.precision)?;
@@ -31,21 +27,20 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
     let system = emitter.system(true);
 
     let (real, scalar, size) = (emitter.real(), emitter.scalar(), count(signature.returned.shape.len()));
-    let check_nodes = method.check_nodes();
+    let (print, check_nodes) = (Numbers::slices(emitter.precision()), method.check_nodes());
     let terms = count(family.first_order().max(check_nodes.len()));
     let exponential = |pade: Option<Pade>| match pade.map(|pade| pade.poles(!signature.returned.complex)) {
         Some(poles) => {
-            let (length, poles) = (count(poles.len()), poles.iter().map(|pole| pole_tokens(&emitter, pole)));
+            let (length, poles) = (count(poles.len()), poles.iter().map(|pole| pole_tokens(print, pole)));
             (quote!(rt::quadrature::Pade<#scalar, #size, #length>), quote!(&[#(#poles),*]))
         }
         None => (quote!(rt::quadrature::Exact<#scalar, #size, #terms>), quote!(&[])),
     };
     let ((exponential, poles), (check, check_poles)) =
         (exponential(method.pade()), exponential(method.check_pade()));
-    let number = |value: &Precise| emitter.literal(value.to_f64());
     let (nodes, weights): (Vec<_>, Vec<_>) =
-        method.rule.0.iter().map(|(c, w)| (number(c), number(w))).unzip();
-    let check_nodes = check_nodes.iter().map(number);
+        method.rule.0.iter().map(|(c, w)| (print.number(c), print.number(w))).unzip();
+    let check_nodes = print.list(&check_nodes);
     let approximation = match family.approximation {
         Approximation::Lawson => quote!(Lawson),
         Approximation::Hermite => quote!(Hermite),
@@ -64,7 +59,7 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
             order: #order,
             jacobian_every: #jacobian_every,
             poles: #poles,
-            check_nodes: &[#(#check_nodes),*],
+            check_nodes: #check_nodes,
             check_poles: #check_poles,
         };
 
@@ -76,7 +71,8 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
     let stepper = quote!(rt::quadrature::Quadrature<'solver, #scalar, Self, #state, #size, #q, #terms>);
     let start = quote!(::core::result::Result::Ok(rt::quadrature::Quadrature::new(self, x0)));
     let solver = emit::solver_impls(signature, &state, stepper, start, family.q == 0);
-    let summary = summary(&choice, signature, cost.or(system.rhs), system.jacobian.map(|(_, cost)| cost));
+    let slopes = PRIMES[..family.derivatives()].join(", ");
+    let summary = [summary(&choice, signature), system.summary(&slopes, cost)].concat();
     let system = system.tokens;
     Ok(emitter.finish(&summary, quote!(#system #equation #solver)))
 }
@@ -121,21 +117,13 @@ fn opaque(choice: &Choice) -> String {
     )
 }
 
-fn pole_tokens(emitter: &Emitter, Pole { root, residue }: &Pole) -> TokenStream {
-    let complex = |z: &Complex<f64>| {
-        let (re, im) = (emitter.literal(z.re), emitter.literal(z.im));
-        quote!(rt::Complex::new(#re, #im))
-    };
-    let (root, inverse, residue) = (complex(root), complex(&root.inv()), residue.iter().rev().map(complex));
-    quote!(rt::quadrature::Pole { root: #root, inverse: #inverse, residue: &[#(#residue),*] })
+fn pole_tokens(print: Numbers, Pole { root, residue }: &Pole) -> TokenStream {
+    let residue = print.join(residue.iter().rev().map(|&term| print.complex(term)));
+    let (root, inverse) = (print.complex(*root), print.complex(root.inv()));
+    quote!(rt::quadrature::Pole { root: #root, inverse: #inverse, residue: #residue })
 }
 
-fn summary(
-    choice: &Choice,
-    signature: &Signature,
-    derivatives: Option<Cost>,
-    jacobian: Option<Cost>,
-) -> Vec<String> {
+fn summary(choice: &Choice, signature: &Signature) -> Vec<String> {
     let (method, name) = (&choice.method, choice.name.as_deref().unwrap_or("quadrature method"));
     let Family { approximation, q, s, n, .. } = method.family;
     let exponential = method.degree.map_or("exact".into(), |degree| format!("Padé ({degree}, {degree})"));
@@ -145,11 +133,5 @@ fn summary(
         format!("- Method: {approximation:?}, q = {q}, s = {s}, n = {n}; nodes: {}", method.rule.0.len()),
         format!("- Exponential: {exponential}"),
         format!("- Unknowns: {}", signature.returned.shape.len()),
-        format!(
-            "- {}: {}",
-            PRIMES[..method.family.derivatives()].join(", "),
-            derivatives.map_or("a call of the function".into(), |cost| cost.to_string())
-        ),
-        format!("- Jacobian: {}", jacobian.map_or("by differences".into(), |cost| cost.to_string())),
     ]
 }

@@ -179,7 +179,7 @@ impl Writer<'_> {
 
     fn looped(&mut self, method: &Descriptor, jets: usize) -> (TokenStream, Cost) {
         let (size, degree, terms) = (self.coefficients.size(), method.degree(), method.order / 2);
-        let (precision, product) = (Some(self.emitter.precision()), Cost::operations(2 * size.pow(3)));
+        let (precision, product) = (self.emitter.precision(), Cost::operations(2 * size.pow(3)));
         let division = product.times(if method.form == Form::Series { terms * (terms - 1) / 2 } else { 0 });
         let jet = quote!(|j| self.__assemble(if j == 0 { h } else { 0.0 }, &mu[j]));
         if jets == 0 && method.form == Form::Series {

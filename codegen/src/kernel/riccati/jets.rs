@@ -6,7 +6,7 @@ use syn::Result;
 
 use super::coefficients::Coefficients;
 use super::{matrices, tables};
-use crate::emit::{Block, Cost, Emitter, count};
+use crate::emit::{Block, Cost, Emitter, count, counted};
 use crate::method::riccati::{Descriptor, Differences, Stencil};
 use crate::model::Model;
 use crate::symbolic::{Direction, Function, Graph, Id, Matrix, Node, Symbol, Taylor};
@@ -37,7 +37,7 @@ pub fn are_symbolic(model: &Model, coefficients: &Coefficients, count: usize) ->
     };
     let nodes = varying(graph, &coefficients.mu);
     let operations = count * (nodes.len() + count * nodes.iter().filter(|id| convolves(id)).count());
-    operations <= MOST_OPERATIONS && !nodes.iter().any(|&id| is_leaf(graph, id))
+    operations <= MOST_OPERATIONS && !nodes.iter().any(|&id| graph.is_leaf(id))
 }
 
 impl Jets {
@@ -84,7 +84,7 @@ impl Jets {
         } else if entire {
             quote!(rt::riccati::Jets::taylor(#values, None, step, |t| self.__mu(t))?)
         } else {
-            let fallback = tables::stencil(&Stencil::gauss(method.order / 2), Some(emitter.precision()));
+            let fallback = tables::stencil(&Stencil::gauss(method.order / 2), emitter.precision());
             quote!(rt::riccati::Jets::taylor(#values, Some(&#fallback), step, |t| self.__mu(t))?)
         };
         Self {
@@ -104,7 +104,7 @@ impl Jets {
         recent: TokenStream,
     ) -> Self {
         let (jets, nodes, functions) = (stencil.weights.len(), stencil.nodes.len(), coefficients.mu.len());
-        let (table, length) = (tables::stencil(stencil, Some(emitter.precision())), count(jets));
+        let (table, length) = (tables::stencil(stencil, emitter.precision()), count(jets));
         Self {
             statements: quote! {
                 let rt::riccati::Jets::<_, #length> { mut mu, defect } =
@@ -114,7 +114,7 @@ impl Jets {
             memory,
             cost: Cost::of(&emitter.model.graph, &coefficients.mu).times(nodes)
                 + Cost::operations(2 * jets * nodes * functions),
-            source: format!("It is sampled at {nodes} time{} in a step", if nodes == 1 { "" } else { "s" }),
+            source: format!("It is sampled at {} in a step", counted(nodes, "time")),
         }
     }
 
@@ -141,7 +141,7 @@ impl Jets {
         })?;
         let (Block { statements, cost, .. }, slopes) =
             matrices(emitter, &[&Matrix::column(slopes).transposed()]);
-        let table = tables::stencil(&stencil, Some(emitter.precision()));
+        let table = tables::stencil(&stencil, emitter.precision());
         jets.cost = jets.cost + cost.times(stencil.nodes.len());
         jets.statements.extend(quote! {
             let mut slopes = mu.clone().map(|jet| jet.zeroed());
@@ -186,10 +186,6 @@ fn varying(graph: &Graph, roots: &[Id]) -> Vec<Id> {
     nodes
 }
 
-fn is_leaf(graph: &Graph, id: Id) -> bool {
-    matches!(graph.node(id), Node::Symbol(Symbol::Leaf { .. }))
-}
-
 /// Whether `roots` have derivatives at every time.
 fn is_entire(graph: &Graph, roots: &[Id]) -> bool {
     varying(graph, roots).into_iter().all(|id| match graph.node(id) {
@@ -197,7 +193,7 @@ fn is_entire(graph: &Graph, roots: &[Id]) -> bool {
             matches!(function, Function::Sin | Function::Cos | Function::Exp | Function::Conj)
         }
         Node::Div(_, divisor) => !graph.dependence(divisor).time,
-        node => !matches!(node, Node::Pow(..)) && !is_leaf(graph, id),
+        node => !matches!(node, Node::Pow(..)) && !graph.is_leaf(id),
     })
 }
 

@@ -4,6 +4,7 @@ mod coefficients;
 mod expansion;
 mod gauge;
 mod jets;
+mod method_macro;
 mod monomials;
 mod options;
 mod recognise;
@@ -19,11 +20,11 @@ use syn::Result;
 use self::coefficients::Coefficients;
 use self::expansion::Expansion;
 pub use self::gauge::Gauge;
+pub use self::method_macro::expand as method_macro;
 pub use self::options::Choice;
 pub use self::options::{asserted_mirror, is_block_form, state_shape};
 pub use self::recognise::{Blocks, recognise};
 pub use self::structure::{Mirror, Symmetry};
-pub use self::tables::method_macro;
 use super::Read;
 use crate::emit::{Block, Emitter, count, implement};
 use crate::model::{Options, Shape, Signature};
@@ -55,9 +56,9 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
     };
 
     let (real, whole) = (emitter.real(), quote!(rt::riccati::Whole<Self::Space>));
-    let scheme = method.as_ref().map_or(quote!(rt::riccati::Scheme::EXACT), |method| {
-        tables::scheme(method, Some(emitter.precision()))
-    });
+    let scheme = method
+        .as_ref()
+        .map_or(quote!(rt::riccati::Scheme::EXACT), |method| tables::scheme(method, emitter.precision()));
     let (claim, unproven) =
         symmetry.as_ref().map_or((quote!(None), None), |symmetry| symmetry.tokens(&mut emitter));
     let (helpers, matrix) = coefficients.functions(&mut emitter);

@@ -3,14 +3,13 @@
 use syn::{Error, Result};
 
 use super::Mirror;
+use crate::kernel::MOST_SIDES;
 use crate::method::riccati::{Descriptor, Form, MOST_TERMS, NAMED, Words, check};
 use crate::model::{Given, Options, Shape, Signature};
 
 /// The options that choose a method.
 pub const METHOD: [&str; 5] = ["order", "form", "method", "terms", "alternative"];
 const EQUATION: [&str; 6] = ["m", "n", "symmetric", "hermitian", "unrolled", "looped"];
-/// The most rows of A. A step keeps a few dozen matrices of that size on the stack.
-const LARGEST_SIZE: usize = 48;
 /// The order when `form` is given alone.
 const USUAL_ORDER: usize = 6;
 
@@ -156,9 +155,9 @@ pub fn state_shape(options: &Options, signature: &Signature) -> Result<Shape> {
         }
     };
     let (rows, cols) = shape.dimensions();
-    if rows + cols > LARGEST_SIZE {
+    if rows + cols > MOST_SIDES {
         let message = format!(
-            "the rows and columns of X may number {LARGEST_SIZE} together; for more use `anadromic::riccati::Equation`"
+            "the rows and columns of X may number {MOST_SIDES} together; for more use `anadromic::riccati::Equation`"
         );
         return Err(Error::new_spanned(&signature.return_type, message));
     }

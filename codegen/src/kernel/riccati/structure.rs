@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::{Blocks, matrices};
 use crate::emit::Emitter;
-use crate::symbolic::{Graph, Id, Matrix, Node, Symbol};
+use crate::symbolic::{Graph, Id, Matrix};
 
 /// What X equals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +94,6 @@ impl Symmetry {
 
 /// Whether a check at the start can show that two entries are equal for all time.
 fn may_agree(graph: &Graph, entries: [Id; 2]) -> bool {
-    let is_leaf = |id| matches!(graph.node(id), Node::Symbol(Symbol::Leaf { .. }));
-    entries.iter().all(|&id| !graph.dependence(id).time) && graph.reachable(&entries).into_iter().any(is_leaf)
+    entries.iter().all(|&id| !graph.dependence(id).time)
+        && graph.reachable(&entries).into_iter().any(|id| graph.is_leaf(id))
 }

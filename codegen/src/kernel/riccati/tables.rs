@@ -1,51 +1,23 @@
-//! A method's numbers as the runtime's tables. Without a precision, rustc infers their type.
+//! A method's numbers as the runtime's tables.
 
 use num_rational::BigRational;
-use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
-use syn::{Error, Result};
+use proc_macro2::TokenStream;
+use quote::quote;
 
-use super::options::{METHOD, method};
-use crate::emit::{count, float};
+use crate::emit::{Numbers, count};
 use crate::method::precise::Precise;
 use crate::method::riccati::{Descriptor, Form, Stencil, composition, extrapolation, tanh};
-use crate::model::{Options, Precision};
+use crate::model::Precision;
 
-/// `method!(…)`: the runtime's `Method`, for sizes known only at run time.
-pub fn method_macro(options: TokenStream, runtime: TokenStream) -> TokenStream {
-    let expand = || -> Result<TokenStream> {
-        let options = Options::parse(options)?;
-        options.allow(&METHOD)?;
-        let runtime = options.expr("crate")?.map_or(runtime, ToTokens::to_token_stream);
-        let method = method(&options)?
-            .ok_or_else(|| Error::new(Span::call_site(), "name a method, as in `order = 6`"))?;
-        if method.differences.as_ref().is_some_and(|(differences, _)| differences.slopes().is_some()) {
-            return Err(
-                options.error("method", "odr6a needs derivatives, and a closure has none; use \"odr6b\"")
-            );
-        }
-        let controlled = method.controlled();
-        let fixed = if method.order == 2 { &method } else { &controlled };
-        let (scheme, fixed, controlled) = (scheme(&method, None), formula(fixed), formula(&controlled));
-        Ok(quote!({
-            use #runtime::__private as rt;
-            #[allow(clippy::all, clippy::pedantic)]
-            let method = rt::riccati::Method { scheme: #scheme, fixed: #fixed, controlled: #controlled };
-            method
-        }))
-    };
-    expand().unwrap_or_else(Error::into_compile_error)
-}
-
-pub fn scheme(method: &Descriptor, precision: Option<Precision>) -> TokenStream {
+pub fn scheme(method: &Descriptor, precision: Precision) -> TokenStream {
     let route = match method.form {
         Form::Series | Form::Rational => quote!(Direct),
         Form::Extrapolation => {
-            let weights = numbers(&extrapolation(method.order), precision);
+            let weights = Numbers::slices(precision).list(&extrapolation(method.order));
             quote!(Extrapolation(#weights))
         }
         Form::Composition => {
-            let fractions = numbers(&composition(method.order), precision);
+            let fractions = Numbers::slices(precision).list(&composition(method.order));
             quote!(Composition(#fractions))
         }
     };
@@ -56,29 +28,30 @@ pub fn scheme(method: &Descriptor, precision: Option<Precision>) -> TokenStream 
     }
 }
 
-pub fn stencil(stencil: &Stencil, precision: Option<Precision>) -> TokenStream {
+pub fn stencil(stencil: &Stencil, precision: Precision) -> TokenStream {
+    let print = Numbers::slices(precision);
     // The runtime weighs the first sample, and the differences of the others from it.
-    let row = |row: &Vec<Precise>| numbers(&[&[row.iter().cloned().sum()], &row[1..]].concat(), precision);
-    let (nodes, weights) = (numbers(&stencil.nodes, precision), stencil.weights.iter().map(row));
+    let row = |row: &Vec<Precise>| print.list(&[&[row.iter().cloned().sum()], &row[1..]].concat());
+    let (nodes, weights) = (print.list(&stencil.nodes), stencil.weights.iter().map(row));
     let check = stencil.check.iter().map(|(node, weight)| {
-        let [node, weight] = [node, weight].map(|value| number(value, precision));
+        let [node, weight] = [node, weight].map(|value| print.number(value));
         quote!((#node, #weight))
     });
     quote!(rt::riccati::Stencil { nodes: #nodes, weights: &[#(#weights),*], check: &[#(#check),*] })
 }
 
-pub fn tanh_coefficients(terms: usize, precision: Option<Precision>) -> TokenStream {
-    numbers(&tanh(terms).iter().map(Precise::from).collect::<Vec<_>>(), precision)
+pub fn tanh_coefficients(terms: usize, precision: Precision) -> TokenStream {
+    Numbers::slices(precision).list(&tanh(terms).iter().map(Precise::from).collect::<Vec<_>>())
 }
 
 /// The words of a method with difference formulas, and the number of products in them.
-pub fn words(method: &Descriptor, precision: Option<Precision>) -> (TokenStream, usize) {
+pub fn words(method: &Descriptor, precision: Precision) -> (TokenStream, usize) {
     let terms = method.differences.as_ref().map_or(&[][..], |(_, terms)| terms);
     let factors: Vec<BigRational> = tanh(method.order / 2);
     let (mut words, mut products) = (Vec::new(), 0);
     for (l, (term, factor)) in terms.iter().zip(&factors).enumerate() {
         for (letters, weight) in &term.in_jets(factor).0 {
-            let (weight, last) = (number(&weight.into(), precision), l + 1 == terms.len());
+            let (weight, last) = (Numbers::slices(precision).number(&weight.into()), l + 1 == terms.len());
             products += letters.len() - 1;
             let letters = letters.iter().map(|&j| count(j.into()));
             words.push(quote!(rt::riccati::Word { weight: #weight, letters: &[#(#letters),*], last: #last }));
@@ -87,16 +60,7 @@ pub fn words(method: &Descriptor, precision: Option<Precision>) -> (TokenStream,
     (quote!(&[#(#words),*]), products)
 }
 
-fn formula(method: &Descriptor) -> TokenStream {
-    let samples = method
-        .differences
-        .as_ref()
-        .map_or_else(|| Stencil::gauss(method.order / 2), |(differences, _)| differences.values());
-    let (form, (words, _), stencil) = (form(method, None), words(method, None), stencil(&samples, None));
-    quote!(rt::riccati::Formula { form: #form, words: #words, stencil: #stencil })
-}
-
-fn form(method: &Descriptor, precision: Option<Precision>) -> TokenStream {
+pub fn form(method: &Descriptor, precision: Precision) -> TokenStream {
     if method.form == Form::Rational {
         let degree = count(method.order);
         quote!(rt::riccati::Form::Rational(#degree))
@@ -104,15 +68,4 @@ fn form(method: &Descriptor, precision: Option<Precision>) -> TokenStream {
         let coefficients = tanh_coefficients(method.order / 2, precision);
         quote!(rt::riccati::Form::Series(#coefficients))
     }
-}
-
-fn numbers(values: &[Precise], precision: Option<Precision>) -> TokenStream {
-    let values = values.iter().map(|value| number(value, precision));
-    quote!(&[#(#values),*])
-}
-
-fn number(value: &Precise, precision: Option<Precision>) -> TokenStream {
-    float(value.to_f64(), precision.unwrap_or(Precision::Double))
-        .parse()
-        .expect("a float's digits are tokens")
 }

@@ -4,7 +4,7 @@ use syn::{Error, Expr, Ident, Result};
 
 use crate::method::butcher::{Collocation, Named, Properties, Structure, Table};
 use crate::method::precise::Precise;
-use crate::model::{Given, Options, constant};
+use crate::model::{Given, Options, constants};
 
 const OPTIONS: [&str; 9] =
     ["method", "stages", "a", "b", "c", "order", "conserve", "normalised", "iterations"];
@@ -134,12 +134,7 @@ fn entries(list: &Expr, what: &str, stages: usize) -> Result<Vec<Precise>> {
         );
         return Err(Error::new_spanned(list, message));
     }
-    let entry = |item: &Expr| {
-        let too_large =
-            || Error::new_spanned(item, format!("an entry of a table must be within ±{LARGEST_ENTRY:e}"));
-        Some(constant(item)?).filter(|value| value.to_f64().abs() <= LARGEST_ENTRY).ok_or_else(too_large)
-    };
-    items.into_iter().map(entry).collect()
+    constants(list, LARGEST_ENTRY)
 }
 
 fn check_conservation(flag: &Given<()>, properties: &Properties, normalised: bool) -> Result<()> {

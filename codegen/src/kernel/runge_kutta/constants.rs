@@ -5,10 +5,10 @@ use quote::quote;
 use syn::{Error, Result};
 
 use super::choice::Choice;
-use crate::emit::{Emitter, count};
-use crate::method::butcher::{Blocks, Edges, Structure, Table, floats};
+use crate::emit::{Emitter, Numbers, count, option};
+use crate::method::butcher::{Blocks, Edges, Structure, Table};
 use crate::method::linear::{self, Rows};
-use crate::method::precise::Precise;
+use crate::method::precise::{Precise, floats};
 
 pub struct Kernel {
     /// The `impl`s that hold the constants.
@@ -22,10 +22,10 @@ pub struct Kernel {
 impl Kernel {
     /// For a system of `size` real numbers.
     pub fn new(choice: &Choice<'_>, emitter: &Emitter, size: usize) -> Result<Self> {
-        let (Choice { table, properties, .. }, print) = (choice, Printer(emitter));
+        let (Choice { table, properties, .. }, print) = (choice, emitter.numbers());
         let (real, size, stages) = (emitter.real(), count(size), count(table.kernel_stages().len()));
         let method = emitter.implement(Some(quote!(rk::Method<#stages>)), {
-            let table = print.table(choice);
+            let table = table_tokens(print, choice);
             quote!(type Real = #real; const TABLE: &'static rk::Table<#real, #stages> = &#table;)
         });
         let (values, pairs, coupling) = match table.structure() {
@@ -39,7 +39,7 @@ impl Kernel {
                     "the table's matrix is too ill-conditioned to be split into blocks; use another table";
                 let blocks = Blocks::of(&table.coupling())
                     .ok_or_else(|| Error::new_spanned(&emitter.model.signature.function, message))?;
-                let coupling = print.coupling(table, &blocks);
+                let coupling = coupling(print, table, &blocks);
                 (blocks.real, blocks.complex, Some(coupling))
             }
         };
@@ -55,23 +55,19 @@ impl Kernel {
         let damping = values.first().map(|value| value.recip()).or(pairs.first().map(|pair| pair.inv().re));
         let mismatch =
             table.transient_mismatch(properties).filter(|_| !choice.conserve && properties.a_stable);
-        let settling = option(
-            mismatch.zip(damping).map(|(multiple, damping)| emitter.literal(1.0 / (multiple * damping))),
-        );
-        let pairs = pairs.iter().map(|pair| {
-            let (re, im) = (emitter.literal(pair.re), emitter.literal(pair.im));
-            quote!(rt::Complex::new(#re, #im))
-        });
-        let (starts_explicitly, values) = (table.starts_explicitly(), print.floats(&values));
-        let (pole, predictor) =
-            (emitter.literal(properties.pole()), print.rows(&table.predictor(properties)));
+        let settling =
+            option(mismatch.zip(damping).map(|(multiple, damping)| print.float(1.0 / (multiple * damping))));
+        let pairs = print.join(pairs.iter().map(|&pair| print.complex(pair)));
+        let (starts_explicitly, values) =
+            (table.starts_explicitly(), print.join(values.iter().map(|&value| print.float(value))));
+        let (pole, predictor) = (print.float(properties.pole()), print.rows(&table.predictor(properties)));
         let coupling = option(coupling);
         let plan = quote! {
             const PLAN: &'static rk::Plan<#real, #(#sizes),*> = &rk::Plan {
                 effort: rk::Effort::#effort,
                 starts_explicitly: #starts_explicitly,
                 real: #values,
-                complex: [#(#pairs),*],
+                complex: #pairs,
                 pole: #pole,
                 settling: #settling,
                 predictor: #predictor,
@@ -94,70 +90,46 @@ fn distinct_diagonal(table: &Table) -> Vec<f64> {
     values
 }
 
-fn option(value: Option<TokenStream>) -> TokenStream {
-    value.map_or(quote!(::core::option::Option::None), |value| quote!(::core::option::Option::Some(#value)))
+fn table_tokens(print: Numbers, Choice { table, properties, .. }: &Choice<'_>) -> TokenStream {
+    let stages = table.kernel_stages();
+    let a: Rows = table.a[stages.clone()].iter().map(|row| row[stages.clone()].to_vec()).collect();
+    let (c, a, b) = (print.list(&table.c[stages.clone()]), print.rows(&a), print.list(&table.b[stages]));
+    let edges = option(table.edges(properties).map(|Edges { slopes, weight }| {
+        let (slopes, weight) = (print.rows(&slopes), print.float(weight));
+        quote!(rk::Edges { slopes: #slopes, weight: #weight })
+    }));
+    let order = count(properties.order.order);
+    quote!(rk::Table { order: #order, c: #c, a: #a, b: #b, edges: #edges })
 }
 
-pub struct Printer<'a>(pub &'a Emitter);
+fn coupling(print: Numbers, table: &Table, blocks: &Blocks) -> TokenStream {
+    let (a, stages) = (table.coupling(), table.unknown_stages());
+    let first: Option<Vec<_>> =
+        table.starts_explicitly().then(|| table.a[stages.clone()].iter().map(|row| row[0].clone()).collect());
+    // A matrix that is singular but for the rounding of its decimals has no inverse worth using.
+    let inverse =
+        linear::inverse(&a).filter(|inverse| floats(&inverse.concat()).iter().all(|x| x.abs() < 1e6));
+    let b = &table.b[stages];
+    let weights =
+        inverse.as_ref().map_or(b.to_vec(), |inverse| linear::apply(&linear::transpose(inverse), b));
+    let first_weight = first.as_ref().map_or_else(Precise::default, |first| match inverse {
+        Some(_) => &table.b[0] - linear::dot(&weights, first),
+        None => table.b[0].clone(),
+    });
+    let norm = a.iter().map(|row| row.iter().map(Precise::abs).sum::<Precise>().to_f64()).fold(0.0, f64::max);
 
-impl Printer<'_> {
-    fn table(&self, Choice { table, properties, .. }: &Choice<'_>) -> TokenStream {
-        let stages = table.kernel_stages();
-        let a: Rows = table.a[stages.clone()].iter().map(|row| row[stages.clone()].to_vec()).collect();
-        let (c, a, b) = (self.list(&table.c[stages.clone()]), self.rows(&a), self.list(&table.b[stages]));
-        let edges = option(table.edges(properties).map(|Edges { slopes, weight }| {
-            let (slopes, weight) = (self.rows(&slopes), self.0.literal(weight));
-            quote!(rk::Edges { slopes: #slopes, weight: #weight })
-        }));
-        let order = count(properties.order.order);
-        quote!(rk::Table { order: #order, c: #c, a: #a, b: #b, edges: #edges })
-    }
-
-    fn coupling(&self, table: &Table, blocks: &Blocks) -> TokenStream {
-        let (a, stages) = (table.coupling(), table.unknown_stages());
-        let first: Option<Vec<_>> = table
-            .starts_explicitly()
-            .then(|| table.a[stages.clone()].iter().map(|row| row[0].clone()).collect());
-        // A matrix that is singular but for the rounding of its decimals has no inverse worth using.
-        let inverse =
-            linear::inverse(&a).filter(|inverse| floats(&inverse.concat()).iter().all(|x| x.abs() < 1e6));
-        let b = &table.b[stages];
-        let weights =
-            inverse.as_ref().map_or(b.to_vec(), |inverse| linear::apply(&linear::transpose(inverse), b));
-        let first_weight = first.as_ref().map_or_else(Precise::default, |first| match inverse {
-            Some(_) => &table.b[0] - linear::dot(&weights, first),
-            None => table.b[0].clone(),
-        });
-        let norm =
-            a.iter().map(|row| row.iter().map(Precise::abs).sum::<Precise>().to_f64()).fold(0.0, f64::max);
-
-        let (first, inverse) = (option(first.map(|x| self.list(&x))), option(inverse.map(|x| self.rows(&x))));
-        let (t, t_inverse, weights) =
-            (self.rows(&blocks.t), self.rows(&blocks.t_inverse), self.list(&weights));
-        let (norm, first_weight) = (self.0.literal(norm), self.0.literal(first_weight.to_f64()));
-        quote! {
-            rk::Coupling {
-                first: #first,
-                norm: #norm,
-                t: #t,
-                t_inverse: #t_inverse,
-                inverse: #inverse,
-                update: (#first_weight, #weights),
-            }
+    let (first, inverse) = (option(first.map(|x| print.list(&x))), option(inverse.map(|x| print.rows(&x))));
+    let (t, t_inverse, weights) =
+        (print.rows(&blocks.t), print.rows(&blocks.t_inverse), print.list(&weights));
+    let (norm, first_weight) = (print.float(norm), print.number(&first_weight));
+    quote! {
+        rk::Coupling {
+            first: #first,
+            norm: #norm,
+            t: #t,
+            t_inverse: #t_inverse,
+            inverse: #inverse,
+            update: (#first_weight, #weights),
         }
-    }
-
-    fn rows(&self, rows: &Rows) -> TokenStream {
-        let rows = rows.iter().map(|row| self.list(row));
-        quote!([#(#rows),*])
-    }
-
-    pub fn list(&self, values: &[Precise]) -> TokenStream {
-        self.floats(&floats(values))
-    }
-
-    fn floats(&self, values: &[f64]) -> TokenStream {
-        let values = values.iter().map(|&value| self.0.literal(value));
-        quote!([#(#values),*])
     }
 }

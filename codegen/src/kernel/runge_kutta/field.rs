@@ -5,7 +5,7 @@ use quote::quote;
 use syn::{Error, Expr, Result};
 
 use super::choice::{Choice, Normalisation};
-use crate::emit::{Emitter, count};
+use crate::emit::{Emitter, count, option};
 use crate::model::{Numeric, Parameter, Shape};
 
 pub struct Field {
@@ -41,8 +41,7 @@ impl Field {
             Some(q) if complex => {
                 return Err(Error::new_spanned(q, "a complex state takes no Q; write `normalised` alone"));
             }
-            Some(q) => metric(q, emitter, size),
-            None => quote!(::core::option::Option::None),
+            q => option(q.map(|q| metric(q, emitter, size))),
         };
         let (real, length) = (emitter.real(), count(size));
         let ty = quote!(rk::Normalised<#plain, #real, #length>);
@@ -80,5 +79,5 @@ fn metric(q: &Expr, emitter: &Emitter, size: usize) -> TokenStream {
         quote!(let #name = #borrow self.#name;)
     });
     let matrix = emitter.type_of(Shape::Matrix(size, size));
-    quote!({ #(#bindings)* ::core::option::Option::Some(rt::Leaf::<#matrix>::value(&(#q))) })
+    quote!({ #(#bindings)* rt::Leaf::<#matrix>::value(&(#q)) })
 }

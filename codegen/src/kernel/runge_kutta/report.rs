@@ -5,8 +5,8 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
 use super::choice::Choice;
-use super::constants::{Kernel, Printer};
-use crate::emit::{Emitter, System, count};
+use super::constants::Kernel;
+use crate::emit::{Emitter, System, count, counted};
 use crate::method::butcher::{Properties, Structure, exponent};
 use crate::method::polynomial::Polynomial;
 use crate::method::precise::Precise;
@@ -86,10 +86,6 @@ pub fn summary(
     lines
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// A polynomial in z whose constant is 1, with fractions where they are exact.
 fn formula(polynomial: &Polynomial) -> String {
     let term = |(power, coefficient): (usize, &Precise)| {
@@ -118,7 +114,7 @@ pub fn constants(Choice { table, properties, .. }: &Choice<'_>, emitter: &Emitte
         quote!(#[doc = #doc] #visibility const #name: bool = #holds;)
     });
     let [numerator, denominator] = [&properties.stability.numerator, &properties.stability.denominator]
-        .map(|p| Printer(emitter).list(&p.0));
+        .map(|p| emitter.numbers().list(&p.0));
     quote! {
         /// The order of the table.
         #visibility const ORDER: usize = #order;
@@ -141,7 +137,7 @@ pub fn dominance(choice: &Choice<'_>, emitter: &Emitter) -> TokenStream {
     }
     let signature = &emitter.model.signature;
     let (visibility, state) = (&signature.visibility, emitter.type_of(signature.returned.shape));
-    let (real, mu) = (emitter.real(), emitter.literal(choice.properties.mu()));
+    let (real, mu) = (emitter.real(), emitter.numbers().float(choice.properties.mu()));
     quote! {
         /// How far the Jacobian at `(t, x)` is from negative dominant, by the margin `delta` between 0 and 1.
         #visibility fn dominance(

@@ -3,9 +3,9 @@
 use num_complex::Complex64;
 use num_traits::Zero;
 
-use super::{floats, spectrum};
+use super::spectrum;
 use crate::method::linear::{self, Rows};
-use crate::method::precise::Precise;
+use crate::method::precise::{Precise, floats};
 
 /// Only the iteration matrix is split. An error here slows the iteration, and does not move its root.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ impl Blocks {
     fn split(a: &Rows) -> Option<Self> {
         let mut values = spectrum::eigenvalues(a);
         values.resize(a.len(), Complex64::zero());
-        let rounded: Vec<_> = a.iter().map(|row| floats(row)).collect();
+        let rounded = linear::rounded(a);
         let (mut real, mut complex, mut columns) = (Vec::new(), Vec::new(), Vec::new());
         for (k, value) in values.iter().enumerate().filter(|(_, value)| value.im == 0.0) {
             real.push(value.re);

@@ -2,10 +2,10 @@
 
 use num_traits::{One, Zero};
 
-use super::{Properties, Structure, Table, agree, floats};
+use super::{Properties, Structure, Table, agree};
 use crate::method::linear::{self, Rows};
 use crate::method::polynomial::Polynomial;
-use crate::method::precise::Precise;
+use crate::method::precise::{Precise, floats};
 
 /// How to extend the stages' slopes to the ends of the step, and the error that a mismatch there means.
 pub struct Edges {

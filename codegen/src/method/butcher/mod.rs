@@ -115,10 +115,6 @@ pub fn agree(a: &Precise, b: &Precise) -> bool {
     (a - b).to_f64().abs() <= SLACK
 }
 
-pub fn floats(values: &[Precise]) -> Vec<f64> {
-    values.iter().map(Precise::to_f64).collect()
-}
-
 /// The sum of `terms`, or zero if they cancel.
 fn net(terms: impl IntoIterator<Item = Precise>) -> Precise {
     let terms: Vec<Precise> = terms.into_iter().collect();

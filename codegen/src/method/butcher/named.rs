@@ -6,7 +6,7 @@ use num_traits::{One, Zero};
 
 use super::Table;
 use crate::method::linear;
-use crate::method::polynomial::{Polynomial, jacobi_nodes};
+use crate::method::polynomial::{Polynomial, jacobi_nodes, lobatto_nodes};
 use crate::method::precise::Precise;
 
 /// Collocation methods have up to this many stages.
@@ -47,11 +47,10 @@ impl Collocation {
 
     /// aᵢⱼ and bⱼ integrate the j-th Lagrange polynomial of the nodes, up to cᵢ and up to 1.
     pub fn table(self, stages: usize) -> Table {
-        let (zero, one) = (vec![Precise::zero()], vec![Precise::one()]);
         let nodes = match self {
             Self::Gauss => jacobi_nodes(stages, 0, 0),
-            Self::Radau => [jacobi_nodes(stages - 1, 1, 0), one].concat(),
-            Self::Lobatto => [zero, jacobi_nodes(stages - 2, 1, 1), one].concat(),
+            Self::Radau => [jacobi_nodes(stages - 1, 1, 0), vec![Precise::one()]].concat(),
+            Self::Lobatto => lobatto_nodes(stages, 0),
         };
         let integrals: Vec<_> = Polynomial::lagrange(&nodes).iter().map(Polynomial::integral).collect();
         let up_to = |end: &Precise| integrals.iter().map(|integral| integral.at(end)).collect();
@@ -121,7 +120,7 @@ fn midpoint_steps(lengths: Vec<Precise>) -> Table {
 
 /// Two steps of length a, the real root of 6a³ − 12a² + 6a − 1, and one of 1 − 2a at this place.
 fn triple_jump(place: usize) -> Table {
-    let a = root_near(&polynomial(&[-1, 6, -12, 6]), 135);
+    let a = Polynomial::of_integers(&[-1, 6, -12, 6]).root_near(135);
     let mut lengths = vec![a.clone(); 3];
     lengths[place] = Precise::one() - &a - &a;
     midpoint_steps(lengths)
@@ -129,6 +128,7 @@ fn triple_jump(place: usize) -> Table {
 
 /// The last array of Cooper's section 4.
 fn normalised_sdirk() -> Table {
+    let polynomial = Polynomial::of_integers;
     let (p, q) = (polynomial(&[1, 0, -6, 6]), polynomial(&[1, -2]));
     let (pp, qq) = (p.times(&p), q.times(&q));
     // 4p⁴ − 12x·q²p² − 6(1 − x)q²p + 3q³
@@ -139,7 +139,7 @@ fn normalised_sdirk() -> Table {
         polynomial(&[3]).times(&qq).times(&q),
     ];
     let coefficient = |k: usize| terms.iter().filter_map(|term| term.0.get(k).cloned()).sum();
-    let c = root_near(&Polynomial((0..=12).map(coefficient).collect()), 53);
+    let c = Polynomial((0..=12).map(coefficient).collect()).root_near(53);
     let half = Precise::ratio(1, 2);
     let b = &half * q.at(&c) / p.at(&c);
     let weights = vec![b.clone(), c.clone(), Precise::one() - b - c];
@@ -150,13 +150,4 @@ fn normalised_sdirk() -> Table {
         _ => Precise::zero(),
     };
     Table::new(linear::from_fn(3, 3, entry), weights)
-}
-
-fn polynomial(coefficients: &[i64]) -> Polynomial {
-    Polynomial(coefficients.iter().copied().map(Precise::from).collect())
-}
-
-/// The root that is this many hundredths, rounded down.
-fn root_near(polynomial: &Polynomial, hundredths: i64) -> Precise {
-    polynomial.roots_between(&Precise::ratio(hundredths, 100), &Precise::ratio(hundredths + 1, 100)).remove(0)
 }

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::{Order, SLACK, Stability, Structure, Table, agree, floats, net, spectrum};
+use super::{Order, SLACK, Stability, Structure, Table, agree, net, spectrum};
 use crate::method::linear::{self, Rows};
 use crate::method::precise::Precise;
 
@@ -85,7 +85,7 @@ impl Properties {
 
 /// Whether elimination meets only positive pivots, once the diagonal has been given its slack.
 fn is_semidefinite(m: &Rows) -> bool {
-    let mut m: Vec<_> = m.iter().map(|row| floats(row)).collect();
+    let mut m = linear::rounded(m);
     (0..m.len()).all(|k| {
         let (pivot_row, pivot) = (m[k].clone(), m[k][k] + 10.0 * SLACK);
         for row in &mut m[k + 1..] {

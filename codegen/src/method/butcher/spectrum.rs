@@ -1,9 +1,9 @@
 //! The characteristic polynomial and the eigenvalues of a table's matrix.
 
 use num_complex::Complex64;
-use num_traits::{One, Zero};
+use num_traits::One;
 
-use super::{floats, net};
+use super::net;
 use crate::method::linear::{self, Rows};
 use crate::method::polynomial::Polynomial;
 use crate::method::precise::Precise;
@@ -49,26 +49,7 @@ pub fn eigenvalues(a: &Rows) -> Vec<Complex64> {
         return diagonal.filter(|entry| !entry.is_negligible()).map(|entry| entry.to_f64().into()).collect();
     }
     // Read from the highest power down, det(I − zA) is the characteristic polynomial.
-    let exact = determinant(a).0;
-    let rounded = floats(&exact);
-    let roughly =
-        |z: Complex64| rounded.iter().fold(Complex64::zero(), |sum, coefficient| sum * z + coefficient);
-    let exactly = |z: Complex64| {
-        let [x, y] = [z.re, z.im].map(|part| Precise::from_f64(part).unwrap_or_default());
-        let horner = |(re, im): (Precise, Precise), next| (&re * &x - &im * &y + next, re * &y + im * &x);
-        let (re, im) = exact.iter().fold(Default::default(), horner);
-        Complex64::new(re.to_f64(), im.to_f64())
-    };
-    // The iteration of Durand and Kerner.
-    let mut roots: Vec<_> = (1..exact.len()).map(|k| Complex64::new(0.3, 0.7).powu(k as u32)).collect();
-    for sweep in 0..100 {
-        for k in 0..roots.len() {
-            let root = roots[k];
-            let others = roots.iter().filter(|&&other| other != root);
-            let slope: Complex64 = others.map(|other| root - other).product();
-            roots[k] -= if sweep < 98 { roughly(root) } else { exactly(root) } / slope;
-        }
-    }
+    let mut roots = Polynomial(determinant(a).0.into_iter().rev().collect()).complex_roots(1.0);
     for root in &mut roots {
         if root.im.abs() < 1e-12 * root.re.abs() {
             root.im = 0.0;

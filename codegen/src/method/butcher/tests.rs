@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::constant;
+use crate::model::constants;
 
 fn named(name: &str) -> Table {
     (Named::ALL.iter().find(|named| named.name == name).unwrap().table)()
@@ -7,8 +7,8 @@ fn named(name: &str) -> Table {
 
 /// Rows of A and then b, with `;` between rows and `,` between entries.
 fn table(text: &str) -> Table {
-    let entry = |text| constant(&syn::parse_str(text).unwrap()).unwrap();
-    let mut rows: Rows = text.split(';').map(|row| row.split(',').map(entry).collect()).collect();
+    let row = |text| constants(&syn::parse_str(&format!("[{text}]")).unwrap(), f64::MAX).unwrap();
+    let mut rows: Rows = text.split(';').map(row).collect();
     let b = rows.pop().unwrap();
     Table::new(rows, b)
 }

@@ -2,7 +2,9 @@
 //!
 //! There are 53,272 trees up to order 14 and a macro runs unoptimised, so the sums are taken in floats.
 
-use super::{SLACK, Table, floats};
+use super::{SLACK, Table};
+use crate::method::linear;
+use crate::method::precise::floats;
 
 /// No tree beyond this order is tried.
 pub const HIGHEST_ORDER: usize = 14;
@@ -31,7 +33,7 @@ struct Tree {
 
 /// The first condition that the table misses, up to [`HIGHEST_ORDER`].
 pub fn first_miss(table: &Table) -> Option<Miss> {
-    let (a, b): (Vec<_>, _) = (table.a.iter().map(|row| floats(row)).collect(), floats(&table.b));
+    let (a, b) = (linear::rounded(&table.a), floats(&table.b));
     let mut trees: Vec<Tree> = Vec::new();
     // The trees of order k start at `starts[k - 1]`.
     let mut starts = vec![0];

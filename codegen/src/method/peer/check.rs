@@ -136,7 +136,7 @@ pub(super) fn orders(
     a: &Rows,
     claimed: usize,
 ) -> Result<(usize, usize), Fault> {
-    let (o, unit) = (old_nodes(c), floats(&linear::identity(c.len())));
+    let (o, unit) = (old_nodes(c), linear::rounded(&linear::identity(c.len())));
     let failure = |k: usize, weights: &[Vec<f64>]| {
         let failed = |defect: Defect| Some((defect.excess(weights)?, defect.condition));
         let (defect, condition) = defects(form, c, g, b, a, &o, k).into_iter().find_map(failed)?;
@@ -159,10 +159,6 @@ pub(super) fn orders(
     Err(fault.unwrap_or(Fault::Order { claimed, condition: "the count of coefficients".into(), defect: 1.0 }))
 }
 
-fn floats(matrix: &Rows) -> Vec<Vec<f64>> {
-    matrix.iter().map(|row| row.iter().map(Precise::to_f64).collect()).collect()
-}
-
 fn norm(matrix: &[Vec<f64>]) -> f64 {
     matrix.iter().flatten().map(|entry| entry.abs()).sum()
 }
@@ -174,7 +170,7 @@ fn squared(m: &[Vec<f64>]) -> Vec<Vec<f64>> {
 
 /// Whether the powers stay bounded. A Jordan block on the unit circle grows by 2^SQUARINGS.
 pub(super) fn power_bounded(matrix: &Rows) -> bool {
-    let powers: Vec<f64> = std::iter::successors(Some(floats(matrix)), |m| Some(squared(m)))
+    let powers: Vec<f64> = std::iter::successors(Some(linear::rounded(matrix)), |m| Some(squared(m)))
         .take(SQUARINGS)
         .map(|m| norm(&m))
         .collect();
@@ -184,8 +180,9 @@ pub(super) fn power_bounded(matrix: &Rows) -> bool {
 /// The projector onto the eigenspace of B for 1: the limit of the powers of (I + B)/2.
 fn projector(b: &Rows) -> Vec<Vec<f64>> {
     let unit = linear::identity(b.len());
-    let mut power =
-        floats(&linear::from_fn(b.len(), b.len(), |i, j| (&b[i][j] + &unit[i][j]) / Precise::from(2)));
+    let mut power = linear::rounded(&linear::from_fn(b.len(), b.len(), |i, j| {
+        (&b[i][j] + &unit[i][j]) / Precise::from(2)
+    }));
     for _ in 0..SQUARINGS {
         let next = squared(&power);
         let change: f64 = next.concat().iter().zip(power.concat()).map(|(new, old)| (new - old).abs()).sum();

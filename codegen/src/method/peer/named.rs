@@ -1,13 +1,12 @@
 //! The methods that have names.
 
-use num_bigint::BigInt;
-use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::{Form, Peer, Table, ratio};
 use crate::method::linear;
 use crate::method::polynomial::Polynomial;
 use crate::method::precise::Precise;
+use crate::method::rational::decimal;
 
 /// Each form has a named method for every number of stages from 1 to this.
 pub const MOST_STAGES: usize = 4;
@@ -56,12 +55,6 @@ const ROSENBROCK: [(&[i64], i64); MOST_STAGES - 1] =
     [(&[1, -4, 2], 29), (&[-7, 48, -72, 24], 67), (&[29, -324, 972, -864, 216], 33)];
 
 impl Peer {
-    /// Every named method, form by form.
-    #[cfg(test)]
-    pub fn all_named() -> impl Iterator<Item = Self> {
-        Form::ALL.into_iter().flat_map(|form| (1..).map_while(move |stages| Self::named(form, stages)))
-    }
-
     /// The named method of this form, if it has one with so many stages.
     pub fn named(form: Form, stages: usize) -> Option<Self> {
         let implicit = IMPLICIT.get(stages.checked_sub(1)?)?;
@@ -90,8 +83,7 @@ impl Implicit {
 /// 1, 0, …, 0 in a basis that does not depend on σ, so every sequence of steps is zero-stable.
 fn rosenbrock(form: Form, stages: usize) -> Option<Table> {
     let (coefficients, root) = ROSENBROCK[stages - 2];
-    let polynomial = Polynomial(coefficients.iter().map(|&k| Precise::from(k)).collect());
-    let gamma = polynomial.roots_between(&Precise::ratio(root, 100), &Precise::ratio(root + 1, 100)).pop()?;
+    let gamma = Polynomial::of_integers(coefficients).root_near(root);
     let gap = Precise::one() / Precise::from(stages as i64 - 1);
     let c: Vec<_> = (0..stages as i64).map(|i| Precise::ratio(i, stages as i64 - 1)).collect();
     let g = linear::from_fn(stages, stages, |i, j| match j {
@@ -103,10 +95,6 @@ fn rosenbrock(form: Form, stages: usize) -> Option<Table> {
 }
 
 pub(super) fn decimals(text: &str) -> Vec<Precise> {
-    let decimal = |word: &str| {
-        let (whole, fraction) = word.split_once('.').unwrap_or((word, ""));
-        let digits: BigInt = format!("{whole}{fraction}").parse().expect("the tables hold decimals");
-        Precise::from(&BigRational::new_raw(digits, BigInt::from(10).pow(fraction.len() as u32)))
-    };
-    text.split_whitespace().map(decimal).collect()
+    let number = |word| Precise::from(&decimal(word).expect("the tables hold decimals"));
+    text.split_whitespace().map(number).collect()
 }

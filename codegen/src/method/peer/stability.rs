@@ -4,6 +4,7 @@ use num_complex::Complex;
 use num_traits::{One, Zero};
 
 use super::{Form, Peer};
+use crate::method::linear;
 use crate::method::precise::Precise;
 
 /// The spectral radius is read from the matrix's power of this many squarings.
@@ -15,9 +16,8 @@ impl Peer {
     /// z ↦ the spectral radius of (I − zG)⁻¹(B + zA), which is at most 1 in the stability region.
     /// With the true Jacobian a Rosenbrock form has no term in A.
     pub fn amplification(&self) -> impl Fn(Complex<f64>) -> f64 + use<> {
-        let floats = |row: &Vec<Precise>| row.iter().map(Precise::to_f64).collect::<Vec<_>>();
         let [g, a, b] = [&self.g, &self.a.at(&Precise::one()), &self.b.at(&Precise::one())]
-            .map(|rows| rows.iter().map(floats).collect::<Vec<_>>());
+            .map(|rows| linear::rounded(&rows));
         let with_a = if self.form == Form::Implicit { 1.0 } else { 0.0 };
         move |z| {
             let mut matrix = Matrix::new();

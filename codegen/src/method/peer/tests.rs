@@ -4,6 +4,7 @@ use num_traits::{One, Zero};
 use super::named::decimals;
 use super::*;
 use crate::method::linear;
+use crate::method::precise::floats;
 
 fn named(form: Form, stages: usize) -> Peer {
     Peer::named(form, stages).unwrap()
@@ -135,8 +136,9 @@ fn malformed_tables_are_named_as_such() {
 fn stability_sectors_match_independent_angles() {
     let rosenbrock = [90.0, 90.0, 90.0, 90.0];
     let angles = [[90.0, 81.7, 89.96, 89.67], rosenbrock, rosenbrock].concat();
-    assert_eq!(Peer::all_named().count(), angles.len());
-    for (method, angle) in Peer::all_named().zip(angles) {
+    let all = Form::ALL.into_iter().flat_map(|form| (1..).map_while(move |stages| Peer::named(form, stages)));
+    assert_eq!(all.clone().count(), angles.len());
+    for (method, angle) in all.zip(angles) {
         let amplification = method.amplification();
         let stable = |degrees: f64| {
             let (sine, cosine) = degrees.to_radians().sin_cos();
@@ -149,7 +151,6 @@ fn stability_sectors_match_independent_angles() {
 
 #[test]
 fn a_step_is_never_checked_against_itself() {
-    let floats = |row: &[Precise]| row.iter().map(Precise::to_f64).collect::<Vec<_>>();
     let euler = named(Form::Implicit, 1).step_rule();
     assert_eq!((floats(&euler.origin), floats(&euler.weights[0]), euler.power), (vec![0.5], vec![0.5], 2));
     let trapezoid = Table { g: vec![decimals("0.5")], a: None, ..table(&named(Form::Implicit, 1)) };

@@ -171,12 +171,6 @@ impl Quadrature {
         Ok(Self { family, rule, degree, order })
     }
 
-    /// The named methods, each with its name.
-    #[cfg(test)]
-    pub fn named() -> impl Iterator<Item = (&'static str, Self)> {
-        Family::NAMED.into_iter().filter_map(|(name, family)| Some((name, Self::new(family).ok()?)))
-    }
-
     /// What a step uses for e^(cZ), unless that is exact.
     pub fn pade(&self) -> Option<Pade> {
         self.degree.map(|degree| Pade::new(degree, degree))

@@ -1,8 +1,6 @@
 //! Rules on [0, 1] for the weight (1 − x)ⁿ⁻¹/(n − 1)! of the convolution formula.
 
-use num_traits::{One, Zero};
-
-use crate::method::polynomial::{Polynomial, jacobi_nodes};
+use crate::method::polynomial::{Polynomial, jacobi_nodes, lobatto_nodes};
 use crate::method::precise::Precise;
 
 /// Where a rule has its nodes (Iserles, section 4).
@@ -28,9 +26,7 @@ impl Nodes {
     pub(super) fn points(self, count: usize, n: usize) -> Vec<Precise> {
         match self {
             Self::Gauss => jacobi_nodes(count, n - 1, 0),
-            Self::Lobatto => {
-                [vec![Precise::zero()], jacobi_nodes(count - 2, n, 1), vec![Precise::one()]].concat()
-            }
+            Self::Lobatto => lobatto_nodes(count, n - 1),
             Self::NewtonCotes => (0..count as i64).map(|k| Precise::ratio(k, count as i64 - 1)).collect(),
         }
     }

@@ -1,12 +1,13 @@
 use num_complex::Complex;
 
 use super::*;
+use crate::method::precise::floats;
 
 fn general(q: usize, s: usize, n: usize, nodes: Nodes) -> Family {
     Family { q, n, nodes, ..Family::one_step(Approximation::Lawson, s, 0) }
 }
 
-fn floats(rule: &Rule) -> Vec<(f64, f64)> {
+fn points(rule: &Rule) -> Vec<(f64, f64)> {
     rule.0.iter().map(|(node, weight)| (node.to_f64(), weight.to_f64())).collect()
 }
 
@@ -22,15 +23,14 @@ fn exponential(pade: &Pade, c: f64, z: f64) -> f64 {
 
 #[test]
 fn named_methods_have_the_papers_orders_and_rules() {
-    let methods: Vec<_> = Quadrature::named().map(|(_, method)| method).collect();
+    let methods = Family::NAMED.map(|(_, family)| Quadrature::new(family).unwrap());
     assert_eq!(methods.iter().map(|method| method.order).collect::<Vec<_>>(), [1, 1, 2, 2, 2, 2, 4, 4]);
-    assert_eq!(floats(&methods[4].rule), [(0.0, 0.5), (1.0, 0.5)]);
-    assert_eq!(floats(&methods[7].rule), [(0.0, 1.0 / 6.0), (0.5, 1.0 / 3.0)]);
+    assert_eq!(points(&methods[4].rule), [(0.0, 0.5), (1.0, 0.5)]);
+    assert_eq!(points(&methods[7].rule), [(0.0, 1.0 / 6.0), (0.5, 1.0 / 3.0)]);
     for method in methods {
         let (above, below) = method.stability_function().unwrap();
-        let floats = |side: Polynomial| side.0.iter().map(Precise::to_f64).collect::<Vec<_>>();
-        assert_eq!(floats(above), [1.0, 0.5, 1.0 / 12.0]);
-        assert_eq!(floats(below), [1.0, -0.5, 1.0 / 12.0]);
+        assert_eq!(floats(&above.0), [1.0, 0.5, 1.0 / 12.0]);
+        assert_eq!(floats(&below.0), [1.0, -0.5, 1.0 / 12.0]);
     }
 }
 
@@ -43,7 +43,7 @@ fn three_gauss_jacobi_nodes_match_independent_values() {
         (0.787659461760847, 0.069826979901454),
     ];
     assert_eq!((method.order, method.degree, method.rule.0.len()), (6, Some(4), 3));
-    for (found, expected) in floats(&method.rule).into_iter().zip(expected) {
+    for (found, expected) in points(&method.rule).into_iter().zip(expected) {
         assert!((found.0 - expected.0).abs() + (found.1 - expected.1).abs() < 2e-15);
     }
 }

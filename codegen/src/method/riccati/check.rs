@@ -5,9 +5,10 @@ use std::fmt;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::free::{Free, Word, Words, factorial, weight};
+use super::free::{Free, Word, Words, weight};
 use super::recurrence::{Algebra, series, tanh};
 use super::stencil::Differences;
+use crate::method::rational::factorial;
 
 /// A word whose coefficient in Ãₗ is not that of the exact series.
 #[derive(Debug, PartialEq)]

@@ -6,6 +6,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::recurrence::Algebra;
+use crate::method::rational::factorial;
 
 /// The indices of the derivatives in a product.
 pub type Word = Vec<u8>;
@@ -20,10 +21,6 @@ pub struct Free(pub usize);
 /// The power of the step that a word comes with.
 pub fn weight(word: &[u8]) -> usize {
     word.iter().map(|&j| usize::from(j) + 1).sum()
-}
-
-pub fn factorial(n: usize) -> BigRational {
-    (1..=n).map(|k| BigRational::from_integer(k.into())).product()
 }
 
 impl Words {

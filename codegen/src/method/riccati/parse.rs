@@ -2,13 +2,13 @@
 
 use std::str::FromStr;
 
-use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::MOST_TERMS;
 use super::free::{Free, Words, weight};
 use super::recurrence::Algebra;
+use crate::method::rational::decimal;
 
 /// No formula has a word that comes with a higher power of the step.
 const HEAVIEST: usize = 2 * MOST_TERMS + 1;
@@ -91,9 +91,8 @@ impl<'a> Parser<'a> {
         } else {
             let whole = self.digits();
             let places = if self.eat('.') { self.digits() } else { "" };
-            let digits: BigInt =
-                [whole, places].concat().parse().map_err(|_| self.expected("`A0`, `A1`, … or a number"))?;
-            Ok(Words::single(Vec::new(), BigRational::new(digits, num_traits::pow(10.into(), places.len()))))
+            let number = decimal(&format!("{whole}.{places}"));
+            Ok(Words::single(Vec::new(), number.ok_or_else(|| self.expected("`A0`, `A1`, … or a number"))?))
         }
     }
 

@@ -1,11 +1,12 @@
 //! Derivatives of A at the midpoint from its values. Times are in half steps from the midpoint.
 
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::One;
 
-use super::free::{Words, factorial};
-use crate::method::polynomial::{Polynomial, jacobi_nodes};
+use super::free::Words;
+use crate::method::polynomial::{Polynomial, jacobi_nodes, lobatto_nodes};
 use crate::method::precise::Precise;
+use crate::method::rational::factorial;
 
 /// Taylor coefficients as weighted sums of samples.
 pub struct Stencil {
@@ -36,7 +37,7 @@ impl Stencil {
         let nodes = centred(jacobi_nodes(count, 0, 0));
         let bases = Polynomial::lagrange(&nodes);
         let weights = (0..count).map(|j| bases.iter().map(|basis| basis.0[j].clone()).collect()).collect();
-        let lobatto = [vec![Precise::zero()], jacobi_nodes(count - 1, 1, 1), vec![Precise::one()]].concat();
+        let lobatto = lobatto_nodes(count + 1, 0);
         let means =
             Polynomial::lagrange(&lobatto).into_iter().map(|basis| basis.integral().at(&Precise::one()));
         Self { nodes, weights, check: centred(lobatto).into_iter().zip(means).collect() }

@@ -1,9 +1,10 @@
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::free::{Free, factorial};
+use super::free::Free;
 use super::*;
 use crate::method::precise::Precise;
+use crate::method::rational::factorial;
 
 #[test]
 fn tanh_coefficients_are_those_of_the_paper() {

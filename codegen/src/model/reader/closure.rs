@@ -4,7 +4,8 @@ use proc_macro2::Literal;
 use syn::{Block, Expr, ExprClosure, Result, parse_quote};
 
 use super::super::mentions::Mentions;
-use super::super::types::{Shape, unwrapped};
+use super::super::syntax::unwrapped;
+use super::super::types::Shape;
 use super::{Reader, Value};
 use crate::symbolic::Matrix;
 

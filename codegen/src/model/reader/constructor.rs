@@ -2,8 +2,8 @@
 
 use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type, parse_quote};
 
-use super::super::mentions::macro_rows;
-use super::super::types::{Precision, Shape, unwrapped};
+use super::super::syntax::{macro_rows, ungrouped, unwrapped};
+use super::super::types::{Precision, Shape};
 use super::{Reader, Value};
 use crate::symbolic::{Id, Matrix};
 
@@ -169,8 +169,4 @@ impl Reader {
             Value::Opaque
         })
     }
-}
-
-fn ungrouped(ty: &Type) -> &Type {
-    if let Type::Group(inner) = ty { ungrouped(&inner.elem) } else { ty }
 }

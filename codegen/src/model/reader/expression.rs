@@ -2,9 +2,9 @@
 
 use syn::{Error, Expr, Lit, Member, Result, Type, UnOp};
 
-use super::super::constant::decimal;
 use super::super::types::{LARGEST_SIDE, Precision, Shape};
 use super::{Reader, Value};
+use crate::method::rational::decimal;
 
 impl Reader {
     /// The value of an expression that changes no variable. `hint` is its shape, where the

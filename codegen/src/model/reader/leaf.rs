@@ -7,7 +7,8 @@ use syn::{Expr, Pat, Type, parse_quote};
 
 use super::super::mentions::Mentions;
 use super::super::replay::{Leaf, Step, Variable};
-use super::super::types::{Numeric, Shape, unwrapped};
+use super::super::syntax::unwrapped;
+use super::super::types::{Numeric, Shape};
 use super::{Reader, Value};
 use crate::symbolic::{Id, Symbol};
 

@@ -2,7 +2,8 @@
 
 use syn::{Expr, ExprMethodCall, Result};
 
-use super::super::types::{Shape, size, unwrapped};
+use super::super::syntax::unwrapped;
+use super::super::types::{Shape, size};
 use super::operator::Operator;
 use super::{Reader, Value};
 use crate::symbolic::{Function, Id, Matrix};

@@ -4,8 +4,10 @@
 
 mod closure;
 mod constructor;
+mod effect;
 mod expression;
 mod leaf;
+mod loops;
 mod method;
 mod operator;
 mod scope;
@@ -19,8 +21,9 @@ use syn::{Error, Expr, ItemFn, Pat, Result, Stmt, Type, parse_quote};
 
 use self::scope::Scope;
 use self::value::Value;
-use super::mentions::{Mentions, is_only_borrowed};
+use super::mentions::Mentions;
 use super::replay::{Leaf, Replay, Step};
+use super::syntax::is_only_borrowed;
 use super::types::{Numeric, Shape};
 use super::{Model, Piece, Signature};
 use crate::symbolic::{Dependence, Graph, Matrix, Symbol};

@@ -2,7 +2,8 @@
 
 use syn::{BinOp, Error, Expr, ExprBinary, Result};
 
-use super::super::types::{Shape, unwrapped};
+use super::super::syntax::unwrapped;
+use super::super::types::Shape;
 use super::{Reader, Value};
 use crate::symbolic::{Graph, Id};
 

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use syn::ext::IdentExt;
 use syn::{Ident, Pat};
 
-use super::super::mentions::{Mentions, bindings};
+use super::super::mentions::Mentions;
 use super::super::replay::Variable;
+use super::super::syntax::bindings;
 use super::value::Value;
 use crate::symbolic::Dependence;
 

@@ -1,20 +1,15 @@
-//! Statements: bindings, assignments, and loops with known bounds.
+//! Blocks, and the statements that bind names.
 
-use proc_macro2::Literal;
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{Block, Expr, Item, Local, Pat, RangeLimits, Result, Stmt, Type};
+use syn::{Block, Expr, Item, Local, Pat, Result, Stmt, Type};
 
-use super::super::mentions::{Mentions, is_assignment};
-use super::super::replay::{Step, Variable};
-use super::super::types::{Shape, unwrapped};
+use super::super::mentions::Mentions;
+use super::super::replay::Step;
+use super::super::syntax::unwrapped;
+use super::super::types::Shape;
 use super::{Reader, Value, tuple};
 use crate::symbolic::Dependence;
-
-/// Past any of these a loop is left to rustc: passes followed, nodes made, and their depth.
-const MOST_PASSES: usize = 10_000;
-const MOST_NODES: usize = 300_000;
-const GREATEST_DEPTH: usize = 500;
 
 impl Reader {
     /// Runs a block's statements, and gives its last expression unread.
@@ -50,24 +45,6 @@ impl Reader {
         self.replay.0.push(Step::Close);
         self.scope.leave(mark);
         result
-    }
-
-    /// Binds the counter of a loop or closure for one pass, unless too many have been followed.
-    pub(super) fn count(&mut self, pattern: &Pat, value: i64, literal: Literal) -> bool {
-        let writes = self.scope.bind(pattern, Value::Integer(value), Dependence::NONE);
-        self.replay.0.push(Step::Run {
-            tokens: quote!(let #pattern = #literal;),
-            reads: Vec::new(),
-            writes,
-            binds: None,
-        });
-        self.pass()
-    }
-
-    /// Counts a pass through a loop or closure, and tells whether it may still be followed.
-    pub(super) fn pass(&mut self) -> bool {
-        self.passes += 1;
-        self.passes <= MOST_PASSES && self.graph.len() <= MOST_NODES && self.graph.depth() <= GREATEST_DEPTH
     }
 
     fn item(&mut self, item: &Item) -> Result<()> {
@@ -162,152 +139,6 @@ impl Reader {
     /// Whether an annotation spells out its entries' type.
     fn is_exactly(&self, ty: &Type) -> bool {
         super::Numeric::read(ty, None).is_some()
-    }
-
-    /// Runs an expression for its effect.
-    fn effect(&mut self, expr: &Expr) -> Result<()> {
-        let mentions = Mentions::of_expr(expr);
-        let (saved, steps, captured) = (self.scope.save(), self.replay.0.len(), self.captured.clone());
-        let followed = match unwrapped(expr) {
-            _ if mentions.jumps => false,
-            Expr::Assign(assign) => match tuple::assignments(assign) {
-                Some(parts) => self.block_effect(&parts)?,
-                None => self.assignment(expr, &assign.left, &assign.right, &assign.right, &mentions)?,
-            },
-            Expr::Binary(binary) if is_assignment(binary.op) => {
-                self.assignment(expr, &binary.left, &binary.right, expr, &mentions)?
-            }
-            Expr::ForLoop(repeat) => self.unroll(repeat)?,
-            Expr::Block(block) => self.block_effect(&block.block)?,
-            Expr::If(branch) if self.is_pure(&branch.cond) => {
-                match (self.expr(&branch.cond, None)?, &branch.else_branch) {
-                    (Value::Bool(true), _) => self.block_effect(&branch.then_branch)?,
-                    (Value::Bool(false), Some((_, other))) => self.effect(other).map(|()| true)?,
-                    (condition, _) => matches!(condition, Value::Bool(false)),
-                }
-            }
-            _ => false,
-        };
-        if !followed {
-            self.scope.restore(saved);
-            self.replay.0.truncate(steps);
-            self.captured = captured;
-            self.opaque_effect(expr, &mentions);
-        }
-        Ok(())
-    }
-
-    fn block_effect(&mut self, block: &Block) -> Result<bool> {
-        self.scoped(|this| this.statements(block)?.map_or(Ok(()), |last| this.effect(&last)))?;
-        Ok(true)
-    }
-
-    /// `place = operand`, or `place += operand` and the like. The new value is that of `new`.
-    fn assignment(
-        &mut self,
-        whole: &Expr,
-        place: &Expr,
-        operand: &Expr,
-        new: &Expr,
-        mentions: &Mentions,
-    ) -> Result<bool> {
-        let &[variable] = self.scope.changed(mentions).as_slice() else { return Ok(false) };
-        if !(self.is_pure(operand) && self.is_pure(place)) || mentions.borrows_mutably {
-            return Ok(false);
-        }
-        let shape = self.expr(place, None)?.shape();
-        let guesses = self.guesses;
-        let mut value = self.expr(new, shape)?;
-        if let (Some(shape), true) = (shape, std::ptr::eq(new, operand)) {
-            value = self.force(value, operand, shape);
-        }
-        let reads = self.scope.read(mentions);
-        let dependence = self.scope.dependence(&reads);
-        if value.is_opaque() || (self.guesses > guesses && !dependence.state) {
-            self.guesses = guesses;
-            return Ok(false);
-        }
-        let Some(stored) = self.stored(place, value)? else { return Ok(false) };
-        self.replay.0.push(Step::Run { tokens: quote!(#whole;), reads, writes: vec![variable], binds: None });
-        self.scope.assign(variable, stored, dependence);
-        Ok(true)
-    }
-
-    /// What the variable at the root of `place` holds once `value` is put there.
-    fn stored(&mut self, place: &Expr, value: Value) -> Result<Option<Value>> {
-        if matches!(unwrapped(place), Expr::Path(_)) {
-            return Ok(Some(value));
-        }
-        let Some((base, whole, position)) = self.locate(unwrapped(place))? else { return Ok(None) };
-        whole.with_part(position, value).map_or(Ok(None), |whole| self.stored(base, whole))
-    }
-
-    fn unroll(&mut self, repeat: &syn::ExprForLoop) -> Result<bool> {
-        let Expr::Range(syn::ExprRange { start: Some(start), end: Some(end), limits, .. }) =
-            unwrapped(&repeat.expr)
-        else {
-            return Ok(false);
-        };
-        let (Value::Integer(first), Value::Integer(last)) = (self.expr(start, None)?, self.expr(end, None)?)
-        else {
-            return Ok(false);
-        };
-        let suffix = [start, end].into_iter().find_map(|bound| match unwrapped(bound) {
-            Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(digits), .. }) if !digits.suffix().is_empty() => {
-                Some(digits.suffix())
-            }
-            _ => None,
-        });
-        let last = last.saturating_sub(matches!(limits, RangeLimits::HalfOpen(_)).into());
-        for counter in first..=last {
-            let literal = format!("{counter}{}", suffix.unwrap_or("")).parse()?;
-            if !self.scoped(|this| {
-                Ok(this.count(&repeat.pat, counter, literal) && this.block_effect(&repeat.body)?)
-            })? {
-                return Ok(false);
-            }
-        }
-        Ok(self.is_pure(&repeat.expr))
-    }
-
-    /// A statement that only rustc can run. Whatever it might change is a leaf from here on.
-    fn opaque_effect(&mut self, expr: &Expr, mentions: &Mentions) {
-        let reads = self.scope.read(mentions);
-        let dependence = self.scope.dependence(&reads);
-        let mut writes = self.scope.changed(mentions);
-        if writes.is_empty() {
-            // Its only purpose can be to change something behind a shared reference, such as a `Cell`.
-            writes =
-                reads.iter().copied().filter(|&variable| self.scope[variable].value.is_opaque()).collect();
-        }
-        self.replay.0.push(Step::Run { tokens: quote!(#expr;), reads, writes: writes.clone(), binds: None });
-        let escapes = mentions.borrows_mutably || !mentions.changed.is_empty();
-        for &variable in &writes {
-            let shape = self.scope[variable].value.shape();
-            if shape.is_none() && escapes && writes.len() > 1 && !self.scope[variable].reaches.is_empty() {
-                self.scope[variable].reaches.extend(&writes);
-            }
-            self.forget(variable, shape, dependence, expr);
-        }
-    }
-
-    /// Replaces a variable's value by a leaf of the given shape, or by nothing known.
-    fn forget(
-        &mut self,
-        variable: Variable,
-        shape: Option<Shape>,
-        dependence: Dependence,
-        source: &impl ToTokens,
-    ) {
-        self.scope.assign(variable, Value::Opaque, dependence);
-        let visible = self.scope.find(&self.scope[variable].ident) == Some(variable);
-        if let Some(shape) = shape.filter(|_| visible) {
-            self.capture_variable(variable, self.scalar.with_shape(shape), source.to_token_stream());
-        }
-    }
-
-    pub(super) fn is_pure(&self, expr: &Expr) -> bool {
-        self.scope.changed(&Mentions::of_expr(expr)).is_empty()
     }
 }
 

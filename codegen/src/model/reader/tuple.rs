@@ -3,7 +3,7 @@
 use quote::{format_ident, quote};
 use syn::{Block, Expr, ExprAssign, Ident, Pat, Type, parse_quote};
 
-use super::super::types::unwrapped;
+use super::super::syntax::unwrapped;
 
 /// The statements for `let (a, b): (A, B) = (c, d);`.
 pub fn bindings(pattern: &Pat, annotation: Option<&Type>, init: &Expr) -> Option<Block> {

@@ -1,0 +1,47 @@
+//! `method!(…)`: the runtime's `Method`, for sizes known only at run time.
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::{Error, Result};
+
+use super::options::{METHOD, method};
+use super::tables::{form, scheme, stencil, words};
+use crate::method::riccati::{Descriptor, Stencil};
+use crate::model::Options;
+use crate::model::Precision::Double;
+
+/// The numbers have the digits of `f64`, and rustc infers their type.
+pub fn expand(options: TokenStream, runtime: TokenStream) -> TokenStream {
+    let expand = || -> Result<TokenStream> {
+        let options = Options::parse(options)?;
+        options.allow(&METHOD)?;
+        let runtime = options.runtime(&runtime)?;
+        let method = method(&options)?
+            .ok_or_else(|| Error::new(Span::call_site(), "name a method, as in `order = 6`"))?;
+        if method.differences.as_ref().is_some_and(|(differences, _)| differences.slopes().is_some()) {
+            return Err(
+                options.error("method", "odr6a needs derivatives, and a closure has none; use \"odr6b\"")
+            );
+        }
+        let controlled = method.controlled();
+        let fixed = if method.order == 2 { &method } else { &controlled };
+        let (scheme, fixed, controlled) = (scheme(&method, Double), formula(fixed), formula(&controlled));
+        Ok(quote!({
+            use #runtime::__private as rt;
+            #[allow(clippy::all, clippy::pedantic)]
+            let method = rt::riccati::Method { scheme: #scheme, fixed: #fixed, controlled: #controlled };
+            method
+        }))
+    };
+    expand().unwrap_or_else(Error::into_compile_error)
+}
+
+fn formula(method: &Descriptor) -> TokenStream {
+    let samples = method
+        .differences
+        .as_ref()
+        .map_or_else(|| Stencil::gauss(method.order / 2), |(differences, _)| differences.values());
+    let (form, (words, _), stencil) =
+        (form(method, Double), words(method, Double), stencil(&samples, Double));
+    quote!(rt::riccati::Formula { form: #form, words: #words, stencil: #stencil })
+}
