@@ -22,50 +22,20 @@ fn count(solver: impl Solver<Real = f64, State = Matrix2<f64>>) -> u64 {
 #[test]
 fn generated_solvers() {
     macro_rules! count {
-        (#[$attribute:meta] $a:expr) => {{
-            #[$attribute]
+        ($($attribute:tt)*) => {{
+            #[$($attribute)*]
             fn equation(t: f64, x: Matrix2<f64>) -> Matrix2<f64> {
-                let a: Matrix2<f64> = $a(t);
+                let a: Matrix2<f64> = plant(t);
                 a.transpose() * x + x * a - x * x + Matrix2::identity()
             }
             count(Equation::new())
         }};
     }
-    assert_eq!(
-        count!(
-            #[anadromic]
-            plant
-        ),
-        0
-    );
-    assert_eq!(
-        count!(
-            #[anadromic(order = 6)]
-            plant
-        ),
-        0
-    );
-    assert_eq!(
-        count!(
-            #[runge_kutta]
-            plant
-        ),
-        0
-    );
-    assert_eq!(
-        count!(
-            #[quadrature(method = "L1")]
-            plant
-        ),
-        0
-    );
-    assert_eq!(
-        count!(
-            #[peer(method = "rospeer", stages = 2)]
-            plant
-        ),
-        0
-    );
+    assert_eq!(count!(anadromic), 0);
+    assert_eq!(count!(anadromic(order = 6)), 0);
+    assert_eq!(count!(runge_kutta), 0);
+    assert_eq!(count!(quadrature(method = "L1")), 0);
+    assert_eq!(count!(peer(method = "rospeer", stages = 2)), 0);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use anadromic::nalgebra::stack;
 use anadromic::prelude::*;
+use anadromic_tests::rk4;
 
 #[track_caller]
 fn check<const R: usize, const C: usize>(
@@ -9,13 +10,7 @@ fn check<const R: usize, const C: usize>(
     f: impl Fn(f64, SMatrix<f64, R, C>) -> SMatrix<f64, R, C>,
 ) {
     let start = SMatrix::from_fn(|i, j| 0.5 / (1 + i + j) as f64);
-    let (h, mut x) = (1.0 / 1024.0, start);
-    for t in (0..512).map(|k| h * f64::from(k)) {
-        let k1 = f(t, x);
-        let k2 = f(t + h / 2.0, x + k1 * h / 2.0);
-        let k3 = f(t + h / 2.0, x + k2 * h / 2.0);
-        x += (k1 + 2.0 * (k2 + k3) + f(t + h, x + k3 * h)) * h / 6.0;
-    }
+    let x = rk4(f, 0.5, 512, start);
     let found = solver.solve(0.0, 0.5, start, Tolerance::new(1e-10, 1e-12)).unwrap().x;
     assert!((found - x).norm() < 1e-8 * x.norm(), "{found} for {x}");
 }

@@ -4,6 +4,7 @@
 
 use anadromic::ErrorKind;
 use anadromic::prelude::*;
+use anadromic_tests::{FAST_ACTUATOR_AT_2, SWING_UP_AT_0, swing_up_plant};
 
 #[test]
 fn matrix_stages_agree_with_those_of_the_unrolled_system() {
@@ -30,21 +31,16 @@ fn matrix_stages_agree_with_those_of_the_unrolled_system() {
 
 #[test]
 fn a_regulator_with_coefficients_from_a_helper_is_solved_backward_and_stays_symmetric() {
-    fn plant(t: f64) -> Matrix2<f64> {
-        let angle = std::f64::consts::PI * (1.0 - (std::f64::consts::FRAC_PI_2 * t).cos()) / 2.0;
-        matrix![0.0, 1.0; -9.81 * angle.cos(), -0.1]
-    }
     #[peer(method = "rospeer", stages = 4, symmetric)]
     fn swing_up(t: f64, p: Matrix2<f64>, q: Matrix2<f64>) -> Matrix2<f64> {
-        let a: Matrix2<f64> = plant(t);
+        let a: Matrix2<f64> = swing_up_plant(t);
         let k = vector![0.0, 1.0].transpose() * p;
         -(a.transpose() * p + p * a - k.transpose() * k * 10.0 + q)
     }
     let (q, end, tolerance) =
         (matrix![10.0, 0.0; 0.0, 1.0], Matrix2::identity() * 100.0, Tolerance::new(1e-9, 1e-9));
     let p = SwingUp::new(q).solve(2.0, 0.0, end, tolerance).unwrap().x;
-    let expected = matrix![5.87096226545627, 0.39520053921728666; 0.39520053921728666, 0.4055504904817547];
-    assert!((p - expected).amax() < 1e-8 && p == p.transpose(), "{p}");
+    assert!((p - SWING_UP_AT_0).amax() < 1e-8 && p == p.transpose(), "{p}");
 
     let skew = matrix![0.0, 1.0; 0.0, 0.0];
     let refusal = |q, end| SwingUp::new(q).solve(2.0, 0.0, end, tolerance).unwrap_err().kind();
@@ -62,12 +58,7 @@ fn a_stiff_and_badly_scaled_regulator_is_right_in_every_entry() {
                 a.transpose() * x + x * a - x * b * b.transpose() * x + Matrix3::from_diagonal(&vector![1.0, 0.0, 0.0])
             }
             let end = Actuator::new().solve(0.0, 2.0, Matrix3::zeros(), Tolerance::new(1e-8, 1e-22)).unwrap();
-            let expected = matrix![
-                1.2956412202709567, 0.9898022213870878, 9.898009257468676e-7;
-                0.9898022213870878, 1.204281380157994, 1.2042803903557726e-6;
-                9.898009257468676e-7, 1.2042803903557726e-6, 1.204279400554847e-12
-            ];
-            assert!((end.x - expected).component_div(&expected).amax() < 1e-7, "{end:?}");
+            assert!(end.x.component_div(&FAST_ACTUATOR_AT_2).add_scalar(-1.0).amax() < 1e-7, "{end:?}");
             assert!(end.stats.steps < 4000, "{:?}", end.stats);
         }};
     }
@@ -113,6 +104,21 @@ fn a_hermitian_equation_and_a_start_that_is_not_hermitian_are_both_solved() {
         let end = Inverse::new(s).solve(0.0, 1.0, start, Tolerance::new(1e-9, 1e-9)).unwrap().x;
         assert!((end - (start.try_inverse().unwrap() + s).try_inverse().unwrap()).norm() < 1e-8, "{end}");
     }
+}
+
+#[test]
+fn a_promise_that_the_state_is_hermitian_lets_the_body_take_its_adjoint() {
+    #[peer(hermitian)]
+    fn inverse(_t: f64, x: Matrix2<Complex<f64>>, s: Matrix2<Complex<f64>>) -> Matrix2<Complex<f64>> {
+        -x.adjoint() * s * x
+    }
+    let (one, i, tolerance) = (Complex::new(1.0, 0.0), Complex::new(0.0, 1.0), Tolerance::new(1e-9, 1e-9));
+    let (s, start) = (matrix![one * 2.0, i; -i, one], matrix![one, one + i; one - i, one * 3.0]);
+    let end = Inverse::new(s).solve(0.0, 1.0, start, tolerance).unwrap().x;
+    assert!((end - (start.try_inverse().unwrap() + s).try_inverse().unwrap()).norm() < 1e-8, "{end}");
+    assert_eq!(end, end.adjoint());
+    let symmetric = Inverse::new(s).solve(0.0, 1.0, matrix![one, i; i, one], tolerance);
+    assert_eq!(symmetric.unwrap_err().kind(), ErrorKind::NotSymmetric("the initial value"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Error control on stiff problems. References are closed forms, or from Radau IIA in 113-bit arithmetic.
 
 use anadromic::prelude::*;
+use anadromic_tests::ROBERTSON;
 
 /// Solves at tolerances from 1e-1 to `finest`, and allows the end an error of `factor` times each.
 #[track_caller]
@@ -39,10 +40,7 @@ fn robertson_never_takes_a_negative_concentration_for_an_answer() {
                 let (slow, fast) = (-0.04 * y[0] + 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);
                 [slow, -slow - fast, fast]
             }
-            for (end, expected) in [
-                (40.0, [0.715827068719405, 9.185534764557764e-6, 0.2841637457458304]),
-                (1e11, [2.083340149701294e-8, 8.333360770334783e-14, 0.9999999791665152]),
-            ] {
+            for (end, expected) in [ROBERTSON[0], ROBERTSON[2]] {
                 assert_solved(&Robertson::new(), ([1.0, 0.0, 0.0], end, expected), ($digits, 5.0));
             }
         }};

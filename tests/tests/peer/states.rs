@@ -73,7 +73,7 @@ fn a_mesh_that_grows_too_fast_for_the_method_stays_stable() {
     let graded = Robertson::new().integrate_on(&mesh, [1.0, 0.0, 0.0], |_, _| ()).unwrap();
     let equal = Robertson::new().integrate(0.0, 40.0, 200, [1.0, 0.0, 0.0]).unwrap();
     for end in [graded, equal] {
-        assert!((end[0] - 0.715827068719405).abs() < 1e-6, "{end:?}");
+        assert!((end[0] - anadromic_tests::ROBERTSON[0].1[0]).abs() < 1e-6, "{end:?}");
     }
 }
 

@@ -4,15 +4,8 @@ use anadromic::prelude::*;
 
 use crate::{liniger, liniger_solution};
 
-/// The solver for a coupled system that depends on time, with the solution (1/(1 + t), cos t).
 macro_rules! coupled {
-    ($($option:tt)*) => {{
-        #[quadrature($($option)*)]
-        fn coupled(t: f64, y: Vector2<f64>) -> Vector2<f64> {
-            vector![-y.x * y.x + (y.y - t.cos()) * y.x, -t.sin() - y.y * y.y + t.cos().powi(2) * y.x * (1.0 + t)]
-        }
-        Coupled::new()
-    }};
+    ($($option:tt)*) => { anadromic_tests::coupled!(quadrature($($option)*)) };
 }
 
 /// The error at t = 1 on a mesh whose steps alternate in the ratio (1 + wobble) : (1 − wobble).

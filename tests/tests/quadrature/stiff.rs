@@ -3,6 +3,7 @@
 //! Reference values come from Radau IIA in 113-bit arithmetic, or from closed forms.
 
 use anadromic::prelude::*;
+use anadromic_tests::ROBERTSON;
 
 /// Solves at 12 tolerances from 1e-1 to 1e-8, checks every `Ok`, and counts them.
 #[track_caller]
@@ -48,10 +49,7 @@ fn robertson_is_right_or_an_error() {
                 let (slow, fast) = (-0.04 * y[0] + 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);
                 [slow, -slow - fast, fast]
             }
-            let to = |end, expected| successes(Robertson::new(), ([1.0, 0.0, 0.0], end), expected);
-            to(1e11, [2.083340149701294e-8, 8.333360770334783e-14, 0.9999999791665152]);
-            to(1e5, [1.786592114209946e-2, 7.274751468436319e-8, 0.9821340061103859]);
-            to(40.0, [0.715827068719405, 9.185534764557764e-6, 0.2841637457458304])
+            ROBERTSON.map(|(end, expected)| successes(Robertson::new(), ([1.0, 0.0, 0.0], end), expected))[0]
         }};
     }
     assert!(for_every_method!(run)[..3].iter().all(|&count| count >= 10));

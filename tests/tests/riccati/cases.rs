@@ -91,12 +91,6 @@ macro_rules! fast_actuator {
 }
 pub(crate) use fast_actuator;
 
-pub const FAST_ACTUATOR_AT_2: Matrix3<f64> = matrix![
-    1.2956412202709567, 0.98980222138708784, 9.8980092574686757e-7;
-    0.98980222138708784, 1.204281380157994, 1.2042803903557726e-6;
-    9.8980092574686757e-7, 1.2042803903557726e-6, 1.2042794005548469e-12
-];
-
 /// A chain of `$k` masses, pushed at the last, with its dynamics scaled by 1 + `$swing`·sin 2t.
 macro_rules! chain {
     ($name:ident, $n:literal, $k:literal, $swing:literal $(, $($options:tt)*)?) => {
@@ -132,12 +126,3 @@ pub const CHAINS: [(usize, bool, [f64; 3]); 6] = [
     (6, true, [4.0362066148747586, 16.866017330604415, 7.7895018606675208]),
     (12, true, [4.3736145714251952, 44.845114276433371, 16.473409247189304]),
 ];
-
-/// A pendulum linearised along its swing from hanging to upright.
-pub fn swing_up_plant(t: f64) -> Matrix2<f64> {
-    let angle = std::f64::consts::PI * (1.0 - (std::f64::consts::FRAC_PI_2 * t).cos()) / 2.0;
-    matrix![0.0, 1.0; -9.81 * angle.cos(), -0.1]
-}
-
-pub const SWING_UP_AT_0: Matrix2<f64> =
-    matrix![5.8709622654562698, 0.39520053921728666; 0.39520053921728666, 0.40555049048175471];

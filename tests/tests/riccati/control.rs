@@ -3,8 +3,8 @@
 use anadromic::ErrorKind;
 use anadromic::prelude::*;
 use anadromic::riccati::{KalmanBucy, Lqr};
+use anadromic_tests::{SWING_UP_AT_0, swing_up_plant};
 
-use crate::cases::{SWING_UP_AT_0, swing_up_plant};
 use crate::{assert_close, distance, tolerance};
 
 const INTEGRATOR: Matrix2<f64> = matrix![0.0, 1.0; 0.0, 0.0];

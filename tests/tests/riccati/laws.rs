@@ -1,6 +1,7 @@
 //! The laws of Li and Kahan's section 4 hold to rounding, at any step, on random problems.
 
 use anadromic::prelude::*;
+use anadromic_tests::rk4;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -113,18 +114,6 @@ fn conjugating(
     k + k.adjoint() - x.adjoint() * x * Complex::new(t, 0.0) + q
 }
 
-/// Classical Runge–Kutta on the function as written.
-fn runge_kutta(f: impl Fn(f64, Matrix2<C>) -> Matrix2<C>, mut x: Matrix2<C>) -> Matrix2<C> {
-    let h = 0.3 / 200.0;
-    for t in (0..200).map(|k| h * f64::from(k)) {
-        let k1 = f(t, x);
-        let k2 = f(t + h / 2.0, x + k1.scale(h / 2.0));
-        let k3 = f(t + h / 2.0, x + k2.scale(h / 2.0));
-        x += (k1 + (k2 + k3).scale(2.0) + f(t + h, x + k3.scale(h))).scale(h / 6.0);
-    }
-    x
-}
-
 proptest! {
     #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -136,13 +125,13 @@ proptest! {
         let solver = Transposing::new(a, symmetric(q));
         let z = solver.solve(0.0, 0.3, symmetric(x), tolerance)?.x;
         prop_assert_eq!(z, z.transpose());
-        prop_assert!(distance(&z, &runge_kutta(|t, x| transposing(t, x, a, symmetric(q)), symmetric(x))) < 1e-8);
+        prop_assert!(distance(&z, &rk4(|t, x| transposing(t, x, a, symmetric(q)), 0.3, 200, symmetric(x))) < 1e-8);
         prop_assert!(solver.step(0.0, 0.1, hermitian(x)).is_err());
 
         let solver = Conjugating::new(a, hermitian(q));
         let z = solver.solve(0.0, 0.3, hermitian(x), tolerance)?.x;
         prop_assert_eq!(z, z.adjoint());
-        prop_assert!(distance(&z, &runge_kutta(|t, x| conjugating(t, x, a, hermitian(q)), hermitian(x))) < 1e-8);
+        prop_assert!(distance(&z, &rk4(|t, x| conjugating(t, x, a, hermitian(q)), 0.3, 200, hermitian(x))) < 1e-8);
         prop_assert!(solver.step(0.0, 0.1, symmetric(x)).is_err());
     }
 }

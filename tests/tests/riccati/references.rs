@@ -1,6 +1,7 @@
 //! `solve` ends within 100 × rtol of the reference.
 
 use anadromic::prelude::*;
+use anadromic_tests::{FAST_ACTUATOR_AT_2, SWING_UP_AT_0, swing_up_plant};
 
 use crate::cases::*;
 use crate::{assert_close, distance, tolerance};

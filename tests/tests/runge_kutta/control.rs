@@ -2,7 +2,7 @@
 
 use anadromic::prelude::*;
 
-use crate::{Solves, random, under_tables};
+use crate::{Solves, under_tables};
 
 // The solution is drawn to sin t, and from the time `jump` on to 1 + sin t.
 under_tables! {
@@ -55,9 +55,9 @@ fn transient_is_not_carried_through_a_long_first_step() {
 #[test]
 fn jump_is_found_wherever_it_falls_in_a_step() {
     fn check<S: Solves<f64>>(name: &str, new: fn(f64, f64) -> S) {
-        let mut random = random(7);
+        let mut random = fastrand::Rng::with_seed(7);
         for _ in 0..40 {
-            let jump = 1.0 + random();
+            let jump = 1.0 + random.f64();
             let y = new(1.0, jump).solve(0.0, 2.0, 0.0, Tolerance::new(1e-8, 1e-8)).unwrap().x;
             let error = (y - 2_f64.sin() + (jump - 2.0).exp_m1()).abs();
             assert!(error < 2e-6, "{name}, jump at {jump}: {error:e}");

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use anadromic::ErrorKind;
 use anadromic::prelude::*;
+use anadromic_tests::ROBERTSON;
 
-use crate::stiff::ROBERTSON;
 use crate::{Solves, under_tables};
 
 under_tables! {

@@ -2,7 +2,7 @@
 
 use anadromic::prelude::*;
 
-use crate::{Solves, random, under_tables};
+use crate::{Solves, under_tables};
 
 under_tables! {
     radau: (),
@@ -35,9 +35,9 @@ const MIX: Matrix4<f64> =
 
 /// `run` takes ε, the end and the options, and gives the distance from the right branch there.
 fn in_150_runs(atol: f64, run: impl Fn(f64, f64, Options<'_>) -> Result<f64, anadromic::Error>) {
-    let mut random = random(150);
+    let mut random = fastrand::Rng::with_seed(150);
     for epsilon in [1e-4, 1e-6, 1e-8].repeat(50) {
-        let (end, first) = (1.5 + 2.5 * random(), 10_f64.powf(-7.0 + 6.0 * random()));
+        let (end, first) = (1.5 + 2.5 * random.f64(), 10_f64.powf(-7.0 + 6.0 * random.f64()));
         let distance = run(epsilon, end, Options::new(Tolerance::new(1e-3, atol)).first_step(first));
         assert!(distance.is_ok_and(|y| y.abs() < 10.0 * atol), "{epsilon:e}, {end}, {first:e}: {distance:?}");
     }

@@ -30,11 +30,3 @@ macro_rules! under_tables {
     )*};
 }
 use under_tables;
-
-/// Uniform numbers from 0 to 1, the same in every run.
-fn random(mut seed: u64) -> impl FnMut() -> f64 {
-    move || {
-        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (seed >> 11) as f64 / (1_u64 << 53) as f64
-    }
-}

@@ -59,7 +59,7 @@ fn single_precision_solves_robertson() {
     let solved = |end| Single::new().solve(0.0, end, [1.0, 0.0, 0.0], Tolerance::new(1e-5, 1e-10)).unwrap().x;
     let stepped = Single::new().integrate(0.0, 40.0, 100, [1.0, 0.0, 0.0]).unwrap();
     for (y, index) in [(solved(40.0), 0), (stepped, 0), (solved(1e5), 1)] {
-        let exact = crate::stiff::ROBERTSON[index].1;
+        let exact = anadromic_tests::ROBERTSON[index].1;
         assert!((0..3).all(|i| (f64::from(y[i]) / exact[i] - 1.0).abs() < 1e-4), "{y:?}");
     }
 }

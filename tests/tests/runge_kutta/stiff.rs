@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use anadromic::prelude::*;
 use anadromic::{State, Stats};
+use anadromic_tests::ROBERTSON;
 
 use crate::{Solves, under_tables};
 
@@ -55,12 +56,6 @@ fn oregonator(_t: f64, y: Vector3<f64>) -> Vector3<f64> {
         0.161 * (y[0] - y[2])
     ]
 }
-
-pub const ROBERTSON: [(f64, [f64; 3]); 3] = [
-    (40.0, [0.715827068719405, 9.185534764557764e-6, 0.2841637457458304]),
-    (1e5, [1.786592114209946e-2, 7.274751468436319e-8, 0.9821340061103859]),
-    (1e11, [2.083340149701294e-8, 8.333360770334783e-14, 0.9999999791665152]),
-];
 
 const HIRES: [f64; 8] = [
     7.371312573325668e-4,
