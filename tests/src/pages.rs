@@ -1,4 +1,4 @@
-//! Compiles and runs every Rust block of the README and the docs.
+//! Compiles and runs every Rust block of the README, the docs and the attributes' documentation.
 
 macro_rules! pages {
     ($($name:ident: $path:literal,)*) => {$(
@@ -19,4 +19,8 @@ pages! {
     runge_kutta: "docs/runge-kutta.md",
     embedded: "docs/embedded.md",
     review: "docs/review.md",
+    anadromic_attribute: "macros/docs/anadromic.md",
+    runge_kutta_attribute: "macros/docs/runge_kutta.md",
+    quadrature_attribute: "macros/docs/quadrature.md",
+    peer_attribute: "macros/docs/peer.md",
 }

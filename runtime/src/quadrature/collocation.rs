@@ -14,6 +14,7 @@ use super::step::Jet;
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
+use crate::newton::Jacobian;
 use crate::scalar::{Real, Scalar, larger, smaller};
 use crate::system::slope;
 
@@ -115,11 +116,11 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
         let end = self.end();
         let sizes: [T::Real; N] = core::array::from_fn(|i| larger(self.y0.0[i].size(), end.0[i].size()));
         let rounding = T::Real::of(8.0) * T::Real::epsilon();
+        let terms = self.z.magnify(&sizes);
         (0..N).fold(T::Real::zero(), |most, i| {
-            let terms = (0..N).fold(sizes[i], |sum, j| sum + self.z[(i, j)].size() * sizes[j]);
             let allowed = tolerances.entry(i).allowed(sizes[i]);
             let resolved = sizes[i] * T::Real::of(1e-2) + allowed * T::Real::of(1e-6);
-            larger(most, residual[i] / (smaller(allowed, resolved) + rounding * terms))
+            larger(most, residual[i] / (smaller(allowed, resolved) + rounding * (sizes[i] + terms[i])))
         })
     }
 

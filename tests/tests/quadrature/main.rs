@@ -3,7 +3,6 @@
 mod orders;
 mod solve;
 mod states;
-mod stiff;
 mod tables;
 
 /// Runs a macro for each of the paper's methods.

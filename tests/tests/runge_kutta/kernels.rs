@@ -25,3 +25,11 @@ fn summaries() {
         [r#"method = "rk4""#, r#"method = "cooper4", normalised"#, r#"method = "lobatto", stages = 4"#];
     insta::assert_snapshot!(options.map(summary).join("\n"));
 }
+
+#[test]
+fn a_jacobian_too_large_to_write_out_is_taken_by_differences() {
+    let source =
+        "#[runge_kutta] fn large(t: f64, x: SMatrix<f64, 17, 16>) -> SMatrix<f64, 17, 16> { -x * t }";
+    let expansion = anadromic_codegen::expand_source(source).unwrap();
+    assert!(expansion.contains("by differences") && expansion.lines().count() < 2000);
+}

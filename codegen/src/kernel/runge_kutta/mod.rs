@@ -17,12 +17,16 @@ use crate::emit::{count, solver_impls};
 use crate::method::butcher::Structure;
 use crate::model::{Options, Signature};
 
+/// The Jacobian of more unknowns is taken by differences: written out, it would take minutes to compile.
+const MOST_SYMBOLIC: usize = 256;
+
 pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
     let choice = Choice::read(options)?;
     let mut emitter = read()?;
     let field = Field::new(&choice, &emitter)?;
     let kernel = Kernel::new(&choice, &emitter, field.size)?;
-    let system = emitter.system(choice.table.structure() != Structure::Explicit);
+    let system =
+        emitter.system(choice.table.structure() != Structure::Explicit && field.size <= MOST_SYMBOLIC);
 
     let (real, state, size) = (emitter.real(), emitter.type_of(signature.returned.shape), count(field.size));
     let (Field { ty, value, .. }, control) = (&field, &kernel.control);

@@ -10,8 +10,6 @@ use crate::method::precise::Precise;
 /// The spectral radius is read from the matrix's power of this many squarings.
 const SQUARINGS: i32 = 30;
 
-type Matrix = Vec<Vec<Complex<f64>>>;
-
 impl Peer {
     /// z ↦ the spectral radius of (I − zG)⁻¹(B + zA), which is at most 1 in the stability region.
     /// With the true Jacobian a Rosenbrock form has no term in A.
@@ -20,7 +18,7 @@ impl Peer {
             .map(|rows| linear::rounded(&rows));
         let with_a = if self.form == Form::Implicit { 1.0 } else { 0.0 };
         move |z| {
-            let mut matrix = Matrix::new();
+            let mut matrix = Vec::<Vec<Complex<f64>>>::new();
             for (i, g) in g.iter().enumerate() {
                 let entry = |j: usize| {
                     let earlier: Complex<f64> = matrix.iter().zip(g).map(|(row, g)| row[j] * g).sum();
@@ -28,26 +26,34 @@ impl Peer {
                 };
                 matrix.push((0..g.len()).map(entry).collect());
             }
-            spectral_radius(matrix)
+            spectral_radius(g.len(), matrix.concat())
         }
     }
 }
 
-/// Gelfand's formula.
-fn spectral_radius(mut power: Matrix) -> f64 {
-    let mut radius = 1.0;
+/// Gelfand's formula, for a matrix of this size.
+fn spectral_radius(size: usize, mut power: Vec<Complex<f64>>) -> f64 {
+    let (mut radius, mut square) = (1.0, power.clone());
     for k in 0..SQUARINGS {
-        let norm = power.iter().flatten().map(Complex::l1_norm).sum::<f64>();
+        let norm = power.iter().map(Complex::l1_norm).sum::<f64>();
         if norm.is_zero() {
             return 0.0;
         } else if !norm.is_finite() {
             return f64::INFINITY;
         }
         radius *= norm.powf(0.5_f64.powi(k));
-        let entry = |row: &[Complex<f64>], j: usize| {
-            row.iter().zip(&power).map(|(left, right)| (left / norm) * (right[j] / norm)).sum()
-        };
-        power = power.iter().map(|row| (0..row.len()).map(|j| entry(row, j)).collect()).collect();
+        power.iter_mut().for_each(|entry| *entry /= norm);
+        for (row, new) in power.chunks(size).zip(square.chunks_mut(size)) {
+            new.fill(Complex::zero());
+            for (left, other) in row.iter().zip(power.chunks(size)) {
+                for (sum, right) in new.iter_mut().zip(other) {
+                    // In parts, which is several times faster than `*` in a build that is not optimised.
+                    sum.re += left.re * right.re - left.im * right.im;
+                    sum.im += left.re * right.im + left.im * right.re;
+                }
+            }
+        }
+        std::mem::swap(&mut power, &mut square);
     }
     radius
 }

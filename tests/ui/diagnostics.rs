@@ -2,5 +2,5 @@
 
 #[test]
 fn mistakes_give_their_messages() {
-    trybuild::TestCases::new().compile_fail("ui/*/*.rs");
+    trybuild::TestCases::new().compile_fail("*/*.rs");
 }

@@ -1,4 +1,4 @@
-//! Where the methods break down, `solve` gives a right answer or an error.
+//! Where the quadrature methods break down, `solve` gives a right answer or an error.
 //!
 //! Reference values come from Radau IIA in 113-bit arithmetic, or from closed forms.
 
