@@ -29,7 +29,7 @@ fn the_list_has_the_orders_and_properties_of_the_literature() {
 
 #[test]
 fn every_method_follows_the_exponential_and_is_a_stable_just_when_it_says_so() {
-    for name in Method::names() {
+    let check = |name: String| {
         let method: Method = name.parse().unwrap();
         assert!((method.amplification(-1e-3, 1e-3) - (-1e-3_f64).exp()).abs() < 3e-6, "{name}");
 
@@ -40,7 +40,12 @@ fn every_method_follows_the_exponential_and_is_a_stable_just_when_it_says_so() {
             distances.all(|r| method.amplification(-r * cosine, r * sine) <= 1.0 + 1e-7)
         });
         assert_eq!(claimed, stable, "{name}");
-    }
+    };
+    std::thread::scope(|scope| {
+        for name in Method::names() {
+            scope.spawn(move || check(name));
+        }
+    });
 }
 
 fn assert_amplifies(attribute: &str, one_step: impl Fn(Complex<f64>) -> Complex<f64>) {
