@@ -70,6 +70,12 @@ macro_rules! case {
         let end = $solver.solve(black_box(0.0), black_box($t1), black_box($x), tolerance)?;
         (end.x, end.stats.steps)
     }};
+    (@check_step $solver:expr, $steps:ident, ($h:expr, $x:expr)) => {
+        ($solver.check_step(black_box(0.0), black_box($h), black_box($x))?.growth, 0)
+    };
+    (@dominance $solver:expr, $steps:ident, ($x:expr, $delta:expr)) => {
+        ($solver.dominance(black_box(0.0), black_box($x), black_box($delta))?.c, 0)
+    };
 }
 
 /// Solves nothing. What an image with only this case takes is subtracted from the others.
@@ -116,4 +122,8 @@ pub const CASES: &[Case] = &[
     case!("kaps/peer": KapsPeer.solve(1.0, ONES, 1e-4, 1e-6) => KAPS_AT_1, within 1e-3),
     case!("kaps/rospeer": KapsRospeer.solve(1.0, ONES, 1e-4, 1e-6) => KAPS_AT_1, within 1e-3),
     case!("inverses/rk4": Inverses.integrate(1.0, 0.5) => INVERSES_AT_1, within 2e-6),
+    // The rate at x = −1 is −2, so the growth is close to exp(−0.2).
+    case!("bessel/check_step": Bessel.check_step(0.1, -1.0) => 0.818_730_75, within 1e-6),
+    // The Jacobian's first row is (−102, 200).
+    case!("kaps/dominance": KapsGauss.dominance(ONES, 0.5) => (200.0 - 102.0 / 2.0), within 1e-6),
 ];

@@ -30,6 +30,14 @@ impl<T: Scalar, const N: usize> Vector<T, N> {
         self.iter().zip(other).fold(-T::zero(), |sum, (&x, &y)| sum + x * y)
     }
 
+    /// self += `weight`·`other`, in one loop even where the compiler optimises for size.
+    #[inline(always)]
+    pub fn add_scaled(&mut self, weight: T::Real, other: &Self) {
+        for i in 0..N {
+            self.0[i] += other.0[i].scaled(weight);
+        }
+    }
+
     /// Σ weightsⱼ·vectorsⱼ. The zeros of constant weights drop out.
     #[inline(always)]
     pub fn combine<const S: usize>(weights: &[T::Real; S], vectors: &[Self; S]) -> Self {
@@ -45,7 +53,7 @@ impl<T: Scalar, const N: usize> Vector<T, N> {
             #[inline(always)]
             |j| {
                 if !weights[j].is_zero() {
-                    sum += vectors[j] * (h * weights[j]);
+                    sum.add_scaled(h * weights[j], &vectors[j]);
                 }
             },
         );

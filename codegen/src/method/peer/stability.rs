@@ -14,8 +14,8 @@ impl Peer {
     /// z ↦ the spectral radius of (I − zG)⁻¹(B + zA), which is at most 1 in the stability region.
     /// With the true Jacobian a Rosenbrock form has no term in A.
     pub fn amplification(&self) -> impl Fn(Complex<f64>) -> f64 + use<> {
-        let [g, a, b] = [&self.g, &self.a.at(&Precise::one()), &self.b.at(&Precise::one())]
-            .map(|rows| linear::rounded(&rows));
+        let [g, a, b] =
+            [&self.g, &self.a.at(&Precise::one()), &self.b.at(&Precise::one())].map(linear::rounded);
         let with_a = if self.form == Form::Implicit { 1.0 } else { 0.0 };
         move |z| {
             let mut matrix = Vec::<Vec<Complex<f64>>>::new();
