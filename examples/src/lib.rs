@@ -59,7 +59,7 @@ impl Plot {
             .margin(16)
             .x_label_area_size(40)
             .y_label_area_size(60)
-            .build_cartesian_2d(x, y.clone())?;
+            .build_cartesian_2d(x.clone(), y.clone())?;
         chart.configure_mesh().disable_mesh().x_desc(&self.axes[0]).y_desc(&self.axes[1]).draw()?;
         for &x in &self.marks {
             chart.draw_series(DashedLineSeries::new(
@@ -78,11 +78,38 @@ impl Plot {
                 .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style));
         }
         if self.curves.len() > 1 {
-            chart.configure_series_labels().background_style(WHITE).border_style(BLACK).draw()?;
+            chart
+                .configure_series_labels()
+                .position(self.free_corner(&x, &y))
+                .background_style(WHITE)
+                .border_style(BLACK)
+                .draw()?;
         }
         canvas.present()?;
         println!("wrote {path}");
         Ok(())
+    }
+
+    /// The corner in which the legend hides the least of the curves.
+    fn free_corner(&self, x: &Range<f64>, y: &Range<f64>) -> SeriesLabelPosition {
+        use SeriesLabelPosition::*;
+        let near = |value: f64, edge: f64, range: &Range<f64>| {
+            (value - edge).abs() < 0.3 * (range.end - range.start)
+        };
+        let crowd = |corner: (f64, f64)| {
+            let points = self.curves.iter().flat_map(|(_, points)| points);
+            points.filter(|point| near(point.0, corner.0, x) && near(point.1, corner.1, y)).count()
+        };
+        let corners = [
+            (UpperRight, (x.end, y.end)),
+            (UpperLeft, (x.start, y.end)),
+            (LowerRight, (x.end, y.start)),
+            (LowerLeft, (x.start, y.start)),
+        ];
+        corners
+            .into_iter()
+            .min_by_key(|&(_, corner)| crowd(corner))
+            .map_or(UpperRight, |(position, _)| position)
     }
 
     /// The range of one coordinate, widened by a share of itself.
