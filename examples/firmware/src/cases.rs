@@ -123,7 +123,7 @@ pub const CASES: &[Case] = &[
     case!("kaps/rospeer": KapsRospeer.solve(1.0, ONES, 1e-4, 1e-6) => KAPS_AT_1, within 1e-3),
     case!("inverses/rk4": Inverses.integrate(1.0, 0.5) => INVERSES_AT_1, within 2e-6),
     // The rate at x = −1 is −2, so the growth is close to exp(−0.2).
-    case!("bessel/check_step": Bessel.check_step(0.1, -1.0) => 0.818_730_75, within 1e-6),
+    case!("bessel/check_step": Bessel.check_step(0.1, -1.0) => 0.818_730_8, within 1e-6),
     // The Jacobian's first row is (−102, 200).
     case!("kaps/dominance": KapsGauss.dominance(ONES, 0.5) => (200.0 - 102.0 / 2.0), within 1e-6),
 ];
