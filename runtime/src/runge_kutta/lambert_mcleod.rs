@@ -18,7 +18,7 @@ use crate::system::System;
 /// call of f. All lie on the surface of y₀, and all chords have the same length in the norm of Q. The
 /// iterator ends only after an error, whose time is the number of steps taken times the first step.
 #[must_use = "no step is taken until the iterator is used"]
-pub struct LambertMcLeod<F, X, R: Real, const N: usize> {
+pub struct LambertMcLeod<F, X, R, const N: usize> {
     field: Normalised<F, R, N>,
     blank: X,
     /// The point before the next one to be given, and that one.
@@ -66,4 +66,4 @@ where
     }
 }
 
-impl<F, X, R: Real, const N: usize> FusedIterator for LambertMcLeod<F, X, R, N> where Self: Iterator {}
+impl<F, X, R, const N: usize> FusedIterator for LambertMcLeod<F, X, R, N> where Self: Iterator {}

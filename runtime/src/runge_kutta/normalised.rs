@@ -5,30 +5,30 @@ use core::array;
 use nalgebra::{Const, SMatrix};
 
 use crate::error::ErrorKind;
-use crate::linalg::{Mat, Mirror, Square, Vector, is_positive_definite};
+use crate::linalg::{Mat, Square, Vector, pivots_are_positive};
 use crate::scalar::{Real, largest};
 use crate::system::{Chord, System};
 
 /// g = f/‖f‖, where ‖f‖² = fᵀQf. It is not finite where f is zero.
 #[derive(Clone)]
-pub struct Normalised<F, R: Real, const N: usize> {
+pub struct Normalised<F, R, const N: usize> {
     system: F,
-    /// Q, unless it is the identity.
-    q: Option<Square<R, Const<N>>>,
+    /// The columns of Q, unless it is the identity.
+    q: Option<[[R; N]; N]>,
 }
 
 impl<F: System<N, Scalar = R>, R: Real, const N: usize> Normalised<F, R, N> {
     /// Q must be symmetric and positive definite. `None` stands for the identity.
     pub fn new(system: F, q: Option<SMatrix<R, N, N>>) -> Result<Self, ErrorKind> {
-        let q = q.map(|q| Mat::from_rows(q.data.0));
-        q.as_ref().map_or(Ok(()), check)?;
+        let q = q.map(|q| q.data.0);
+        q.map(Mat::from_rows).map_or(Ok(()), check)?;
         Ok(Self { system, q })
     }
 
     /// Qx.
     #[inline(always)]
     pub(super) fn weigh(&self, x: Vector<R, N>) -> Vector<R, N> {
-        self.q.as_ref().map_or(x, |q| q * x)
+        self.q.as_ref().map_or(x, |q| Vector(array::from_fn(|i| x.dot(&q[i]))))
     }
 
     /// g and 1/‖f‖.
@@ -67,12 +67,14 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> System<N> for Normalised
     }
 }
 
-fn check<R: Real, const N: usize>(q: &Square<R, Const<N>>) -> Result<(), ErrorKind> {
+fn check<R: Real, const N: usize>(q: Square<R, Const<N>>) -> Result<(), ErrorKind> {
+    let rounding: [R; N] = array::from_fn(|i| R::count(4 * N) * R::epsilon() * q[(i, i)].abs());
+    let lopsided = |i: usize, j: usize| (q[(i, j)] - q[(j, i)]).abs() > rounding[i] + rounding[j];
     if !q.is_finite() {
         Err(ErrorKind::BadArgument("Q must be finite"))
-    } else if !Mirror::Transpose.holds(N, R::count(8 * N) * R::epsilon(), |i, j| q[(i, j)]) {
+    } else if (0..N).any(|i| (0..i).any(|j| lopsided(i, j))) {
         Err(ErrorKind::NotSymmetric("Q"))
-    } else if !is_positive_definite(q) {
+    } else if !pivots_are_positive(q, |i| -rounding[i]) {
         Err(ErrorKind::NotPositiveDefinite("Q"))
     } else {
         Ok(())

@@ -47,7 +47,7 @@ fn spectral_radius(size: usize, mut power: Vec<Complex<f64>>) -> f64 {
             new.fill(Complex::zero());
             for (left, other) in row.iter().zip(power.chunks(size)) {
                 for (sum, right) in new.iter_mut().zip(other) {
-                    // In parts, which is several times faster than `*` in a build that is not optimised.
+                    // In parts, which is faster than `*` in a build that is not optimised.
                     sum.re += left.re * right.re - left.im * right.im;
                     sum.im += left.re * right.im + left.im * right.re;
                 }
