@@ -51,6 +51,10 @@ pub enum ErrorKind {
     StepBudget,
     /// The tolerance needs a step below the smallest allowed.
     StepTooSmall,
+    /// The equation that the macro read from the function's text is not what the function computes.
+    Misread,
+    /// The macro could not read the function, and its values are not those of a Riccati equation.
+    NotRiccati,
 }
 
 impl ErrorKind {
@@ -93,6 +97,14 @@ impl fmt::Display for ErrorKind {
             Self::NoConvergence => "an iteration inside the step did not converge",
             Self::StepBudget => "the step budget ran out",
             Self::StepTooSmall => "the step became too small",
+            Self::Misread => {
+                "the macro has misread the function; move the doubtful part of the body into a helper, \
+                 which rustc alone reads"
+            }
+            Self::NotRiccati => {
+                "the function is not a Riccati equation; add `symmetric` or `hermitian` if it needs that, \
+                 or use `#[runge_kutta]`"
+            }
         })
     }
 }

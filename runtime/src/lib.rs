@@ -38,6 +38,7 @@ mod linalg;
 mod newton;
 mod peer;
 mod quadrature;
+mod reading;
 pub mod riccati;
 pub mod runge_kutta;
 mod scalar;
@@ -85,6 +86,7 @@ pub mod __private {
     pub use crate::linalg::{Cpu, Mat, Square};
     pub use crate::peer::generated as peer;
     pub use crate::quadrature::generated as quadrature;
+    pub use crate::reading::*;
     pub use crate::riccati::generated as riccati;
     pub use crate::runge_kutta::generated as runge_kutta;
     pub use crate::system::{Chord, System, from_entries, to_entries};

@@ -42,7 +42,10 @@ impl Emitter {
         let linear = f.iter().all(|&entry| self.model.graph.degree(entry).is_some_and(|degree| degree <= 1));
         let linear = linear.then(|| {
             quote!(
-                const LINEAR: bool = true;
+                #[inline(always)]
+                fn is_linear(&self) -> bool {
+                    true
+                }
             )
         });
         let function = block.as_ref().map(|Block { statements, values, .. }| {
@@ -59,6 +62,7 @@ impl Emitter {
             }
         });
         let obstacle = self.obstacle();
+        let time = self.time_is_opaque();
         let items = quote! {
             type Scalar = #scalar;
 
@@ -68,12 +72,29 @@ impl Emitter {
             }
 
             #function
+            #time
             #obstacle
         };
+        let (system, read) = (
+            self.implement(Some(quote!(rt::System<#size>)), items),
+            self.implement(Some(quote!(rt::Read<#size>)), quote!()),
+        );
         System {
-            tokens: self.implement(Some(quote!(rt::System<#size>)), items),
+            tokens: quote!(#system #read),
             rhs: rhs.map(|block| block.cost),
             jacobian: jacobian.zip(block.map(|block| block.cost)),
+        }
+    }
+
+    /// The method that tells whether time enters through a leaf.
+    pub fn time_is_opaque(&self) -> TokenStream {
+        let mut leaves = self.model.leaves_of(&self.model.value.entries).into_iter();
+        let opaque = leaves.any(|leaf| self.model.leaves[leaf].dependence.time);
+        quote! {
+            #[inline(always)]
+            fn is_time_opaque(&self) -> bool {
+                #opaque
+            }
         }
     }
 

@@ -6,12 +6,14 @@ use super::controller::Controller;
 use super::fixed::start;
 use super::{Options, Solution, Solver, Stats, Stepper, Trial};
 use crate::error::{Error, ErrorKind};
+use crate::reading::Check;
 use crate::scalar::{Real, Scalar, larger, smaller};
 use crate::state::State;
 
 /// A solve under error control, between two accepted steps.
 pub(crate) struct March<'a, S: Solver + ?Sized + 'a> {
     pub stepper: S::Stepper<'a>,
+    t0: S::Real,
     pub t: S::Real,
     pub stats: Stats,
     options: Options<'a, S::Real>,
@@ -34,6 +36,7 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
         options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
         Ok(Self {
             stepper: start(solver, t0, t1, x0)?,
+            t0,
             t: t0,
             stats: Stats::default(),
             options,
@@ -47,6 +50,13 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
     /// The state at the current time.
     pub fn state(&self) -> Result<S::State, Error> {
         self.stepper.state().map_err(|kind| kind.at(self.t))
+    }
+
+    /// The same at the end of a solve, where the reading of the function is confirmed.
+    pub fn last_state(&self) -> Result<S::State, Error> {
+        let (x, check) =
+            (self.state()?, Check::end(self.t0, self.t, Some(self.options.tolerances.strictest())));
+        self.stepper.confirm(check, &x).map(|()| x).map_err(|kind| kind.at(self.t))
     }
 
     /// Steps until the time is exactly `end`.
@@ -176,7 +186,7 @@ pub(super) fn solve<S: Solver + ?Sized>(
         march.stats = stats;
         march.reach(t1)?;
         stats = march.stats;
-        let x = march.state()?;
+        let x = march.last_state()?;
         // Each round divides the factor by at least 8, so that this ends.
         let amplification = if march.exact { S::Real::one() } else { march.stepper.amplification() };
         let factor = options.tolerances.factor();

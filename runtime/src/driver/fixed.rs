@@ -5,6 +5,7 @@ use num_traits::{Float, Zero};
 use super::options::is_monotone;
 use super::{Solver, Stats, Stepper};
 use crate::error::{Error, ErrorKind};
+use crate::reading::Check;
 use crate::scalar::{Real, all_finite};
 use crate::state::State;
 
@@ -35,7 +36,7 @@ pub(super) fn equal_steps<S: Solver + ?Sized>(
         return Ok(x0);
     }
     let steps = (0..steps).map(|k| (t0 + h * S::Real::count(k), h));
-    run(stepper, steps, t1, |_| ())
+    run(stepper, steps, (t0, t1), |_| ())
 }
 
 /// Steps from each time of `mesh` to the next.
@@ -56,7 +57,7 @@ pub(super) fn mesh_steps<S: Solver + ?Sized>(
     }
     let pairs = || mesh.windows(2).filter(|pair| pair[0] != pair[1]);
     let mut ends = pairs().map(|pair| pair[1]);
-    run(stepper, pairs().map(|pair| (pair[0], pair[1] - pair[0])), t1, |stepper| {
+    run(stepper, pairs().map(|pair| (pair[0], pair[1] - pair[0])), (t0, t1), |stepper| {
         if let (Some(t), Ok(x)) = (ends.next(), stepper.state()) {
             observe(t, &x);
         }
@@ -66,7 +67,7 @@ pub(super) fn mesh_steps<S: Solver + ?Sized>(
 fn run<P: Stepper>(
     mut stepper: P,
     steps: impl Iterator<Item = (P::Real, P::Real)>,
-    end: P::Real,
+    (t0, t1): (P::Real, P::Real),
     mut after_step: impl FnMut(&P),
 ) -> Result<P::State, Error> {
     let mut stats = Stats::default();
@@ -74,5 +75,6 @@ fn run<P: Stepper>(
         stepper.advance(t, h, &mut stats).map_err(|kind| kind.at(t))?;
         after_step(&stepper);
     }
-    stepper.state().map_err(|kind| kind.at(end))
+    let confirmed = |x| stepper.confirm(Check::end(t0, t1, None), &x).map(|()| x);
+    stepper.state().and_then(confirmed).map_err(|kind| kind.at(t1))
 }

@@ -11,9 +11,7 @@ mod tolerance;
 #[cfg(feature = "alloc")]
 mod trajectory;
 
-pub(crate) use adaptive::March;
-#[cfg(feature = "alloc")]
-pub(crate) use adaptive::inward;
+pub(crate) use adaptive::{March, inward};
 pub use options::Options;
 pub use solver::{OneStep, Solution, Solver, Stats};
 pub use stepper::{Stepper, Trial, Unwritten};

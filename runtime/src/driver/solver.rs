@@ -111,7 +111,8 @@ pub trait Solver {
         }
         for &t in times {
             march.reach(t)?;
-            observe(t, &if t == t0 { x0.clone() } else { march.state()? });
+            let state = if t == last { March::last_state } else { March::state };
+            observe(t, &if t == t0 { x0.clone() } else { state(&march)? });
         }
         Ok(march.stats)
     }

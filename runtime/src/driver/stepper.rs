@@ -5,6 +5,7 @@ use core::marker::PhantomData;
 
 use super::{Stats, Tolerances};
 use crate::error::ErrorKind;
+use crate::reading::Check;
 use crate::scalar::Real;
 use crate::state::State;
 
@@ -51,6 +52,16 @@ pub trait Stepper {
 
     /// The current state.
     fn state(&self) -> Result<Self::State, ErrorKind>;
+
+    /// Refuses `x`, the state at the end of a solve, if the equation was misread from its function.
+    fn confirm(&self, _check: Check<Self::Real>, _x: &Self::State) -> Result<(), ErrorKind> {
+        Ok(())
+    }
+
+    /// Whether time enters the equation through something that the macro cannot see into.
+    fn is_time_opaque(&self) -> bool {
+        false
+    }
 
     /// The factor by which the current state magnifies the errors of earlier steps. It is large
     /// beside a pole.

@@ -27,7 +27,9 @@ impl<S: Solver + ?Sized> Iterator for Steps<'_, S> {
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.failed && self.march.t != self.end {
-            let state = self.march.step_toward(self.end).and_then(|()| self.march.state());
+            let state = self.march.step_toward(self.end).and_then(|()| {
+                if self.march.t == self.end { self.march.last_state() } else { self.march.state() }
+            });
             let passing_a_pole = self.march.t != self.end
                 && state.as_ref().is_err_and(|error| error.kind() == ErrorKind::Pole);
             if !passing_a_pole {

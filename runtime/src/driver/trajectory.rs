@@ -34,7 +34,7 @@ impl<'a, S: Solver + ?Sized> Trajectory<'a, S> {
             march.step_toward(t1)?;
             // Close to a pole the state has lost its small parts, and is no place to start from.
             let sound = march.t == t1 || march.stepper.amplification() < S::Real::of(1e3);
-            match march.state() {
+            match if march.t == t1 { march.last_state() } else { march.state() } {
                 Ok(x) if sound => points.push((march.t, x)),
                 Err(error) if error.kind() != ErrorKind::Pole => return Err(error),
                 _ => {}

@@ -175,7 +175,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
             self.struggling = attempt > 0;
             let part = smaller(R::one(), reached + stride);
             let outcome = self.solve(stages, part * h, iterate, Goal::Rounding, stats).and_then(|()| {
-                let reach = if E::System::LINEAR { R::zero() } else { part * h };
+                let reach = if stages.system().is_linear() { R::zero() } else { part * h };
                 self.guard(stages, stages.last(part * h, iterate), reach, stats)
             });
             match outcome {

@@ -6,6 +6,7 @@ use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::{Lu, Square};
 use crate::newton::{self, Jacobian};
+use crate::reading::{Checked, Read};
 use crate::scalar::{Real, Scalar};
 use crate::system::{System, finite_jacobian};
 
@@ -36,7 +37,7 @@ pub trait Problem<const N: usize>: System<N, Scalar = Self::Entry> {
 }
 
 /// A system of no known structure, whose Jacobian is a matrix.
-impl<E: System<N>, const N: usize> Problem<N> for &E {
+impl<E: Read<N>, const N: usize> Problem<N> for Checked<'_, E> {
     type Real = <E::Scalar as Scalar>::Real;
     type Entry = E::Scalar;
     type Jacobian = Square<E::Scalar, Const<N>>;
@@ -49,7 +50,7 @@ impl<E: System<N>, const N: usize> Problem<N> for &E {
         y: &[E::Scalar; N],
         stats: &mut Stats,
     ) -> Result<Self::Jacobian, ErrorKind> {
-        finite_jacobian(*self, t, y, stats)
+        finite_jacobian(self, t, y, stats)
     }
 
     #[inline]

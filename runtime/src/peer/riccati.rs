@@ -10,6 +10,7 @@ use super::sylvester::Sylvester;
 use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square};
+use crate::reading::Check;
 use crate::riccati::generated::Symmetry;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
@@ -26,6 +27,24 @@ pub trait Coefficients<const D: usize> {
 
     /// A(t).
     fn matrix(&self, t: Self::Real) -> Square<Self::Entry, Const<D>>;
+
+    /// The constant O, column by column, if `matrix` is that of the equation for X − O.
+    #[inline(always)]
+    fn origin(&self) -> Option<&[Self::Entry]> {
+        None
+    }
+
+    /// Whether time enters A through something that the macro cannot see into.
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        false
+    }
+
+    /// Refuses an equation that is not the user's function at the state with the entries `x`.
+    #[inline(always)]
+    fn confirm(&self, _check: Check<Self::Real>, _x: &[Self::Entry]) -> Result<(), ErrorKind> {
+        Ok(())
+    }
 }
 
 /// A Riccati equation for an X of `R` rows and `C` columns.
@@ -41,7 +60,7 @@ impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Ric
     pub fn new<X: State<Scalar = E::Entry>>(
         equation: &'a E,
         symmetry: Option<Symmetry>,
-        t0: E::Real,
+        (t0, span): (E::Real, E::Real),
         x0: &X,
     ) -> Result<(Self, X), ErrorKind> {
         let check = |symmetry: Symmetry| {
@@ -55,6 +74,7 @@ impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Ric
         };
         let (this, mut x0) = (Self { equation, symmetry }, x0.clone());
         this.symmetrise(x0.entries_mut());
+        equation.confirm(Check::start(t0, span), x0.entries())?;
         Ok((this, x0))
     }
 
@@ -68,8 +88,13 @@ impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Ric
 
     /// X, and −(A₁₁ + A₁₂X).
     #[inline]
-    fn closed_loop(a: &Square<E::Entry, Const<D>>, y: &[E::Entry]) -> (Block<E, R, C, D>, Block<E, C, C, D>) {
-        let x = Mat::from_fn(Const, Const, |i, j| y[i + j * R]);
+    fn closed_loop(
+        &self,
+        a: &Square<E::Entry, Const<D>>,
+        y: &[E::Entry],
+    ) -> (Block<E, R, C, D>, Block<E, C, C, D>) {
+        let entry = |k: usize| self.equation.origin().map_or(y[k], |origin| y[k] - origin[k]);
+        let x = Mat::from_fn(Const, Const, |i, j| entry(i + j * R));
         let mut right = a.block(0, 0, Const, Const);
         if !E::LINEAR {
             right.add_product(&a.block(0, C, Const::<C>, Const::<R>), &x);
@@ -86,16 +111,30 @@ impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N
     for Riccati<'_, E, R, C, D>
 {
     type Scalar = E::Entry;
-    const LINEAR: bool = E::LINEAR;
 
     fn rhs(&self, t: E::Real, y: &[E::Entry; N]) -> [E::Entry; N] {
         let a = self.equation.matrix(t);
-        let ((x, right), mut slope) = (Self::closed_loop(&a, y), a.block(C, 0, Const, Const));
+        let ((x, right), mut slope) = (self.closed_loop(&a, y), a.block(C, 0, Const, Const));
         slope.add_product(&a.block(C, C, Const::<R>, Const::<R>), &x);
         slope.add_product(&x, &right);
         let mut entries = array::from_fn(|k| slope[(k % R, k / R)]);
         self.symmetrise(&mut entries);
         entries
+    }
+
+    #[inline(always)]
+    fn is_linear(&self) -> bool {
+        E::LINEAR
+    }
+
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        self.equation.is_time_opaque()
+    }
+
+    #[inline(always)]
+    fn confirm(&self, check: Check<E::Real>, y: &[E::Entry; N]) -> Result<(), ErrorKind> {
+        self.equation.confirm(check, y)
     }
 }
 
@@ -118,7 +157,7 @@ impl<E: Coefficients<D>, const R: usize, const C: usize, const D: usize, const N
         if let Some(promise) = self.symmetry.filter(|symmetry| symmetry.asserted) {
             promise.check(&a)?;
         }
-        let ((x, right), mut left) = (Self::closed_loop(&a, y), a.block(C, C, Const, Const));
+        let ((x, right), mut left) = (self.closed_loop(&a, y), a.block(C, C, Const, Const));
         if !E::LINEAR {
             left.add_product(&x.scaled(-E::Real::one()), &a.block(0, C, Const::<C>, Const::<R>));
         }

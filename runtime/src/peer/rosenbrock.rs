@@ -111,7 +111,7 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
         new: &Block<P::Entry, N, S>,
         stats: &mut Stats,
     ) -> Result<(), ErrorKind> {
-        if P::LINEAR {
+        if step.problem.is_linear() {
             self.restart();
             return Ok(());
         }

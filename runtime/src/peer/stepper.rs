@@ -10,6 +10,7 @@ use crate::driver::{Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
+use crate::reading::Check;
 use crate::scalar::{Real, larger, smaller};
 use crate::state::State;
 use crate::system::{Chord, first_step, from_entries, to_entries};
@@ -210,5 +211,15 @@ where
 
     fn state(&self) -> Result<X, ErrorKind> {
         Ok(from_entries(self.blank.clone(), &self.y.0))
+    }
+
+    #[inline]
+    fn confirm(&self, check: Check<P::Real>, x: &X) -> Result<(), ErrorKind> {
+        self.problem.confirm(check, &to_entries(x))
+    }
+
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        self.problem.is_time_opaque()
     }
 }

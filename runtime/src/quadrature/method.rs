@@ -4,6 +4,7 @@ use num_traits::Zero;
 
 use super::Exponential;
 use super::pade::Pole;
+use crate::reading::{Checked, Read};
 use crate::scalar::Scalar;
 use crate::system::System;
 
@@ -25,6 +26,22 @@ pub trait Equation<const N: usize>: System<N> {
         y: &[Self::Scalar; N],
     ) -> [[Self::Scalar; N]; 3] {
         [self.rhs(t, y), [Zero::zero(); N], [Zero::zero(); N]]
+    }
+}
+
+impl<E: Equation<N> + Read<N>, const N: usize> Equation<N> for Checked<'_, E> {
+    type Exponential = E::Exponential;
+    type Check = E::Check;
+    const METHOD: Method<<E::Scalar as Scalar>::Real> = E::METHOD;
+
+    #[inline(always)]
+    fn derivatives(&self, t: <E::Scalar as Scalar>::Real, y: &[E::Scalar; N]) -> [[E::Scalar; N]; 3] {
+        // A method that needs more than y′ starts only if the reading is trusted.
+        if self.trusts() {
+            self.read.derivatives(t, y)
+        } else {
+            [self.rhs(t, y), [Zero::zero(); N], [Zero::zero(); N]]
+        }
     }
 }
 

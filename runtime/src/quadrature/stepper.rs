@@ -11,6 +11,7 @@ use crate::driver::{Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
 use crate::newton::{Jacobian, resting};
+use crate::reading::Check;
 use crate::scalar::{Real, Scalar, smaller};
 use crate::state::State;
 use crate::system::{Chord, error_norm, finite_jacobian, first_step, from_entries, to_entries};
@@ -23,7 +24,6 @@ const MOST_GROWTH: f64 = 2.5;
 
 /// The stepper of a method with `Q` past points. `M` bounds the terms of every interpolant.
 pub struct Quadrature<
-    'a,
     T: Scalar,
     E: Equation<N, Scalar = T>,
     X,
@@ -31,7 +31,7 @@ pub struct Quadrature<
     const Q: usize,
     const M: usize,
 > {
-    equation: &'a E,
+    equation: E,
     blank: X,
     y: Vector<T, N>,
     /// The derivatives at the current point, once a step from it was tried.
@@ -47,7 +47,7 @@ pub struct Quadrature<
     used: (usize, usize),
 }
 
-impl<'a, T, E, X, const N: usize, const Q: usize, const M: usize> Quadrature<'a, T, E, X, N, Q, M>
+impl<T, E, X, const N: usize, const Q: usize, const M: usize> Quadrature<T, E, X, N, Q, M>
 where
     T: Scalar,
     E: Equation<N, Scalar = T>,
@@ -55,7 +55,7 @@ where
 {
     /// A stepper at `x0`.
     #[inline]
-    pub fn new(equation: &'a E, x0: &X) -> Self {
+    pub fn new(equation: E, x0: &X) -> Self {
         Self {
             equation,
             blank: x0.clone(),
@@ -77,10 +77,10 @@ where
         h: T::Real,
         stats: &mut Stats,
     ) -> Result<(Jet<T, N>, Square<T, Const<N>>), ErrorKind> {
-        let jet = *self.jet.get_or_insert_with(|| Jet::new(self.equation, (t, h), self.y, stats));
+        let jet = *self.jet.get_or_insert_with(|| Jet::new(&self.equation, (t, h), self.y, stats));
         let (a, _) = match &mut self.jacobian {
             Some(kept) => kept,
-            slot => slot.insert((finite_jacobian(self.equation, t, &self.y.0, stats)?, 0)),
+            slot => slot.insert((finite_jacobian(&self.equation, t, &self.y.0, stats)?, 0)),
         };
         Ok((jet, a.scaled(h)))
     }
@@ -108,7 +108,7 @@ where
                 &mut stale.insert((h, E::Exponential::new(z, E::METHOD.poles)?)).1
             }
         };
-        let (equation, past) = (self.equation, &self.past[..points.min(Q)]);
+        let (equation, past) = (&self.equation, &self.past[..points.min(Q)]);
         Step::<T, E, N, M> { equation, t, h, z, exponential, start, past }.end(stats).finite()
     }
 
@@ -134,18 +134,18 @@ where
         let (start, z) = self.linearise(t, h, stats)?;
         self.used.0 = self.usable(h);
         let guess = self.step((t, h), (&start, &z), self.used.0, stats)?;
-        let mut check = Collocation::<T, E, N, M>::new(self.equation, (t, h), &z, &start, guess, stats)?;
+        let mut check = Collocation::<T, E, N, M>::new(&self.equation, (t, h), &z, &start, guess, stats)?;
         let sweeps = check.converge(tolerances, stats);
         let end = check.end().finite()?;
         let error = error_norm(&(end - guess), &self.y, &end, tolerances);
         if error.is_nan() || error > T::Real::one() {
             return Ok(Trial::Rejected { error });
         }
-        if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(self.equation, stats) {
+        if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(&self.equation, stats) {
             return Ok(refusal);
         }
         self.used.1 = sweeps.ok_or(ErrorKind::NoConvergence)?;
-        let jacobian = finite_jacobian(self.equation, t + h, &end.0, stats)?;
+        let jacobian = finite_jacobian(&self.equation, t + h, &end.0, stats)?;
         if jacobian.outgrows(h * T::Real::of(1.0 / MOST_GROWTH), || resting(&self.y, &end, &start.0[1])) {
             return Err(ErrorKind::StepTooSmall);
         }
@@ -155,7 +155,7 @@ where
     }
 }
 
-impl<T, E, X, const N: usize, const Q: usize, const M: usize> Stepper for Quadrature<'_, T, E, X, N, Q, M>
+impl<T, E, X, const N: usize, const Q: usize, const M: usize> Stepper for Quadrature<T, E, X, N, Q, M>
 where
     T: Scalar,
     E: Equation<N, Scalar = T>,
@@ -170,7 +170,7 @@ where
             self.step((t, h), (&start, &z), Q, stats)?
         } else {
             let mut starter =
-                Collocation::<T, E, N, M>::new(self.equation, (t, h), &z, &start, self.y, stats)?;
+                Collocation::<T, E, N, M>::new(&self.equation, (t, h), &z, &start, self.y, stats)?;
             for _ in 0..E::METHOD.order {
                 starter.sweep(stats);
             }
@@ -191,7 +191,7 @@ where
         tolerances: &Tolerances<'_, T::Real>,
         stats: &mut Stats,
     ) -> Result<T::Real, ErrorKind> {
-        first_step(self.equation, t, span, self.y, self.error_power(), tolerances, stats)
+        first_step(&self.equation, t, span, self.y, self.error_power(), tolerances, stats)
     }
 
     fn attempt(
@@ -225,5 +225,15 @@ where
 
     fn state(&self) -> Result<X, ErrorKind> {
         Ok(from_entries(self.blank.clone(), &self.y.0))
+    }
+
+    #[inline]
+    fn confirm(&self, check: Check<T::Real>, x: &X) -> Result<(), ErrorKind> {
+        self.equation.confirm(check, &to_entries(x))
+    }
+
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        self.equation.is_time_opaque()
     }
 }

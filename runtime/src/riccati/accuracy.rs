@@ -29,6 +29,7 @@ pub fn scaled_error<S: Space>(
     let mut worst = S::Real::zero();
     for i in 0..n {
         for (j, entry) in subspace.entries.row(i).iter().enumerate() {
+            let entry = position.shift.as_ref().map_or(*entry, |shift| *entry - shift[(i, j)]);
             let own =
                 if standard { tolerances.entry(i + j * n).allowed(entry.size()) } else { S::Real::zero() };
             worst = larger(

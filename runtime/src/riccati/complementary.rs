@@ -1,12 +1,14 @@
 //! The complementary equation (Li and Kahan, section 4.2).
 
 use nalgebra::Dim;
+use num_traits::One;
 
 use super::expansion::Expansion;
 use super::kernel::{Kernel, Step, Traits};
 use super::space::{Sizes, Space, Whole};
 use crate::error::ErrorKind;
 use crate::linalg::Mat;
+use crate::reading::Check;
 
 /// U′ = A₁₂ − U·A₂₂ + A₁₁·U − U·A₂₁·U, by the method of the equation that it complements.
 ///
@@ -14,9 +16,18 @@ use crate::linalg::Mat;
 pub struct Complementary<'a, K>(pub(super) &'a K);
 
 impl<K: Kernel> Complementary<'_, K> {
-    /// The matrix with its blocks of rows exchanged, and its blocks of columns.
-    fn exchanged(&self, a: Whole<K::Space>) -> Whole<K::Space> {
+    /// The matrix for X itself, with its blocks of rows exchanged, and its blocks of columns.
+    fn exchanged(&self, mut a: Whole<K::Space>) -> Whole<K::Space> {
         let (m, d) = (self.0.space().m().value(), self.0.space().d());
+        if let Some(origin) = self.0.origin() {
+            // (I, 0; O, I)·a·(I, 0; −O, I)
+            let mut shear = a.zeroed();
+            for (k, &entry) in origin.iter().enumerate() {
+                shear[(m + k % (d.value() - m), k / (d.value() - m))] = entry;
+            }
+            a.add_scaled(K::Time::one(), &shear.times(&a));
+            a.add_scaled(-K::Time::one(), &a.times(&shear));
+        }
         Mat::from_fn(d, d, |i, j| a[((i + m) % d.value(), (j + m) % d.value())])
     }
 }
@@ -44,6 +55,15 @@ impl<K: Kernel> Kernel for Complementary<'_, K> {
 
     fn unproven(&self, t: K::Time) -> Result<Option<Whole<K::Space>>, ErrorKind> {
         self.0.unproven(t)
+    }
+
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        self.0.is_time_opaque()
+    }
+
+    fn confirm(&self, check: Check<K::Time>, _: &[K::Entry]) -> Result<(), ErrorKind> {
+        self.0.confirm(check, &[])
     }
 
     fn expansion(

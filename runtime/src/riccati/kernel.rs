@@ -7,6 +7,7 @@ use super::stepper::Marcher;
 use super::symmetry::Symmetry;
 use crate::driver::{OneStep, Solver};
 use crate::error::ErrorKind;
+use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 
@@ -37,6 +38,26 @@ pub trait Kernel {
     /// The blocks of A(t) that must be checked for the equation to count as symmetric.
     fn unproven(&self, _t: Self::Time) -> Result<Option<Whole<Self::Space>>, ErrorKind> {
         Ok(None)
+    }
+
+    /// The constant O, column by column, if A is that of the equation for X − O.
+    ///
+    /// Multiplied out about 0, a term such as (X − O)² would cancel its digits away.
+    #[inline(always)]
+    fn origin(&self) -> Option<&[Self::Entry]> {
+        None
+    }
+
+    /// Whether time enters A through something that the macro cannot see into.
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        !self.traits().constant
+    }
+
+    /// Refuses an equation that is not the user's function at the state with the entries `x`, if there are any.
+    #[inline(always)]
+    fn confirm(&self, _check: Check<Self::Time>, _x: &[Self::Entry]) -> Result<(), ErrorKind> {
+        Ok(())
     }
 
     /// The method's formula for one step. The exact flow has none.

@@ -30,6 +30,8 @@ pub struct Position<S: Space> {
     pub scales: Scales<S::Real, S::D>,
     /// The symmetry that both the equation and the start have.
     pub mirror: Option<Mirror>,
+    /// The subspace is that of X less this.
+    pub shift: Option<Block<S>>,
 }
 
 impl<S: Space> Position<S> {
@@ -39,7 +41,7 @@ impl<S: Space> Position<S> {
         let mut subspace = Echelon { pivots: n.list(0), others: m.list(0), entries: Mat::zeros(n, m) };
         let coordinates = subspace.others.items_mut().iter_mut().chain(subspace.pivots.items_mut());
         coordinates.zip(0..).for_each(|(slot, index)| *slot = index);
-        Self { space, subspace, scales: Scales::new(space.d()), mirror: None }
+        Self { space, subspace, scales: Scales::new(space.d()), mirror: None, shift: None }
     }
 
     /// The position of `x`, in an equation that has this symmetry.
@@ -47,6 +49,7 @@ impl<S: Space> Position<S> {
         space: S,
         x: &impl State<Scalar = S::Scalar>,
         symmetry: Option<Symmetry>,
+        origin: Option<&[S::Scalar]>,
     ) -> Result<Self, ErrorKind> {
         let n = space.n().value();
         if x.dimensions() != (n, space.m().value()) {
@@ -54,6 +57,10 @@ impl<S: Space> Position<S> {
         }
         let (mut position, entry) = (Self::origin(space), |i, j| x.entries()[i + j * n]);
         position.subspace.entries = Mat::from_fn(space.n(), space.m(), |i, j| -entry(i, j));
+        if let Some(origin) = origin {
+            let shift = position.shift.insert(Mat::from_fn(space.n(), space.m(), |i, j| origin[i + j * n]));
+            position.subspace.entries.add_scaled(S::Real::one(), shift);
+        }
         position.mirror = match symmetry {
             Some(symmetry) if symmetry.holds(n, entry) => Some(symmetry.mirror),
             Some(Symmetry { asserted: true, .. }) => {

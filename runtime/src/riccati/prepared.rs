@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use nalgebra::Dim;
 use num_traits::{Float, Zero};
 
 use super::flow::Flow;
@@ -12,7 +13,8 @@ use super::space::{Space, Whole};
 use super::symmetry::Symmetry;
 use crate::driver::Stats;
 use crate::error::{Error, ErrorKind};
-use crate::linalg::Scales;
+use crate::linalg::{Mat, Scales};
+use crate::reading::Check;
 use crate::scalar::all_finite;
 use crate::state::State;
 
@@ -26,8 +28,12 @@ pub struct Prepared<K: Kernel> {
     a: Whole<K::Space>,
     scales: Scales<K::Time, <K::Space as Space>::D>,
     symmetry: Option<Symmetry>,
+    /// The transpose of the origin, whose entries are so column by column.
+    origin: Option<Transposed<K::Space>>,
     state: PhantomData<K::X>,
 }
+
+type Transposed<S> = Mat<<S as Space>::Scalar, <S as Space>::M, <S as Space>::N>;
 
 impl<K: Kernel> Prepared<K> {
     pub(super) fn new(kernel: &K, period: K::Time) -> Result<Self, ErrorKind> {
@@ -40,7 +46,19 @@ impl<K: Kernel> Prepared<K> {
         let (symmetry, mut origin) = (symmetry(kernel, start)?, Position::origin(space));
         let mut rule = Rule::new(kernel, start, period, &mut origin)?;
         let flow = rule.flow(&mut origin, start, period, &mut Stats::default())?;
-        Ok(Self { space, period, flow, a: rule.a, scales: origin.scales, symmetry, state: PhantomData })
+        kernel.confirm(Check::start(start, period), &[])?;
+        let (m, n) = (space.m(), space.n());
+        let shift = kernel.origin().map(|entries| Mat::from_fn(m, n, |j, i| entries[i + j * n.value()]));
+        Ok(Self {
+            origin: shift,
+            space,
+            period,
+            flow,
+            a: rule.a,
+            scales: origin.scales,
+            symmetry,
+            state: PhantomData,
+        })
     }
 
     /// The state one period after `x`. The time of an error is counted from the start of the step.
@@ -49,7 +67,9 @@ impl<K: Kernel> Prepared<K> {
         if !all_finite(x.entries()) {
             return Err(start(ErrorKind::NonFiniteInput));
         }
-        let mut position = Position::new(self.space, &x, self.symmetry).map_err(start)?;
+        let mut position =
+            Position::new(self.space, &x, self.symmetry, self.origin.as_ref().map(Mat::entries))
+                .map_err(start)?;
         position.scales = self.scales.clone();
         position.follow(&self.flow).map_err(start)?;
         position.state(x, &self.a, self.period.abs(), 1).map_err(|kind| kind.at(self.period))

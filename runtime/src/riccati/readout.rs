@@ -37,13 +37,16 @@ impl<S: Space> Position<S> {
         elapsed: S::Real,
         steps: usize,
     ) -> Result<X, ErrorKind> {
-        let x = self.x()?;
+        let mut x = self.x()?;
         if !self.is_standard(&self.subspace) {
             let gain = self.gain(&x, &self.subspace.entries.sizes(), a, elapsed);
             let doubt = gain * S::Real::epsilon() * (S::Real::of(16.0) + S::Real::count(steps).sqrt());
             if doubt.is_nan() || doubt > S::Real::of(0.125) {
                 return Err(ErrorKind::Pole);
             }
+        }
+        if let Some(shift) = &self.shift {
+            x.add_scaled(S::Real::one(), shift);
         }
         blank.entries_mut().copy_from_slice(x.transposed().entries());
         Ok(blank)

@@ -60,7 +60,7 @@ pub(super) fn check<K: Kernel>(
     x: &K::X,
 ) -> Result<StepCheck<K::Time>, ErrorKind> {
     let (space, a) = (kernel.space(), kernel.matrix(t)?);
-    let (m, n, x) = (space.m(), space.n(), Position::new(space, x, None)?.x()?);
+    let (m, n, x) = (space.m(), space.n(), Position::new(space, x, None, kernel.origin())?.x()?);
     let quadratic = a.block(0, m.value(), m, n);
     let first = eigenvalues(&a.block(0, 0, m, m).plus(K::Time::one(), &quadratic.times(&x)))?;
     let second =

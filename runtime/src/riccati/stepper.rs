@@ -9,7 +9,9 @@ use super::position::Position;
 use super::rule::{Rule, symmetry};
 use crate::driver::{Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
+use crate::reading::Check;
 use crate::scalar::{Real, larger, smaller};
+use crate::state::State;
 
 /// A Riccati method at work on one solution.
 pub struct Marcher<'a, K: Kernel> {
@@ -25,8 +27,9 @@ pub struct Marcher<'a, K: Kernel> {
 impl<'a, K: Kernel> Marcher<'a, K> {
     #[inline]
     pub(super) fn new(kernel: &'a K, t0: K::Time, span: K::Time, x0: &K::X) -> Result<Self, ErrorKind> {
-        let mut position = Position::new(kernel.space(), x0, symmetry(kernel, t0)?)?;
+        let mut position = Position::new(kernel.space(), x0, symmetry(kernel, t0)?, kernel.origin())?;
         let rule = Rule::new(kernel, t0, span, &mut position)?;
+        kernel.confirm(Check::start(t0, span), x0.entries())?;
         Ok(Self { rule, position, blank: x0.clone(), kept: None, elapsed: K::Time::zero(), steps: 0 })
     }
 
@@ -115,6 +118,14 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
 
     fn state(&self) -> Result<K::X, ErrorKind> {
         self.position.state(self.blank.clone(), &self.rule.a, self.elapsed, self.steps)
+    }
+
+    fn confirm(&self, check: Check<K::Time>, x: &K::X) -> Result<(), ErrorKind> {
+        self.rule.kernel.confirm(check, x.entries())
+    }
+
+    fn is_time_opaque(&self) -> bool {
+        self.rule.kernel.is_time_opaque()
     }
 
     fn amplification(&self) -> K::Time {

@@ -6,6 +6,7 @@ use nalgebra::{Const, SMatrix};
 
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square, Vector, pivots_are_positive};
+use crate::reading::Check;
 use crate::scalar::{Real, largest};
 use crate::system::{Chord, System};
 
@@ -59,6 +60,16 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> System<N> for Normalised
         let (weighed, columns) = (self.weigh(Vector(g)), jacobian.transposed());
         let along: [R; N] = array::from_fn(|j| weighed.dot(columns.row(j)));
         Mat::from_fn(Const, Const, |i, j| (jacobian[(i, j)] - g[i] * along[j]) * slowness)
+    }
+
+    #[inline(always)]
+    fn is_symbolic(&self) -> bool {
+        self.system.is_symbolic()
+    }
+
+    #[inline(always)]
+    fn confirm(&self, check: Check<R>, y: &[R; N]) -> Result<(), ErrorKind> {
+        self.system.confirm(check, y)
     }
 
     #[inline(always)]

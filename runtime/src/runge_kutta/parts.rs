@@ -5,37 +5,61 @@ use core::array;
 use nalgebra::{Complex, Const};
 
 use crate::driver::{Tolerance, Tolerances};
+use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square};
+use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 use crate::system::{Chord, System};
 
-/// A system of `M` complex numbers, as one of 2`M` real and imaginary parts.
+/// A system of `M` complex numbers, as one of 2`M` real and imaginary parts. A real system passes through.
 pub struct Parts<F, const M: usize>(pub F);
 
-impl<R: Real, F: System<M, Scalar = Complex<R>>, const M: usize, const N: usize> System<N> for Parts<F, M> {
+impl<R: Real, F: System<M, Scalar: Scalar<Real = R>>, const M: usize, const N: usize> System<N>
+    for Parts<F, M>
+{
     type Scalar = R;
     const SYMBOLIC: bool = F::SYMBOLIC;
-    const LINEAR: bool = F::LINEAR;
 
     #[inline]
     fn rhs(&self, t: R, y: &[R; N]) -> [R; N] {
-        to_reals(&self.0.rhs(t, &from_reals([Complex::default(); M], y)))
+        to_reals(&self.0.rhs(t, &from_reals([F::Scalar::NOUGHT; M], y)))
     }
 
     /// For a symbolic Jacobian only, which shows that f is analytic.
     #[inline]
     fn jacobian(&self, t: R, y: &[R; N]) -> Square<R, Const<N>> {
-        let jacobian = self.0.jacobian(t, &from_reals([Complex::default(); M], y));
+        let jacobian = self.0.jacobian(t, &from_reals([F::Scalar::NOUGHT; M], y));
+        let width = N / M;
         Mat::from_fn(Const, Const, |i, j| {
-            let Complex { re, im } = jacobian[(i / 2, j / 2)];
-            [[re, -im], [im, re]][i % 2][j % 2]
+            let Complex { re, im } = jacobian[(i / width, j / width)].parts();
+            [[re, -im], [im, re]][i % width][j % width]
         })
     }
 
     #[inline(always)]
+    fn is_symbolic(&self) -> bool {
+        self.0.is_symbolic()
+    }
+
+    #[inline(always)]
+    fn is_linear(&self) -> bool {
+        self.0.is_linear()
+    }
+
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        self.0.is_time_opaque()
+    }
+
+    #[inline(always)]
+    fn confirm(&self, check: Check<R>, y: &[R; N]) -> Result<(), ErrorKind> {
+        self.0.confirm(check, &from_reals([F::Scalar::NOUGHT; M], y))
+    }
+
+    #[inline(always)]
     fn obstacle(&self, chord: &Chord<'_, R, N>, evaluations: &mut usize) -> Option<R> {
-        let [(t0, y0), (t1, y1)] = chord.0.map(|(t, y)| (t, from_reals([Complex::default(); M], y)));
+        let [(t0, y0), (t1, y1)] = chord.0.map(|(t, y)| (t, from_reals([F::Scalar::NOUGHT; M], y)));
         self.0.obstacle(&Chord([(t0, &y0), (t1, &y1)]), evaluations)
     }
 }

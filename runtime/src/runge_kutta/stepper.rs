@@ -6,6 +6,7 @@ use crate::driver::{self, Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
+use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 use crate::system::{Chord, System, first_step, slope};
@@ -161,5 +162,15 @@ where
     #[inline]
     fn state(&self) -> Result<X, ErrorKind> {
         Ok(from_reals(self.blank.clone(), &self.y.0))
+    }
+
+    #[inline]
+    fn confirm(&self, check: Check<R>, x: &X) -> Result<(), ErrorKind> {
+        self.system.confirm(check, &to_reals(x))
+    }
+
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        self.system.is_time_opaque()
     }
 }

@@ -112,24 +112,23 @@ impl<T: Scalar, const N: usize> Chord<'_, T, N> {
         }
         false
     }
-}
 
-impl<R: Real, const N: usize> Chord<'_, R, N> {
-    /// The part of the chord before an entry's zero, if f carries the entry through at both ends but not there.
+    /// The part of the chord before a real entry's zero, if f carries the entry through at both ends but not there.
     ///
     /// So it is with a concentration under a saturating rate. This needs no sight of the formula.
     #[inline]
-    pub fn barrier(&self, system: &impl System<N, Scalar = R>, evaluations: &mut usize) -> Option<R> {
-        let [(t0, y0), (t1, y1)] = self.0;
-        (0..N).find_map(|i| {
-            let part = zero_between(y0[i], y1[i]).filter(|_| !self.is_instant())?;
-            let mut onward = |t, y: &[R; N]| {
+    pub fn barrier(&self, system: &impl System<N, Scalar = T>, evaluations: &mut usize) -> Option<T::Real> {
+        let ([(t0, y0), (t1, y1)], zero, real) = (self.0, T::Real::zero(), |entry: T| entry.parts().re);
+        (0..if T::COMPLEX { 0 } else { N }).find_map(|i| {
+            let part = zero_between(real(y0[i]), real(y1[i])).filter(|_| !self.is_instant())?;
+            let mut onward = |t, y: &[T; N]| {
                 *evaluations += 1;
-                system.rhs(t, y)[i] * y1[i].signum() * (t1 - t0).signum()
+                real(system.rhs(t, y)[i]) * real(y1[i]).signum() * (t1 - t0).signum()
             };
-            let on_zero = array::from_fn(|j| if j == i { R::zero() } else { y0[j] + (y1[j] - y0[j]) * part });
-            let barred = onward(t0 + (t1 - t0) * part, &on_zero) <= R::zero();
-            (barred && onward(t0, y0) > R::zero() && onward(t1, y1) > R::zero()).then_some(part)
+            let on_zero =
+                array::from_fn(|j| if j == i { T::zero() } else { y0[j] + (y1[j] - y0[j]).scaled(part) });
+            let barred = onward(t0 + (t1 - t0) * part, &on_zero) <= zero;
+            (barred && onward(t0, y0) > zero && onward(t1, y1) > zero).then_some(part)
         })
     }
 }

@@ -18,9 +18,12 @@ pub fn finite_jacobian<T: Scalar, S: System<N, Scalar = T>, const N: usize>(
     stats: &mut Stats,
 ) -> Result<Square<T, Const<N>>, ErrorKind> {
     stats.jacobians += 1;
-    let mut jacobian =
-        if S::SYMBOLIC { system.jacobian(t, y) } else { differences(system, t, y, &mut stats.evaluations) };
-    if jacobian.is_finite() || (S::SYMBOLIC && mend(&mut jacobian, system, t, y, stats)) {
+    let mut jacobian = if system.is_symbolic() {
+        system.jacobian(t, y)
+    } else {
+        differences(system, t, y, &mut stats.evaluations)
+    };
+    if jacobian.is_finite() || (system.is_symbolic() && mend(&mut jacobian, system, t, y, stats)) {
         Ok(jacobian)
     } else {
         Err(ErrorKind::NonFinite)
@@ -50,7 +53,7 @@ fn mend<T: Scalar, const N: usize>(
 ///
 /// ξ starts as a small part of yⱼ, whatever its unit. It grows if rounding hides its effect, and
 /// changes sign if it leaves the domain of f.
-pub(super) fn differences<T: Scalar, S: System<N, Scalar = T> + ?Sized, const N: usize>(
+pub fn differences<T: Scalar, S: System<N, Scalar = T> + ?Sized, const N: usize>(
     system: &S,
     t: T::Real,
     y: &[T; N],

@@ -8,10 +8,12 @@ use nalgebra::Const;
 
 pub use chord::Chord;
 pub(crate) use control::{error_norm, first_step};
-pub(crate) use jacobian::finite_jacobian;
+pub(crate) use jacobian::{differences, finite_jacobian};
 
 use crate::driver::Stats;
+use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
+use crate::reading::Check;
 use crate::scalar::Scalar;
 use crate::state::State;
 
@@ -19,10 +21,8 @@ use crate::state::State;
 pub trait System<const N: usize> {
     /// The type of each entry.
     type Scalar: Scalar;
-    /// Whether `jacobian` is exact, and calls no `rhs`.
+    /// Whether the macro wrote out the Jacobian.
     const SYMBOLIC: bool = false;
-    /// Whether f is known to be A(t)y + g(t), so that implicit equations have only one root.
-    const LINEAR: bool = false;
 
     /// f(t, y).
     fn rhs(&self, t: <Self::Scalar as Scalar>::Real, y: &[Self::Scalar; N]) -> [Self::Scalar; N];
@@ -36,6 +36,34 @@ pub trait System<const N: usize> {
         jacobian::differences(self, t, y, &mut 0)
     }
 
+    /// Whether `jacobian` is exact, and calls no `rhs`.
+    #[inline(always)]
+    fn is_symbolic(&self) -> bool {
+        Self::SYMBOLIC
+    }
+
+    /// Whether f is known to be A(t)y + g(t), so that implicit equations have only one root.
+    #[inline(always)]
+    fn is_linear(&self) -> bool {
+        false
+    }
+
+    /// Whether time enters f through something that the macro cannot see into.
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        false
+    }
+
+    /// Refuses a system that is not the user's function at the state `y`.
+    #[inline(always)]
+    fn confirm(
+        &self,
+        _check: Check<<Self::Scalar as Scalar>::Real>,
+        _y: &[Self::Scalar; N],
+    ) -> Result<(), ErrorKind> {
+        Ok(())
+    }
+
     /// The part of a step that lies before a narrow feature of f, if one is found on it.
     #[inline(always)]
     fn obstacle(
@@ -44,31 +72,6 @@ pub trait System<const N: usize> {
         _evaluations: &mut usize,
     ) -> Option<<Self::Scalar as Scalar>::Real> {
         None
-    }
-}
-
-impl<S: System<N>, const N: usize> System<N> for &S {
-    type Scalar = S::Scalar;
-    const SYMBOLIC: bool = S::SYMBOLIC;
-    const LINEAR: bool = S::LINEAR;
-
-    #[inline(always)]
-    fn rhs(&self, t: <S::Scalar as Scalar>::Real, y: &[S::Scalar; N]) -> [S::Scalar; N] {
-        S::rhs(self, t, y)
-    }
-
-    #[inline(always)]
-    fn jacobian(&self, t: <S::Scalar as Scalar>::Real, y: &[S::Scalar; N]) -> Square<S::Scalar, Const<N>> {
-        S::jacobian(self, t, y)
-    }
-
-    #[inline(always)]
-    fn obstacle(
-        &self,
-        chord: &Chord<'_, S::Scalar, N>,
-        evaluations: &mut usize,
-    ) -> Option<<S::Scalar as Scalar>::Real> {
-        S::obstacle(self, chord, evaluations)
     }
 }
 

@@ -53,7 +53,12 @@ impl Problem {
         let system = emitter.system(true);
         let stage = vec![format!("- Each stage: a linear system of {unknowns}×{unknowns}")];
         let summary = [stage, system.summary("y′", None)].concat();
-        Self { items: system.tokens, ty: quote!(&'solver Self), start: quote!(let problem = self;), summary }
+        Self {
+            items: system.tokens,
+            ty: quote!(rt::Checked<'solver, Self>),
+            start: quote!(let problem = rt::Checked::new(self, t0, span, x0);),
+            summary,
+        }
     }
 
     fn riccati(emitter: &mut Emitter, blocks: &Blocks, promise: Option<Mirror>) -> Self {
@@ -72,6 +77,7 @@ impl Problem {
         let Block { statements, values, cost } = emitter.block(&a.transposed().entries);
         let (real, scalar, values) = (emitter.real(), emitter.scalar(), Block::rows(&values, a.cols));
         let [r, c, side] = [rows, cols, a.rows].map(count);
+        let time = emitter.time_is_opaque();
         let items = quote! {
             type Real = #real;
             type Entry = #scalar;
@@ -82,11 +88,13 @@ impl Problem {
                 #statements
                 rt::Mat::from_rows(#values)
             }
+
+            #time
         };
         Self {
             items: emitter.implement(Some(quote!(rt::peer::Coefficients<#side>)), items),
             ty: quote!(rt::peer::Riccati<'solver, Self, #r, #c, #side>),
-            start: quote!(let (problem, x0) = rt::peer::Riccati::new(self, #symmetry, t0, x0)?; let x0 = &x0;),
+            start: quote!(let (problem, x0) = rt::peer::Riccati::new(self, #symmetry, (t0, span), x0)?; let x0 = &x0;),
             summary: vec![
                 format!("- Each stage: a {kind} of {rows}×{cols}"),
                 format!("- Coefficients: {cost}"),

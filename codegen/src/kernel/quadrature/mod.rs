@@ -68,8 +68,12 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
     let equation = emitter.implement(Some(quote!(rt::quadrature::Equation<#size>)), items);
 
     let state = emitter.type_of(signature.returned.shape);
-    let stepper = quote!(rt::quadrature::Quadrature<'solver, #scalar, Self, #state, #size, #q, #terms>);
-    let start = quote!(::core::result::Result::Ok(rt::quadrature::Quadrature::new(self, x0)));
+    let stepper =
+        quote!(rt::quadrature::Quadrature<#scalar, rt::Checked<'solver, Self>, #state, #size, #q, #terms>);
+    let start = quote!(::core::result::Result::Ok(rt::quadrature::Quadrature::new(
+        rt::Checked::new(self, t0, span, x0),
+        x0
+    )));
     let solver = emit::solver_impls(signature, &state, stepper, start, family.q == 0);
     let slopes = PRIMES[..family.derivatives()].join(", ");
     let summary = [summary(&choice, signature), system.summary(&slopes, cost)].concat();

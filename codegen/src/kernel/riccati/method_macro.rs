@@ -23,17 +23,23 @@ pub fn expand(options: TokenStream, runtime: TokenStream) -> TokenStream {
                 options.error("method", "odr6a needs derivatives, and a closure has none; use \"odr6b\"")
             );
         }
-        let controlled = method.controlled();
-        let fixed = if method.order == 2 { &method } else { &controlled };
-        let (scheme, fixed, controlled) = (scheme(&method, Double), formula(fixed), formula(&controlled));
+        let method = tokens(&method);
         Ok(quote!({
             use #runtime::__private as rt;
             #[allow(clippy::all, clippy::pedantic)]
-            let method = rt::riccati::Method { scheme: #scheme, fixed: #fixed, controlled: #controlled };
+            let method = #method;
             method
         }))
     };
     expand().unwrap_or_else(Error::into_compile_error)
+}
+
+/// The runtime's `Method`, for one that needs no derivatives of A.
+pub fn tokens(method: &Descriptor) -> TokenStream {
+    let controlled = method.controlled();
+    let fixed = if method.order == 2 { method } else { &controlled };
+    let (scheme, fixed, controlled) = (scheme(method, Double), formula(fixed), formula(&controlled));
+    quote!(rt::riccati::Method { scheme: #scheme, fixed: #fixed, controlled: #controlled })
 }
 
 fn formula(method: &Descriptor) -> TokenStream {

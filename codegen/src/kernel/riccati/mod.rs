@@ -66,6 +66,7 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
         Some(Expansion { memory, function, sparse, .. }) => (memory.clone(), Some(function), Some(sparse)),
         None => (quote!(()), None, None),
     };
+    let time = emitter.time_is_opaque();
     let items = quote! {
         #[inline(always)]
         fn traits(&self) -> rt::riccati::Traits<#real> {
@@ -77,6 +78,7 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
             #matrix
         }
 
+        #time
         #unproven
         #function
     };

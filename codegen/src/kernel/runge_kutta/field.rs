@@ -24,10 +24,12 @@ impl Field {
         let model = &emitter.model;
         let Numeric { shape, complex, .. } = model.signature.returned;
         let (entries, size) = (count(shape.len()), shape.len() * (1 + usize::from(complex)));
-        let (plain, value) = if complex {
-            (quote!(rk::Parts<&'solver Self, #entries>), quote!(rk::Parts::<_, #entries>(self)))
-        } else {
-            (quote!(&'solver Self), quote!(self))
+        let checked = (quote!(rt::Checked<'solver, Self>), quote!(rt::Checked::new(self, t0, span, x0)));
+        let (plain, value) = match checked {
+            (ty, value) if complex => {
+                (quote!(rk::Parts<#ty, #entries>), quote!(rk::Parts::<_, #entries>(#value)))
+            }
+            real => real,
         };
         let Some(Normalisation { name, q }) = choice.normalised else {
             return Ok(Self { size, ty: plain.clone(), value: quote!(rt::Outcome::Ok(#value)), plain });
@@ -64,7 +66,8 @@ impl Field {
                     h: #real,
                     x0: #state,
                 ) -> ::core::result::Result<rk::LambertMcLeod<#plain, #state, #real, #size>, rk::Error> {
-                    rk::lambert_mcleod(self, #value, h, x0)
+                    let (t0, span, x0) = (0.0, h, &x0);
+                    rk::lambert_mcleod(self, #value, h, *x0)
                 }
             }
         })

@@ -146,7 +146,7 @@ pub fn dominance(choice: &Choice<'_>, emitter: &Emitter) -> TokenStream {
             x: #state,
             delta: #real,
         ) -> ::core::result::Result<rk::Dominance<#real>, rk::Error> {
-            rk::dominance(self, t, &rt::to_entries(&x), delta, #mu)
+            rk::dominance(&rt::Checked::new(self, t, 0.0, &x), t, &rt::to_entries(&x), delta, #mu)
         }
     }
 }

@@ -7,11 +7,10 @@ use crate::error::ErrorKind;
 use crate::linalg::{Size, Square};
 use crate::riccati::defect::quadrature_defect;
 use crate::riccati::jets::{Recent, sample};
-use crate::riccati::kernel::Step;
+use crate::riccati::kernel::{Kernel, Step};
 use crate::riccati::method;
-#[cfg(feature = "alloc")]
-use crate::riccati::scheme::Form;
-use crate::riccati::scheme::{Formula, Method};
+use crate::riccati::scheme::{Form, Formula, Method};
+use crate::riccati::space::{Space, Whole};
 use crate::scalar::{Real, Scalar};
 
 /// The order of [`Method::standard`].
@@ -26,6 +25,31 @@ impl<R: Real> Method<R> {
         // A conversion from one table would put `f64` arithmetic into an `f32` program.
         let tables: [&dyn Any; 2] = [SINGLE, DOUBLE];
         tables.into_iter().find_map(<dyn Any>::downcast_ref).expect("`Real` is sealed")
+    }
+
+    /// The most matrices that an expansion needs room for.
+    #[doc(hidden)]
+    pub const fn room(&self) -> usize {
+        self.controlled.degree() + self.controlled.stencil.weights.len() + self.fixed.stencil.weights.len()
+    }
+
+    /// The expansion from the values of a kernel's A, with [`Self::room`] as `ROOM`.
+    #[doc(hidden)]
+    pub fn expansion<K: Kernel<Time = R>, const ROOM: usize>(
+        &self,
+        kernel: &K,
+        step: &mut Step<R>,
+    ) -> Result<Expansion<Whole<K::Space>>, ErrorKind> {
+        let formula = if step.controlled { &self.controlled } else { &self.fixed };
+        kernel.space().d().with_room::<_, _, ROOM>(|room| {
+            if kernel.traits().constant {
+                return Ok(
+                    formula.constant(kernel.matrix(step.t)?.scaled(step.h), &mut room[..formula.degree()])
+                );
+            }
+            let room = &mut room[..formula.degree() + formula.stencil.weights.len()];
+            formula.sampled(step, &mut Recent::<_, _, 0>::default(), |t| kernel.matrix(t), room)
+        })
     }
 }
 
@@ -48,7 +72,6 @@ impl<R: Real> Formula<R> {
     }
 
     /// The expansion for constant coefficients, from h·A.
-    #[cfg(feature = "alloc")]
     pub(crate) fn constant<T: Scalar<Real = R>, D: Size>(
         &self,
         a: Square<T, D>,
@@ -61,8 +84,7 @@ impl<R: Real> Formula<R> {
     }
 
     /// How many of the Uₖ the formula needs.
-    #[cfg(feature = "alloc")]
-    pub(crate) fn degree(&self) -> usize {
+    pub(crate) const fn degree(&self) -> usize {
         match self.form {
             Form::Series(terms) if self.words.is_empty() => 2 * terms.len() - 1,
             Form::Rational(degree) => degree,

@@ -1,0 +1,160 @@
+//! Compares the macro's model of a function with the function, at one end of a solve.
+
+use core::array;
+
+use nalgebra::Complex;
+
+use crate::driver::{Tolerance, inward};
+use crate::scalar::{Real, Scalar, larger, largest, smaller};
+
+/// An end of a solve, at which the model is compared with the function.
+#[derive(Clone, Copy)]
+pub struct Check<R> {
+    /// This end and the other, each moved inward by rounding: the function may jump there, or be undefined.
+    pub(super) times: [R; 2],
+    pub(super) is_start: bool,
+    /// That of a solve under error control, at its end.
+    pub(super) tolerance: Option<Tolerance<R>>,
+}
+
+/// What follows from a mismatch, and so how sure of it one must be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Penalty {
+    /// The function is called in place of the model.
+    Speed,
+    Error,
+}
+
+impl<R: Real> Check<R> {
+    /// The start of a solve from `t0` to `t0 + span`.
+    #[inline]
+    pub fn start(t0: R, span: R) -> Self {
+        Self { is_start: true, ..Self::end(t0 + span, t0, None) }
+    }
+
+    /// The end of a solve from `t0` to `t1`.
+    #[inline]
+    pub(crate) fn end(t0: R, t1: R, tolerance: Option<Tolerance<R>>) -> Self {
+        Self { times: [inward(t1, t0), inward(t0, t1)], is_start: false, tolerance }
+    }
+
+    pub(super) fn length(&self) -> R {
+        (self.times[1] - self.times[0]).abs()
+    }
+}
+
+/// A model and a function of `N` entries. `fit` moves a state onto the set that the model is meant for.
+pub(super) struct Comparison<R, M, F, P> {
+    pub check: Check<R>,
+    pub penalty: Penalty,
+    pub model: M,
+    pub function: F,
+    pub fit: P,
+}
+
+impl<R: Real, M, F, P> Comparison<R, M, F, P> {
+    /// Whether they agree at `x`. The start also tries a general state, at the time of the end.
+    #[inline]
+    pub fn holds<T: Scalar<Real = R>, const N: usize>(&self, x: &[T; N]) -> bool
+    where
+        M: Fn(R, &[T; N]) -> [T; N],
+        F: Fn(R, &[T; N]) -> [T; N],
+        P: Fn(&mut [T; N]),
+    {
+        let ([here, there], mut x) = (self.check.times, *x);
+        (self.fit)(&mut x);
+        self.holds_at(here, &x, false)
+            && (!self.check.is_start || self.holds_at(there, &self.near(&x, 0), true))
+    }
+
+    #[inline(never)]
+    fn holds_at<T: Scalar<Real = R>, const N: usize>(&self, t: R, x: &[T; N], invented: bool) -> bool
+    where
+        M: Fn(R, &[T; N]) -> [T; N],
+        F: Fn(R, &[T; N]) -> [T; N],
+        P: Fn(&mut [T; N]),
+    {
+        let Some(computed) = surviving(invented, || (self.function)(t, x)) else { return true };
+        let (read, slack) = ((self.model)(t, x), self.slack());
+        let close = |i: usize| (read[i] - computed[i]).size() <= slack * computed[i].size();
+        (0..N).fold(true, |all, i| all & close(i)) || self.is_rounding(t, x, &read, &computed)
+    }
+
+    /// Whether rounding explains the difference, in terms that cancel or in a function that magnifies it.
+    #[cold]
+    fn is_rounding<T: Scalar<Real = R>, const N: usize>(
+        &self,
+        t: R,
+        x: &[T; N],
+        read: &[T; N],
+        computed: &[T; N],
+    ) -> bool
+    where
+        M: Fn(R, &[T; N]) -> [T; N],
+        P: Fn(&mut [T; N]),
+    {
+        let ([here, there], slack) = (self.check.times, self.slack());
+        let other = if t == here { there } else { here };
+        let mut allowed = read.map(|entry| slack * entry.size());
+        let mut widen = |t, x: &[T; N], share: R| {
+            for ((allowed, moved), &read) in allowed.iter_mut().zip((self.model)(t, x)).zip(read) {
+                let change = (moved - read).size();
+                *allowed = if change.is_finite() { larger(*allowed, share * change) } else { *allowed };
+            }
+        };
+        // Terms that cancel here do not at other states or times, and there show their size.
+        widen(t, &self.near(x, 1), slack);
+        widen(t + (other - t) * R::of(0.1), &self.near(x, 2), slack);
+        let nudge = R::of(16.0) * R::epsilon();
+        widen(t + smaller(nudge * t.abs(), self.check.length()).copysign(other - t), x, R::of(8.0));
+        widen(t, &x.map(|entry| entry.scaled(R::one() - nudge)), R::of(8.0));
+
+        // An entry may also be nothing but the rounding of the others, or too small to move the state.
+        let floor = larger(R::of(64.0) * R::epsilon() / slack * largest(&allowed), R::min_positive_value());
+        (0..N).all(|i| {
+            let gap = (read[i] - computed[i]).size();
+            if !gap.is_finite() {
+                return self.penalty == Penalty::Error || !computed[i].size().is_finite();
+            }
+            gap <= allowed[i] || gap <= floor || gap * self.check.length() <= nudge * x[i].size()
+        })
+    }
+
+    /// The relative difference that is still taken for rounding.
+    #[inline(always)]
+    fn slack(&self) -> R {
+        match self.penalty {
+            Penalty::Speed => larger(R::of(512.0) * R::epsilon(), R::of(1e-12)),
+            Penalty::Error => larger(R::of(4096.0) * R::epsilon(), R::of(1e-9)),
+        }
+    }
+
+    /// A state with no special relation among its entries. It keeps their signs and their scale, and
+    /// so lies in most domains that `x` does.
+    #[inline]
+    fn near<T: Scalar<Real = R>, const N: usize>(&self, x: &[T; N], variant: usize) -> [T; N]
+    where
+        P: Fn(&mut [T; N]),
+    {
+        let size = largest(x);
+        let unit = T::lift(if size.is_zero() { R::of(0.5) } else { smaller(size, R::one()) * R::of(0.5) });
+        let mut near = array::from_fn(|i| {
+            let share = R::count((i * i * 7 + i * 30 + variant * 23) % 61 + 20) * R::of(0.0047);
+            let factor = T::from_parts(Complex::new(R::one() - share, share * R::of(0.5)));
+            factor * if x[i].is_zero() { unit } else { x[i] }
+        });
+        (self.fit)(&mut near);
+        near
+    }
+}
+
+/// The result of `call`, unless it panics at an `invented` point, which the user never asked for.
+#[inline(always)]
+fn surviving<Out>(invented: bool, call: impl FnOnce() -> Out) -> Option<Out> {
+    #[cfg(feature = "std")]
+    if invented {
+        return std::panic::catch_unwind(core::panic::AssertUnwindSafe(call)).ok();
+    }
+    let _ = invented;
+    Some(call())
+}

@@ -1,0 +1,142 @@
+//! A general system that falls back on the user's function where the macro has misread it.
+
+use nalgebra::Const;
+
+use super::check::{Check, Comparison, Penalty};
+use crate::error::ErrorKind;
+use crate::linalg::Square;
+use crate::scalar::Scalar;
+use crate::state::State;
+use crate::system::{Chord, System, differences, to_entries};
+
+type Time<S, const N: usize> = <<S as System<N>>::Scalar as Scalar>::Real;
+
+/// A system that the macro has read from a function.
+pub trait Read<const N: usize>: System<N> {
+    /// Whether solves compare it with the function.
+    const COMPARED: bool = false;
+
+    /// Whether rustc gives each value the type that the macro took it to have. It is a constant once inlined.
+    #[inline(always)]
+    fn types_agree(&self) -> bool {
+        true
+    }
+
+    /// The function, as rustc reads it.
+    #[inline(always)]
+    fn function(&self, t: Time<Self, N>, y: &[Self::Scalar; N]) -> [Self::Scalar; N] {
+        self.rhs(t, y)
+    }
+}
+
+/// The system as it was read if the function bears that out, and else the function itself.
+pub struct Checked<'a, S> {
+    pub(crate) read: &'a S,
+    values_agree: bool,
+}
+
+impl<'a, S> Checked<'a, S> {
+    /// For a solve from `x0` at `t0` to `t0 + span`.
+    #[inline]
+    pub fn new<const N: usize>(
+        read: &'a S,
+        t0: Time<S, N>,
+        span: Time<S, N>,
+        x0: &impl State<Scalar = S::Scalar>,
+    ) -> Self
+    where
+        S: Read<N>,
+    {
+        let trusting = Self { read, values_agree: true };
+        Self { read, values_agree: trusting.agrees(Check::start(t0, span), &to_entries(x0), Penalty::Speed) }
+    }
+
+    /// The same for a method that needs the model, and so cannot fall back.
+    #[inline]
+    pub fn strict<const N: usize>(
+        read: &'a S,
+        t0: Time<S, N>,
+        span: Time<S, N>,
+        x0: &impl State<Scalar = S::Scalar>,
+    ) -> Result<Self, ErrorKind>
+    where
+        S: Read<N>,
+    {
+        let trusting = Self { read, values_agree: true };
+        trusting.confirm(Check::start(t0, span), &to_entries(x0)).map(|()| trusting)
+    }
+
+    #[inline(always)]
+    pub(crate) fn trusts<const N: usize>(&self) -> bool
+    where
+        S: Read<N>,
+    {
+        self.read.types_agree() && (!S::COMPARED || self.values_agree)
+    }
+
+    #[inline(always)]
+    fn agrees<const N: usize>(&self, check: Check<Time<S, N>>, y: &[S::Scalar; N], penalty: Penalty) -> bool
+    where
+        S: Read<N>,
+    {
+        let (model, function) = (|t, y: &_| self.read.rhs(t, y), |t, y: &_| self.function(t, *y));
+        !(S::COMPARED && self.trusts())
+            || Comparison { check, penalty, model, function, fit: |_: &mut _| () }.holds(y)
+    }
+
+    /// It takes the state by value, so that a step's own copy can stay in registers.
+    #[cold]
+    #[inline(never)]
+    fn function<const N: usize>(&self, t: Time<S, N>, y: [S::Scalar; N]) -> [S::Scalar; N]
+    where
+        S: Read<N>,
+    {
+        self.read.function(t, &y)
+    }
+}
+
+impl<S: Read<N>, const N: usize> System<N> for Checked<'_, S> {
+    type Scalar = S::Scalar;
+    const SYMBOLIC: bool = S::SYMBOLIC;
+
+    #[inline(always)]
+    fn rhs(&self, t: Time<S, N>, y: &[S::Scalar; N]) -> [S::Scalar; N] {
+        if self.trusts() {
+            self.read.rhs(t, y)
+        } else if self.read.types_agree() {
+            self.function(t, *y)
+        } else {
+            self.read.function(t, y)
+        }
+    }
+
+    #[inline(always)]
+    fn jacobian(&self, t: Time<S, N>, y: &[S::Scalar; N]) -> Square<S::Scalar, Const<N>> {
+        if self.trusts() { self.read.jacobian(t, y) } else { differences(self, t, y, &mut 0) }
+    }
+
+    #[inline(always)]
+    fn is_symbolic(&self) -> bool {
+        S::SYMBOLIC && self.trusts()
+    }
+
+    #[inline(always)]
+    fn is_linear(&self) -> bool {
+        self.read.is_linear() && self.trusts()
+    }
+
+    #[inline(always)]
+    fn is_time_opaque(&self) -> bool {
+        self.read.is_time_opaque() || !self.trusts()
+    }
+
+    #[inline(always)]
+    fn obstacle(&self, chord: &Chord<'_, S::Scalar, N>, evaluations: &mut usize) -> Option<Time<S, N>> {
+        if self.trusts() { self.read.obstacle(chord, evaluations) } else { chord.barrier(self, evaluations) }
+    }
+
+    #[inline]
+    fn confirm(&self, check: Check<Time<S, N>>, y: &[S::Scalar; N]) -> Result<(), ErrorKind> {
+        if self.agrees(check, y, Penalty::Error) { Ok(()) } else { Err(ErrorKind::Misread) }
+    }
+}
