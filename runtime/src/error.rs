@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::scalar::Real;
+use crate::scalar::{Instant, Real};
 
 /// A failed solve: what failed, and at which time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,13 +10,7 @@ use crate::scalar::Real;
 pub struct Error {
     kind: ErrorKind,
     time: Instant,
-}
-
-/// A time in the solver's own precision, so that `f32` code never converts to `f64`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Instant {
-    Single(f32),
-    Double(f64),
+    advice: Option<&'static str>,
 }
 
 /// The cause of an [`Error`].
@@ -59,11 +53,15 @@ pub enum ErrorKind {
 
 impl ErrorKind {
     pub(crate) fn at<R: Real>(self, time: R) -> Error {
-        Error { kind: self, time: time.instant() }
+        Error { kind: self, time: time.instant(), advice: None }
     }
 }
 
 impl Error {
+    pub(crate) fn advising(self, advice: Option<&'static str>) -> Self {
+        Self { advice, ..self }
+    }
+
     /// What failed.
     pub fn kind(&self) -> ErrorKind {
         self.kind
@@ -114,7 +112,8 @@ impl fmt::Display for Error {
         match self.time {
             Instant::Single(time) => write!(f, "{} at t = {time}", self.kind),
             Instant::Double(time) => write!(f, "{} at t = {time}", self.kind),
-        }
+        }?;
+        self.advice.map_or(Ok(()), |advice| write!(f, "; {advice}"))
     }
 }
 

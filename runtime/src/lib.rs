@@ -79,7 +79,7 @@ pub mod prelude {
 pub mod __private {
     pub use nalgebra::{Complex, Const, SMatrix};
 
-    pub use crate::driver::{OneStep, Solver, Stepper, Tolerances, Trial, Unwritten};
+    pub use crate::driver::{OneStep, Solver};
     pub use crate::error::ErrorKind;
     pub use crate::float::{Float, complex as complex32};
     pub use crate::leaf::Leaf;
@@ -89,7 +89,7 @@ pub mod __private {
     pub use crate::reading::*;
     pub use crate::riccati::generated as riccati;
     pub use crate::runge_kutta::generated as runge_kutta;
-    pub use crate::system::{Chord, System, from_entries, to_entries};
+    pub use crate::system::{Chord, Polynomial, System, Unwritten, from_entries, to_entries};
 
     /// The result of a part of a step. The driver adds the time to its error.
     pub type Outcome<T> = Result<T, crate::ErrorKind>;

@@ -6,8 +6,6 @@ use core::ops::Neg;
 use nalgebra::Complex;
 use num_traits::{Float, NumAssign};
 
-use crate::error::Instant;
-
 mod sealed {
     pub trait Sealed {}
 }
@@ -64,6 +62,13 @@ pub trait Real: Scalar<Real = Self> + Float {
     /// cos + i·sin of an angle, in its own precision.
     #[doc(hidden)]
     fn turn(self) -> Complex<Self>;
+}
+
+/// A time in the solver's own precision, so that `f32` code never converts to `f64`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Instant {
+    Single(f32),
+    Double(f64),
 }
 
 macro_rules! real {

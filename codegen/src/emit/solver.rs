@@ -79,6 +79,7 @@ pub fn solver_impls(
     let items = quote! {
         type Real = #real;
         type State = #state;
+        type Interpolant = rt::Polynomial<#state>;
         type Stepper<'solver> = #stepper #bound;
 
         #[inline]

@@ -5,6 +5,8 @@ use core::fmt;
 use crate::ErrorKind;
 
 /// A failed solve: what failed, in which step and at which time, and the residual that was left.
+///
+/// It converts to and from [`anadromic::Error`](crate::Error), which keeps the kind and the time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Error {
     fault: Fault,
@@ -48,13 +50,25 @@ impl From<ErrorKind> for Fault {
     }
 }
 
+impl From<crate::Error> for Error {
+    fn from(error: crate::Error) -> Self {
+        Fault::from(error.kind()).at(0, error.time())
+    }
+}
+
+impl From<Error> for crate::Error {
+    fn from(error: Error) -> Self {
+        error.kind().at(error.time)
+    }
+}
+
 impl Error {
     /// What failed.
     pub fn kind(&self) -> ErrorKind {
         self.fault.kind
     }
 
-    /// The step that failed, counted from 1, or 0 if the input was refused.
+    /// The step that failed, counted from 1, or 0 if the input was refused or another solver failed.
     pub fn step(&self) -> usize {
         self.step
     }

@@ -7,6 +7,7 @@ use super::form::{Form, Frozen, Mix};
 
 /// The solution and the coefficients at one time.
 pub struct Point<F: Form> {
+    /// Counted from the current point of the solve, so that short steps keep their digits.
     pub t: f64,
     pub x: Rc<F::Value>,
     pub at: Frozen<F>,

@@ -18,7 +18,6 @@
 //! ```
 
 mod check;
-mod control;
 mod dense;
 mod equation;
 mod error;
@@ -27,13 +26,15 @@ mod form;
 mod history;
 #[cfg(feature = "large")]
 mod lowrank;
-mod march;
 mod method;
 mod plan;
 mod probes;
 mod projection;
+mod run;
 mod scheme;
+mod solve;
 mod stage;
+mod stepper;
 mod sum;
 
 pub use equation::Equation;

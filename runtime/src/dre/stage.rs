@@ -9,7 +9,7 @@ use super::error::Fault;
 use super::form::{Accuracy, Form, Frozen, Mix, Operator, System};
 use super::history::Point;
 use super::sum::Sum;
-use crate::driver::inward;
+use crate::driver::{Interval, inward};
 use crate::{ErrorKind, Stats};
 
 /// Far from its goal Newton's method only halves the error in each iteration.
@@ -24,21 +24,20 @@ pub struct Stages<'a, F: Form> {
     /// The relative error that a substep towards a starting value may make.
     pub starting_share: f64,
     latest: Option<Rc<System<F>>>,
-    /// Coefficients are read between these times.
-    window: (f64, f64),
+    /// The step that is being computed.
+    pub times: Interval<f64>,
     stats: Stats,
 }
 
 impl<'a, F: Form> Stages<'a, F> {
     pub fn new(form: F, equation: &'a Equation<'a, F::Matrix>) -> Self {
-        let window = (f64::NEG_INFINITY, f64::INFINITY);
         Self {
             form,
             equation,
             share: F::FINEST,
             starting_share: 1e-4,
             latest: None,
-            window,
+            times: Interval::new(0.0, 0.0),
             stats: Stats::default(),
         }
     }
@@ -47,15 +46,11 @@ impl<'a, F: Form> Stages<'a, F> {
         Stats { factorisations: self.form.factorisations(), ..self.stats }
     }
 
-    /// Keeps [`inside`](Self::inside) just within a step, where the coefficients may jump at either end.
-    pub fn confine(&mut self, t: f64, h: f64) {
-        let (early, late) = (t.min(t + h), t.max(t + h));
-        self.window = (inward(early, late), inward(late, early));
-    }
-
-    /// The coefficients at a time of the current step.
-    pub fn inside(&mut self, t: f64) -> Result<Frozen<F>, Fault> {
-        self.at(t.max(self.window.0).min(self.window.1))
+    /// The coefficients at this time since the start of the step. They may jump at either end of it.
+    pub fn inside(&mut self, elapsed: f64) -> Result<Frozen<F>, Fault> {
+        let (start, end) = (self.times.time(0.0), self.times.time(1.0));
+        let (early, late) = (start.min(end), start.max(end));
+        self.at(self.times.with_length(elapsed).time(1.0).max(inward(early, late)).min(inward(late, early)))
     }
 
     /// The coefficients at t. Equal matrices are shared, so that their terms merge.

@@ -1,93 +1,114 @@
-//! The adaptive driver.
+//! The driver that chooses steps to meet a tolerance.
 
-use num_traits::{Float, One, Zero};
+use num_traits::Float;
 
 use super::controller::Controller;
-use super::fixed::start;
-use super::{Options, Solution, Solver, Stats, Stepper, Trial};
+use super::time::{Time, inward_for};
+use super::{DenseOutput, Interval, Options, Output, Stats, Stepper, Trial};
 use crate::error::{Error, ErrorKind};
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar, larger, smaller};
 use crate::state::State;
 
 /// A solve under error control, between two accepted steps.
-pub(crate) struct March<'a, S: Solver + ?Sized + 'a> {
-    pub stepper: S::Stepper<'a>,
-    t0: S::Real,
-    pub t: S::Real,
+pub struct Driver<'a, P: Stepper> {
+    pub stepper: P,
+    pub now: Clock<P::Real>,
     pub stats: Stats,
-    options: Options<'a, S::Real>,
-    controller: Controller<S::Real>,
+    pub options: Options<'a, P::Real>,
+    controller: Controller<P::Real>,
     /// The length of step to try next.
-    proposal: Option<S::Real>,
-    on_stop: bool,
-    /// Whether every step had no error at all, so that a tighter tolerance would change nothing.
-    exact: bool,
+    proposal: Option<P::Real>,
 }
 
-impl<'a, S: Solver + ?Sized> March<'a, S> {
-    pub fn new(
-        solver: &'a S,
-        t0: S::Real,
-        t1: S::Real,
-        x0: &S::State,
-        options: Options<'a, S::Real>,
-    ) -> Result<Self, Error> {
-        options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
-        Ok(Self {
-            stepper: start(solver, t0, t1, x0)?,
-            t0,
-            t: t0,
+/// How far a solve has come.
+#[derive(Clone, Copy)]
+pub struct Clock<R> {
+    pub(super) time: Time<R>,
+    /// The latest stop, or the start of the solve.
+    origin: R,
+    origin_is_stop: bool,
+}
+
+impl<R: Real> Clock<R> {
+    /// The shortest step that makes a difference, with time counted from the origin or from zero.
+    #[inline(always)]
+    fn resolution(&self) -> R {
+        R::of(2.0) * R::epsilon() * smaller(self.time.t.abs(), Time::at(self.origin).until(self.time).abs())
+    }
+
+    /// A step of `h` on the way to a `stop`, or else to `end`.
+    #[inline(always)]
+    fn step(&self, h: R, stop: Option<R>, end: R) -> Interval<R> {
+        let (from, to) = (self.origin, stop.unwrap_or(end));
+        let first = if self.origin_is_stop { inward_for(h, from, to) } else { from };
+        let last = if stop.is_some() { inward_for(h, to, from) } else { to };
+        Interval::within(self.time, h, (first, last), self.resolution())
+    }
+}
+
+impl<'a, P: Stepper> Driver<'a, P> {
+    /// The options must have been checked.
+    #[inline(always)]
+    pub fn new(stepper: P, t0: P::Real, options: Options<'a, P::Real>) -> Self {
+        Self {
+            stepper,
+            now: Clock { time: Time::at(t0), origin: t0, origin_is_stop: options.is_stop(t0) },
             stats: Stats::default(),
             options,
             controller: Controller::new(),
             proposal: options.first_step,
-            on_stop: options.is_stop(t0),
-            exact: true,
-        })
+        }
     }
 
-    /// The state at the current time.
-    pub fn state(&self) -> Result<S::State, Error> {
-        self.stepper.state().map_err(|kind| kind.at(self.t))
+    /// The current time, rounded.
+    pub fn t(&self) -> P::Real {
+        self.now.time.t
     }
 
-    /// The same at the end of a solve, where the reading of the function is confirmed.
-    pub fn last_state(&self) -> Result<S::State, Error> {
-        let (x, check) =
-            (self.state()?, Check::end(self.t0, self.t, Some(self.options.tolerances.strictest())));
-        self.stepper.confirm(check, &x).map(|()| x).map_err(|kind| kind.at(self.t))
+    /// Whether the current time is exactly `t`.
+    pub fn is_at(&self, t: P::Real) -> bool {
+        self.now.time == Time::at(t)
+    }
+
+    /// An error at the time `t`, with the stepper's advice.
+    pub fn error(&self, kind: ErrorKind, t: P::Real) -> Error {
+        kind.at(t).advising(self.stepper.advice(kind))
     }
 
     /// Steps until the time is exactly `end`.
-    pub fn reach(&mut self, end: S::Real) -> Result<(), Error> {
-        while self.t != end {
+    pub fn reach(&mut self, end: P::Real) -> Result<(), Error> {
+        while !self.is_at(end) {
             self.step_toward(end)?;
         }
         Ok(())
     }
 
     /// Takes one accepted step, which goes no further than `end`.
-    pub fn step_toward(&mut self, end: S::Real) -> Result<(), Error> {
-        let stop = self.options.next_stop(self.t, end);
-        self.try_steps(stop, end).map_err(|kind| kind.at(self.t))?;
-        self.on_stop = stop == Some(self.t);
-        if self.on_stop {
+    pub fn step_toward(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
+        let mut t = self.t();
+        self.try_steps(end, &mut t).map_err(|kind| self.error(kind, t))
+    }
+
+    /// After an `Err`, `t` is the time of the failure.
+    #[inline(always)]
+    fn try_steps(&mut self, end: P::Real, t: &mut P::Real) -> Result<Interval<P::Real>, ErrorKind> {
+        let Options { tolerances, min_step, max_step, step_budget, .. } = self.options;
+        // Until now the stepper had to keep what it knows of the step that ended on the stop.
+        if self.now.origin_is_stop && self.is_at(self.now.origin) {
             self.stepper.restart();
             self.controller = Controller::new();
         }
-        self.check_precision().map_err(|kind| kind.at(self.t))
-    }
-
-    fn try_steps(&mut self, stop: Option<S::Real>, end: S::Real) -> Result<(), ErrorKind> {
-        let target = stop.unwrap_or(end);
-        let Options { tolerances, min_step, max_step, step_budget, .. } = self.options;
+        let stop = self.options.next_stop(self.now.origin, end);
+        let target = Time::at(stop.unwrap_or(end));
         let mut proposal = match self.proposal {
             Some(proposal) => proposal,
-            None => self.stepper.first_step(self.t, end - self.t, &tolerances, &mut self.stats)?,
+            None => {
+                let whole = self.now.step(self.now.time.until(Time::at(end)), None, end);
+                self.stepper.first_step(whole, &tolerances, &mut self.stats)?
+            }
         };
-        let resolution = S::Real::of(2.0) * S::Real::epsilon() * self.t.abs();
-        let shortest = larger(min_step, larger(resolution, S::Real::min_positive_value()));
+        let shortest = larger(min_step, larger(self.now.resolution(), P::Real::min_positive_value()));
         if max_step < shortest {
             return Err(ErrorKind::StepTooSmall);
         }
@@ -97,24 +118,23 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
             }
             proposal = smaller(larger(shortest, proposal), max_step);
             let next = self.next_time(target, proposal);
-            let from = if self.on_stop { inward(self.t, next) } else { self.t };
-            let to = if stop == Some(next) { inward(next, self.t) } else { next };
-            let trial = self.stepper.attempt(from, to - from, &tolerances, &mut self.stats)?;
-            let (length, power) = ((next - self.t).abs(), self.stepper.error_power());
+            let step = self.now.step(self.now.time.until(next), stop, end);
+            let trial = self.stepper.attempt(step, &tolerances, &mut self.stats)?;
+            let (length, power) = (step.h.abs(), self.stepper.error_power());
             let (ratio, cause) = match trial {
                 Trial::Accepted { error } => {
-                    let ratio = self.controller.accept(length, error, power);
+                    let mut ratio = self.controller.accept(length, error, power);
                     // A step cut short to land on its target says nothing against the longer one.
-                    let cut_short = next == target && length < proposal / S::Real::of(2.0);
-                    let wanted = if cut_short { larger(ratio, proposal / length) } else { ratio };
-                    if cut_short {
-                        self.controller = Controller::new();
+                    if next == target && length < proposal / P::Real::of(2.0) {
+                        (ratio, self.controller) = (larger(ratio, proposal / length), Controller::new());
                     }
-                    self.proposal = Some(length * self.stepper.step_ratio(wanted));
+                    self.proposal = Some(length * self.stepper.step_ratio(ratio));
                     self.stats.steps += 1;
-                    self.exact &= error.is_zero();
-                    self.t = next;
-                    return Ok(());
+                    self.now.time = next;
+                    if next == target && stop.is_some() {
+                        (self.now.origin, self.now.origin_is_stop) = (next.t, true);
+                    }
+                    return Ok(step);
                 }
                 Trial::Rejected { error } => {
                     let cause = if error.is_nan() { ErrorKind::NonFinite } else { ErrorKind::StepTooSmall };
@@ -123,6 +143,10 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
                 Trial::Failed { cause, shrink } => {
                     self.controller.fail();
                     (shrink, cause)
+                }
+                Trial::Ends { cause, after } => {
+                    *t = step.with_length(after).time(num_traits::one());
+                    return Err(cause);
                 }
             };
             self.stats.rejected += 1;
@@ -134,65 +158,46 @@ impl<'a, S: Solver + ?Sized> March<'a, S> {
     }
 
     /// The end of a step of about `length`, chosen to leave no sliver before `target`.
-    fn next_time(&self, target: S::Real, length: S::Real) -> S::Real {
-        let remaining = target - self.t;
+    fn next_time(&self, target: Time<P::Real>, length: P::Real) -> Time<P::Real> {
+        let (now, remaining) = (self.now.time, self.now.time.until(target));
         // The slack keeps rounding from adding a step when `max_step` divides the interval.
-        let longest = self.options.max_step * S::Real::of(1.0 + 1e-6);
-        if remaining.abs() <= smaller(length * S::Real::of(1.05), longest) {
-            target
-        } else if remaining.abs() < length + length {
-            self.t + remaining / S::Real::of(2.0)
-        } else {
-            self.t + length.copysign(remaining)
+        let longest = self.options.max_step * P::Real::of(1.0 + 1e-6);
+        if remaining.abs() <= smaller(length * P::Real::of(1.05), longest) {
+            return target;
         }
-    }
-
-    /// Refuses a tolerance that is below the rounding error of the state itself.
-    fn check_precision(&self) -> Result<(), ErrorKind> {
-        let (tolerances, epsilon) = (&self.options.tolerances, S::Real::epsilon());
-        if tolerances.strictest().rtol() >= epsilon {
-            return Ok(());
-        }
-        let Ok(x) = self.stepper.state() else { return Ok(()) };
-        let mut sizes = x.entries().iter().map(|entry| entry.size()).enumerate();
-        let unreachable = sizes.any(|(i, size)| tolerances.entry(i).allowed(size) < epsilon * size);
-        if unreachable { Err(ErrorKind::ToleranceTooSmall) } else { Ok(()) }
+        now.after(smaller(length, remaining.abs() / P::Real::of(2.0)).copysign(remaining))
     }
 }
 
-/// A stop, moved by rounding toward the `other` end of a step. A method with a node there then
-/// sees the equation from the step's own side of the jump.
-pub(crate) fn inward<R: Real>(stop: R, other: R) -> R {
-    let h = other - stop;
-    let shift = R::of(2.0) * R::epsilon() * (stop.abs() + h.abs());
-    stop + smaller(shift, h.abs() / R::of(4.0)).copysign(h)
-}
+impl<P: DenseOutput> Driver<'_, P> {
+    /// The same as `step_toward`, but it refuses a tolerance below the rounding error of the state itself.
+    pub fn checked_step(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
+        let step = self.step_toward(end)?;
+        let (tolerances, epsilon) = (&self.options.tolerances, P::Real::epsilon());
+        if tolerances.strictest().rtol() < epsilon
+            && let Ok(x) = self.stepper.state()
+            && let mut sizes = x.entries().iter().map(|entry| entry.size()).enumerate()
+            && sizes.any(|(i, size)| tolerances.entry(i).allowed(size) < epsilon * size)
+        {
+            return Err(self.error(ErrorKind::ToleranceTooSmall, self.t()));
+        }
+        Ok(step)
+    }
 
-/// Solves to `t1`, and again with a tighter tolerance if the end point magnifies errors.
-pub(super) fn solve<S: Solver + ?Sized>(
-    solver: &S,
-    t0: S::Real,
-    t1: S::Real,
-    x0: S::State,
-    options: Options<'_, S::Real>,
-) -> Result<Solution<S::State>, Error> {
-    let mut options = options;
-    let mut stats = Stats::default();
-    loop {
-        let mut march = March::new(solver, t0, t1, &x0, options)?;
-        if (t1 - t0).is_zero() {
-            return Ok(Solution { x: x0, stats });
-        }
-        march.stats = stats;
-        march.reach(t1)?;
-        stats = march.stats;
-        let x = march.last_state()?;
-        // Each round divides the factor by at least 8, so that this ends.
-        let amplification = if march.exact { S::Real::one() } else { march.stepper.amplification() };
-        let factor = options.tolerances.factor();
-        if !(amplification * factor > S::Real::of(8.0) && factor > S::Real::epsilon()) {
-            return Ok(Solution { x, stats });
-        }
-        options.tolerances.set_factor(S::Real::one() / amplification);
+    /// The state at the current time.
+    pub fn output(&self) -> Result<Output<P::State, P::Real>, Error> {
+        self.stepper.output(&self.options.tolerances).map_err(|kind| self.error(kind, self.t()))
+    }
+
+    /// The solution over the last `step`.
+    pub fn interpolant(&mut self, step: Interval<P::Real>) -> Result<P::Interpolant, Error> {
+        let interpolant = self.stepper.interpolant(step, &self.options.tolerances, &mut self.stats);
+        interpolant.map_err(|kind| self.error(kind, step.t))
+    }
+
+    /// Confirms the reading of the function at `x`, which ends a solve from `t0` to `t1`.
+    pub fn confirm(&self, (t0, t1): (P::Real, P::Real), x: &P::State) -> Result<(), Error> {
+        let check = Check::end(t0, t1, Some(self.options.tolerances.strictest()));
+        self.stepper.confirm(check, x).map_err(|kind| kind.at(t1))
     }
 }

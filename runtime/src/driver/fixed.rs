@@ -1,46 +1,55 @@
 //! The driver for steps that the user chooses.
 
-use num_traits::{Float, Zero};
+use num_traits::Zero;
 
 use super::options::is_monotone;
-use super::{Solver, Stats, Stepper};
+use super::stepper::Factory;
+use super::time::Time;
+use super::{DenseOutput, Interval, Stats, Stepper};
 use crate::error::{Error, ErrorKind};
 use crate::reading::Check;
-use crate::scalar::{Real, all_finite};
-use crate::state::State;
+use crate::scalar::Real;
 
-/// Checks the inputs that every solve has, and sets a stepper on them.
-pub(super) fn start<'a, S: Solver + ?Sized>(
-    solver: &'a S,
-    t0: S::Real,
-    t1: S::Real,
-    x0: &S::State,
-) -> Result<S::Stepper<'a>, Error> {
-    if !((t1 - t0).is_finite() && all_finite(x0.entries())) {
-        return Err(ErrorKind::NonFiniteInput.at(t0));
-    }
-    solver.stepper(t0, t1 - t0, x0).map_err(|kind| kind.at(t0))
+/// `count` steps of length `h`, which together lead from `t0` to `t1`.
+#[inline(always)]
+pub fn equal<R: Real>((t0, t1): (R, R), count: usize, h: R) -> impl Iterator<Item = Interval<R>> {
+    (0..count).map(move |k| Interval::within(Time::at(t0 + h * R::count(k)), h, (t0, t1), R::zero()))
 }
 
-/// Takes `steps` steps of length `h`, which together lead from `t0` to `t1`.
-pub(super) fn equal_steps<S: Solver + ?Sized>(
+/// Takes the steps, and shows `after_step` the stepper after each.
+#[inline(always)]
+pub fn drive<P: Stepper>(
+    stepper: &mut P,
+    steps: impl Iterator<Item = Interval<P::Real>>,
+    mut after_step: impl FnMut(&P),
+) -> Result<(), Error> {
+    let mut stats = Stats::default();
+    for step in steps {
+        stepper.advance(step, &mut stats).map_err(|kind| kind.at(step.t).advising(stepper.advice(kind)))?;
+        after_step(stepper);
+    }
+    Ok(())
+}
+
+/// The state after [`equal`] steps.
+pub(super) fn integrate<S: Factory + ?Sized>(
     solver: &S,
     (t0, t1): (S::Real, S::Real),
-    (steps, h): (usize, S::Real),
+    (count, h): (usize, S::Real),
     x0: S::State,
 ) -> Result<S::State, Error> {
-    let stepper = start(solver, t0, t1, &x0)?;
-    if steps == 0 {
+    let mut stepper = solver.make(t0, t1, &x0)?;
+    if count == 0 {
         return Err(ErrorKind::ZeroSteps.at(t0));
     } else if h.is_zero() {
         return Ok(x0);
     }
-    let steps = (0..steps).map(|k| (t0 + h * S::Real::count(k), h));
-    run(stepper, steps, (t0, t1), |_| ())
+    drive(&mut stepper, equal((t0, t1), count, h), |_| ())?;
+    last_state(&stepper, t0, t1)
 }
 
-/// Steps from each time of `mesh` to the next.
-pub(super) fn mesh_steps<S: Solver + ?Sized>(
+/// The state after a step from each time of `mesh` to the next.
+pub(super) fn integrate_on<S: Factory + ?Sized>(
     solver: &S,
     mesh: &[S::Real],
     x0: S::State,
@@ -49,32 +58,25 @@ pub(super) fn mesh_steps<S: Solver + ?Sized>(
     let &[t0, .., t1] = mesh else {
         return Err(ErrorKind::ZeroSteps.at(mesh.first().copied().unwrap_or_default()));
     };
-    let stepper = start(solver, t0, t1, &x0)?;
+    let mut stepper = solver.make(t0, t1, &x0)?;
     if !is_monotone(mesh) {
         return Err(ErrorKind::BadArgument("the mesh must be finite and sorted").at(t0));
     } else if t0 == t1 {
         return Ok(x0);
     }
-    let pairs = || mesh.windows(2).filter(|pair| pair[0] != pair[1]);
-    let mut ends = pairs().map(|pair| pair[1]);
-    run(stepper, pairs().map(|pair| (pair[0], pair[1] - pair[0])), (t0, t1), |stepper| {
-        if let (Some(t), Ok(x)) = (ends.next(), stepper.state()) {
+    let pairs = || mesh.windows(2).map(|pair| (pair[0], pair[1])).filter(|(from, to)| from != to);
+    let steps =
+        pairs().map(|(from, to)| Interval::within(Time::at(from), to - from, (from, to), Zero::zero()));
+    let mut ends = pairs();
+    drive(&mut stepper, steps, |stepper| {
+        if let (Some((_, t)), Ok(x)) = (ends.next(), stepper.state()) {
             observe(t, &x);
         }
-    })
+    })?;
+    last_state(&stepper, t0, t1)
 }
 
-fn run<P: Stepper>(
-    mut stepper: P,
-    steps: impl Iterator<Item = (P::Real, P::Real)>,
-    (t0, t1): (P::Real, P::Real),
-    mut after_step: impl FnMut(&P),
-) -> Result<P::State, Error> {
-    let mut stats = Stats::default();
-    for (t, h) in steps {
-        stepper.advance(t, h, &mut stats).map_err(|kind| kind.at(t))?;
-        after_step(&stepper);
-    }
+fn last_state<P: DenseOutput>(stepper: &P, t0: P::Real, t1: P::Real) -> Result<P::State, Error> {
     let confirmed = |x| stepper.confirm(Check::end(t0, t1, None), &x).map(|()| x);
     stepper.state().and_then(confirmed).map_err(|kind| kind.at(t1))
 }

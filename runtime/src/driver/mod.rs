@@ -1,21 +1,24 @@
-//! The drivers that every family shares: equal steps, a given mesh, and error control.
+//! What every family shares: equal steps, a given mesh, error control, and output between steps.
 
 mod adaptive;
 mod controller;
-mod fixed;
+pub(crate) mod fixed;
 mod options;
+#[cfg(feature = "alloc")]
+mod record;
+mod run;
 mod solver;
 mod stepper;
-mod steps;
+mod time;
 mod tolerance;
-#[cfg(feature = "alloc")]
-mod trajectory;
 
-pub(crate) use adaptive::{March, inward};
+pub(crate) use adaptive::Driver;
 pub use options::Options;
-pub use solver::{OneStep, Solution, Solver, Stats};
-pub use stepper::{Stepper, Trial, Unwritten};
-pub use steps::Steps;
-pub use tolerance::{Tolerance, Tolerances};
 #[cfg(feature = "alloc")]
-pub use trajectory::Trajectory;
+pub use solver::Trajectory;
+pub(crate) use solver::start;
+pub use solver::{OneStep, Solution, Solver, Steps};
+pub use stepper::{DenseOutput, Interpolant, Output, Stats, Stepper, Trial};
+pub use time::Interval;
+pub(crate) use time::inward;
+pub use tolerance::{Effort, Tolerance, Tolerances};

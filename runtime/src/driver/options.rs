@@ -18,6 +18,7 @@ pub struct Options<'a, R = f64> {
     pub(crate) first_step: Option<R>,
     pub(crate) min_step: R,
     pub(crate) max_step: R,
+    pub(crate) stop_at_pole: bool,
     stops: &'a [R],
 }
 
@@ -39,6 +40,7 @@ impl<'a, R: Real> Options<'a, R> {
             first_step: None,
             min_step: R::zero(),
             max_step: R::infinity(),
+            stop_at_pole: false,
             stops: &[],
         }
     }
@@ -68,6 +70,11 @@ impl<'a, R: Real> Options<'a, R> {
     /// They must be sorted, in either direction. Those outside the interval are ignored.
     pub fn stops(self, stops: &'a [R]) -> Self {
         Self { stops, ..self }
+    }
+
+    /// Makes the first pole of a Riccati equation an [`ErrorKind::Pole`] at its time, instead of passing it.
+    pub fn stop_at_pole(self) -> Self {
+        Self { stop_at_pole: true, ..self }
     }
 
     pub(crate) fn check(&self, entries: usize) -> Result<(), ErrorKind> {

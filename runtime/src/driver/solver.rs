@@ -1,11 +1,16 @@
 //! The methods that every solver has.
 
+use core::iter::FusedIterator;
+
+use num_traits::Float;
+
 #[cfg(feature = "alloc")]
-use super::Trajectory;
-use super::options::is_monotone;
-use super::{March, Options, Stepper, Steps, adaptive, fixed};
+use super::record::Record;
+use super::run::{Run, Task};
+use super::stepper::Factory;
+use super::{DenseOutput, Driver, Interpolant, Options, Stats, fixed};
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{Real, Scalar};
+use crate::scalar::{Real, Scalar, all_finite};
 use crate::state::State;
 
 /// The end of a successful [`Solver::solve`].
@@ -15,22 +20,6 @@ pub struct Solution<X> {
     pub x: X,
     /// The work that it took.
     pub stats: Stats,
-}
-
-/// Counts of the work in a solve.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Stats {
-    /// Accepted steps.
-    pub steps: usize,
-    /// Steps that were tried and thrown away.
-    pub rejected: usize,
-    /// Evaluations of the right-hand side, or of a Riccati equation's coefficients.
-    pub evaluations: usize,
-    /// Evaluations of the Jacobian.
-    pub jacobians: usize,
-    /// Factorisations of an iteration matrix.
-    pub factorisations: usize,
 }
 
 /// An equation together with a method. The attributes implement it; users only call it.
@@ -44,7 +33,9 @@ pub trait Solver {
     type State: State<Scalar: Scalar<Real = Self::Real>>;
 
     #[doc(hidden)]
-    type Stepper<'a>: Stepper<Real = Self::Real, State = Self::State>
+    type Interpolant: Interpolant<Self, Self::Real, Self::State>;
+    #[doc(hidden)]
+    type Stepper<'a>: DenseOutput<Real = Self::Real, State = Self::State, Interpolant = Self::Interpolant>
     where
         Self: 'a;
 
@@ -65,7 +56,9 @@ pub trait Solver {
         x0: Self::State,
         options: impl Into<Options<'o, Self::Real>>,
     ) -> Result<Solution<Self::State>, Error> {
-        adaptive::solve(self, t0, t1, x0, options.into())
+        let mut stats = Stats::default();
+        let x = Task { solver: self, t0, t1, x0, options: options.into() }.solve(&mut stats)?;
+        Ok(Solution { x, stats })
     }
 
     /// The state at `t1` after `steps` equal steps, with no error control.
@@ -76,7 +69,7 @@ pub trait Solver {
         steps: usize,
         x0: Self::State,
     ) -> Result<Self::State, Error> {
-        fixed::equal_steps(self, (t0, t1), (steps, (t1 - t0) / Real::count(steps)), x0)
+        fixed::integrate(self, (t0, t1), (steps, (t1 - t0) / Real::count(steps)), x0)
     }
 
     /// The state at the last time of a sorted `mesh`, from `x0` at its first, with no error control.
@@ -88,38 +81,28 @@ pub trait Solver {
         x0: Self::State,
         observe: impl FnMut(Self::Real, &Self::State),
     ) -> Result<Self::State, Error> {
-        fixed::mesh_steps(self, mesh, x0, observe)
+        fixed::integrate_on(self, mesh, x0, observe)
     }
 
     /// Solves from `t0`, and shows `observe` the state at each of `times`, which must lead away from `t0`.
+    ///
+    /// The states are interpolated, and the steps are those of [`solve`](Self::solve). But where time enters
+    /// the equation through a helper or a closure, a step ends on each of the times.
     fn solve_at<'o>(
         &self,
         t0: Self::Real,
         times: &[Self::Real],
         x0: Self::State,
         options: impl Into<Options<'o, Self::Real>>,
-        mut observe: impl FnMut(Self::Real, &Self::State),
+        observe: impl FnMut(Self::Real, &Self::State),
     ) -> Result<Stats, Error> {
-        let (first, last) = (*times.first().unwrap_or(&t0), *times.last().unwrap_or(&t0));
-        let mut options = options.into();
-        options.step_budget = options.step_budget.saturating_add(times.len());
-        let mut march = March::new(self, t0, last, &x0, options)?;
-        if !(is_monotone(times) && is_monotone(&[t0, first, last])) {
-            return Err(
-                ErrorKind::BadArgument("the output times must be finite and lead away from t0").at(t0)
-            );
-        }
-        for &t in times {
-            march.reach(t)?;
-            let state = if t == last { March::last_state } else { March::state };
-            observe(t, &if t == t0 { x0.clone() } else { state(&march)? });
-        }
-        Ok(march.stats)
+        let t1 = *times.last().unwrap_or(&t0);
+        Task { solver: self, t0, t1, x0, options: options.into() }.solve_at(times, observe)
     }
 
     /// The accepted steps from `t0` to `t1`, one at a time and without allocating.
     ///
-    /// The start is not among them, and neither is a step that ends on a pole before `t1`.
+    /// The start is not among them, and neither is a step that ends on a pole before `t1`, or between two floats.
     fn steps<'a>(
         &'a self,
         t0: Self::Real,
@@ -127,7 +110,10 @@ pub trait Solver {
         x0: Self::State,
         options: impl Into<Options<'a, Self::Real>>,
     ) -> Result<Steps<'a, Self>, Error> {
-        Ok(Steps::new(March::new(self, t0, t1, &x0, options.into())?, t1))
+        Ok(Steps {
+            run: Run::new(Task { solver: self, t0, t1, x0, options: options.into() })?,
+            failed: false,
+        })
     }
 
     /// Solves from `t0` to `t1`, and keeps what is needed to give the state at any time between.
@@ -139,7 +125,12 @@ pub trait Solver {
         x0: Self::State,
         options: impl Into<Options<'a, Self::Real>>,
     ) -> Result<Trajectory<'a, Self>, Error> {
-        Trajectory::new(self, t0, t1, x0, options.into())
+        let options = options.into();
+        Ok(Trajectory {
+            solver: self,
+            options,
+            record: Record::new(Task { solver: self, t0, t1, x0, options })?,
+        })
     }
 }
 
@@ -147,6 +138,90 @@ pub trait Solver {
 pub trait OneStep: Solver {
     /// The state at `t + h`, by one step of exactly `h`.
     fn step(&self, t: Self::Real, h: Self::Real, x: Self::State) -> Result<Self::State, Error> {
-        fixed::equal_steps(self, (t, t + h), (1, h), x)
+        fixed::integrate(self, (t, t + h), (1, h), x)
+    }
+}
+
+impl<S: Solver + ?Sized> Factory for S {
+    type Real = S::Real;
+    type State = S::State;
+    type Interpolant = S::Interpolant;
+    type Stepper<'a>
+        = S::Stepper<'a>
+    where
+        S: 'a;
+
+    #[inline(always)]
+    fn make(&self, t0: S::Real, t1: S::Real, x0: &S::State) -> Result<S::Stepper<'_>, Error> {
+        if !((t1 - t0).is_finite() && all_finite(x0.entries())) {
+            return Err(ErrorKind::NonFiniteInput.at(t0));
+        }
+        self.stepper(t0, t1 - t0, x0).map_err(|kind| kind.at(t0))
+    }
+}
+
+/// Checks the inputs of a solve, and sets a driver on them.
+pub fn start<'a, S: Solver + ?Sized>(
+    solver: &'a S,
+    t0: S::Real,
+    t1: S::Real,
+    x0: &S::State,
+    options: Options<'a, S::Real>,
+) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
+    Task { solver, t0, t1, x0: x0.clone(), options }.driver()
+}
+
+/// The accepted steps of a solve, as times and states. See [`Solver::steps`].
+#[must_use = "no step is taken until the iterator is used"]
+pub struct Steps<'a, S: Solver + ?Sized> {
+    run: Run<'a, S>,
+    failed: bool,
+}
+
+impl<S: Solver + ?Sized> Steps<'_, S> {
+    /// The work done so far.
+    pub fn stats(&self) -> Stats {
+        self.run.driver.stats
+    }
+}
+
+impl<S: Solver + ?Sized> Iterator for Steps<'_, S> {
+    type Item = Result<(S::Real, S::State), Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.failed {
+            return None;
+        }
+        let point = self.run.next_point();
+        self.failed = point.is_err();
+        point.transpose()
+    }
+}
+
+impl<S: Solver + ?Sized> FusedIterator for Steps<'_, S> {}
+
+/// A stored solution that can be evaluated at any time. See [`Solver::trajectory`].
+#[cfg(feature = "alloc")]
+pub struct Trajectory<'a, S: Solver + ?Sized> {
+    solver: &'a S,
+    options: Options<'a, S::Real>,
+    record: Record<S>,
+}
+
+#[cfg(feature = "alloc")]
+impl<S: Solver + ?Sized> Trajectory<'_, S> {
+    /// The state at time `t`, which must lie in the interval that was solved.
+    pub fn at(&self, t: S::Real) -> Result<S::State, Error> {
+        self.record.at(self.solver, self.options, t)
+    }
+
+    /// The stored times and states, from the start onward.
+    pub fn points(&self) -> &[(S::Real, S::State)] {
+        &self.record.points
+    }
+
+    /// The work that the solve took.
+    pub fn stats(&self) -> Stats {
+        self.record.stats
     }
 }

@@ -1,40 +1,48 @@
 //! What a family of methods gives the drivers.
 
-use core::convert::Infallible;
-use core::marker::PhantomData;
-
-use super::{Stats, Tolerances};
-use crate::error::ErrorKind;
+use super::{Effort, Interval, Tolerances};
+use crate::error::{Error, ErrorKind};
 use crate::reading::Check;
-use crate::scalar::Real;
+use crate::scalar::{Real, Scalar};
 use crate::state::State;
 
+/// Counts of the work in a solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Accepted steps.
+    pub steps: usize,
+    /// Steps that were tried and thrown away.
+    pub rejected: usize,
+    /// Evaluations of the right-hand side, or of a Riccati equation's coefficients.
+    pub evaluations: usize,
+    /// Evaluations of the Jacobian.
+    pub jacobians: usize,
+    /// Factorisations of an iteration matrix.
+    pub factorisations: usize,
+}
+
 /// A method at work on one solution. It holds the current state and whatever it keeps between
-/// steps. The driver holds the time, counts accepted and rejected steps, and chooses each `h`,
-/// which is negative in a backward solve.
+/// steps. The driver holds the time, chooses each step, and counts those accepted and rejected.
 pub trait Stepper {
     /// The type of time.
     type Real: Real;
-    /// The user's state.
-    type State: State;
 
-    /// Takes a step of exactly `h`, with no error control.
-    fn advance(&mut self, t: Self::Real, h: Self::Real, stats: &mut Stats) -> Result<(), ErrorKind>;
+    /// Takes the step, with no error control.
+    fn advance(&mut self, step: Interval<Self::Real>, stats: &mut Stats) -> Result<(), ErrorKind>;
 
-    /// The length of a first step to try toward `t + span`.
+    /// The length of a first step to try in the `whole` interval.
     fn first_step(
         &mut self,
-        t: Self::Real,
-        span: Self::Real,
+        whole: Interval<Self::Real>,
         tolerances: &Tolerances<'_, Self::Real>,
         stats: &mut Stats,
     ) -> Result<Self::Real, ErrorKind>;
 
-    /// Tries a step, and moves on only if it reports [`Trial::Accepted`]. An `Err` ends the solve.
+    /// Tries the step, and moves on only if it reports [`Trial::Accepted`]. An `Err` ends the solve.
     fn attempt(
         &mut self,
-        t: Self::Real,
-        h: Self::Real,
+        step: Interval<Self::Real>,
         tolerances: &Tolerances<'_, Self::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<Self::Real>, ErrorKind>;
@@ -50,23 +58,9 @@ pub trait Stepper {
     /// Forgets what was learnt from earlier steps, because the equation may have jumped.
     fn restart(&mut self) {}
 
-    /// The current state.
-    fn state(&self) -> Result<Self::State, ErrorKind>;
-
-    /// Refuses `x`, the state at the end of a solve, if the equation was misread from its function.
-    fn confirm(&self, _check: Check<Self::Real>, _x: &Self::State) -> Result<(), ErrorKind> {
-        Ok(())
-    }
-
-    /// Whether time enters the equation through something that the macro cannot see into.
-    fn is_time_opaque(&self) -> bool {
-        false
-    }
-
-    /// The factor by which the current state magnifies the errors of earlier steps. It is large
-    /// beside a pole.
-    fn amplification(&self) -> Self::Real {
-        num_traits::one()
+    /// What to tell the user beside an error of this kind.
+    fn advice(&self, _kind: ErrorKind) -> Option<&'static str> {
+        None
     }
 }
 
@@ -90,29 +84,87 @@ pub enum Trial<R> {
         /// The factor for the next try, below 1.
         shrink: R,
     },
+    /// The solution ends inside the step.
+    Ends {
+        /// What to report.
+        cause: ErrorKind,
+        /// The signed time since the start of the step.
+        after: R,
+    },
 }
 
-/// The stepper of a function that the macro refused. With it the solver's struct still exists,
-/// so that one mistake gives one message.
-pub struct Unwritten<R, X>(Infallible, PhantomData<(R, X)>);
+/// A stepper that gives the user's state: at the end of its last step, and inside it.
+pub trait DenseOutput: Stepper {
+    /// The user's state.
+    type State: State<Scalar: Scalar<Real = Self::Real>>;
+    /// The solution over one step: an [`Interpolant`].
+    type Interpolant;
 
-impl<R: Real, X: State> Stepper for Unwritten<R, X> {
-    type Real = R;
-    type State = X;
+    /// The current state.
+    fn state(&self) -> Result<Self::State, ErrorKind>;
 
-    fn advance(&mut self, _: R, _: R, _: &mut Stats) -> Result<(), ErrorKind> {
-        match self.0 {}
+    /// The same under error control.
+    fn output(
+        &self,
+        _tolerances: &Tolerances<'_, Self::Real>,
+    ) -> Result<Output<Self::State, Self::Real>, ErrorKind> {
+        self.state().map(Output::State)
     }
-    fn first_step(&mut self, _: R, _: R, _: &Tolerances<'_, R>, _: &mut Stats) -> Result<R, ErrorKind> {
-        match self.0 {}
+
+    /// Called before the first step, if interpolants will be asked for.
+    fn keep_steps(&mut self) {}
+
+    /// Called before the first step, if the first pole is to end the solve.
+    fn stop_at_pole(&mut self) {}
+
+    /// The solution over `step`, which was the last to be accepted. It is asked for at most once.
+    fn interpolant(
+        &mut self,
+        step: Interval<Self::Real>,
+        tolerances: &Tolerances<'_, Self::Real>,
+        stats: &mut Stats,
+    ) -> Result<Self::Interpolant, ErrorKind>;
+
+    /// Refuses `x`, the state at the end of a solve, if the equation was misread from its function.
+    fn confirm(&self, _check: Check<Self::Real>, _x: &Self::State) -> Result<(), ErrorKind> {
+        Ok(())
     }
-    fn attempt(&mut self, _: R, _: R, _: &Tolerances<'_, R>, _: &mut Stats) -> Result<Trial<R>, ErrorKind> {
-        match self.0 {}
+
+    /// Whether time enters the equation through something that the macro cannot see into.
+    fn is_time_opaque(&self) -> bool {
+        false
     }
-    fn error_power(&self) -> u32 {
-        match self.0 {}
+}
+
+/// The solution over one step of the solver `S`. It borrows nothing, so that it can be kept.
+pub trait Interpolant<S: ?Sized, R, X> {
+    /// The state at this signed time since the start of the step.
+    fn at(&self, solver: &S, elapsed: R, tolerances: &Tolerances<'_, R>) -> Result<Output<X, R>, ErrorKind>;
+
+    /// The state at the start of the step, if `at` would miss the tolerance. The driver then solves
+    /// from there to each time that it is asked for.
+    fn fallback(&self) -> Option<X> {
+        None
     }
-    fn state(&self) -> Result<X, ErrorKind> {
-        match self.0 {}
-    }
+}
+
+/// What a stepper answers when it is asked for a state under error control.
+pub enum Output<X, R> {
+    /// The state, as accurate as was asked.
+    State(X),
+    /// The state magnifies the errors of earlier steps. The solve must be repeated with this effort.
+    Tighten(Effort<R>),
+}
+
+/// What the drivers need of a [`Solver`](super::Solver), whose own methods are built on them.
+pub trait Factory {
+    type Real: Real;
+    type State: State<Scalar: Scalar<Real = Self::Real>>;
+    type Interpolant: Interpolant<Self, Self::Real, Self::State>;
+    type Stepper<'a>: DenseOutput<Real = Self::Real, State = Self::State, Interpolant = Self::Interpolant>
+    where
+        Self: 'a;
+
+    /// A stepper at `x0`, for a solve from `t0` to `t1`. It refuses what is not finite.
+    fn make(&self, t0: Self::Real, t1: Self::Real, x0: &Self::State) -> Result<Self::Stepper<'_>, Error>;
 }

@@ -45,12 +45,28 @@ impl<R: Real> Tolerance<R> {
     }
 }
 
+/// 10⁻⁶ and 10⁻⁹ in `f64`, and 10⁻⁴ and 10⁻⁶ in `f32`.
+impl<R: Real> Default for Tolerance<R> {
+    fn default() -> Self {
+        let single = R::epsilon() > R::of(1e-10);
+        if single { Self::new(R::of(1e-4), R::of(1e-6)) } else { Self::new(R::of(1e-6), R::of(1e-9)) }
+    }
+}
+
 /// The tolerance of every entry of a state.
 #[derive(Clone, Copy, Debug)]
 pub struct Tolerances<'a, R> {
     given: Given<'a, R>,
-    /// At most 1. `solve` lowers it when the end of the interval amplifies errors.
-    factor: R,
+    pub(super) effort: Effort<R>,
+}
+
+/// How much more care a solve takes than its tolerance asks for, because a result magnifies errors.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Effort<R> {
+    /// What the tolerance is multiplied by. It is at most 1.
+    pub factor: R,
+    /// Whether the arithmetic has extended precision.
+    pub extended: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,11 +77,15 @@ enum Given<'a, R> {
 
 impl<'a, R: Real> Tolerances<'a, R> {
     pub(crate) fn uniform(tolerance: Tolerance<R>) -> Self {
-        Self { given: Given::Uniform(tolerance), factor: R::one() }
+        Self::new(Given::Uniform(tolerance))
     }
 
     pub(crate) fn per_entry(tolerances: &'a [Tolerance<R>]) -> Self {
-        Self { given: Given::PerEntry(tolerances), factor: R::one() }
+        Self::new(Given::PerEntry(tolerances))
+    }
+
+    fn new(given: Given<'a, R>) -> Self {
+        Self { given, effort: Effort { factor: R::one(), extended: false } }
     }
 
     /// The tolerance of an entry, counted column by column.
@@ -86,12 +106,17 @@ impl<'a, R: Real> Tolerances<'a, R> {
         }))
     }
 
-    pub(crate) fn factor(&self) -> R {
-        self.factor
+    /// The effort of the present solve.
+    pub fn effort(&self) -> Effort<R> {
+        self.effort
     }
 
-    pub(crate) fn set_factor(&mut self, factor: R) {
-        self.factor = factor;
+    /// Takes on an effort, if it is clearly greater. So a solve is repeated only so often.
+    pub(crate) fn tighten(&mut self, new: Effort<R>) -> Result<(), ErrorKind> {
+        let old = core::mem::replace(&mut self.effort, new);
+        let halved = R::zero() < new.factor && new.factor + new.factor <= old.factor;
+        let greater = if new.extended == old.extended { halved } else { new.extended };
+        if greater { Ok(()) } else { Err(ErrorKind::ToleranceTooSmall) }
     }
 
     pub(crate) fn check(&self, entries: usize) -> Result<(), ErrorKind> {
@@ -111,9 +136,10 @@ impl<'a, R: Real> Tolerances<'a, R> {
     /// Tightening stops short of rounding level, which no step could meet.
     #[inline(always)]
     fn tightened(&self, given: Tolerance<R>) -> Tolerance<R> {
-        if self.factor == R::one() {
+        let factor = self.effort.factor;
+        if factor == R::one() {
             return given;
         }
-        Tolerance::new(larger(given.rtol * self.factor, R::of(8.0) * R::epsilon()), given.atol * self.factor)
+        Tolerance::new(larger(given.rtol * factor, R::of(8.0) * R::epsilon()), given.atol * factor)
     }
 }

@@ -4,9 +4,11 @@ use nalgebra::Const;
 use num_traits::Zero;
 
 use super::{Jacobian, outgrows};
+use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::{Lu, Mat, Square};
 use crate::scalar::Scalar;
+use crate::system::{System, finite_jacobian};
 
 impl<T: Scalar, const N: usize> Jacobian<T::Real, N> for Square<T, Const<N>> {
     #[inline(always)]
@@ -34,6 +36,19 @@ fn moving_part_outgrows<T: Scalar, const N: usize>(
 ) -> bool {
     let entry = |i: usize, j: usize| if resting[i] { T::zero() } else { jacobian[(i, j)] };
     !resting.contains(&true) || outgrows(&Mat::from_fn(Const::<N>, Const, entry), reach)
+}
+
+/// What divides by I − τJ, with the Jacobian at (t, y).
+#[inline]
+pub fn damping<T: Scalar, F: System<N, Scalar = T>, const N: usize>(
+    system: &F,
+    (t, y): (T::Real, &[T; N]),
+    tau: T::Real,
+    stats: &mut Stats,
+) -> Result<impl Fn(&mut [T; N]) + use<T, F, N>, ErrorKind> {
+    let lu = factor(&finite_jacobian(system, t, y, stats)?, T::lift(tau))?;
+    stats.factorisations += 1;
+    Ok(move |v: &mut [T; N]| lu.solve_vector(v))
 }
 
 /// The factors of I − `weight`·J.

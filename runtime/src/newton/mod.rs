@@ -12,7 +12,7 @@ mod secant;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use dense::{factor, refactor};
+pub(crate) use dense::{damping, factor, refactor};
 pub(crate) use guard::{outgrows, resting};
 pub(crate) use iteration::Iteration;
 pub(crate) use policy::Newton;

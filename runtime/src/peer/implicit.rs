@@ -4,7 +4,7 @@ use num_traits::{Float, One, Zero};
 
 use super::problem::Problem;
 use super::step::{Block, Form, Step};
-use crate::driver::{Stats, Tolerances};
+use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::{Failure, Goal, Iteration, Newton, Stages};
@@ -13,14 +13,14 @@ use crate::scalar::Real;
 /// The iteration, with the Jacobian and the factors that it keeps.
 pub struct Implicit<P: Problem<N>, const N: usize>(Newton<P::Real, P::Jacobian, P::Factors, N>);
 
-/// z = `known` + `shift`·f(t + `lead`, y + z).
+/// z = `known` + `shift`·f(t, y + z), where t is the `node` of `times`.
 ///
-/// The iteration takes `shift` for its step. For a part of that step, `known` and `lead` shrink alike.
+/// The iteration takes `shift` for its step. For a part of that step, `known` and `node` shrink alike.
 struct Stage<'a, P: Problem<N>, const N: usize> {
     problem: &'a P,
-    t: P::Real,
+    times: Interval<P::Real>,
     y: &'a Vector<P::Entry, N>,
-    lead: P::Real,
+    node: P::Real,
     known: Vector<P::Entry, N>,
     shift: P::Real,
 }
@@ -40,7 +40,7 @@ impl<P: Problem<N>, const N: usize> Stages<P::Entry, N> for Stage<'_, P, N> {
     }
 
     fn start(&self) -> (P::Real, &Vector<P::Entry, N>) {
-        (self.t, self.y)
+        (self.times.time(P::Real::zero()), self.y)
     }
 
     fn middle(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, Vector<P::Entry, N>) {
@@ -48,7 +48,7 @@ impl<P: Problem<N>, const N: usize> Stages<P::Entry, N> for Stage<'_, P, N> {
     }
 
     fn last(&self, h: P::Real, z: &Self::Iterate) -> (P::Real, Vector<P::Entry, N>) {
-        (self.t + h / self.shift * self.lead, *self.y + *z)
+        (self.times.time(h / self.shift * self.node), *self.y + *z)
     }
 
     fn pole(&self) -> P::Real {
@@ -68,7 +68,7 @@ impl<P: Problem<N>, const N: usize> Stages<P::Entry, N> for Stage<'_, P, N> {
         stats: &mut Stats,
     ) -> Result<(), Failure> {
         let part = h / self.shift;
-        let (point, known) = ((self.t + part * self.lead, self.y), self.known * part);
+        let (point, known) = ((self.times.time(part * self.node), self.y), self.known * part);
         let solve = |v: &mut [P::Entry; N]| self.problem.solve(factors, v);
         iteration.stage(self.system(), point, (known, h), z, solve, stats)
     }
@@ -112,14 +112,14 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
         tolerances: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
     ) -> Result<Block<P::Entry, N, S>, Failure> {
-        let Step { problem, method, t, h, ref y } = *step;
+        let (&Step { problem, method, times, ref y }, h) = (step, step.times.h);
         let inherited = step.inherited(old, ratio);
         let predictor = method.predictor.map_or([[P::Real::zero(); S]; S], |table| table.at(ratio));
         // The stages to come are zero, so each sum is over those before.
         let mut new = Block::zero();
         for i in 0..S {
             let known = inherited[i] + Vector::combine(&method.g[i], &new.slopes) * h;
-            let stage = Stage { problem, t, y, lead: method.rule.c[i] * h, known, shift: method.g[i][i] * h };
+            let stage = Stage { problem, times, y, node: method.rule.c[i], known, shift: method.g[i][i] * h };
             let mut z = Vector::combine(&predictor[i], &old.offsets);
             match tolerances {
                 Some(tolerances) => {
@@ -144,9 +144,9 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
         let (end, factors) = (step.y + new.offsets[S - 1], self.0.factors().ok_or(Failure::Diverged)?);
         let error = step.measure(defects, factors, &end, tolerances);
         if error <= P::Real::one() {
-            let Step { problem, t, h, ref y, .. } = *step;
-            let stage = Stage { problem, t, y, lead: h, known: Vector::ZERO, shift: step.shift() };
-            self.0.guard(&stage, (t + h, end), stage.shift, stats)?;
+            let (&Step { problem, times, ref y, .. }, node) = (step, P::Real::one());
+            let stage = Stage { problem, times, y, node, known: Vector::ZERO, shift: step.shift() };
+            self.0.guard(&stage, (times.time(node), end), stage.shift, stats)?;
         }
         Ok(error)
     }
@@ -157,10 +157,12 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
         count: usize,
         stats: &mut Stats,
     ) -> Result<Vector<P::Entry, N>, ErrorKind> {
-        let (problem, zero, h) = (step.problem, Vector::ZERO, step.h / P::Real::count(count));
+        let (problem, zero, node) = (step.problem, Vector::ZERO, P::Real::one());
+        let part = |k| P::Real::count(k) / P::Real::count(count);
+        let shift = step.times.h / P::Real::count(count);
         (0..count).try_fold(zero, |offset, k| {
-            let (t, y) = (step.t + P::Real::count(k) * h, &(step.y + offset));
-            Ok(offset + self.insist(&Stage { problem, t, y, lead: h, known: zero, shift: h }, zero, stats)?)
+            let (times, y) = (step.times.part(part(k), part(k + 1)), &(step.y + offset));
+            Ok(offset + self.insist(&Stage { problem, times, y, node, known: zero, shift }, zero, stats)?)
         })
     }
 }

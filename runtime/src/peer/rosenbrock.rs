@@ -30,7 +30,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
     ) -> Result<&P::Factors, ErrorKind> {
         let jacobian = match &mut self.jacobian {
             Some(jacobian) => jacobian,
-            slot => slot.insert(step.problem.linearise(step.t, &step.y, stats)?),
+            slot => slot.insert(step.problem.linearise(step.times.time(P::Real::zero()), &step.y, stats)?),
         };
         // Steps that the driver means to be equal differ by the rounding of time.
         let slack = P::Real::epsilon().sqrt() * shift.abs();
@@ -52,7 +52,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
         stats: &mut Stats,
     ) -> Result<(P::Jacobian, P::Factors), Failure> {
         let end = step.y + new.offsets[S - 1];
-        let jacobian = step.problem.linearise(step.t + step.h, &end, stats)?;
+        let jacobian = step.problem.linearise(step.times.time(P::Real::one()), &end, stats)?;
         if jacobian.outgrows(step.shift(), || resting(&step.y, &end, &new.slopes[S - 1])) {
             return Err(Failure::Spurious);
         }
@@ -157,9 +157,9 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
         stats: &mut Stats,
     ) -> Result<Vector<P::Entry, N>, ErrorKind> {
         let parts = P::Real::count(count);
-        let factors = self.factors(step, step.h / parts, stats)?;
+        let factors = self.factors(step, step.times.h / parts, stats)?;
         Ok((1..=count).fold(Vector::ZERO, |offset, k| {
-            let mut change = step.slope(P::Real::count(k) / parts, offset, stats) * (step.h / parts);
+            let mut change = step.slope(P::Real::count(k) / parts, offset, stats) * (step.times.h / parts);
             step.problem.solve(factors, &mut change);
             offset + change
         }))

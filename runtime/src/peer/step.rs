@@ -6,7 +6,7 @@ use num_traits::{Float, Zero};
 
 use super::method::{Method, Rule};
 use super::problem::Problem;
-use crate::driver::{Stats, Tolerances};
+use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
@@ -80,12 +80,11 @@ pub trait Form<P: Problem<N>, const N: usize> {
     ) -> Result<Vector<P::Entry, N>, ErrorKind>;
 }
 
-/// A step of length `h` from (t, y).
+/// A step from y.
 pub struct Step<'a, P: Problem<N>, const N: usize, const S: usize> {
     pub problem: &'a P,
     pub method: &'static Method<P::Real, S>,
-    pub t: P::Real,
-    pub h: P::Real,
+    pub times: Interval<P::Real>,
     pub y: Vector<P::Entry, N>,
 }
 
@@ -93,7 +92,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     /// f at the node `c`, for the state y + `offset`.
     #[inline]
     pub fn slope(&self, c: P::Real, offset: Vector<P::Entry, N>, stats: &mut Stats) -> Vector<P::Entry, N> {
-        slope(self.problem, self.t + c * self.h, self.y + offset, stats)
+        slope(self.problem, self.times.time(c), self.y + offset, stats)
     }
 
     /// Σⱼ bᵢⱼX̃ⱼ + τ Σⱼ aᵢⱼF̃ⱼ for each stage.
@@ -101,7 +100,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     pub fn inherited(&self, old: &Block<P::Entry, N, S>, ratio: P::Real) -> [Vector<P::Entry, N>; S] {
         let (a, b) = (self.method.a.at(ratio), self.method.b.at(ratio));
         array::from_fn(|i| {
-            Vector::combine(&b[i], &old.offsets) + Vector::combine(&a[i], &old.slopes) * self.h
+            Vector::combine(&b[i], &old.offsets) + Vector::combine(&a[i], &old.slopes) * self.times.h
         })
     }
 
@@ -116,12 +115,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
         for i in start.ascending {
             let c = start.rule.c[i];
             if c > reached {
-                let leg = Step {
-                    t: self.t + reached * self.h,
-                    h: (c - reached) * self.h,
-                    y: self.y + offset,
-                    ..*self
-                };
+                let leg = Step { times: self.times.part(reached, c), y: self.y + offset, ..*self };
                 form.restart();
                 // The weights are large and sum to 1, so they are applied to differences.
                 let plain = form.euler(&leg, 1, stats)?;
@@ -150,7 +144,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     ) -> [Vector<P::Entry, N>; S] {
         array::from_fn(|i| {
             new.offsets[i]
-                - (first * rule.origin[i] + Vector::combine(&rule.weights[i], &new.slopes)) * self.h
+                - (first * rule.origin[i] + Vector::combine(&rule.weights[i], &new.slopes)) * self.times.h
         })
     }
 
@@ -197,6 +191,6 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     /// τγ of the last stage.
     #[inline(always)]
     pub fn shift(&self) -> P::Real {
-        self.h * self.method.g[S - 1][S - 1]
+        self.times.h * self.method.g[S - 1][S - 1]
     }
 }

@@ -6,14 +6,14 @@ use super::method::Method;
 use super::problem::Problem;
 use super::rosenbrock::Rosenbrock;
 use super::step::{Block, Form, Step};
-use crate::driver::{Stats, Stepper, Tolerances, Trial};
+use crate::driver::{DenseOutput, Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::reading::Check;
 use crate::scalar::{Real, larger, smaller};
 use crate::state::State;
-use crate::system::{Chord, first_step, from_entries, to_entries};
+use crate::system::{Chord, Fit, Polynomial, first_step, from_entries, to_entries};
 
 /// Under error control a step may shrink by this much, whatever the method, and still use the old stages.
 const LEAST_CHECKED_RATIO: f64 = 0.2;
@@ -30,6 +30,8 @@ pub struct Peer<P: Problem<N>, F, X, const N: usize, const S: usize> {
     form: F,
     blank: X,
     y: Vector<P::Entry, N>,
+    /// The state at the start of the last step.
+    before: Vector<P::Entry, N>,
     /// The stages of the last step. Until there is one, only the slope at y, and only if `Past` says so.
     old: Block<P::Entry, N, S>,
     past: Past<P::Real>,
@@ -63,15 +65,16 @@ where
             form: F::new(),
             blank: x0.clone(),
             y,
+            before: y,
             old: Block::zero(),
             past: Past::Nothing,
         }
     }
 
     /// Makes sure of the slope at the current point.
-    fn prepare(&mut self, t: P::Real, stats: &mut Stats) {
+    fn prepare(&mut self, times: Interval<P::Real>, stats: &mut Stats) {
         if self.past == Past::Nothing {
-            let step = Step { problem: &self.problem, method: self.method, t, h: P::Real::zero(), y: self.y };
+            let step = Step { problem: &self.problem, method: self.method, times, y: self.y };
             self.old.slopes[S - 1] = step.slope(P::Real::zero(), Vector::ZERO, stats);
             self.past = Past::Slope;
         }
@@ -94,18 +97,18 @@ where
     fn move_on(&mut self, new: Block<P::Entry, N, S>, past: Past<P::Real>) {
         let change = new.offsets[S - 1];
         self.old = Block { offsets: new.offsets.map(|offset| offset - change), ..new };
-        (self.y, self.past) = (self.y + change, past);
+        (self.before, self.y, self.past) = (self.y, self.y + change, past);
     }
 
     fn checked_step(
         &mut self,
-        (t, h): (P::Real, P::Real),
+        times: Interval<P::Real>,
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<P::Real>, Failure> {
-        self.prepare(t, stats);
-        let (method, first) = (self.method, self.old.slopes[S - 1]);
-        let step = Step { problem: &self.problem, method, t, h, y: self.y };
+        self.prepare(times, stats);
+        let (h, method, first) = (times.h, self.method, self.old.slopes[S - 1]);
+        let step = Step { problem: &self.problem, method, times, y: self.y };
         let (new, error, past) = if let Some(ratio) = self.ratio(h, P::Real::of(LEAST_CHECKED_RATIO)) {
             let new = self.form.stages(&step, (&self.old, ratio), Some(tolerances), stats)?;
             let defects = step.defects(&method.rule, first, &new);
@@ -120,7 +123,8 @@ where
         };
         if error <= P::Real::one() {
             let end = self.y + new.offsets[S - 1];
-            if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(&self.problem, stats) {
+            if let Err(refusal) = (Chord { step: times, states: [&self.y, &end] }).check(&self.problem, stats)
+            {
                 return Ok(refusal);
             }
             self.move_on(new, past);
@@ -138,13 +142,13 @@ where
     X: State<Scalar = P::Entry>,
 {
     type Real = P::Real;
-    type State = X;
 
-    fn advance(&mut self, t: P::Real, h: P::Real, stats: &mut Stats) -> Result<(), ErrorKind> {
+    fn advance(&mut self, times: Interval<P::Real>, stats: &mut Stats) -> Result<(), ErrorKind> {
+        let h = times.h;
         if S == 1 {
-            self.prepare(t, stats);
+            self.prepare(times, stats);
         }
-        let step = Step { problem: &self.problem, method: self.method, t, h, y: self.y };
+        let step = Step { problem: &self.problem, method: self.method, times, y: self.y };
         let stepped = self.ratio(h, self.method.ratios.0).map(|ratio| {
             let new = self.form.stages(&step, (&self.old, ratio), None, stats).map_err(Failure::cause)?;
             self.form.confirm(&step, &new, stats).map(|()| (new, Past::Stepped(h, ratio)))
@@ -164,22 +168,20 @@ where
 
     fn first_step(
         &mut self,
-        t: P::Real,
-        span: P::Real,
+        whole: Interval<P::Real>,
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,
     ) -> Result<P::Real, ErrorKind> {
-        first_step(&self.problem, t, span, self.y, self.method.power, tolerances, stats)
+        first_step(&self.problem, whole, self.y, self.method.power, tolerances, stats)
     }
 
     fn attempt(
         &mut self,
-        t: P::Real,
-        h: P::Real,
+        times: Interval<P::Real>,
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<P::Real>, ErrorKind> {
-        Ok(self.checked_step((t, h), tolerances, stats).unwrap_or_else(Failure::trial))
+        Ok(self.checked_step(times, tolerances, stats).unwrap_or_else(Failure::trial))
     }
 
     fn error_power(&self) -> u32 {
@@ -207,6 +209,37 @@ where
     fn restart(&mut self) {
         self.past = Past::Nothing;
         self.form.restart();
+    }
+}
+
+impl<P, F, X, const N: usize, const S: usize> DenseOutput for Peer<P, F, X, N, S>
+where
+    P: Problem<N>,
+    F: Form<P, N>,
+    X: State<Scalar = P::Entry>,
+{
+    type State = X;
+    type Interpolant = Polynomial<X>;
+
+    fn interpolant(
+        &mut self,
+        step: Interval<P::Real>,
+        tolerances: &Tolerances<'_, P::Real>,
+        stats: &mut Stats,
+    ) -> Result<Polynomial<X>, ErrorKind> {
+        let (system, method) = (&self.problem, self.method);
+        let rule = if matches!(self.past, Past::Started(_)) { &method.start.rule } else { &method.rule };
+        let mut polynomial = Polynomial::line(step.h, self.before, self.y);
+        for (&c, &offset) in rule.c.iter().zip(&self.old.offsets) {
+            polynomial.pass_through(c, self.y - self.before + offset);
+        }
+        let damping = |t, y: &_, tau, stats: &mut Stats| {
+            let factors = P::factor(&system.linearise(t, y, stats)?, tau)?;
+            stats.factorisations += 1;
+            Ok(move |v: &mut _| system.solve(&factors, v))
+        };
+        Fit { system, damping, step, tolerances }.ensure(&mut polynomial, stats);
+        Ok(polynomial.of_states(|entries| from_entries(self.blank.clone(), entries)))
     }
 
     fn state(&self) -> Result<X, ErrorKind> {

@@ -11,7 +11,7 @@ use super::Exponential;
 use super::interpolate::interpolate;
 use super::method::Equation;
 use super::step::Jet;
-use crate::driver::{Stats, Tolerances};
+use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
 use crate::newton::Jacobian;
@@ -27,15 +27,14 @@ const SMALL_RESIDUAL: f64 = 0.5;
 /// number of nodes.
 pub struct Collocation<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> {
     equation: &'a E,
-    t: T::Real,
-    h: T::Real,
+    times: Interval<T::Real>,
     y0: Vector<T, N>,
     z: &'a Square<T, Const<N>>,
     exponential: E::Check,
     /// p at each node.
     forcing: [Vector<T, N>; M],
     /// d at each node.
-    offsets: [Vector<T, N>; M],
+    pub offsets: [Vector<T, N>; M],
 }
 
 impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Collocation<'a, T, E, N, M> {
@@ -45,7 +44,7 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
     #[inline(always)]
     pub fn new(
         equation: &'a E,
-        (t, h): (T::Real, T::Real),
+        times: Interval<T::Real>,
         z: &'a Square<T, Const<N>>,
         start: &Jet<T, N>,
         guess: Vector<T, N>,
@@ -53,8 +52,8 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
     ) -> Result<Self, ErrorKind> {
         stats.factorisations += E::Check::FACTORISATIONS;
         let exponential = E::Check::new(z, E::METHOD.check_poles)?;
-        let (y0, first, blank) = (start.0[0], start.0[1] * h, [Vector::ZERO; M]);
-        let mut this = Self { equation, t, h, y0, z, exponential, forcing: blank, offsets: blank };
+        let (y0, first, blank) = (start.0[0], start.0[1] * times.h, [Vector::ZERO; M]);
+        let mut this = Self { equation, times, y0, z, exponential, forcing: blank, offsets: blank };
         let rise = this.forcing_at(T::Real::one(), guess - y0, stats) - first;
         for (forcing, &c) in this.forcing.iter_mut().zip(Self::NODES) {
             *forcing = first + rise * c;
@@ -126,7 +125,7 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
 
     #[inline(always)]
     fn forcing_at(&self, c: T::Real, offset: Vector<T, N>, stats: &mut Stats) -> Vector<T, N> {
-        slope(self.equation, self.t + c * self.h, self.y0 + offset, stats) * self.h - self.z * offset
+        slope(self.equation, self.times.time(c), self.y0 + offset, stats) * self.times.h - self.z * offset
     }
 
     #[inline(always)]

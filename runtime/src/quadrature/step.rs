@@ -6,7 +6,7 @@ use num_traits::{Float, One, ToPrimitive, Zero};
 use super::Exponential;
 use super::interpolate::interpolate;
 use super::method::{Approximation, Equation};
-use crate::driver::Stats;
+use crate::driver::{Interval, Stats};
 use crate::linalg::{Square, Vector};
 use crate::scalar::{Real, Scalar, all_finite, factorial};
 
@@ -18,29 +18,33 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     #[inline(always)]
     pub fn new(
         equation: &impl Equation<N, Scalar = T>,
-        (t, h): (T::Real, T::Real),
+        (times, c): (&Interval<T::Real>, T::Real),
         y: Vector<T, N>,
         stats: &mut Stats,
     ) -> Self {
         stats.evaluations += 1;
-        let [first, second, third] = equation.derivatives(t, &y.0);
+        let [first, second, third] = equation.derivatives(times.time(c), &y.0);
         let jet = Self([y, Vector(first), Vector(second), Vector(third)]);
-        if all_finite(&second) & all_finite(&third) { jet } else { jet.by_limits(equation, (t, h), stats) }
+        if all_finite(&second) & all_finite(&third) {
+            jet
+        } else {
+            jet.by_limits(equation, (times, c), stats)
+        }
     }
 
-    /// The same, with limits from the side of `h` for higher derivatives that are 0/0, as those of v‖v‖ at rest.
+    /// The same, with limits from inside the step for higher derivatives that are 0/0, as those of v‖v‖ at rest.
     #[cold]
     #[inline(never)]
     fn by_limits(
         mut self,
         equation: &impl Equation<N, Scalar = T>,
-        (t, h): (T::Real, T::Real),
+        (times, c): (&Interval<T::Real>, T::Real),
         stats: &mut Stats,
     ) -> Self {
         stats.evaluations += 2;
         let [near, far] = [T::Real::one(), T::Real::of(16.0)].map(|factor| {
-            let nudge = factor * h * T::Real::epsilon().sqrt();
-            equation.derivatives(t + nudge, &(self.0[0] + self.0[1] * nudge).0)
+            let nudge = (factor * T::Real::epsilon().sqrt()).copysign(T::Real::of(0.5) - c);
+            equation.derivatives(times.time(c + nudge), &(self.0[0] + self.0[1] * (nudge * times.h)).0)
         });
         for (k, i) in (1..3).flat_map(|k| (0..N).map(move |i| (k, i))) {
             let (entry, bounded) =
@@ -72,11 +76,10 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     }
 }
 
-/// A step of length `h` from `t`. `M` is at least the order of the first approximation.
+/// One step. `M` is at least the order of the first approximation.
 pub struct Step<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> {
     pub equation: &'a E,
-    pub t: T::Real,
-    pub h: T::Real,
+    pub times: Interval<T::Real>,
     pub z: &'a Square<T, Const<N>>,
     pub exponential: &'a E::Exponential,
     pub start: &'a Jet<T, N>,
@@ -88,7 +91,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
     /// y₁.
     #[inline(always)]
     pub fn end(&self, stats: &mut Stats) -> Vector<T, N> {
-        let (start, count) = (self.start.scaled(self.h), E::METHOD.s.max(E::METHOD.n));
+        let (start, count) = (self.start.scaled(self.times.h), E::METHOD.s.max(E::METHOD.n));
         let g = start.differenced(self.z, count, count);
         let mut data = [Vector::ZERO; M];
         let data = &mut data[..(self.past.len() + 1) * E::METHOD.s];
@@ -130,8 +133,8 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
         data[..s].copy_from_slice(&datum(*start).0[1..=s]);
         let mut nodes = [T::Real::zero(); M];
         for (i, (step, jet)) in (1..).zip(self.past) {
-            nodes[i] = nodes[i - 1] - *step / self.h;
-            for (slot, &value) in data[i * s..][..s].iter_mut().zip(&datum(jet.scaled(self.h)).0[1..]) {
+            nodes[i] = nodes[i - 1] - *step / self.times.h;
+            for (slot, &value) in data[i * s..][..s].iter_mut().zip(&datum(jet.scaled(self.times.h)).0[1..]) {
                 *slot = if lawson { self.long_flow(-nodes[i], value) } else { value };
             }
         }
@@ -157,8 +160,8 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
                 from_start += g.0[n] * weight;
                 continue;
             }
-            let jet = Jet::new(self.equation, (self.t + c * self.h, self.h), u(c), stats);
-            let term = jet.scaled(self.h).differenced(self.z, n, n).0[n] * weight;
+            let jet = Jet::new(self.equation, (&self.times, c), u(c), stats);
+            let term = jet.scaled(self.times.h).differenced(self.z, n, n).0[n] * weight;
             from_nodes += if c == one { term } else { self.flow(one - c, term) };
         }
         self.flow(one, from_start) + from_nodes

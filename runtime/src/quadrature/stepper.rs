@@ -7,14 +7,16 @@ use super::Exponential;
 use super::collocation::{Collocation, MOST_SWEEPS};
 use super::method::Equation;
 use super::step::{Jet, Step};
-use crate::driver::{Stats, Stepper, Tolerances, Trial};
+use crate::driver::{DenseOutput, Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
-use crate::newton::{Jacobian, resting};
+use crate::newton::{Jacobian, damping, resting};
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar, smaller};
 use crate::state::State;
-use crate::system::{Chord, error_norm, finite_jacobian, first_step, from_entries, to_entries};
+use crate::system::{
+    Chord, Fit, Polynomial, error_norm, finite_jacobian, first_step, from_entries, to_entries,
+};
 
 /// A past step is of use if it is within this factor of the present one.
 const SPREAD: f64 = 8.0;
@@ -45,6 +47,8 @@ pub struct Quadrature<
     prepared: Option<(T::Real, E::Exponential)>,
     /// The past points and the sweeps that the latest checked step used.
     used: (usize, usize),
+    /// The start of that step, and the changes from it at the collocation's nodes.
+    last: (Vector<T, N>, [Vector<T, N>; M]),
 }
 
 impl<T, E, X, const N: usize, const Q: usize, const M: usize> Quadrature<T, E, X, N, Q, M>
@@ -66,6 +70,7 @@ where
             jacobian: None,
             prepared: None,
             used: (0, 0),
+            last: (Vector::ZERO, [Vector::ZERO; M]),
         }
     }
 
@@ -73,16 +78,16 @@ where
     #[inline(always)]
     fn linearise(
         &mut self,
-        t: T::Real,
-        h: T::Real,
+        times: Interval<T::Real>,
         stats: &mut Stats,
     ) -> Result<(Jet<T, N>, Square<T, Const<N>>), ErrorKind> {
-        let jet = *self.jet.get_or_insert_with(|| Jet::new(&self.equation, (t, h), self.y, stats));
+        let zero = T::Real::zero();
+        let jet = *self.jet.get_or_insert_with(|| Jet::new(&self.equation, (&times, zero), self.y, stats));
         let (a, _) = match &mut self.jacobian {
             Some(kept) => kept,
-            slot => slot.insert((finite_jacobian(&self.equation, t, &self.y.0, stats)?, 0)),
+            slot => slot.insert((finite_jacobian(&self.equation, times.time(zero), &self.y.0, stats)?, 0)),
         };
-        Ok((jet, a.scaled(h)))
+        Ok((jet, a.scaled(times.h)))
     }
 
     /// How many past points are spaced well enough for a step of `h`.
@@ -92,24 +97,24 @@ where
         self.past.iter().take(self.known).take_while(|(step, _)| near.contains(&(*step / h))).count()
     }
 
-    /// The method's value at `t + h`, from so many past points.
+    /// The method's value at the end of the step, from so many past points.
     #[inline(always)]
     fn step(
         &mut self,
-        (t, h): (T::Real, T::Real),
+        times: Interval<T::Real>,
         (start, z): (&Jet<T, N>, &Square<T, Const<N>>),
         points: usize,
         stats: &mut Stats,
     ) -> Result<Vector<T, N>, ErrorKind> {
         let exponential = match &mut self.prepared {
-            Some((step, exponential)) if *step == h => exponential,
+            Some((step, exponential)) if *step == times.h => exponential,
             stale => {
                 stats.factorisations += E::Exponential::FACTORISATIONS;
-                &mut stale.insert((h, E::Exponential::new(z, E::METHOD.poles)?)).1
+                &mut stale.insert((times.h, E::Exponential::new(z, E::METHOD.poles)?)).1
             }
         };
         let (equation, past) = (&self.equation, &self.past[..points.min(Q)]);
-        Step::<T, E, N, M> { equation, t, h, z, exponential, start, past }.end(stats).finite()
+        Step::<T, E, N, M> { equation, times, z, exponential, start, past }.end(stats).finite()
     }
 
     #[inline(always)]
@@ -127,29 +132,30 @@ where
     #[inline(always)]
     fn checked_step(
         &mut self,
-        (t, h): (T::Real, T::Real),
+        times: Interval<T::Real>,
         tolerances: &Tolerances<'_, T::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<T::Real>, ErrorKind> {
-        let (start, z) = self.linearise(t, h, stats)?;
+        let (h, (start, z)) = (times.h, self.linearise(times, stats)?);
         self.used.0 = self.usable(h);
-        let guess = self.step((t, h), (&start, &z), self.used.0, stats)?;
-        let mut check = Collocation::<T, E, N, M>::new(&self.equation, (t, h), &z, &start, guess, stats)?;
+        let guess = self.step(times, (&start, &z), self.used.0, stats)?;
+        let mut check = Collocation::<T, E, N, M>::new(&self.equation, times, &z, &start, guess, stats)?;
         let sweeps = check.converge(tolerances, stats);
         let end = check.end().finite()?;
         let error = error_norm(&(end - guess), &self.y, &end, tolerances);
         if error.is_nan() || error > T::Real::one() {
             return Ok(Trial::Rejected { error });
         }
-        if let Err(refusal) = Chord([(t, &self.y.0), (t + h, &end.0)]).check(&self.equation, stats) {
+        if let Err(refusal) = (Chord { step: times, states: [&self.y, &end] }).check(&self.equation, stats) {
             return Ok(refusal);
         }
         self.used.1 = sweeps.ok_or(ErrorKind::NoConvergence)?;
-        let jacobian = finite_jacobian(&self.equation, t + h, &end.0, stats)?;
+        let jacobian = finite_jacobian(&self.equation, times.time(T::Real::one()), &end.0, stats)?;
         if jacobian.outgrows(h * T::Real::of(1.0 / MOST_GROWTH), || resting(&self.y, &end, &start.0[1])) {
             return Err(ErrorKind::StepTooSmall);
         }
         (self.jacobian, self.prepared) = (Some((jacobian, 0)), None);
+        self.last = (self.y, check.offsets);
         self.move_to(end, h, &start);
         Ok(Trial::Accepted { error })
     }
@@ -162,15 +168,14 @@ where
     X: State<Scalar = T>,
 {
     type Real = T::Real;
-    type State = X;
 
-    fn advance(&mut self, t: T::Real, h: T::Real, stats: &mut Stats) -> Result<(), ErrorKind> {
-        let (start, z) = self.linearise(t, h, stats)?;
+    fn advance(&mut self, times: Interval<T::Real>, stats: &mut Stats) -> Result<(), ErrorKind> {
+        let (h, (start, z)) = (times.h, self.linearise(times, stats)?);
         let end = if Q == 0 || self.usable(h) == Q {
-            self.step((t, h), (&start, &z), Q, stats)?
+            self.step(times, (&start, &z), Q, stats)?
         } else {
             let mut starter =
-                Collocation::<T, E, N, M>::new(&self.equation, (t, h), &z, &start, self.y, stats)?;
+                Collocation::<T, E, N, M>::new(&self.equation, times, &z, &start, self.y, stats)?;
             for _ in 0..E::METHOD.order {
                 starter.sweep(stats);
             }
@@ -186,23 +191,21 @@ where
 
     fn first_step(
         &mut self,
-        t: T::Real,
-        span: T::Real,
+        whole: Interval<T::Real>,
         tolerances: &Tolerances<'_, T::Real>,
         stats: &mut Stats,
     ) -> Result<T::Real, ErrorKind> {
-        first_step(&self.equation, t, span, self.y, self.error_power(), tolerances, stats)
+        first_step(&self.equation, whole, self.y, self.error_power(), tolerances, stats)
     }
 
     fn attempt(
         &mut self,
-        t: T::Real,
-        h: T::Real,
+        times: Interval<T::Real>,
         tolerances: &Tolerances<'_, T::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<T::Real>, ErrorKind> {
         let failed = |cause| Trial::Failed { cause, shrink: T::Real::of(0.4) };
-        Ok(self.checked_step((t, h), tolerances, stats).unwrap_or_else(failed))
+        Ok(self.checked_step(times, tolerances, stats).unwrap_or_else(failed))
     }
 
     /// H1 has order 2 on an autonomous equation, and too high a power only makes steps change slowly.
@@ -221,6 +224,32 @@ where
 
     fn restart(&mut self) {
         (self.known, self.jet, self.jacobian, self.prepared) = (0, None, None, None);
+    }
+}
+
+impl<T, E, X, const N: usize, const Q: usize, const M: usize> DenseOutput for Quadrature<T, E, X, N, Q, M>
+where
+    T: Scalar,
+    E: Equation<N, Scalar = T>,
+    X: State<Scalar = T>,
+{
+    type State = X;
+    type Interpolant = Polynomial<X>;
+
+    fn interpolant(
+        &mut self,
+        step: Interval<T::Real>,
+        tolerances: &Tolerances<'_, T::Real>,
+        stats: &mut Stats,
+    ) -> Result<Polynomial<X>, ErrorKind> {
+        let (system, (start, offsets)) = (&self.equation, self.last);
+        let mut polynomial = Polynomial::line(step.h, start, self.y);
+        for (&c, offset) in E::METHOD.check_nodes.iter().zip(offsets) {
+            polynomial.pass_through(c, offset);
+        }
+        let damping = |t, y: &_, tau, stats: &mut _| damping(system, (t, y), tau, stats);
+        Fit { system, damping, step, tolerances }.ensure(&mut polynomial, stats);
+        Ok(polynomial.of_states(|entries| from_entries(self.blank.clone(), entries)))
     }
 
     fn state(&self) -> Result<X, ErrorKind> {

@@ -98,6 +98,7 @@ pub struct Step<R> {
 impl<K: Kernel> Solver for K {
     type Real = K::Time;
     type State = K::X;
+    type Interpolant = super::stepper::Start<K::X>;
     type Stepper<'a>
         = Marcher<'a, K>
     where

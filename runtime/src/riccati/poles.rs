@@ -9,7 +9,7 @@ use num_traits::{Float, Zero};
 
 use super::kernel::Kernel;
 use super::space::Space;
-use crate::driver::{March, Options};
+use crate::driver::{Driver, Options, start};
 use crate::error::Error;
 use crate::float::hypot;
 use crate::linalg::{Buffer, Lu, Mat, Size, Square, eigenvalues};
@@ -31,7 +31,7 @@ pub struct Pole<R = f64> {
 /// The poles of a solution, one at a time and without allocating. See [`Riccati::poles`](super::Riccati::poles).
 #[must_use = "no step is taken until the iterator is used"]
 pub struct Poles<'a, K: Kernel> {
-    march: March<'a, K>,
+    march: Driver<'a, super::stepper::Marcher<'a, K>>,
     end: K::Time,
     /// The share of a trusted step within which poles cannot be told apart.
     resolution: K::Time,
@@ -60,7 +60,7 @@ impl<'a, K: Kernel> Poles<'a, K> {
         x0: &K::X,
         options: Options<'a, K::Time>,
     ) -> Result<Self, Error> {
-        let march = March::new(kernel, t0, t1, x0, options)?;
+        let march = start(kernel, t0, t1, x0, options)?;
         let noise = K::Time::of(100.0) * options.tolerances.strictest().rtol();
         let resolution = larger(K::Time::epsilon().sqrt(), smaller(noise, K::Time::of(1e-3)));
         Ok(Self { march, end: t1, resolution, longest: (t1 - t0).abs() * K::Time::of(0.125), failed: false })
@@ -68,10 +68,10 @@ impl<'a, K: Kernel> Poles<'a, K> {
 
     /// Marches to the next pole, and just past it.
     fn find(&mut self) -> Result<Option<Pole<K::Time>>, Error> {
-        let (zero, sign) = (K::Time::zero(), (self.end - self.march.t).signum());
+        let (zero, sign) = (K::Time::zero(), (self.end - self.march.t()).signum());
         let mut here = self.forecast(sign)?;
-        while self.march.t != self.end {
-            let (t, remaining) = (self.march.t, (self.end - self.march.t).abs());
+        while self.march.t() != self.end {
+            let (t, remaining) = (self.march.t(), (self.end - self.march.t()).abs());
             let close =
                 larger(self.resolution * here.trusted, K::Time::of(16.0) * K::Time::epsilon() * t.abs());
             let ahead = || here.zeros.items().iter().filter(|tau| tau.re > zero);
@@ -93,12 +93,13 @@ impl<'a, K: Kernel> Poles<'a, K> {
 
             let nearest =
                 ahead().map(|tau| hypot(tau.re, tau.im) * K::Time::of(0.9)).fold(here.trusted, smaller);
+            let now = self.march.now;
             let before = self.march.stepper.position.subspace.clone();
             let target = self.toward(larger(smaller(nearest, self.longest), close * K::Time::of(0.5)));
             self.march.step_toward(target)?;
-            let (there, length) = (self.forecast(sign)?, (self.march.t - t).abs());
+            let (there, length) = (self.forecast(sign)?, (self.march.t() - t).abs());
             if length > close && self.has_crossed(&here, &there, length) {
-                (self.march.t, self.march.stepper.position.subspace) = (t, before);
+                (self.march.now, self.march.stepper.position.subspace) = (now, before);
                 self.longest = length * K::Time::of(0.5);
             } else {
                 (here, self.longest) = (there, length * K::Time::of(4.0));
@@ -109,12 +110,12 @@ impl<'a, K: Kernel> Poles<'a, K> {
 
     /// The time that is `distance` ahead, or the end.
     fn toward(&self, distance: K::Time) -> K::Time {
-        let remaining = self.end - self.march.t;
-        if distance < remaining.abs() { self.march.t + distance.copysign(remaining) } else { self.end }
+        let remaining = self.end - self.march.t();
+        if distance < remaining.abs() { self.march.t() + distance.copysign(remaining) } else { self.end }
     }
 
     fn forecast(&mut self, sign: K::Time) -> Result<Forecast<K>, Error> {
-        let (t, rule) = (self.march.t, &self.march.stepper.rule);
+        let (t, rule) = (self.march.t(), &self.march.stepper.rule);
         let span = rule.span.abs();
         // Just ahead, because A may jump here or be infinite.
         let a =
@@ -168,7 +169,7 @@ impl<K: Kernel> Iterator for Poles<'_, K> {
     type Item = Result<Pole<K::Time>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.failed || self.march.t == self.end {
+        if self.failed || self.march.t() == self.end {
             return None;
         }
         let found = self.find();

@@ -7,7 +7,7 @@ use super::flow::Flow;
 use super::kernel::Kernel;
 use super::position::Position;
 use super::rule::{Rule, symmetry};
-use crate::driver::{Stats, Stepper, Tolerances, Trial};
+use crate::driver::{DenseOutput, Effort, Interpolant, Interval, Output, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::reading::Check;
 use crate::scalar::{Real, larger, smaller};
@@ -22,6 +22,10 @@ pub struct Marcher<'a, K: Kernel> {
     kept: Option<(K::Time, Flow<K::Space>)>,
     elapsed: K::Time,
     steps: usize,
+    /// Whether every step had no error at all.
+    exact: bool,
+    /// The position at the start of the last step, if interpolants are wanted.
+    before: Option<Result<K::X, ErrorKind>>,
 }
 
 impl<'a, K: Kernel> Marcher<'a, K> {
@@ -30,7 +34,16 @@ impl<'a, K: Kernel> Marcher<'a, K> {
         let mut position = Position::new(kernel.space(), x0, symmetry(kernel, t0)?, kernel.origin())?;
         let rule = Rule::new(kernel, t0, span, &mut position)?;
         kernel.confirm(Check::start(t0, span), x0.entries())?;
-        Ok(Self { rule, position, blank: x0.clone(), kept: None, elapsed: K::Time::zero(), steps: 0 })
+        Ok(Self {
+            rule,
+            position,
+            blank: x0.clone(),
+            kept: None,
+            elapsed: K::Time::zero(),
+            steps: 0,
+            exact: true,
+            before: None,
+        })
     }
 
     #[inline]
@@ -41,9 +54,12 @@ impl<'a, K: Kernel> Marcher<'a, K> {
 
 impl<K: Kernel> Stepper for Marcher<'_, K> {
     type Real = K::Time;
-    type State = K::X;
 
-    fn advance(&mut self, t: K::Time, theta: K::Time, stats: &mut Stats) -> Result<(), ErrorKind> {
+    fn advance(
+        &mut self,
+        Interval { t, h: theta, .. }: Interval<K::Time>,
+        stats: &mut Stats,
+    ) -> Result<(), ErrorKind> {
         self.count_step(theta);
         let Self { rule, position, kept, .. } = self;
         if !rule.kernel.traits().constant {
@@ -62,8 +78,7 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
 
     fn first_step(
         &mut self,
-        t: K::Time,
-        span: K::Time,
+        Interval { t, h: span, .. }: Interval<K::Time>,
         tolerances: &Tolerances<'_, K::Time>,
         stats: &mut Stats,
     ) -> Result<K::Time, ErrorKind> {
@@ -76,11 +91,19 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
 
     fn attempt(
         &mut self,
-        t: K::Time,
-        theta: K::Time,
+        times: Interval<K::Time>,
         tolerances: &Tolerances<'_, K::Time>,
         stats: &mut Stats,
     ) -> Result<Trial<K::Time>, ErrorKind> {
+        let t = times.time(K::Time::zero());
+        let theta = if t == times.t && times.time(K::Time::one()) == t + times.h {
+            times.h
+        } else {
+            times.time(K::Time::one()) - t
+        };
+        if self.before.is_some() {
+            self.before = Some(self.state());
+        }
         let error = if self.rule.is_exact() {
             exact::follow_checked(&mut self.position, &self.rule.a, theta, tolerances)?;
             K::Time::zero()
@@ -97,6 +120,7 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
         };
         if error <= K::Time::one() {
             self.count_step(theta);
+            self.exact &= error.is_zero();
             Ok(Trial::Accepted { error })
         } else {
             Ok(Trial::Rejected { error })
@@ -115,6 +139,42 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
     fn restart(&mut self) {
         self.rule.memory = K::Memory::default();
     }
+}
+
+/// The state at the start of a step, from which the driver steps to a time inside it.
+pub struct Start<X>(Result<X, ErrorKind>);
+
+impl<K: Kernel> Interpolant<K, K::Time, K::X> for Start<K::X> {
+    fn at(
+        &self,
+        _: &K,
+        _: K::Time,
+        tolerances: &Tolerances<'_, K::Time>,
+    ) -> Result<Output<K::X, K::Time>, ErrorKind> {
+        Ok(Output::Tighten(Effort { factor: tolerances.effort().factor * K::Time::of(0.1), extended: false }))
+    }
+
+    fn fallback(&self) -> Option<K::X> {
+        self.0.clone().ok()
+    }
+}
+
+impl<K: Kernel> DenseOutput for Marcher<'_, K> {
+    type State = K::X;
+    type Interpolant = Start<K::X>;
+
+    fn keep_steps(&mut self) {
+        self.before = Some(self.state());
+    }
+
+    fn interpolant(
+        &mut self,
+        _: Interval<K::Time>,
+        _: &Tolerances<'_, K::Time>,
+        _: &mut Stats,
+    ) -> Result<Start<K::X>, ErrorKind> {
+        Ok(Start(self.before.clone().unwrap_or(Err(ErrorKind::Pole))))
+    }
 
     fn state(&self) -> Result<K::X, ErrorKind> {
         self.position.state(self.blank.clone(), &self.rule.a, self.elapsed, self.steps)
@@ -128,7 +188,14 @@ impl<K: Kernel> Stepper for Marcher<'_, K> {
         self.rule.kernel.is_time_opaque()
     }
 
-    fn amplification(&self) -> K::Time {
-        self.position.amplification(&self.rule.a, self.elapsed)
+    fn output(&self, tolerances: &Tolerances<'_, K::Time>) -> Result<Output<K::X, K::Time>, ErrorKind> {
+        let (x, factor) = (self.state()?, tolerances.effort().factor);
+        let amplification = self.position.amplification(&self.rule.a, self.elapsed);
+        let tighten = !self.exact && amplification * factor > K::Time::of(8.0) && factor > K::Time::epsilon();
+        Ok(if tighten {
+            Output::Tighten(Effort { factor: amplification.recip(), extended: false })
+        } else {
+            Output::State(x)
+        })
     }
 }

@@ -5,9 +5,10 @@ use super::scheme::{Scheme, Start};
 use super::stepper::{Candidate, Control};
 use super::table::ImplicitMethod;
 use crate::driver::{Stats, Tolerances, Trial};
+use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::Real;
-use crate::system::{System, error_norm};
+use crate::system::{Polynomial, System, error_norm};
 
 /// The polynomial u through the stages satisfies the equation at every node, but not at the start. The
 /// estimate is γ(I − γhJ)⁻¹h(f(t, y) − u′(t)), where 1/γ is the pole of the stability function.
@@ -61,12 +62,23 @@ where
         Ok(end)
     }
 
+    #[inline]
+    fn shape(
+        &self,
+        polynomial: &mut Polynomial<[R; N]>,
+        _: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        _: &Vector<R, N>,
+        _: &mut Stats,
+    ) {
+        self.scheme.stages().for_each(|(c, increment)| polynomial.pass_through(c, increment));
+    }
+
     #[inline(always)]
     fn step_ratio(&self, wanted: R) -> R {
         self.scheme.step_ratio(wanted)
     }
 
-    fn restart(&mut self) {
-        self.scheme.restart();
+    fn schemes(&mut self) -> impl Iterator<Item = &mut Self::Scheme> {
+        [&mut self.scheme].into_iter()
     }
 }

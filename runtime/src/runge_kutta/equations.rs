@@ -100,7 +100,7 @@ where
 
     #[inline(always)]
     fn start(&self) -> (R, &Vector<R, N>) {
-        (self.start.t, self.start.y)
+        (self.start.step.time(R::zero()), self.start.y)
     }
 
     #[inline(always)]

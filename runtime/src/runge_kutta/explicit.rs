@@ -40,6 +40,7 @@ impl<R: Real, M: Method<S, Real = R>, const S: usize> Explicit<M, S> {
 impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, N> for Explicit<M, S> {
     const ORDER: u32 = M::TABLE.order;
     const NEEDS_SLOPE: bool = true;
+    const IMPLICIT: bool = false;
 
     #[inline(always)]
     fn edge_weight() -> Option<R> {

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use super::equations::{Equations, Factors, Iterate, Jacobian};
 use super::scheme::{Scheme, Start, Stride};
 use super::table::{Effort, ImplicitMethod};
-use crate::driver::{Stats, Tolerances};
+use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::{Vector, unroll};
 use crate::newton::{Failure, Goal, Newton};
@@ -13,28 +13,31 @@ use crate::scalar::Real;
 use crate::system::System;
 
 const SETTLING_PASSES: usize = 12;
+/// After an obstacle, so many steps are iterated to rounding level.
+const WARY_STEPS: u8 = 8;
 
 /// The implicit table of `M`, on `N` real numbers.
 pub struct Implicit<M, R: Real, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> {
     newton: Newton<R, Jacobian<R, N>, Factors<R, N, REAL, PAIRS>, N>,
     past: Option<Past<R, N, S>>,
+    /// The steps that are still to be iterated to rounding level.
+    wary: u8,
     method: PhantomData<fn() -> M>,
 }
 
 /// The last stages that were solved, as a polynomial in the part τ of their step.
 struct Past<R, const N: usize, const S: usize> {
-    t: R,
-    h: R,
+    step: Interval<R>,
     /// The coefficients of τ, τ², ….
     coefficients: [Vector<R, N>; S],
 }
 
 impl<R: Real, const N: usize, const S: usize> Past<R, N, S> {
-    /// A guess at the increments of a step of `h` from `t`.
+    /// A guess at the increments of a step.
     #[inline(always)]
-    fn predict(&self, t: R, h: R, nodes: &[R; S]) -> [Vector<R, N>; S] {
-        let unit = self.h.recip();
-        let (from, ratio) = ((t - self.t) * unit, h * unit);
+    fn predict(&self, step: &Interval<R>, nodes: &[R; S]) -> [Vector<R, N>; S] {
+        let unit = self.step.h.recip();
+        let (from, ratio) = (step.since(&self.step) * unit, step.h * unit);
         let origin = self.at(from);
         let mut guess = self.coefficients;
         unroll::<S>(
@@ -72,6 +75,12 @@ where
         self.past.as_ref().map_or(Vector::ZERO, |past| past.coefficients[0])
     }
 
+    /// The nodes of the last step, with the increments there.
+    #[inline(always)]
+    pub(super) fn stages(&self) -> impl Iterator<Item = (R, Vector<R, N>)> {
+        self.past.iter().flat_map(|past| M::TABLE.c.iter().map(|&c| (c, past.at(c))))
+    }
+
     #[inline(always)]
     fn finish<F: System<N, Scalar = R>>(
         start: &Start<'_, F, R, N>,
@@ -95,6 +104,7 @@ where
 {
     const ORDER: u32 = M::TABLE.order;
     const NEEDS_SLOPE: bool = M::PLAN.starts_explicitly;
+    const IMPLICIT: bool = true;
 
     #[inline(always)]
     fn edge_weight() -> Option<R> {
@@ -103,7 +113,7 @@ where
 
     #[inline]
     fn new() -> Self {
-        Self { newton: Newton::new(), past: None, method: PhantomData }
+        Self { newton: Newton::new(), past: None, wary: 0, method: PhantomData }
     }
 
     fn advance(
@@ -132,18 +142,21 @@ where
         stats: &mut Stats,
     ) -> Result<Stride<R, N>, Failure> {
         let mut iterate = Iterate::new(match &self.past {
-            Some(past) => past.predict(start.t, h, &M::TABLE.c),
+            Some(past) => past.predict(&start.step, &M::TABLE.c),
             None => [Vector::ZERO; S],
         });
         let goal =
-            if M::PLAN.effort == Effort::Rounding { Goal::Rounding } else { Goal::Tolerance(tolerances) };
+            if Self::conserves() || self.wary > 0 { Goal::Rounding } else { Goal::Tolerance(tolerances) };
         if let Err(failure) = self.newton.solve(&Self::equations(start), h, &mut iterate, goal, stats) {
             // Extrapolation of high degree magnifies the iteration's error, and may be what failed.
             self.past = None;
             return Err(failure);
         }
-        self.past =
-            Some(Past { t: start.t, h, coefficients: Vector::mix(&M::PLAN.predictor, &iterate.increments) });
+        self.wary = self.wary.saturating_sub(1);
+        self.past = Some(Past {
+            step: start.step,
+            coefficients: Vector::mix(&M::PLAN.predictor, &iterate.increments),
+        });
         Ok(Self::finish(start, h, &iterate, stats))
     }
 
@@ -182,8 +195,18 @@ where
     }
 
     #[inline(always)]
+    fn conserves() -> bool {
+        M::PLAN.effort == Effort::Rounding
+    }
+
+    #[inline(always)]
     fn step_ratio(&self, wanted: R) -> R {
         self.newton.step_ratio(wanted)
+    }
+
+    /// An iterate that is only within the tolerance, or one from beyond the obstacle, would hit it again.
+    fn beware(&mut self) {
+        (self.past, self.wary) = (None, WARY_STEPS);
     }
 
     fn restart(&mut self) {

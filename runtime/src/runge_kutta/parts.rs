@@ -59,8 +59,8 @@ impl<R: Real, F: System<M, Scalar: Scalar<Real = R>>, const M: usize, const N: u
 
     #[inline(always)]
     fn obstacle(&self, chord: &Chord<'_, R, N>, evaluations: &mut usize) -> Option<R> {
-        let [(t0, y0), (t1, y1)] = chord.0.map(|(t, y)| (t, from_reals([F::Scalar::NOUGHT; M], y)));
-        self.0.obstacle(&Chord([(t0, &y0), (t1, &y1)]), evaluations)
+        let states = chord.states.map(|y| from_reals([F::Scalar::NOUGHT; M], y));
+        self.0.obstacle(&Chord { step: chord.step, states: states.each_ref() }, evaluations)
     }
 }
 

@@ -1,6 +1,6 @@
 //! One step of a table, with no estimate of its error.
 
-use crate::driver::{Stats, Tolerances};
+use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
@@ -10,7 +10,7 @@ use crate::system::{System, slope};
 /// Where a step starts.
 pub struct Start<'a, F, R, const N: usize> {
     pub system: &'a F,
-    pub t: R,
+    pub step: Interval<R>,
     pub y: &'a Vector<R, N>,
     /// f(t, y), if the table or the error control needs it.
     pub slope: &'a Vector<R, N>,
@@ -20,7 +20,7 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
     /// The time at the node `c` of a step of `h`.
     #[inline(always)]
     pub fn time(&self, c: R, h: R) -> R {
-        self.t + c * h
+        self.step.with_length(h).time(c)
     }
 
     /// f at the node `c` of a step of `h`.
@@ -38,11 +38,13 @@ pub struct Stride<R, const N: usize> {
 }
 
 /// A table at work. Only an implicit one has anything to remember.
-pub trait Scheme<R: Real, const N: usize> {
+pub trait Scheme<R: Real, const N: usize>: Sized {
     /// The order of the table.
     const ORDER: u32;
     /// Whether the first stage is the start of the step.
     const NEEDS_SLOPE: bool;
+    /// Whether the stages need an iteration.
+    const IMPLICIT: bool;
 
     /// The weight of a mismatch at the table's edges, if it has them.
     fn edge_weight() -> Option<R>;
@@ -92,6 +94,11 @@ pub trait Scheme<R: Real, const N: usize> {
         None
     }
 
+    /// Whether the user has asked for invariants to be kept to rounding.
+    fn conserves() -> bool {
+        false
+    }
+
     /// The ratio of the next step to this one, given the ratio that the error asks for.
     fn step_ratio(&self, wanted: R) -> R {
         wanted
@@ -99,4 +106,7 @@ pub trait Scheme<R: Real, const N: usize> {
 
     /// Forgets earlier steps.
     fn restart(&mut self) {}
+
+    /// Takes note that a step has run into a feature of f, which may be narrower than the tolerance.
+    fn beware(&mut self) {}
 }

@@ -2,14 +2,14 @@
 
 use super::parts::{from_reals, part_tolerances, to_reals};
 use super::scheme::{Scheme, Start};
-use crate::driver::{self, Stats, Tolerances, Trial};
+use crate::driver::{self, DenseOutput, Interval, Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
-use crate::newton::Failure;
+use crate::newton::{Failure, damping};
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
-use crate::system::{Chord, System, first_step, slope};
+use crate::system::{Chord, Fit, Polynomial, System, first_step, slope};
 
 /// A way to estimate a scheme's error.
 pub trait Control<R: Real, const N: usize> {
@@ -24,6 +24,9 @@ pub trait Control<R: Real, const N: usize> {
     /// The scheme that takes the steps.
     fn scheme(&mut self) -> &mut Self::Scheme;
 
+    /// Every scheme that it has.
+    fn schemes(&mut self) -> impl Iterator<Item = &mut Self::Scheme>;
+
     /// Tries a step.
     fn attempt(
         &mut self,
@@ -33,11 +36,17 @@ pub trait Control<R: Real, const N: usize> {
         stats: &mut Stats,
     ) -> Result<Candidate<R, N>, Trial<R>>;
 
+    /// Adds what the last step, from `start`, knows of the solution inside it. `end_slope` is f at its end.
+    fn shape(
+        &self,
+        polynomial: &mut Polynomial<[R; N]>,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        end_slope: &Vector<R, N>,
+        stats: &mut Stats,
+    );
+
     /// The ratio of the next step to this one, given the ratio that the error asks for.
     fn step_ratio(&self, wanted: R) -> R;
-
-    /// Forgets earlier steps.
-    fn restart(&mut self);
 }
 
 /// The end of a step that has passed its tests.
@@ -60,7 +69,7 @@ impl<R: Real, const N: usize> Candidate<R, N> {
         if error > R::one() || error.is_nan() {
             return Err(Trial::Rejected { error });
         }
-        Chord([(start.t, &start.y.0), (start.t + h, &y.0)]).check(start.system, stats)?;
+        Chord { step: start.step, states: [start.y, &y] }.check(start.system, stats)?;
         let slope = start.rhs(R::one(), h, y, stats).finite().map_err(|kind| Failure::from(kind).trial())?;
         Ok(Self { y, slope, error })
     }
@@ -74,6 +83,8 @@ pub struct Stepper<F, X, C, R, const N: usize> {
     y: Vector<R, N>,
     /// f at the present state, once it is known.
     slope: Option<Vector<R, N>>,
+    /// y and f at the start of the last step under error control.
+    before: [Vector<R, N>; 2],
     control: C,
 }
 
@@ -86,7 +97,14 @@ where
     /// At the state `x0`.
     #[inline]
     pub fn new(system: F, x0: &X) -> Self {
-        Self { system, blank: x0.clone(), y: Vector(to_reals(x0)), slope: None, control: C::new() }
+        Self {
+            system,
+            blank: x0.clone(),
+            y: Vector(to_reals(x0)),
+            slope: None,
+            before: [Vector::ZERO; 2],
+            control: C::new(),
+        }
     }
 }
 
@@ -98,33 +116,31 @@ where
     R: Real,
 {
     type Real = R;
-    type State = X;
 
     #[inline]
-    fn advance(&mut self, t: R, h: R, stats: &mut Stats) -> Result<(), ErrorKind> {
+    fn advance(&mut self, step: Interval<R>, stats: &mut Stats) -> Result<(), ErrorKind> {
+        let t = step.time(R::zero());
         let slope = if C::Scheme::NEEDS_SLOPE { Vector(self.system.rhs(t, &self.y)) } else { Vector::ZERO };
-        let start = Start { system: &self.system, t, y: &self.y, slope: &slope };
-        (self.y, self.slope) = (self.control.scheme().advance(&start, h, stats)?, None);
+        let start = Start { system: &self.system, step, y: &self.y, slope: &slope };
+        (self.y, self.slope) = (self.control.scheme().advance(&start, step.h, stats)?, None);
         self.y.finite().map(drop)
     }
 
     fn first_step(
         &mut self,
-        t: R,
-        span: R,
+        whole: Interval<R>,
         tolerances: &Tolerances<'_, R>,
         stats: &mut Stats,
     ) -> Result<R, ErrorKind> {
         let parts = X::Scalar::COMPLEX.then(|| part_tolerances(tolerances, &self.y));
         let tolerances = parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
-        first_step(&self.system, t, span, self.y, C::POWER, &tolerances, stats)
+        first_step(&self.system, whole, self.y, C::POWER, &tolerances, stats)
     }
 
     #[inline]
     fn attempt(
         &mut self,
-        t: R,
-        h: R,
+        step: Interval<R>,
         tolerances: &Tolerances<'_, R>,
         stats: &mut Stats,
     ) -> Result<Trial<R>, ErrorKind> {
@@ -132,13 +148,18 @@ where
         let tolerances = parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
         let slope = match &mut self.slope {
             Some(slope) => slope,
-            unknown => unknown.insert(slope(&self.system, t, self.y, stats).finite()?),
+            unknown => unknown.insert(slope(&self.system, step.time(R::zero()), self.y, stats).finite()?),
         };
-        let start = Start { system: &self.system, t, y: &self.y, slope };
-        Ok(match self.control.attempt(&start, h, &tolerances, stats) {
+        let start = Start { system: &self.system, step, y: &self.y, slope };
+        Ok(match self.control.attempt(&start, step.h, &tolerances, stats) {
             Ok(candidate) => {
+                self.before = [self.y, *slope];
                 (self.y, *slope) = (candidate.y, candidate.slope);
                 Trial::Accepted { error: candidate.error }
+            }
+            Err(refusal @ Trial::Failed { cause: ErrorKind::StepTooSmall, .. }) => {
+                self.control.schemes().for_each(Scheme::beware);
+                refusal
             }
             Err(refusal) => refusal,
         })
@@ -156,7 +177,47 @@ where
 
     fn restart(&mut self) {
         self.slope = None;
-        self.control.restart();
+        self.control.schemes().for_each(Scheme::restart);
+    }
+}
+
+impl<F, X, C, R, const N: usize> DenseOutput for Stepper<F, X, C, R, N>
+where
+    F: System<N, Scalar = R>,
+    X: State<Scalar: Scalar<Real = R>>,
+    C: Control<R, N>,
+    R: Real,
+{
+    type State = X;
+    type Interpolant = Polynomial<X>;
+
+    fn interpolant(
+        &mut self,
+        step: Interval<R>,
+        tolerances: &Tolerances<'_, R>,
+        stats: &mut Stats,
+    ) -> Result<Polynomial<X>, ErrorKind> {
+        let parts = X::Scalar::COMPLEX.then(|| part_tolerances(tolerances, &self.y));
+        let tolerances = &parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
+        let (system, [y, slope]) = (&self.system, &self.before);
+        let mut polynomial = Polynomial::line(step.h, *y, self.y);
+        self.control.shape(
+            &mut polynomial,
+            &Start { system, step, y, slope },
+            &self.slope.unwrap_or(Vector::ZERO),
+            stats,
+        );
+        if C::Scheme::conserves() {
+            // No polynomial stays on the invariant's surface.
+            polynomial.abandon();
+        } else if const { C::Scheme::IMPLICIT } {
+            let damping = |t, y: &_, tau, stats: &mut _| damping(system, (t, y), tau, stats);
+            Fit { system, damping, step, tolerances }.ensure(&mut polynomial, stats);
+        } else {
+            let damping = |_, _: &_, _, _: &mut _| Ok(|_: &mut _| ());
+            Fit { system, damping, step, tolerances }.ensure(&mut polynomial, stats);
+        }
+        Ok(polynomial.of_states(|reals| from_reals(self.blank.clone(), reals)))
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use core::array;
 use num_traits::{Float, One, Zero};
 
 use super::System;
-use crate::driver::{Stats, Trial};
+use crate::driver::{Interval, Stats, Trial};
 use crate::error::ErrorKind;
 use crate::scalar::{Real, Scalar, larger, smaller};
 
@@ -14,8 +14,11 @@ const MOST_PROBES: usize = 50;
 /// A peak is hidden if it is this many times higher than both ends.
 const HIDDEN: f64 = 4.0;
 
-/// The line from the start of a step to its end, each a time and a state.
-pub struct Chord<'a, T: Scalar, const N: usize>(pub [(T::Real, &'a [T; N]); 2]);
+/// The line from the state at the start of a step to the state at its end.
+pub struct Chord<'a, T: Scalar, const N: usize> {
+    pub(crate) step: Interval<T::Real>,
+    pub(crate) states: [&'a [T; N]; 2],
+}
 
 /// A point of a chord, with a divisor and f there.
 #[derive(Clone, Copy)]
@@ -48,7 +51,7 @@ impl<T: Scalar, const N: usize> Chord<'_, T, N> {
         evaluations: &mut usize,
         divisors: impl Fn(T::Real, &[T; N]) -> [T::Real; K],
     ) -> Option<T::Real> {
-        let [first, last] = self.0.map(|(t, y)| divisors(t, y));
+        let [first, last] = self.ends().map(|(t, y)| divisors(t, y));
         (0..K).find_map(|k| {
             zero_between(first[k], last[k])
                 .filter(|_| self.is_pole(system, evaluations, |t, y| divisors(t, y)[k]))
@@ -63,21 +66,20 @@ impl<T: Scalar, const N: usize> Chord<'_, T, N> {
         &self,
         peaks: impl Fn(T::Real, &[T; N]) -> [[T::Real; 3]; K],
     ) -> Option<T::Real> {
-        if self.is_instant() {
+        // What is too narrow for any step to land on counts as a jump, like the peak in v/√(v² + 10⁻³⁰).
+        if self.step.is_instant() {
             return None;
         }
-        let [first, last] = self.0.map(|(t, y)| peaks(t, y));
+        let [first, last] = self.ends().map(|(t, y)| peaks(t, y));
         first.iter().zip(&last).find_map(|(a, b)| {
             let (seen, top) = (larger(a[1].abs(), b[1].abs()), smaller(a[2].abs(), b[2].abs()));
             zero_between(a[0], b[0]).filter(|_| top.is_finite() && top > T::Real::of(HIDDEN) * seen)
         })
     }
 
-    /// What is too narrow for any step to land on counts as a jump, like the peak in v/√(v² + 10⁻³⁰).
     #[inline(always)]
-    fn is_instant(&self) -> bool {
-        let [(t0, _), (t1, _)] = self.0;
-        (t1 - t0).abs() <= T::Real::of(64.0) * T::Real::epsilon() * t0.abs()
+    fn ends(&self) -> [(T::Real, &[T; N]); 2] {
+        [(self.step.time(T::Real::zero()), self.states[0]), (self.step.time(T::Real::one()), self.states[1])]
     }
 
     /// Closes in on the divisor's zero, until f is seen to follow a pole's law on both sides of it.
@@ -93,7 +95,8 @@ impl<T: Scalar, const N: usize> Chord<'_, T, N> {
     ) -> bool {
         // Off the middle, so that a step from y to −y does not probe the zero itself.
         let part = T::Real::of(0.47);
-        let mut ends = self.0.map(|(t, &y)| Probe { t, y, divisor: divisor(t, &y), slope: [T::zero(); N] });
+        let mut ends =
+            self.ends().map(|(t, &y)| Probe { t, y, divisor: divisor(t, &y), slope: [T::zero(); N] });
         let mut lawful_before = false;
         for _ in 0..MOST_PROBES {
             let [a, b] = &ends;
@@ -118,16 +121,16 @@ impl<T: Scalar, const N: usize> Chord<'_, T, N> {
     /// So it is with a concentration under a saturating rate. This needs no sight of the formula.
     #[inline]
     pub fn barrier(&self, system: &impl System<N, Scalar = T>, evaluations: &mut usize) -> Option<T::Real> {
-        let ([(t0, y0), (t1, y1)], zero, real) = (self.0, T::Real::zero(), |entry: T| entry.parts().re);
+        let ([(t0, y0), (t1, y1)], zero, real) = (self.ends(), T::Real::zero(), |entry: T| entry.parts().re);
         (0..if T::COMPLEX { 0 } else { N }).find_map(|i| {
-            let part = zero_between(real(y0[i]), real(y1[i])).filter(|_| !self.is_instant())?;
+            let part = zero_between(real(y0[i]), real(y1[i])).filter(|_| !self.step.is_instant())?;
             let mut onward = |t, y: &[T; N]| {
                 *evaluations += 1;
-                real(system.rhs(t, y)[i]) * real(y1[i]).signum() * (t1 - t0).signum()
+                real(system.rhs(t, y)[i]) * real(y1[i]).signum() * self.step.h.signum()
             };
             let on_zero =
                 array::from_fn(|j| if j == i { T::zero() } else { y0[j] + (y1[j] - y0[j]).scaled(part) });
-            let barred = onward(t0 + (t1 - t0) * part, &on_zero) <= zero;
+            let barred = onward(self.step.time(part), &on_zero) <= zero;
             (barred && onward(t0, y0) > zero && onward(t1, y1) > zero).then_some(part)
         })
     }

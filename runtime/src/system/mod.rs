@@ -2,13 +2,20 @@
 
 mod chord;
 mod control;
+mod fit;
 mod jacobian;
+mod legendre;
+mod polynomial;
+mod unwritten;
 
 use nalgebra::Const;
 
 pub use chord::Chord;
 pub(crate) use control::{error_norm, first_step};
+pub(crate) use fit::Fit;
 pub(crate) use jacobian::{differences, finite_jacobian};
+pub use polynomial::Polynomial;
+pub use unwritten::Unwritten;
 
 use crate::driver::Stats;
 use crate::error::ErrorKind;

@@ -13,20 +13,20 @@ fn loose() -> Tolerance<f64> {
 under_tables! {
     radau: (),
     gauss: (method = "gauss", stages = 2),
-    => pub fn uptake(_t: f64, y: f64, floor: f64) -> f64 {
-        -(y - floor) / (1e-6 + (y - floor))
+    => pub fn uptake(_t: f64, y: f64, floor: f64, width: f64) -> f64 {
+        -(y - floor) / (width + (y - floor))
     }
 }
 
 #[test]
 fn a_saturated_rate_stops_before_its_pole() {
     fn check(solver: impl Solves<f64>, floor: f64) {
-        let end = solver.solve(0.0, 2.0, floor + 1.0, loose()).unwrap().x;
+        let end = solver.solve(0.0, 2.0, floor + 1.0, Options::new(loose()).step_budget(200)).unwrap().x;
         assert!((end - floor).abs() < 1e-6, "{end} for {floor}");
     }
-    for floor in [0.0, 3.0] {
-        check(radau::Uptake::new(floor), floor);
-        check(gauss::Uptake::new(floor), floor);
+    for (floor, width) in [(0.0, 1e-6), (3.0, 1e-6), (0.0, 1e-8), (10.0, 1e-8)] {
+        check(radau::Uptake::new(floor, width), floor);
+        check(gauss::Uptake::new(floor, width), floor);
     }
 }
 

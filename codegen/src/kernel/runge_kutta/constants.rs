@@ -30,7 +30,7 @@ impl Kernel {
         });
         let (values, pairs, coupling) = match table.structure() {
             Structure::Explicit => {
-                let control = quote!(rk::Doubling<rk::Explicit<Self, #stages>>);
+                let control = quote!(rk::Doubling<rk::Explicit<Self, #stages>, #real, #size>);
                 return Ok(Self { constants: method, control, systems: (0, 0) });
             }
             Structure::Diagonal => (distinct_diagonal(table), Vec::new(), None),
@@ -75,8 +75,12 @@ impl Kernel {
             };
         };
         let plan = emitter.implement(Some(quote!(rk::ImplicitMethod<#(#sizes),*>)), plan);
-        let control = if table.is_radau(properties) { quote!(Embedded) } else { quote!(Doubling) };
-        let control = quote!(rk::#control<rk::Implicit<Self, #real, #size, #(#sizes),*>>);
+        let scheme = quote!(rk::Implicit<Self, #real, #size, #(#sizes),*>);
+        let control = if table.is_radau(properties) {
+            quote!(rk::Embedded<#scheme>)
+        } else {
+            quote!(rk::Doubling<#scheme, #real, #size>)
+        };
         Ok(Self { constants: quote!(#method #plan), control, systems })
     }
 }

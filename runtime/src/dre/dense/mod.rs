@@ -16,7 +16,7 @@ use super::form::{Accuracy, Form, Mix, Operator, System};
 use super::projection::Task;
 use super::stage::Stages;
 use super::sum::Sum;
-use super::{Dense, Equation, Method, Plan, Solution, check, march};
+use super::{Dense, Equation, Method, Plan, Solution, check};
 use crate::linalg::{Lu, Mat, Mirror, pivots_are_positive};
 use crate::{ErrorKind, Stats};
 use doubling::Doubling;
@@ -46,7 +46,7 @@ fn solve(
         Full::new(x0.nrows(), equation.mass.as_ref())
     };
     let stages = Stages::new(prepare().map_err(|fault| fault.at(0, t0))?, equation);
-    Ok(march::solve(stages, (t0, t1), symmetric_part(x0), plan)?.map(Rc::unwrap_or_clone))
+    Ok(super::solve::solve(stages, (t0, t1), symmetric_part(x0), plan)?.map(Rc::unwrap_or_clone))
 }
 
 /// The dense form. Its systems hold Āᵀ in place of A.

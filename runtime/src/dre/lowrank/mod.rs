@@ -28,7 +28,7 @@ use super::form::{Accuracy, Form, Mix, Operator, System};
 use super::projection::Task;
 use super::stage::Stages;
 use super::sum::Sum;
-use super::{Dense, Equation, Plan, Solution, march};
+use super::{Dense, Equation, Plan, Solution};
 use super::{check, exact};
 use crate::ErrorKind;
 use adi::Adi;
@@ -72,7 +72,7 @@ fn solve(
         Thin { mass, pool: Pool::default(), expected: [0; 3], purge: Purge::default() },
         equation,
     );
-    Ok(march::solve(stages, (t0, t1), x0, plan)?.map(|x| x.to_low_rank()))
+    Ok(super::solve::solve(stages, (t0, t1), x0, plan)?.map(|x| x.to_low_rank()))
 }
 
 /// What compression drops from a residual, and what the ADI iteration leaves of it, as shares of a stage's

@@ -93,7 +93,6 @@ impl Scheme {
 
     /// Computes a step of length h. Only peer schemes may change h from step to step.
     pub fn step<F: Form>(self, stages: &mut Stages<F>, past: &Past<F>, h: f64) -> Result<Step<F>, Fault> {
-        stages.confine(past.now().t, h);
         match self {
             Self::Peer(formula, table) => peer::step(formula, table, stages, past, h),
             Self::Rosenbrock(table) => rosenbrock::step(table, stages, past.now(), past.step, h),

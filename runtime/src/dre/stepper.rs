@@ -1,21 +1,18 @@
-//! Step-size control for the Rosenbrock-type peer schemes, on the crate's adaptive driver.
-//!
-//! The driver sees a matrix as one number, its norm.
+//! A scheme as the drivers see it, with error control for the Rosenbrock-type peer schemes.
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::cell::Cell;
 
 use num_traits::Float;
 
 use super::error::{Error, Fault};
 use super::form::{Form, Mix};
 use super::history::{self, Point};
-use super::march::Run;
+use super::run::Run;
 use super::scheme::Step;
 use super::sum::Sum;
-use crate::driver::{March, Stepper, Tolerances, Trial};
-use crate::{ErrorKind, Options, Solver, Stats};
+use crate::driver::{Interval, Stepper, Tolerances, Trial};
+use crate::{ErrorKind, Stats};
 
 /// Stages are solved to this share of the tolerance, because extrapolation amplifies their errors.
 const MARGIN: f64 = 1e-5;
@@ -33,50 +30,11 @@ const SMALLEST_GAIN: f64 = 1e-2;
 const MOST_GROWTH: f64 = 1.5;
 /// A step shorter than this share of the one before starts the scheme afresh.
 const LEAST_RATIO: f64 = 0.05;
-/// Coefficients that vary are sampled in at least so many steps, lest a settled solution skip a change.
-const FEWEST_STEPS: f64 = 50.0;
 /// A solve ends when so many ever shorter attempts in a row cannot be computed.
 const MOST_FAULTS: usize = 12;
 
-/// Steps from t0 to t1.
-pub fn solve<'a, F: Form>(
-    run: Run<'a, F>,
-    (t0, t1): (f64, f64),
-    mut options: Options<'_>,
-) -> Result<(Run<'a, F>, Stats), Error> {
-    if !run.stages.equation.is_constant() && options.max_step.is_infinite() {
-        options.max_step = ((t1 - t0).abs() / FEWEST_STEPS).max(options.min_step);
-    }
-    let handover = Handover(Cell::new(Some(run)));
-    let mut march =
-        March::new(&handover, t0, t1, &0.0, options).map_err(|error| Fault::from(error.kind()).at(0, t0))?;
-    match march.reach(t1) {
-        Ok(()) => Ok((march.stepper.run, march.stats)),
-        Err(error) => {
-            Err(march.stepper.fault.unwrap_or(error.kind().into()).at(march.stats.steps + 1, march.t))
-        }
-    }
-}
-
-/// Gives the driver a run that has already been set up.
-struct Handover<'a, F: Form>(Cell<Option<Run<'a, F>>>);
-
-impl<'a, F: Form> Solver for Handover<'a, F> {
-    type Real = f64;
-    type State = f64;
-    type Stepper<'b>
-        = Controlled<'a, F>
-    where
-        Self: 'b;
-
-    fn stepper(&self, _: f64, _: f64, _: &f64) -> Result<Controlled<'a, F>, ErrorKind> {
-        let run = self.0.take().ok_or(ErrorKind::BadArgument("a run is driven only once"))?;
-        Ok(Controlled { run, restart: false, fault: None, faults: 0, recent: Vec::new() })
-    }
-}
-
-struct Controlled<'a, F: Form> {
-    run: Run<'a, F>,
+pub struct MatrixStepper<'a, F: Form> {
+    pub run: Run<'a, F>,
     restart: bool,
     /// Why the latest attempt could not be computed, in more detail than the driver keeps.
     fault: Option<Fault>,
@@ -86,13 +44,22 @@ struct Controlled<'a, F: Form> {
     recent: Vec<(f64, f64)>,
 }
 
-impl<F: Form> Controlled<'_, F> {
+impl<'a, F: Form> MatrixStepper<'a, F> {
+    pub fn new(run: Run<'a, F>) -> Self {
+        Self { run, restart: false, fault: None, faults: 0, recent: Vec::new() }
+    }
+
+    /// A driver's error, with its step and its cause in full.
+    pub fn explain(&self, error: crate::Error) -> Error {
+        self.fault.unwrap_or(error.kind().into()).at(self.run.steps + 1, error.time())
+    }
+
     /// Tries a step, takes it if its error is within the tolerance, and returns that error.
-    fn try_step(&mut self, t: f64, h: f64, tolerances: &Tolerances<'_, f64>) -> Result<f64, Fault> {
+    fn try_step(&mut self, times: Interval<f64>, tolerances: &Tolerances<'_, f64>) -> Result<f64, Fault> {
         if core::mem::take(&mut self.restart) {
             self.run.restart()?;
         }
-        self.run.step.take_if(|old| h / old.h < LEAST_RATIO);
+        self.run.step.take_if(|old| times.h / old.h < LEAST_RATIO);
         let (tolerance, size) = (tolerances.entry(0), self.run.stages.norm(self.run.past().now()));
         let relative = tolerance.relative(size);
         if size > 0.0 && relative < FINEST_TOLERANCE * F::FINEST {
@@ -100,7 +67,7 @@ impl<F: Form> Controlled<'_, F> {
         }
         self.run.stages.share = (MARGIN * relative).clamp(F::FINEST, COARSEST);
         self.run.stages.starting_share = relative.clamp(100.0 * F::FINEST, 1e-4);
-        let step = self.run.attempt(h)?;
+        let step = self.run.attempt(times)?;
         let size = size.max(self.run.stages.norm(step.end()));
         let mut error = 0.0;
         if self.run.step.is_none() {
@@ -110,7 +77,7 @@ impl<F: Form> Controlled<'_, F> {
             error = larger_or_nan(error, self.measure(&estimate, step.end(), size, tolerance));
         }
         if error <= 1.0 {
-            self.run.accept(step, t + h)?;
+            self.run.accept(step)?;
         }
         Ok(error)
     }
@@ -172,36 +139,34 @@ fn larger_or_nan(a: f64, b: f64) -> f64 {
     if a.is_nan() || a > b { a } else { b }
 }
 
-impl<F: Form> Stepper for Controlled<'_, F> {
+impl<F: Form> Stepper for MatrixStepper<'_, F> {
     type Real = f64;
-    type State = f64;
 
-    fn advance(&mut self, t: f64, h: f64, _: &mut Stats) -> Result<(), ErrorKind> {
-        self.run.attempt(h).and_then(|step| self.run.accept(step, t + h)).map_err(|fault| fault.kind)
+    fn advance(&mut self, times: Interval<f64>, _: &mut Stats) -> Result<(), ErrorKind> {
+        self.fault = self.run.attempt(times).and_then(|step| self.run.accept(step)).err();
+        self.fault.map_or(Ok(()), |fault| Err(fault.kind))
     }
 
     fn first_step(
         &mut self,
-        _: f64,
-        span: f64,
+        whole: Interval<f64>,
         _: &Tolerances<'_, f64>,
         _: &mut Stats,
     ) -> Result<f64, ErrorKind> {
-        Ok(1e-6 * span.abs())
+        Ok(1e-6 * whole.h.abs())
     }
 
     fn attempt(
         &mut self,
-        t: f64,
-        h: f64,
+        times: Interval<f64>,
         tolerances: &Tolerances<'_, f64>,
         _: &mut Stats,
     ) -> Result<Trial<f64>, ErrorKind> {
-        let outcome = self.try_step(t, h, tolerances);
+        let outcome = self.try_step(times, tolerances);
         self.fault = outcome.err();
         self.faults = if outcome.is_err() { self.faults + 1 } else { 0 };
         match outcome {
-            Ok(error) if error <= 1.0 => Ok(Trial::Accepted { error: self.steadied(h, error) }),
+            Ok(error) if error <= 1.0 => Ok(Trial::Accepted { error: self.steadied(times.h, error) }),
             Ok(error) => Ok(Trial::Rejected { error }),
             Err(fault) if fault.yields_to_a_shorter_step() && self.faults < MOST_FAULTS => {
                 Ok(Trial::Failed { cause: fault.kind, shrink: 0.25 })
@@ -220,9 +185,5 @@ impl<F: Form> Stepper for Controlled<'_, F> {
 
     fn restart(&mut self) {
         self.restart = true;
-    }
-
-    fn state(&self) -> Result<f64, ErrorKind> {
-        Ok(self.run.stages.norm(self.run.past().now()))
     }
 }

@@ -1,0 +1,68 @@
+//! From a plan to a solution.
+
+use alloc::rc::Rc;
+
+use super::error::{Error, Fault};
+use super::form::Form;
+use super::plan::{Control, Plan, Solution};
+use super::run::Run;
+use super::scheme::Scheme;
+use super::stage::Stages;
+use super::stepper::MatrixStepper;
+use super::{Method, projection};
+use crate::driver::{Driver, fixed};
+use crate::{ErrorKind, Stats};
+
+/// Coefficients that vary are sampled in at least so many steps, lest a settled solution skip a change.
+const FEWEST_STEPS: f64 = 50.0;
+
+/// Solves by the plan's method, or by the default one.
+pub fn solve<'a, F: Form>(
+    mut stages: Stages<'a, F>,
+    (t0, t1): (f64, f64),
+    x0: F::Value,
+    plan: &'a Plan<'a>,
+) -> Result<Solution<Rc<F::Value>>, Error> {
+    if let Some(solution) = projection::solve(&mut stages, (t0, t1), &x0, plan)? {
+        return Ok(solution.map(Rc::new));
+    }
+    let method = match (plan.method, plan.control) {
+        (Some(Method::Projection) | None, Control::Tolerance(_)) => Method::RosPeer(4),
+        (method, _) => method.unwrap_or(Method::RosPeer(3)),
+    };
+    let varies = !stages.equation.is_constant();
+    let run = Scheme::new(method)
+        .map_err(Fault::from)
+        .and_then(|scheme| Run::new(stages, scheme, (t0, t1), x0, plan));
+    let mut stepper = MatrixStepper::new(run.map_err(|fault| fault.at(0, t0))?);
+    let (outcome, rejected) = match plan.control {
+        _ if t0 == t1 => (Ok(()), 0),
+        Control::Steps(count) => {
+            let h = (t1 - t0) / count as f64;
+            if h.abs() < 64.0 * f64::EPSILON * t0.abs().max(t1.abs()) || !h.is_normal() {
+                return Err(ErrorKind::StepTooSmall.at(t0).into());
+            }
+            (fixed::drive(&mut stepper, fixed::equal((t0, t1), count, h), |_| ()), 0)
+        }
+        Control::Tolerance(mut options) => {
+            if varies && options.max_step.is_infinite() {
+                options.max_step = ((t1 - t0).abs() / FEWEST_STEPS).max(options.min_step);
+            }
+            let mut driver = Driver::new(stepper, t0, options);
+            let outcome = driver.reach(t1);
+            stepper = driver.stepper;
+            (outcome, driver.stats.rejected)
+        }
+    };
+    outcome.map_err(|error| stepper.explain(error))?;
+    let mut run = stepper.run;
+    let gain = run.finish().map_err(|fault| fault.at(run.steps, t1))?;
+    Ok(Solution {
+        x: run.past().now().x.clone(),
+        gain,
+        method,
+        error_estimate: run.error_estimate(),
+        stats: Stats { steps: run.steps, rejected, ..run.stages.stats() },
+        gains: run.gains,
+    })
+}

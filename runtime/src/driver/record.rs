@@ -1,0 +1,77 @@
+//! A stored solution.
+
+use alloc::{vec, vec::Vec};
+
+use num_traits::{Float, Zero};
+
+use super::run::{Piece, Point, Run, Task, inside};
+use super::stepper::Factory;
+use super::{Effort, Options, Output, Stats};
+use crate::error::{Error, ErrorKind};
+
+/// The ends of a solve's steps, and the interpolant of each.
+pub struct Record<S: Factory + ?Sized> {
+    t1: S::Real,
+    effort: Effort<S::Real>,
+    /// The start, and the ends that are floats and not too near a pole.
+    pub points: Vec<Point<S>>,
+    pieces: Vec<Piece<S>>,
+    pub stats: Stats,
+}
+
+impl<S: Factory + ?Sized> Record<S> {
+    pub fn new(task: Task<'_, S>) -> Result<Self, Error> {
+        let (t0, t1) = (task.t0, task.t1);
+        let (mut points, mut pieces) = (vec![(t0, task.x0.clone())], Vec::new());
+        let mut run = Run::new(task)?;
+        run.keep_steps();
+        while !run.driver.is_at(t1) {
+            let step = run.driver.checked_step(t1)?;
+            let t = run.driver.t();
+            match run.driver.now.time.is_float().then(|| run.driver.output()) {
+                Some(Ok(Output::State(x))) => {
+                    if t == t1 {
+                        run.driver.confirm((t0, t1), &x)?;
+                    }
+                    points.push((t, x));
+                }
+                // What the end asks for, much of the interval may need. Other times are repeated singly.
+                Some(Ok(Output::Tighten(effort))) if t == t1 => {
+                    run.repeat(effort, t)?;
+                    points.truncate(1);
+                    pieces.clear();
+                    continue;
+                }
+                Some(Err(error)) if error.kind() != ErrorKind::Pole => return Err(error),
+                _ => {}
+            }
+            pieces.push((step, run.driver.interpolant(step)?));
+        }
+        Ok(Self { t1, effort: run.task.options.tolerances.effort(), points, pieces, stats: run.driver.stats })
+    }
+
+    /// The state at `t`. The solver and the options are those that made the record.
+    pub fn at(&self, solver: &S, mut options: Options<'_, S::Real>, t: S::Real) -> Result<S::State, Error> {
+        let (&(t0, ref x0), t1) = (&self.points[0], self.t1);
+        if !(t0.min(t1) <= t && t <= t0.max(t1)) {
+            return Err(ErrorKind::BadArgument("the time is outside the interval that was solved").at(t));
+        }
+        let sign = (t1 - t0).signum();
+        let passed = self.points.partition_point(|&(time, _)| (t - time) * sign >= S::Real::zero());
+        if let (time, x) = &self.points[passed - 1]
+            && *time == t
+        {
+            return Ok(x.clone());
+        }
+        let begun = self.pieces.partition_point(|(step, _)| step.elapsed(t) * sign > S::Real::zero());
+        options.tolerances.effort = self.effort;
+        match inside(solver, &options, &self.pieces[begun - 1], t, &mut Stats::default())? {
+            Output::State(x) => Ok(x),
+            Output::Tighten(effort) => {
+                let mut task = Task { solver, t0, t1: t, x0: x0.clone(), options };
+                task.tighten(effort, t)?;
+                task.solve(&mut Stats::default())
+            }
+        }
+    }
+}
