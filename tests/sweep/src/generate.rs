@@ -1,0 +1,168 @@
+//! A problem from a seed, aimed at the corners where digits are lost.
+
+use anadromic::prelude::*;
+use fastrand::Rng;
+
+use crate::problem::{Data, Kind, Matrix, Motion, Problem};
+
+impl Problem {
+    /// The problem with this number.
+    pub fn seeded(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        let kind = match rng.usize(..20) {
+            0..7 => Kind::Filter,
+            7..11 => Kind::Indefinite,
+            11..17 => Kind::Rectangular,
+            17..19 => Kind::Complex,
+            _ => Kind::Hermitian,
+        };
+        let complex = matches!(kind, Kind::Complex | Kind::Hermitian);
+        let (single, integers) = (!complex && rng.usize(..8) == 0, rng.bool());
+        let zeros = [0.0, 0.0, 0.3, 0.6][rng.usize(..4)];
+        Dice { rng, complex, single, integers, zeros }.problem(kind)
+    }
+}
+
+struct Dice {
+    rng: Rng,
+    complex: bool,
+    single: bool,
+    /// Small integers make exact coincidences, such as a mode that no sensor sees.
+    integers: bool,
+    /// The share of entries that are zero.
+    zeros: f64,
+}
+
+impl Dice {
+    fn problem(&mut self, kind: Kind) -> Problem {
+        let (most, symmetric) =
+            (if self.complex { 3 } else { 4 }, !matches!(kind, Kind::Rectangular | Kind::Complex));
+        let n = self.rng.usize(1..=most);
+        let m = if symmetric { n } else { self.rng.usize(1..=most) };
+        let (varies, stiff) = (self.one_in(3), self.one_in(5));
+        // Powers of two change the units and nothing else.
+        let spread = if self.one_in(4) { if self.single { 8 } else { 25 } } else { 0 };
+        let units: Vec<f64> = (0..m + n).map(|_| 2_f64.powi(self.rng.i32(-spread..=spread))).collect();
+        let mirrored = |values: Vec<f64>, image: fn(f64) -> f64| -> Vec<f64> {
+            (0..m + n).map(|i| if symmetric && i < n { image(values[n + i]) } else { values[i] }).collect()
+        };
+        let units = mirrored(units, f64::recip);
+
+        let data = if kind == Kind::Filter {
+            self.filter(&units[n..], stiff)
+        } else {
+            self.blocks(m, &units, symmetric, stiff)
+        };
+        let start = self.start((n, m), kind).map_with_location(|i, j, x| x * (units[m + i] / units[j]));
+        let motion = varies.then(|| Motion {
+            frequency: 0.3 + 2.0 * self.rng.f64(),
+            swing: 0.6 * self.rng.f64(),
+            depths: mirrored((0..m + n).map(|_| self.rng.f64() - 0.5).collect(), |depth| -depth),
+        });
+        let horizon =
+            if !varies && self.one_in(8) { self.decades(1.0, 7.0) } else { self.decades(-1.5, 1.4) };
+        let rtol = if self.single { self.decades(-5.0, -2.5) } else { self.decades(-11.0, -4.0) };
+        let named = varies && !stiff && kind != Kind::Filter && rtol > 1e-8 && self.one_in(4);
+        let tolerance = Tolerance::new(rtol, [0.0, rtol / 100.0, rtol / 100.0, rtol][self.rng.usize(..4)]);
+        let (single, start) = (self.single, start.map(|x| self.representable(x)));
+        Problem { kind, single, motion, named, data, start, horizon, tolerance }
+    }
+
+    fn filter(&mut self, units: &[f64], stiff: bool) -> Data {
+        let n = units.len();
+        let (outputs, noises) = (self.rng.usize(1..=n.min(2)), self.rng.usize(1..=n));
+        let [mut a, mut c] = [n, outputs].map(|rows| self.matrix(rows, n).map(|x| x.re));
+        if n > 1 && self.one_in(3) {
+            // The last mode is unseen, and then is turned off its axis.
+            a.view_mut((0, n - 1), (n - 1, 1)).fill(0.0);
+            c.column_mut(n - 1).fill(0.0);
+            let mut shear = DMatrix::zeros(n, n);
+            (0..n - 1).for_each(|i| shear[(i, n - 1)] = f64::from(self.rng.i32(-2..=2)));
+            let (turn, back) = (DMatrix::identity(n, n) + &shear, DMatrix::identity(n, n) - &shear);
+            (a, c) = (turn * a * &back, c * back);
+        }
+        let q = if self.rng.bool() { DMatrix::identity(n, n) } else { self.gram(n, noises).map(|x| x.re) };
+        let r = match (stiff, self.one_in(2)) {
+            (true, true) => self.extreme(-12.0),
+            (false, true) => self.extreme(18.0),
+            _ => 1.0,
+        };
+        if stiff && r == 1.0 {
+            a[(0, 0)] = -self.extreme(8.0);
+        }
+        let rounded = |x: f64| self.representable(x.into()).re;
+        Data::Filter(
+            a.map_with_location(|i, j, x| rounded(x * units[i] / units[j])),
+            c.map_with_location(|_, j, x| rounded(x / units[j])),
+            q.map_with_location(|i, j, x| x * units[i] * units[j]),
+            r,
+        )
+    }
+
+    fn blocks(&mut self, m: usize, units: &[f64], symmetric: bool, stiff: bool) -> Data {
+        let (size, n) = (units.len(), units.len() - m);
+        let mut a = self.matrix(size, size);
+        if stiff {
+            a[(size - 1, size - 1)] = (-self.extreme(8.0)).into();
+        }
+        let quadratic = [1.0, 1.0, 1.0, 0.0, self.extreme(-16.0)][self.rng.usize(..5)];
+        a.view_mut((0, m), (m, n)).scale_mut(quadratic);
+        if symmetric {
+            let image = -a.view((n, n), (n, n)).adjoint();
+            a.view_mut((0, 0), (n, n)).copy_from(&image);
+            for corner in [(0, n), (n, 0)] {
+                let sum = a.view(corner, (n, n)) + a.view(corner, (n, n)).adjoint();
+                a.view_mut(corner, (n, n)).copy_from(&sum);
+            }
+        }
+        Data::Blocks(a.map_with_location(|i, j, x| self.representable(x * (units[i] / units[j]))))
+    }
+
+    fn start(&mut self, (n, m): (usize, usize), kind: Kind) -> Matrix {
+        let huge = if self.one_in(2) { 2_f64.powi(self.extreme(16.0).log2() as i32) } else { 1.0 };
+        let shape = match (self.rng.usize(..5), kind) {
+            (0, _) => Matrix::zeros(n, m),
+            (1, _) => Matrix::identity(n, m),
+            (2, _) => Matrix::from_fn(n, m, |i, j| f64::from(i + j == 0).into()),
+            (3, Kind::Rectangular | Kind::Complex) => self.matrix(n, 1) * self.matrix(1, m),
+            (3, _) => self.gram(n, 1),
+            (_, Kind::Rectangular | Kind::Complex) => self.matrix(n, m),
+            (_, Kind::Filter) => self.gram(n, n),
+            _ => self.gram(n, n) - self.gram(n, n),
+        };
+        shape.scale(huge)
+    }
+
+    /// F·Fᵀ for an F of small integers, which is exactly semidefinite.
+    fn gram(&mut self, size: usize, rank: usize) -> Matrix {
+        let factor = Matrix::from_fn(size, rank, |_, _| f64::from(self.rng.i32(-2..=2)).into());
+        &factor * factor.transpose()
+    }
+
+    fn matrix(&mut self, rows: usize, cols: usize) -> Matrix {
+        Matrix::from_fn(rows, cols, |_, _| {
+            let (zero, complex) = (self.rng.f64() < self.zeros, self.complex);
+            let mut part =
+                || if self.integers { self.rng.i32(-3..=3).into() } else { 4.0 * self.rng.f64() - 2.0 };
+            if zero { Complex::ZERO } else { Complex::new(part(), if complex { part() } else { 0.0 }) }
+        })
+    }
+
+    /// Between 1 and 10 to this power, or half of the power in `f32`.
+    fn extreme(&mut self, power: f64) -> f64 {
+        self.decades(0.0, if self.single { power / 2.0 } else { power })
+    }
+
+    fn decades(&mut self, from: f64, to: f64) -> f64 {
+        let value = 10_f64.powf(from + (to - from) * self.rng.f64());
+        self.representable(value.into()).re
+    }
+
+    fn representable(&self, value: Complex<f64>) -> Complex<f64> {
+        if self.single { f64::from(value.re as f32).into() } else { value }
+    }
+
+    fn one_in(&mut self, count: usize) -> bool {
+        self.rng.usize(..count) == 0
+    }
+}

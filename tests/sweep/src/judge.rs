@@ -1,0 +1,125 @@
+//! The right answer, by doubling in 256 to 4,096 bits. It shares no code with the product.
+
+use anadromic::Error;
+use anadromic::prelude::*;
+use fastrand::Rng;
+
+use crate::big::Big;
+use crate::problem::{Data, Kind, Matrix, Problem};
+use crate::verdict::Verdict;
+
+/// The verdict on `found`, with its error and the problem's movement in units of the tolerance.
+pub fn judge(problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
+    let allowed =
+        |x: &Matrix| problem.tolerance.atol() + problem.tolerance.rtol() * x.camax() + tiny(problem);
+    let found = found.as_ref().ok().map(|end| &end.x);
+    if problem.kind == Kind::Filter && found.is_some_and(|p| is_indefinite(p, epsilon(problem))) {
+        return (Verdict::Wrong, [f64::NAN; 2]);
+    }
+    // Two independent answers that agree need no third.
+    let (mut bits, mut right) = (256, solution(problem, 256, None));
+    if let (Some(found), Some(right)) = (found, &right)
+        && (found - right).camax() <= 30.0 * allowed(right)
+    {
+        return (Verdict::Right, [(found - right).camax() / allowed(right), f64::NAN]);
+    }
+    let right = loop {
+        bits *= 2;
+        match (right, solution(problem, bits, None)) {
+            (Some(coarse), Some(fine)) if (&coarse - &fine).camax() <= 1e-3 * allowed(&fine) => break fine,
+            _ if bits == 4096 => return (Verdict::Undecided, [f64::NAN; 2]),
+            (_, fine) => right = fine,
+        }
+    };
+    let size = right.camax() + tiny(problem);
+    if size >= largest(problem) {
+        return (if found.is_some() { Verdict::Wrong } else { Verdict::Refused }, [f64::INFINITY; 2]);
+    }
+    let moved = |seed| solution(problem, bits, Some(seed)).map_or(f64::INFINITY, |x| (x - &right).camax());
+    let (error, movement) = (found.map(|x| (x - &right).camax()), (0..4).map(moved).fold(0.0, f64::max));
+    let verdict = Verdict::of(error.map(|error| error / size), allowed(&right) / size, movement / size);
+    (verdict, [error.unwrap_or(f64::NAN), movement].map(|distance| distance / allowed(&right)))
+}
+
+fn epsilon(problem: &Problem) -> f64 {
+    if problem.single { f32::EPSILON.into() } else { f64::EPSILON }
+}
+
+/// Numbers below this lose digits to underflow.
+fn tiny(problem: &Problem) -> f64 {
+    (if problem.single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE }) / epsilon(problem)
+}
+
+fn largest(problem: &Problem) -> f64 {
+    if problem.single { f32::MAX.into() } else { f64::MAX / 4.0 }
+}
+
+/// Whether P has a negative eigenvalue that the rounding of its entries does not explain.
+fn is_indefinite(p: &Matrix, epsilon: f64) -> bool {
+    let scaled = p.map(|x| x.re / p.camax().max(f64::MIN_POSITIVE));
+    scaled.diagonal().min() < 0.0 || scaled.symmetric_eigenvalues().min() < -64.0 * epsilon
+}
+
+/// X at the horizon, cut off at the largest number. With a seed, each datum first moves by up to one rounding.
+fn solution(problem: &Problem, bits: usize, seed: Option<u64>) -> Option<Matrix> {
+    let (mut rng, reach) = (Rng::with_seed(seed.unwrap_or(0)), seed.map_or(0.0, |_| epsilon(problem)));
+    let mut shake = || reach * (rng.f64() - 0.5);
+    let time = problem.motion.as_ref().map_or(problem.horizon, |motion| motion.time(problem.horizon));
+    let stretch = DMatrix::from_element(1, 1, shake());
+    let mut datum = |matrix: &DMatrix<f64>, symmetric: bool| {
+        let change = matrix.map(|_| shake());
+        Big::new(matrix, bits).perturbed(&if symmetric { &change + change.transpose() } else { change })
+    };
+
+    let ((n, m), twice) = (problem.start.shape(), 1 + usize::from(problem.is_complex()));
+    let start = datum(&as_real(&problem.start, twice), problem.is_symmetric());
+    let a = match &problem.data {
+        Data::Blocks(a) => datum(&as_real(a, twice), false),
+        Data::Filter(a, c, q, r) => {
+            let (a, c, mut whole) = (datum(a, false), datum(c, false), Big::identity(2 * n, bits));
+            whole.set_block((0, 0), &a.transposed().scaled(-1.0, 1.0));
+            whole.set_block((0, n), &(&c.transposed() * &c).scaled(1.0, *r));
+            whole.set_block((n, 0), &datum(q, true));
+            whole.set_block((n, n), &a);
+            whole
+        }
+    };
+    let side = twice * (m + n);
+    let a = a.scaled(time, 1.0).perturbed(&DMatrix::from_element(side, side, stretch[0]));
+    let x = flow(&a, (twice * n, twice * m), &start, bits)?
+        .rounded()
+        .map(|x| x.clamp(f64::MIN / 4.0, f64::MAX / 4.0));
+    let unit = |i| problem.motion.as_ref().map_or(1.0, |motion| motion.unit(i, problem.horizon));
+    Some(Matrix::from_fn(n, m, |i, j| {
+        let entry =
+            Complex::new(x[(twice * i, twice * j)], if twice == 2 { x[(2 * i + 1, 2 * j)] } else { 0.0 });
+        if entry.l1_norm() >= f64::MAX / 4.0 { entry } else { entry * (unit(m + i) / unit(j)) }
+    }))
+}
+
+/// The real parts, or each entry x + iy as the block (x, −y; y, x).
+fn as_real(matrix: &Matrix, side: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(side * matrix.nrows(), side * matrix.ncols(), |i, j| {
+        let z = matrix[(i / side, j / side)];
+        [[z.re, -z.im], [z.im, z.re]][i % side][j % side]
+    })
+}
+
+/// The flow of `a` over unit time, as X ↦ Q + F·X·(I + G·X)⁻¹·E.
+fn flow(a: &Big, (n, m): (usize, usize), x: &Big, bits: usize) -> Option<Big> {
+    let (identity, gain) = (|size| Big::identity(size, bits), bits.isqrt() / 2);
+    let doublings = a.rounded().norm().max(1.0).log2() as usize + 1 + gain;
+    let short = a.scaled(0.5_f64.powi(doublings as i32), 1.0);
+    let horner = |sum: Big, k: usize| (&short * &sum).scaled(1.0, k as f64) + &identity(m + n);
+    let phi = (1..=bits / (gain + 3)).rev().fold(identity(m + n), horner);
+
+    let (mut e, corner) = (phi.block((0, 0), (m, m)).inverse()?, phi.block((0, m), (m, n)));
+    let (mut g, mut q) = (&e * &corner, &phi.block((m, 0), (n, m)) * &e);
+    let mut f = phi.block((m, m), (n, n)) - &(&q * &corner);
+    for _ in 0..doublings {
+        let w = (&g * &q + &identity(m)).inverse()?;
+        let (we, wgf) = (&w * &e, &(&w * &g) * &f);
+        (g, q, f, e) = (&e * &wgf + &g, &(&f * &q) * &we + &q, &f * &(f.clone() - &(&q * &wgf)), &e * &we);
+    }
+    Some(&(&(&f * x) * &(&g * x + &identity(m)).inverse()?) * &e + &q)
+}

@@ -1,0 +1,16 @@
+//! The promise of `Ok`, tried on seeded Riccati problems and on collections with reference values.
+//!
+//! If rounding the data moves the answer by much less than the tolerance, `solve` must give it
+//! within 30 tolerances. Otherwise it must give it within 100 times that movement and within 10%,
+//! or give an error. Errors are measured against the largest entry.
+
+mod big;
+pub mod collections;
+mod generate;
+mod judge;
+mod problem;
+mod verdict;
+
+pub use judge::judge;
+pub use problem::{Kind, Problem};
+pub use verdict::Verdict;

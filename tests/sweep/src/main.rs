@@ -1,0 +1,54 @@
+//! Counts the verdicts on a range of seeds, or on the collections in a folder. It fails on any fault.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::path::Path;
+
+use anadromic_sweep::{Problem, Verdict, collections, judge};
+
+const USAGE: &str =
+    "usage: sweep seeds FIRST END | sweep show SEED | sweep regulators FILE | sweep carex FOLDER";
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let mut counts = BTreeMap::<String, BTreeMap<Verdict, usize>>::new();
+    let mut report = |group: &str, name: &str, verdict: Verdict, detail: String| {
+        *counts.entry(group.to_owned()).or_default().entry(verdict).or_default() += 1;
+        if verdict.is_fault() {
+            println!("{verdict:?}: {group}, {name}: {detail}");
+        }
+    };
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["seeds", first, end] => (first.parse()?..end.parse()?).for_each(|seed| seeded(seed, &mut report)),
+        ["show", seed] => {
+            let problem = Problem::seeded(seed.parse()?);
+            let found = problem.solve();
+            println!("{problem:?}\n{found:?}\n{:?}", judge(&problem, &found));
+        }
+        ["regulators", file] => collections::regulators(Path::new(file), &mut report)?,
+        ["carex", folder] => collections::carex(Path::new(folder), &mut report)?,
+        _ => return Err(USAGE.into()),
+    }
+    counts.iter().for_each(|(group, counts)| println!("{group}: {counts:?}"));
+    let broken = counts.values().flat_map(BTreeMap::keys).any(|verdict| verdict.is_fault());
+    if broken { Err("the promise is broken".into()) } else { Ok(()) }
+}
+
+fn seeded(seed: u64, report: collections::Report<'_>) {
+    let problem = Problem::seeded(seed);
+    let found = problem.solve();
+    let (verdict, [error, movement]) = judge(&problem, &found);
+    let group = format!(
+        "{:?}, {}, {}",
+        problem.kind,
+        if problem.single { "f32" } else { "f64" },
+        if problem.motion.is_some() { "varying" } else { "constant" }
+    );
+    let work = found.map(|end| end.stats.steps).map_err(|error| error.to_string());
+    report(
+        &group,
+        &format!("seed {seed}"),
+        verdict,
+        format!("{error:.1e} tolerances off, moves by {movement:.1e}; {work:?}"),
+    );
+}

@@ -1,0 +1,179 @@
+//! A Riccati problem as data, and the product's answer to it.
+
+use anadromic::nalgebra::RealField;
+use anadromic::prelude::*;
+use anadromic::riccati::{Equation, KalmanBucy, Method, method};
+use anadromic::{Error, Real, Scalar};
+
+/// A matrix of any problem. A real one has no imaginary parts.
+pub type Matrix = DMatrix<Complex<f64>>;
+
+/// A family of problems.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    /// A filter with weak or precise sensors, unseen modes, and huge starts.
+    Filter,
+    /// Real and symmetric, with poles.
+    Indefinite,
+    /// Real, of any shape.
+    Rectangular,
+    /// Complex, of any shape.
+    Complex,
+    /// Hermitian.
+    Hermitian,
+}
+
+/// The coefficients at rest.
+#[derive(Clone, Debug)]
+pub enum Data {
+    /// A, C, Q, and R as a multiple of I.
+    Filter(DMatrix<f64>, DMatrix<f64>, DMatrix<f64>, f64),
+    /// The paper's A.
+    Blocks(Matrix),
+}
+
+/// A change of time τ(t) and of units W(t), which makes coefficients vary and keeps the solution known.
+///
+/// With A(t) = τ′·W·A·W⁻¹ + W′·W⁻¹ the propagator is W(t)·exp(τ(t)·A). Its values do not commute.
+#[derive(Clone, Debug)]
+pub struct Motion {
+    pub(crate) frequency: f64,
+    /// The depth of the swing of τ′.
+    pub(crate) swing: f64,
+    /// The same for the logarithm of each unit.
+    pub(crate) depths: Vec<f64>,
+}
+
+impl Motion {
+    pub(crate) fn time(&self, t: f64) -> f64 {
+        t + self.swing * (self.frequency * t).sin() / self.frequency
+    }
+
+    pub(crate) fn unit(&self, i: usize, t: f64) -> f64 {
+        (self.depths[i] * (self.frequency * t).sin()).exp()
+    }
+
+    fn pace(&self, t: f64) -> f64 {
+        1.0 + self.swing * (self.frequency * t).cos()
+    }
+
+    /// The entry of A(t), from that of A.
+    fn entry(&self, (i, j): (usize, usize), entry: Complex<f64>, t: f64) -> Complex<f64> {
+        let drift = if i == j { self.depths[i] * self.frequency * (self.frequency * t).cos() } else { 0.0 };
+        entry * (self.pace(t) * ((self.depths[i] - self.depths[j]) * (self.frequency * t).sin()).exp())
+            + drift
+    }
+}
+
+/// An equation with its start, its horizon and its tolerance.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    /// Its family.
+    pub kind: Kind,
+    /// Whether it is solved in `f32`.
+    pub single: bool,
+    /// How its coefficients vary, if they do.
+    pub motion: Option<Motion>,
+    /// Whether it names the series of order 6 as its method.
+    pub named: bool,
+    pub(crate) data: Data,
+    pub(crate) start: Matrix,
+    pub(crate) horizon: f64,
+    pub(crate) tolerance: Tolerance,
+}
+
+/// The entry of a solve, to and from the widest type.
+trait Entry: Scalar {
+    fn narrowed(value: Complex<f64>) -> Self;
+    fn widened(self) -> Complex<f64>;
+}
+
+macro_rules! entry {
+    ($type:ty, $narrowed:expr, $widened:expr) => {
+        impl Entry for $type {
+            fn narrowed(value: Complex<f64>) -> Self {
+                $narrowed(value)
+            }
+            fn widened(self) -> Complex<f64> {
+                $widened(self)
+            }
+        }
+    };
+}
+entry!(f32, |z: Complex<f64>| z.re as f32, |x| Complex::from(f64::from(x)));
+entry!(f64, |z: Complex<f64>| z.re, Complex::from);
+entry!(Complex<f64>, |z| z, |z| z);
+
+fn real<T: Entry>(value: f64) -> T {
+    T::narrowed(value.into())
+}
+
+impl Problem {
+    /// What `solve` gives.
+    pub fn solve(&self) -> Result<Solution<Matrix>, Error> {
+        match &self.data {
+            Data::Filter(a, c, q, r) if self.single => self.filter::<f32>(a, c, q, *r),
+            Data::Filter(a, c, q, r) => self.filter::<f64>(a, c, q, *r),
+            Data::Blocks(a) if self.is_complex() => self.equation::<Complex<f64>>(a, method!(order = 6)),
+            Data::Blocks(a) if self.single => self.equation::<f32>(a, method!(order = 6)),
+            Data::Blocks(a) => self.equation::<f64>(a, method!(order = 6)),
+        }
+    }
+
+    pub(crate) fn is_complex(&self) -> bool {
+        matches!(self.kind, Kind::Complex | Kind::Hermitian)
+    }
+
+    pub(crate) fn is_symmetric(&self) -> bool {
+        matches!(self.kind, Kind::Filter | Kind::Indefinite | Kind::Hermitian)
+    }
+
+    fn equation<T: Entry<Real: Entry>>(
+        &self,
+        a: &Matrix,
+        sixth: Method<T::Real>,
+    ) -> Result<Solution<Matrix>, Error> {
+        let (n, m) = self.start.shape();
+        let Some(motion) = &self.motion else { return self.run(Equation::constant(a.map(T::narrowed), m)?) };
+        let at =
+            |t: T::Real| a.map_with_location(|i, j, x| T::narrowed(motion.entry((i, j), x, t.widened().re)));
+        let mut equation = Equation::varying(m, n, at)?;
+        if self.is_symmetric() {
+            equation = equation.hermitian();
+        }
+        self.run(if self.named { equation.method(sixth) } else { equation })
+    }
+
+    fn filter<T: Entry + Real + RealField>(
+        &self,
+        a: &DMatrix<f64>,
+        c: &DMatrix<f64>,
+        q: &DMatrix<f64>,
+        r: f64,
+    ) -> Result<Solution<Matrix>, Error> {
+        let (n, noise) = (a.nrows(), |r| DMatrix::from_diagonal_element(c.nrows(), c.nrows(), real::<T>(r)));
+        let Some(motion) = &self.motion else {
+            return self.run(KalmanBucy::new(a.map(real::<T>), c.map(real::<T>), q.map(real::<T>), noise(r)));
+        };
+        let (unit, pace) = (|i, t: T| motion.unit(n + i, t.widened().re), |t: T| motion.pace(t.widened().re));
+        self.run(KalmanBucy::new(
+            |t: T| {
+                a.map_with_location(|i, j, x| {
+                    T::narrowed(motion.entry((n + i, n + j), x.into(), t.widened().re))
+                })
+            },
+            |t: T| c.map_with_location(|_, j, x| real::<T>(x / unit(j, t))),
+            |t: T| q.map_with_location(|i, j, x| real::<T>(x * pace(t) * (unit(i, t) * unit(j, t)))),
+            |t: T| noise(r / pace(t)),
+        ))
+    }
+
+    fn run<T: Entry<Real: Entry>>(
+        &self,
+        solver: impl Solver<Real = T::Real, State = DMatrix<T>>,
+    ) -> Result<Solution<Matrix>, Error> {
+        let tolerance = Tolerance::new(real(self.tolerance.rtol()), real(self.tolerance.atol()));
+        let end = solver.solve(real(0.0), real(self.horizon), self.start.map(T::narrowed), tolerance)?;
+        Ok(Solution { x: end.x.map(T::widened), stats: end.stats })
+    }
+}
