@@ -29,6 +29,16 @@ impl Cpu {
         }
     }
 
+    /// The same by fours, which keeps a `sum` of fixed length in vector registers.
+    #[inline(always)]
+    pub fn add_long<T: Scalar>(self, sum: &mut [T], weight: T, row: &[T]) {
+        let ((sums, last_sum), (rows, last_row)) = (sum.as_chunks_mut::<4>(), row.as_chunks());
+        for (sum, row) in sums.iter_mut().zip(rows) {
+            self.add_row(sum, weight, row);
+        }
+        self.add_scaled(last_sum, weight, last_row);
+    }
+
     /// The same for a row that may fill one vector register.
     ///
     /// Given hundreds of such updates entry by entry, the compiler is slow, and often pairs the wrong entries.

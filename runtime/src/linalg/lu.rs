@@ -4,7 +4,10 @@ use core::ops::Range;
 
 use num_traits::{Float, One, Zero};
 
-use super::{Buffer, Mat, Size, Square, dispatch, unroll};
+use super::cpu::dispatch;
+use super::mat::{Mat, Square};
+use super::size::{Buffer, Size};
+use super::unroll::unroll;
 use crate::error::ErrorKind;
 use crate::scalar::{Real, Scalar, all_finite, larger};
 

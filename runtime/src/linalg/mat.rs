@@ -5,7 +5,8 @@ use core::ops::{Index, IndexMut};
 use nalgebra::Const;
 use num_traits::Zero;
 
-use super::{Buffer, Size, dispatch};
+use super::cpu::dispatch;
+use super::size::{Buffer, Size};
 use crate::scalar::{Scalar, all_finite, larger, largest};
 
 /// A dense matrix stored by rows.
@@ -203,6 +204,22 @@ impl<T: Scalar, D: Size> Square<T, D> {
         let mut identity = Self::zeros(size, size);
         identity.add_to_diagonal(T::one());
         identity
+    }
+
+    /// Lends `work` `count` matrices of zeros, of at most `MOST`. Returned instead, they would be copied on
+    /// the stack several times over in an unoptimised build.
+    #[inline]
+    pub fn with_room<Out, const MOST: usize>(
+        size: D,
+        count: usize,
+        work: impl FnOnce(&mut [Self]) -> Out,
+    ) -> Out {
+        let room =
+            &mut [const { Self { entries: Buffer::BLANK, rows: D::LEAST, cols: D::LEAST } }; MOST][..count];
+        if D::FIXED.is_none() {
+            room.fill_with(|| Self::zeros(size, size));
+        }
+        work(room)
     }
 
     /// self += shift·I.

@@ -43,6 +43,7 @@ impl Mirror {
     }
 
     /// Replaces a square matrix by the mean of it and its image.
+    #[inline]
     pub(crate) fn symmetrise<T: Scalar>(self, size: usize, entries: &mut [T]) {
         let half = T::Real::of(0.5);
         for i in 0..size {

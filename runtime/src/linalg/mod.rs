@@ -4,6 +4,8 @@
 //! meet for every size, and its small products do not use FMA in a default build.
 
 mod cpu;
+#[cfg(feature = "alloc")]
+mod heap;
 mod lu;
 mod mat;
 mod mirror;

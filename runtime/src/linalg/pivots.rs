@@ -1,6 +1,7 @@
 //! The signs of the pivots of an elimination that exchanges no rows.
 
-use super::{Buffer, Size, Square};
+use super::mat::Square;
+use super::size::{Buffer, Size};
 use crate::scalar::Real;
 
 /// Whether every pivot is positive once `shift(i)` is added to the i-th diagonal entry.

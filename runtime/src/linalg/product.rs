@@ -1,6 +1,8 @@
 //! Matrix products, by tiles that stay in registers.
 
-use super::{Cpu, Mat, Size, VECTORS, dispatch};
+use super::cpu::{Cpu, VECTORS, dispatch};
+use super::mat::Mat;
+use super::size::Size;
 use crate::scalar::Scalar;
 
 /// From this many terms on, a tile skips those whose left factors are all zero. Models have many.

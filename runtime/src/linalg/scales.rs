@@ -2,7 +2,8 @@
 
 use num_traits::{Float, Zero};
 
-use super::{Buffer, Size, Square};
+use super::mat::Square;
+use super::size::{Buffer, Size};
 use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// Balancing settles in a few sweeps; this only bounds the work.

@@ -1,11 +1,7 @@
 //! Sizes known at compile time or at run time, and the storage that each implies.
 
-#[cfg(feature = "alloc")]
-use alloc::{vec, vec::Vec};
-
 use nalgebra::{Const, Dim};
 
-use super::Square;
 use crate::scalar::Scalar;
 
 /// A number of rows or columns: nalgebra's `Const<N>`, or `Dyn` with `alloc`.
@@ -13,34 +9,68 @@ pub trait Size: Dim {
     /// The number, if it is known at compile time.
     #[doc(hidden)]
     const FIXED: Option<usize>;
+    /// The number, or zero if it is not known at compile time.
+    #[doc(hidden)]
+    const LEAST: Self;
     /// Storage for this many items.
     #[doc(hidden)]
-    type List<T: Copy>: Buffer<T>;
+    type List<T: Item>: Buffer<T>;
     /// Storage for this many rows of `C` items.
     #[doc(hidden)]
-    type Grid<T: Copy, C: Size>: Buffer<T>;
+    type Grid<T: Item, C: Size>: Buffer<T>;
     /// Storage for `R` rows of this many items.
     #[doc(hidden)]
-    type Rows<T: Copy, const R: usize>: Buffer<T>;
-
-    /// Lends `work` `COUNT` square matrices of zeros. Returned instead, they would be copied on the
-    /// stack several times over in an unoptimised build.
+    type Rows<T: Item, const R: usize>: Buffer<T>;
+    /// Storage that is not in use.
     #[doc(hidden)]
-    fn with_room<T: Scalar, Out, const COUNT: usize>(
-        self,
-        work: impl FnOnce(&mut [Square<T, Self>]) -> Out,
-    ) -> Out;
+    type Spare: Default;
+
+    /// Runs `work`, in which new storage comes from what its `owner` has to spare, and goes back there.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn reusing<Owner, Out>(
+        owner: &mut Owner,
+        _spare: fn(&mut Owner) -> &mut Self::Spare,
+        work: impl FnOnce(&mut Owner) -> Out,
+    ) -> Out {
+        work(owner)
+    }
 
     /// A list of this size with every item equal to `value`.
     #[doc(hidden)]
     #[inline(always)]
-    fn list<T: Copy>(self, value: T) -> Self::List<T> {
+    fn list<T: Item>(self, value: T) -> Self::List<T> {
         Buffer::filled(self.value(), value)
     }
 }
 
+/// What storage can hold.
+pub trait Item: Copy + Send + Sync + 'static {
+    /// Zero.
+    const BLANK: Self;
+}
+
+impl<T: Scalar> Item for T {
+    const BLANK: Self = T::NOUGHT;
+}
+
+impl Item for usize {
+    const BLANK: Self = 0;
+}
+
+impl Item for u32 {
+    const BLANK: Self = 0;
+}
+
+impl<T: Item> Item for [T; 2] {
+    const BLANK: Self = [T::BLANK; 2];
+}
+
 /// Contiguous storage.
 pub trait Buffer<T>: Clone {
+    /// The least storage of this type.
+    const BLANK: Self;
+
     /// `len` copies of `value`. Fixed storage knows its own length.
     fn filled(len: usize, value: T) -> Self;
     /// The items.
@@ -51,20 +81,16 @@ pub trait Buffer<T>: Clone {
 
 impl<const N: usize> Size for Const<N> {
     const FIXED: Option<usize> = Some(N);
-    type List<T: Copy> = [[T; N]; 1];
-    type Grid<T: Copy, C: Size> = C::Rows<T, N>;
-    type Rows<T: Copy, const R: usize> = [[T; N]; R];
-
-    #[inline]
-    fn with_room<T: Scalar, Out, const COUNT: usize>(
-        self,
-        work: impl FnOnce(&mut [Square<T, Self>]) -> Out,
-    ) -> Out {
-        work(&mut [const { Square::from_rows([[T::NOUGHT; N]; N]) }; COUNT])
-    }
+    const LEAST: Self = Self;
+    type List<T: Item> = [[T; N]; 1];
+    type Grid<T: Item, C: Size> = C::Rows<T, N>;
+    type Rows<T: Item, const R: usize> = [[T; N]; R];
+    type Spare = ();
 }
 
-impl<T: Copy, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
+impl<T: Item, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
+    const BLANK: Self = [[T::BLANK; C]; R];
+
     #[inline(always)]
     fn filled(_: usize, value: T) -> Self {
         [[value; C]; R]
@@ -76,35 +102,5 @@ impl<T: Copy, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
     #[inline(always)]
     fn items_mut(&mut self) -> &mut [T] {
         self.as_flattened_mut()
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl Size for nalgebra::Dyn {
-    const FIXED: Option<usize> = None;
-    type List<T: Copy> = Vec<T>;
-    type Grid<T: Copy, C: Size> = Vec<T>;
-    type Rows<T: Copy, const R: usize> = Vec<T>;
-
-    fn with_room<T: Scalar, Out, const COUNT: usize>(
-        self,
-        work: impl FnOnce(&mut [Square<T, Self>]) -> Out,
-    ) -> Out {
-        work(&mut vec![Square::zeros(self, self); COUNT])
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl<T: Copy> Buffer<T> for Vec<T> {
-    fn filled(len: usize, value: T) -> Self {
-        vec![value; len]
-    }
-    #[inline(always)]
-    fn items(&self) -> &[T] {
-        self
-    }
-    #[inline(always)]
-    fn items_mut(&mut self) -> &mut [T] {
-        self
     }
 }

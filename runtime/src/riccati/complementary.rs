@@ -3,9 +3,11 @@
 use nalgebra::Dim;
 use num_traits::One;
 
-use super::expansion::Expansion;
-use super::kernel::{Kernel, Step, Traits};
-use super::space::{Sizes, Space, Whole};
+use super::expansion::{Expansion, Step};
+use super::kernel::Kernel;
+use super::method::Method;
+use super::space::{BlockMatrix, Sizes, Space};
+use super::symmetry::Symmetry;
 use crate::error::ErrorKind;
 use crate::linalg::Mat;
 use crate::reading::Check;
@@ -17,7 +19,7 @@ pub struct Complementary<'a, K>(pub(super) &'a K);
 
 impl<K: Kernel> Complementary<'_, K> {
     /// The matrix for X itself, with its blocks of rows exchanged, and its blocks of columns.
-    fn exchanged(&self, mut a: Whole<K::Space>) -> Whole<K::Space> {
+    fn exchanged(&self, mut a: BlockMatrix<K::Space>) -> BlockMatrix<K::Space> {
         let (m, d) = (self.0.space().m().value(), self.0.space().d());
         if let Some(origin) = self.0.origin() {
             // (I, 0; O, I)·a·(I, 0; −O, I)
@@ -39,21 +41,30 @@ impl<K: Kernel> Kernel for Complementary<'_, K> {
     type X = K::U;
     type U = K::X;
     type Memory = K::Memory;
+    type Choice = K::Choice;
 
     fn space(&self) -> Self::Space {
         let space = self.0.space();
         Sizes::new(space.n(), space.m(), space.d())
     }
 
-    fn traits(&self) -> Traits<K::Time> {
-        self.0.traits()
+    fn method(&self) -> Method<K::Time> {
+        self.0.method()
     }
 
-    fn matrix(&self, t: K::Time) -> Result<Whole<K::Space>, ErrorKind> {
+    fn is_constant(&self) -> bool {
+        self.0.is_constant()
+    }
+
+    fn symmetry(&self) -> Option<Symmetry> {
+        self.0.symmetry()
+    }
+
+    fn matrix(&self, t: K::Time) -> Result<BlockMatrix<K::Space>, ErrorKind> {
         self.0.matrix(t).map(|a| self.exchanged(a))
     }
 
-    fn unproven(&self, t: K::Time) -> Result<Option<Whole<K::Space>>, ErrorKind> {
+    fn unproven(&self, t: K::Time) -> Result<Option<BlockMatrix<K::Space>>, ErrorKind> {
         self.0.unproven(t)
     }
 
@@ -70,7 +81,7 @@ impl<K: Kernel> Kernel for Complementary<'_, K> {
         &self,
         step: &mut Step<K::Time>,
         memory: &mut K::Memory,
-    ) -> Result<Expansion<Whole<K::Space>>, ErrorKind> {
+    ) -> Result<Expansion<BlockMatrix<K::Space>>, ErrorKind> {
         let Expansion { even, odd, error } = self.0.expansion(step, memory)?;
         Ok(Expansion {
             even: even.map(|even| self.exchanged(even)),

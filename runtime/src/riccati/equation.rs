@@ -1,19 +1,19 @@
 //! A Riccati equation whose size is known only at run time.
 
-use alloc::vec;
-
 use nalgebra::{DMatrix, Dyn};
 use num_traits::Zero;
 
-use super::expansion::Expansion;
-use super::jets::Recent;
-use super::kernel::{Kernel, Step, Traits};
-use super::scheme::{Method, Scheme};
+use super::expansion::{Expansion, Recent, Step};
+use super::kernel::{Automatic, Kernel};
+use super::method::Method;
 use super::space::{Sizes, Space};
 use super::symmetry::Symmetry;
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Mat, Mirror, Square};
 use crate::scalar::Scalar;
+
+/// The room that the highest order needs.
+const ROOM: usize = 36;
 
 /// X′ = A₂₁ − X·A₁₁ + A₂₂·X − X·A₁₂·X from the matrix A, whose block A₁₁ is m×m.
 ///
@@ -49,14 +49,14 @@ impl<T: Scalar> Equation<T> {
     pub fn constant(a: DMatrix<T>, m: usize) -> Result<Self, Error> {
         let n = a.nrows().saturating_sub(m);
         let a = rows(&a, a.nrows()).map_err(|kind| kind.at(T::Real::zero()))?;
-        Self::new(m, n, Coefficients::Constant(a), None)
+        Self::new(m, n, Coefficients::Constant(a))
     }
 }
 
 impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Equation<T, F> {
     /// The equation with the matrix `a(t)`, in which X has `n` rows and `m` columns.
     pub fn varying(m: usize, n: usize, a: F) -> Result<Self, Error> {
-        Self::new(m, n, Coefficients::Varying(a), Some(*Method::standard()))
+        Self::new(m, n, Coefficients::Varying(a))
     }
 
     /// The same equation with another method.
@@ -77,18 +77,13 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Equation<T, F> {
         Self { asserted: Some(Mirror::Adjoint), ..self }
     }
 
-    fn new(
-        m: usize,
-        n: usize,
-        coefficients: Coefficients<T, F>,
-        method: Option<Method<T::Real>>,
-    ) -> Result<Self, Error> {
+    fn new(m: usize, n: usize, coefficients: Coefficients<T, F>) -> Result<Self, Error> {
         let Some(d) = m.checked_add(n).filter(|_| m > 0 && n > 0) else {
             return Err(
                 ErrorKind::ShapeMismatch("X must have at least one row and one column").at(T::Real::zero())
             );
         };
-        Ok(Self { space: Sizes::new(Dyn(m), Dyn(n), Dyn(d)), coefficients, method, asserted: None })
+        Ok(Self { space: Sizes::new(Dyn(m), Dyn(n), Dyn(d)), coefficients, method: None, asserted: None })
     }
 }
 
@@ -107,17 +102,23 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
     type X = DMatrix<T>;
     type U = DMatrix<T>;
     type Memory = Recent<T::Real, Square<T, Dyn>, 5>;
+    type Choice = Automatic;
 
     fn space(&self) -> Self::Space {
         self.space
     }
 
-    fn traits(&self) -> Traits<T::Real> {
-        let constant = matches!(self.coefficients, Coefficients::Constant(_));
-        let possible = (constant && self.space.m() == self.space.n()).then_some(Mirror::Transpose);
-        let symmetry =
-            self.asserted.or(possible).map(|mirror| Symmetry { mirror, asserted: self.asserted.is_some() });
-        Traits { scheme: self.method.map_or(Scheme::EXACT, |method| method.scheme), constant, symmetry }
+    fn method(&self) -> Method<T::Real> {
+        self.method.unwrap_or(if self.is_constant() { Method::EXACT } else { *Method::standard() })
+    }
+
+    fn is_constant(&self) -> bool {
+        matches!(self.coefficients, Coefficients::Constant(_))
+    }
+
+    fn symmetry(&self) -> Option<Symmetry> {
+        let possible = (self.is_constant() && self.space.m() == self.space.n()).then_some(Mirror::Transpose);
+        self.asserted.or(possible).map(|mirror| Symmetry { mirror, asserted: self.asserted.is_some() })
     }
 
     fn matrix(&self, t: T::Real) -> Result<Square<T, Dyn>, ErrorKind> {
@@ -139,14 +140,7 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
         step: &mut Step<T::Real>,
         recent: &mut Self::Memory,
     ) -> Result<Expansion<Square<T, Dyn>>, ErrorKind> {
-        let method = self.method.as_ref().unwrap_or(Method::standard());
-        let formula = if step.controlled { &method.controlled } else { &method.fixed };
-        let zeros = |count| vec![Mat::zeros(self.space.d(), self.space.d()); formula.degree() + count];
-        match &self.coefficients {
-            Coefficients::Constant(a) => Ok(formula.constant(a.scaled(step.h), &mut zeros(0))),
-            Coefficients::Varying(_) => {
-                formula.sampled(step, recent, |t| self.matrix(t), &mut zeros(formula.stencil.weights.len()))
-            }
-        }
+        let shape = (self.space.d(), self.is_constant());
+        Kernel::method(self).sampled::<_, _, ROOM, _>(shape, step, recent, |t| self.matrix(t))
     }
 }

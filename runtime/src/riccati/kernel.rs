@@ -1,17 +1,15 @@
 //! What an equation with its method gives the stepper.
 
-use super::expansion::Expansion;
-use super::scheme::Scheme;
-use super::space::{Space, Whole};
-use super::stepper::Marcher;
+use super::expansion::{Expansion, Step};
+use super::method::Method;
+use super::space::{BlockMatrix, Space};
 use super::symmetry::Symmetry;
-use crate::driver::{OneStep, Solver};
 use crate::error::ErrorKind;
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 
-/// A Riccati equation with a method. Whatever has it is a [`Solver`].
+/// A Riccati equation with a method. Whatever has it is a [`Solver`](crate::Solver).
 pub trait Kernel {
     /// The type of time.
     type Time: Real;
@@ -25,18 +23,26 @@ pub trait Kernel {
     type U: State<Scalar = Self::Entry>;
     /// Values of A that the next step can use again.
     type Memory: Default;
+    /// Who chose the method.
+    type Choice: Choice;
 
     /// The sizes.
     fn space(&self) -> Self::Space;
 
-    /// The method, and what is known of A.
-    fn traits(&self) -> Traits<Self::Time>;
+    /// The method.
+    fn method(&self) -> Method<Self::Time>;
+
+    /// Whether A does not depend on time.
+    fn is_constant(&self) -> bool;
+
+    /// How A may be Hamiltonian.
+    fn symmetry(&self) -> Option<Symmetry>;
 
     /// A(t).
-    fn matrix(&self, t: Self::Time) -> Result<Whole<Self::Space>, ErrorKind>;
+    fn matrix(&self, t: Self::Time) -> Result<BlockMatrix<Self::Space>, ErrorKind>;
 
     /// The blocks of A(t) that must be checked for the equation to count as symmetric.
-    fn unproven(&self, _t: Self::Time) -> Result<Option<Whole<Self::Space>>, ErrorKind> {
+    fn unproven(&self, _t: Self::Time) -> Result<Option<BlockMatrix<Self::Space>>, ErrorKind> {
         Ok(None)
     }
 
@@ -51,7 +57,7 @@ pub trait Kernel {
     /// Whether time enters A through something that the macro cannot see into.
     #[inline(always)]
     fn is_time_opaque(&self) -> bool {
-        !self.traits().constant
+        !self.is_constant()
     }
 
     /// Refuses an equation that is not the user's function at the state with the entries `x`, if there are any.
@@ -65,48 +71,42 @@ pub trait Kernel {
         &self,
         _step: &mut Step<Self::Time>,
         _memory: &mut Self::Memory,
-    ) -> Result<Expansion<Whole<Self::Space>>, ErrorKind> {
+    ) -> Result<Expansion<BlockMatrix<Self::Space>>, ErrorKind> {
         Err(ErrorKind::BadArgument("the exact flow has no expansion"))
     }
-}
 
-/// What is known before a solve starts.
-#[derive(Clone, Copy)]
-pub struct Traits<R: 'static> {
-    /// The method.
-    pub scheme: Scheme<R>,
-    /// Whether A does not depend on time.
-    pub constant: bool,
-    /// How A may be Hamiltonian.
-    pub symmetry: Option<Symmetry>,
-}
-
-/// A step from `t − h` to `t + h`.
-pub struct Step<R> {
-    /// The midpoint.
-    pub t: R,
-    /// Half of the step.
-    pub h: R,
-    /// Whether the error must be estimated.
-    pub controlled: bool,
-    /// The evaluations of A so far.
-    pub evaluations: usize,
-    /// Two times this close are the same but for rounding.
-    pub(super) resolution: R,
-}
-
-impl<K: Kernel> Solver for K {
-    type Real = K::Time;
-    type State = K::X;
-    type Interpolant = super::stepper::Start<K::X>;
-    type Stepper<'a>
-        = Marcher<'a, K>
-    where
-        K: 'a;
-
-    fn stepper(&self, t0: K::Time, span: K::Time, x0: &K::X) -> Result<Marcher<'_, K>, ErrorKind> {
-        Marcher::new(self, t0, span, x0)
+    /// The symmetry that the equation has at time `t`.
+    #[inline]
+    fn symmetry_at(&self, t: Self::Time) -> Result<Option<Symmetry>, ErrorKind> {
+        let Some(symmetry) = self.symmetry() else { return Ok(None) };
+        match self.unproven(t)?.map(|blocks| symmetry.check(&blocks)) {
+            Some(Err(cause @ ErrorKind::NotSymmetric(_))) if symmetry.asserted => Err(cause),
+            Some(Err(ErrorKind::NotSymmetric(_))) => Ok(None),
+            // A coefficient may be infinite at one time. If it is at all times, the step says so.
+            _ => Ok(Some(symmetry)),
+        }
     }
 }
 
-impl<K: Kernel> OneStep for K {}
+/// What a solver must have room for, which depends on who chose its method.
+pub trait Choice {
+    /// Room for the terms of an interpolant.
+    type Terms<W>: AsRef<[Option<W>]> + AsMut<[Option<W>]>;
+
+    /// That room, empty.
+    fn terms<W>() -> Self::Terms<W>;
+}
+
+/// The user named a method, whose interpolant has at most this many terms.
+pub struct Named<const TERMS: usize>;
+
+/// The method is ours to choose.
+pub type Automatic = Named<23>;
+
+impl<const TERMS: usize> Choice for Named<TERMS> {
+    type Terms<W> = [Option<W>; TERMS];
+
+    fn terms<W>() -> Self::Terms<W> {
+        [const { None }; TERMS]
+    }
+}

@@ -8,29 +8,26 @@
 //! ([`Lqr`], [`KalmanBucy`]), or from a matrix A whose size is known only at run time
 //! (`Equation`). Each is a [`Solver`](crate::Solver), and has the further methods of [`Riccati`].
 
-mod accuracy;
+mod calls;
 mod complementary;
 mod control;
-mod defect;
-mod echelon;
 #[cfg(feature = "alloc")]
 mod equation;
 mod exact;
 mod expansion;
-mod extras;
 mod flow;
-mod jets;
+mod interpolant;
 mod kernel;
+mod method;
 mod poles;
-mod position;
+mod polynomial;
 mod prepared;
-mod readout;
-mod route;
-mod rule;
-mod scheme;
+mod sampled;
+mod solver;
 mod space;
 mod stability;
 mod stepper;
+mod subspace;
 mod symmetry;
 
 /// The [`Method`] that these options of [`#[anadromic]`](macro@crate::anadromic) choose, for an
@@ -43,27 +40,25 @@ mod symmetry;
 /// const DIFFERENCES: Method = method!(method = "odr6b");
 /// ```
 pub use anadromic_macros::riccati_method as method;
+pub use calls::Riccati;
 pub use complementary::Complementary;
 #[cfg(feature = "alloc")]
 pub use control::Regulator;
 pub use control::{Coefficient, KalmanBucy, Lqr};
 #[cfg(feature = "alloc")]
 pub use equation::Equation;
-pub use extras::Riccati;
+pub use method::Method;
 pub use poles::{Pole, Poles};
 pub use prepared::Prepared;
-pub use scheme::Method;
 pub use stability::StepCheck;
 
 /// What generated code calls.
 #[doc(hidden)]
 pub mod generated {
-    pub use super::defect::conceals_pulse;
-    pub use super::expansion::{Expansion, Sparse, dense_fixed, sparse_rational, sparse_series, tanh, words};
-    pub use super::jets::{Jets, Recent, Stencil, sample};
-    pub use super::kernel::{Kernel, Step, Traits};
-    pub use super::scheme::{Form, Formula, Method, Route, Scheme, Word};
-    pub use super::space::{Fixed, Whole};
+    pub use super::expansion::*;
+    pub use super::kernel::{Automatic, Kernel, Named};
+    pub use super::method::{Form, Method, Stencil, Word};
+    pub use super::space::{BlockMatrix, Fixed};
     pub use super::symmetry::Symmetry;
     pub use crate::linalg::Mirror;
 }

@@ -1,7 +1,7 @@
 //! Poles are the zeros of det S, where (S; T) is a basis of the subspace.
 //!
 //! The sign of det S misses a double zero, and two zeros in one step. So before each step the
-//! zeros of det(S + τ·S′) are found, all at once, as eigenvalues. The march goes toward the
+//! zeros of det(S + τ·S′) are found, all at once, as eigenvalues. The solve goes toward the
 //! nearest of them as Newton's method would, and counts them when they are too close to be wrong.
 
 use nalgebra::Complex;
@@ -9,13 +9,14 @@ use num_traits::{Float, Zero};
 
 use super::kernel::Kernel;
 use super::space::Space;
-use crate::driver::{Driver, Options, start};
+use super::stepper::RiccatiStepper;
+use crate::driver::{self, Driver, Options};
 use crate::error::Error;
 use crate::float::hypot;
 use crate::linalg::{Buffer, Lu, Mat, Size, Square, eigenvalues};
 use crate::scalar::{Real, Scalar, larger, smaller};
 
-/// The norm of θ·A up to which S is trusted to be nearly linear in a step θ.
+/// The norm of h·A up to which S is trusted to be nearly linear in a step h.
 const TRUST: f64 = 0.25;
 
 /// A time at which the solution is infinite.
@@ -31,7 +32,7 @@ pub struct Pole<R = f64> {
 /// The poles of a solution, one at a time and without allocating. See [`Riccati::poles`](super::Riccati::poles).
 #[must_use = "no step is taken until the iterator is used"]
 pub struct Poles<'a, K: Kernel> {
-    march: Driver<'a, super::stepper::Marcher<'a, K>>,
+    driver: Driver<'a, RiccatiStepper<'a, K>>,
     end: K::Time,
     /// The share of a trusted step within which poles cannot be told apart.
     resolution: K::Time,
@@ -60,18 +61,18 @@ impl<'a, K: Kernel> Poles<'a, K> {
         x0: &K::X,
         options: Options<'a, K::Time>,
     ) -> Result<Self, Error> {
-        let march = start(kernel, t0, t1, x0, options)?;
+        let driver = driver::start(kernel, t0, t1, x0, options)?;
         let noise = K::Time::of(100.0) * options.tolerances.strictest().rtol();
         let resolution = larger(K::Time::epsilon().sqrt(), smaller(noise, K::Time::of(1e-3)));
-        Ok(Self { march, end: t1, resolution, longest: (t1 - t0).abs() * K::Time::of(0.125), failed: false })
+        Ok(Self { driver, end: t1, resolution, longest: (t1 - t0).abs() * K::Time::of(0.125), failed: false })
     }
 
-    /// Marches to the next pole, and just past it.
+    /// Steps to the next pole, and just past it.
     fn find(&mut self) -> Result<Option<Pole<K::Time>>, Error> {
-        let (zero, sign) = (K::Time::zero(), (self.end - self.march.t()).signum());
+        let (zero, sign) = (K::Time::zero(), (self.end - self.driver.t()).signum());
         let mut here = self.forecast(sign)?;
-        while self.march.t() != self.end {
-            let (t, remaining) = (self.march.t(), (self.end - self.march.t()).abs());
+        while self.driver.t() != self.end {
+            let (t, remaining) = (self.driver.t(), (self.end - self.driver.t()).abs());
             let close =
                 larger(self.resolution * here.trusted, K::Time::of(16.0) * K::Time::epsilon() * t.abs());
             let ahead = || here.zeros.items().iter().filter(|tau| tau.re > zero);
@@ -85,7 +86,7 @@ impl<'a, K: Kernel> Poles<'a, K> {
             if count > 0 {
                 let distance = real().filter(|&tau| tau <= reach).fold(zero, |sum, tau| sum + tau)
                     / K::Time::count(count);
-                self.march.reach(self.toward(reach - close * K::Time::of(0.5)))?;
+                self.driver.reach(self.toward(reach - close * K::Time::of(0.5)))?;
                 self.longest = close;
                 let inside = distance <= remaining + K::Time::of(4.0) * K::Time::epsilon() * self.end.abs();
                 return Ok(inside.then_some(Pole { time: t + sign * distance, multiplicity: count }));
@@ -93,13 +94,12 @@ impl<'a, K: Kernel> Poles<'a, K> {
 
             let nearest =
                 ahead().map(|tau| hypot(tau.re, tau.im) * K::Time::of(0.9)).fold(here.trusted, smaller);
-            let now = self.march.now;
-            let before = self.march.stepper.position.subspace.clone();
+            let before = (self.driver.now, self.driver.stepper.subspace.clone());
             let target = self.toward(larger(smaller(nearest, self.longest), close * K::Time::of(0.5)));
-            self.march.step_toward(target)?;
-            let (there, length) = (self.forecast(sign)?, (self.march.t() - t).abs());
+            self.driver.step_toward(target)?;
+            let (there, length) = (self.forecast(sign)?, (self.driver.t() - t).abs());
             if length > close && self.has_crossed(&here, &there, length) {
-                (self.march.now, self.march.stepper.position.subspace) = (now, before);
+                (self.driver.now, self.driver.stepper.subspace) = before;
                 self.longest = length * K::Time::of(0.5);
             } else {
                 (here, self.longest) = (there, length * K::Time::of(4.0));
@@ -110,22 +110,23 @@ impl<'a, K: Kernel> Poles<'a, K> {
 
     /// The time that is `distance` ahead, or the end.
     fn toward(&self, distance: K::Time) -> K::Time {
-        let remaining = self.end - self.march.t();
-        if distance < remaining.abs() { self.march.t() + distance.copysign(remaining) } else { self.end }
+        let remaining = self.end - self.driver.t();
+        if distance < remaining.abs() { self.driver.t() + distance.copysign(remaining) } else { self.end }
     }
 
     fn forecast(&mut self, sign: K::Time) -> Result<Forecast<K>, Error> {
-        let (t, rule) = (self.march.t(), &self.march.stepper.rule);
-        let span = rule.span.abs();
+        let (t, stepper) = (self.driver.t(), &self.driver.stepper);
+        let span = stepper.span;
         // Just ahead, because A may jump here or be infinite.
-        let a =
-            rule.kernel.matrix(t + sign * K::Time::epsilon() * (K::Time::of(4.0) * t.abs() + self.longest));
-        let position = &mut self.march.stepper.position;
+        let a = stepper
+            .kernel
+            .matrix(t + sign * K::Time::epsilon() * (K::Time::of(4.0) * t.abs() + self.longest));
+        let subspace = &mut self.driver.stepper.subspace;
         let forecast = a.and_then(|a| {
-            position.scales.balance(&a, span.recip());
-            let trusted = smaller(span, K::Time::of(TRUST) / position.scales.norm(&a));
-            let (m, basis) = (position.space.m(), position.subspace.complement().rows(position.space.d()));
-            let (slope, weights) = (basis.times(&a.transposed()), position.scales.inverses.items());
+            subspace.scales.balance(&a, span.recip());
+            let trusted = smaller(span, K::Time::of(TRUST) / subspace.scales.norm(&a));
+            let (m, basis) = (subspace.space.m(), subspace.chart.complement().rows(subspace.space.d()));
+            let (slope, weights) = (basis.times(&a.transposed()), subspace.scales.inverses.items());
             let top = |rows: &Basis<K>| Mat::from_fn(m, m, |i, j| rows[(i, j)].parts() * weights[j]);
             let (s, slope) = (top(&basis), top(&slope).scaled(sign));
 
@@ -150,8 +151,8 @@ impl<'a, K: Kernel> Poles<'a, K> {
     fn has_crossed(&self, before: &Forecast<K>, after: &Forecast<K>, length: K::Time) -> bool {
         let half = length * K::Time::of(0.5);
         let just_behind = |tau: &Complex<K::Time>| tau.re <= K::Time::zero() && hypot(tau.re, tau.im) < half;
-        let position = &self.march.stepper.position;
-        let (m, weights) = (position.space.m(), position.scales.inverses.items());
+        let subspace = &self.driver.stepper.subspace;
+        let (m, weights) = (subspace.space.m(), subspace.scales.inverses.items());
         let real =
             |basis: &Basis<K>| Mat::from_fn(m, basis.cols(), |i, j| basis[(i, j)].parts().re * weights[j]);
         let (old, new) = (real(&before.basis), real(&after.basis));
@@ -169,7 +170,7 @@ impl<K: Kernel> Iterator for Poles<'_, K> {
     type Item = Result<Pole<K::Time>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.failed || self.march.t() == self.end {
+        if self.failed || self.driver.t() == self.end {
             return None;
         }
         let found = self.find();

@@ -35,7 +35,7 @@ pub struct Sizes<T, M, N, D>(M, N, D, PhantomData<T>);
 /// Sizes known at compile time.
 pub type Fixed<T, const M: usize, const N: usize, const D: usize> = Sizes<T, Const<M>, Const<N>, Const<D>>;
 /// A matrix of the size of A.
-pub type Whole<S> = Square<<S as Space>::Scalar, <S as Space>::D>;
+pub type BlockMatrix<S> = Square<<S as Space>::Scalar, <S as Space>::D>;
 /// A matrix of the size of X.
 pub type Block<S> = Mat<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
 

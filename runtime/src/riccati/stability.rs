@@ -4,9 +4,9 @@ use nalgebra::{Complex, Const, Dim};
 use num_traits::{Float, One};
 
 use super::kernel::Kernel;
-use super::position::Position;
-use super::scheme::{Form, Scheme};
+use super::method::{Form, Method};
 use super::space::Space;
+use super::subspace::Subspace;
 use crate::error::ErrorKind;
 use crate::float::hypot;
 use crate::linalg::{Buffer, Mat, eigenvalues};
@@ -26,26 +26,23 @@ pub struct StepCheck<R = f64> {
     pub eigenvalue: Complex<R>,
 }
 
-impl<R: Real> Scheme<R> {
+impl<R: Real> Method<R> {
     /// ρ(μ) of (7.3). It fails at a pole.
     pub(super) fn stability(&self, mu: Complex<R>) -> Result<Complex<R>, ErrorKind> {
         let one = Complex::<R>::one();
-        let by_route =
-            self.route.propagator(Const::<1>, (R::zero(), R::one()), |_| Ok(Mat::from_rows([[mu]])));
-        let rho = match (by_route.map_err(|_| ErrorKind::Pole)?, self.form) {
+        let composed = self.composed(Const::<1>, R::of(2.0), |_| Ok(Mat::from_rows([[mu]])));
+        let rho = match (composed.map_err(|_| ErrorKind::Pole)?, self.form) {
             (Some(rho), _) => rho[(0, 0)],
             (None, Form::Exact) => (mu.im + mu.im).turn() * (mu.re + mu.re).exp(),
-            (None, Form::Series(coefficients)) => {
-                let k = mu
-                    * coefficients
-                        .iter()
-                        .rev()
-                        .fold(Complex::default(), |sum, &coefficient| sum * mu * mu + coefficient);
-                (one + k) * (one - k).inverted()
-            }
-            (None, Form::Rational(degree)) => {
-                let cut = |z: Complex<R>| (1..=degree).rev().fold(one, |sum, k| one + sum * z / R::count(k));
+            (None, Form::Rational) => {
+                let cut =
+                    |z: Complex<R>| (1..=self.order).rev().fold(one, |sum, k| one + sum * z / R::count(k));
                 cut(mu) * cut(-mu).inverted()
+            }
+            (None, _) => {
+                let terms = self.tanh[..self.order / 2].iter().rev();
+                let k = mu * terms.fold(Complex::default(), |sum, &coefficient| sum * mu * mu + coefficient);
+                (one + k) * (one - k).inverted()
             }
         };
         if rho.size().is_finite() { Ok(rho) } else { Err(ErrorKind::Pole) }
@@ -56,20 +53,20 @@ impl<R: Real> Scheme<R> {
 pub(super) fn check<K: Kernel>(
     kernel: &K,
     t: K::Time,
-    theta: K::Time,
+    h: K::Time,
     x: &K::X,
 ) -> Result<StepCheck<K::Time>, ErrorKind> {
     let (space, a) = (kernel.space(), kernel.matrix(t)?);
-    let (m, n, x) = (space.m(), space.n(), Position::new(space, x, None, kernel.origin())?.x()?);
+    let (m, n, x) = (space.m(), space.n(), Subspace::new(space, x, None, kernel.origin())?.x()?);
     let quadratic = a.block(0, m.value(), m, n);
     let first = eigenvalues(&a.block(0, 0, m, m).plus(K::Time::one(), &quadratic.times(&x)))?;
     let second =
         eigenvalues(&a.block(m.value(), m.value(), n, n).plus(-K::Time::one(), &x.times(&quadratic)))?;
 
-    let (scheme, slack) = (kernel.traits().scheme, K::Time::of(64.0) * K::Time::epsilon());
+    let (method, slack) = (kernel.method(), K::Time::of(64.0) * K::Time::epsilon());
     let mut worst = StepCheck { stable: true, growth: K::Time::default(), eigenvalue: Complex::default() };
     let factor = |rate: Complex<K::Time>| {
-        let rho = scheme.stability(rate * (theta * K::Time::of(0.5)));
+        let rho = method.stability(rate * (h * K::Time::of(0.5)));
         rho.map_or(K::Time::max_value(), |rho| hypot(rho.re, rho.im))
     };
     for (&first, &second) in
@@ -79,7 +76,7 @@ pub(super) fn check<K: Kernel>(
         // (7.5) stands for the step's own factor (7.2) only where λ₁ and λ₂ have opposite signs.
         let growth =
             larger(factor(eigenvalue), smaller(factor(second) * factor(-first), K::Time::max_value()));
-        if eigenvalue.re * theta <= K::Time::default() && growth >= worst.growth {
+        if eigenvalue.re * h <= K::Time::default() && growth >= worst.growth {
             worst = StepCheck { stable: growth <= K::Time::one() + slack, growth, eigenvalue };
         }
     }

@@ -7,6 +7,7 @@ mod exact;
 mod kernels;
 mod laws;
 mod orders;
+mod output;
 mod poles;
 mod references;
 mod run_time;

@@ -1,4 +1,4 @@
-//! Poles counted and located, and output between and beside them.
+//! Poles counted and located.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -6,7 +6,7 @@ use anadromic::prelude::*;
 use anadromic::riccati::Pole;
 
 use crate::cases::*;
-use crate::{assert_close, distance, tolerance};
+use crate::tolerance;
 
 const BESSEL_POLES: [f64; 7] = [
     1.986_352_707_430_473,
@@ -82,39 +82,4 @@ fn pole_that_is_crossed_and_crossed_back() {
         1,
         1e-9,
     );
-}
-
-#[test]
-fn dense_output_is_as_accurate_as_the_steps() {
-    two_poles!(sixth, order = 6);
-    let solver = Sixth::new();
-    let path = solver.trajectory(0.0, 1.0, two_poles_at(0.0), tolerance(1e-6)).unwrap();
-    // Beside a pole every method's error grows with X, so it is measured in the time that X is late by.
-    let lateness = |t: f64, x: &Matrix3<f64>| (x - two_poles_at(t)).norm() / sixth(t, two_poles_at(t)).norm();
-    let at_steps = path.points().iter().map(|(t, x)| lateness(*t, x)).fold(0.0, f64::max);
-    let beside = [1e-2, 1e-4, -1e-4, -1e-2].map(|gap| 2_f64.ln() / 2.0 + gap);
-    for t in (1..100).map(|k| f64::from(k) / 100.0).chain(beside) {
-        assert!(lateness(t, &path.at(t).unwrap()) <= 10.0 * at_steps, "at {t}");
-    }
-    assert!(at_steps < 1e-6 && path.at(1.5).is_err());
-}
-
-#[test]
-fn output_at_given_times_and_step_by_step() {
-    two_poles!(bare);
-    two_poles!(sixth, order = 6);
-    let (times, mut seen) = ([0.0, 0.2, 0.35, 0.5, 0.9], Vec::new());
-    Bare::new()
-        .solve_at(0.0, &times, two_poles_at(0.0), tolerance(1e-10), |t, x| {
-            assert!(distance(x, &two_poles_at(t)) < 1e-10);
-            seen.push(t);
-        })
-        .unwrap();
-    assert_eq!(seen, times);
-
-    let solver = Sixth::new();
-    let steps: Vec<_> =
-        solver.steps(0.0, 1.0, two_poles_at(0.0), tolerance(1e-10)).unwrap().map(Result::unwrap).collect();
-    assert!(steps.iter().all(|(t, x)| distance(x, &two_poles_at(*t)) < 1e-7));
-    assert_close(steps.last().unwrap().0, 1.0, 0.0);
 }

@@ -1,5 +1,6 @@
 //! `solve` ends within 100 × rtol of the reference.
 
+use anadromic::ErrorKind;
 use anadromic::prelude::*;
 use anadromic_tests::{FAST_ACTUATOR_AT_2, SWING_UP_AT_0, swing_up_plant};
 
@@ -73,7 +74,7 @@ fn rectangular_through_two_poles() {
 }
 
 #[test]
-fn boundary_layer_is_right_or_refused() {
+fn boundary_layer_is_crossed() {
     boundary_layer!(bare);
     boundary_layer!(sixth, order = 6);
     let root = 1e-5_f64.sqrt();
@@ -84,8 +85,8 @@ fn boundary_layer_is_right_or_refused() {
         assert_close(x.m12, root, 100.0 * rtol);
     }
     for rtol in [1e-4, 1e-8, 1e-11] {
-        let x = Sixth::new(1e-5).solve(-1.0, 1.0, start, tolerance(rtol)).map(|end| end.x);
-        assert!(x.map_or(true, |x| distance(&x, &end) <= 100.0 * rtol), "{x:?} at {rtol:e}");
+        let x = Sixth::new(1e-5).solve(-1.0, 1.0, start, tolerance(rtol)).unwrap().x;
+        assert!(distance(&x, &end) <= 100.0 * rtol, "{x} at {rtol:e}");
     }
     let x = Bare::new(1e-5).solve(-1.0, 0.0, start, Tolerance::new(1e-10, 1e-14)).unwrap().x;
     assert!(distance(&x, &matrix![0.00178412411615, 0.00137815354402; 0.0, root]) < 1e-8);
@@ -97,8 +98,16 @@ fn fast_actuator_is_right_in_every_entry() {
     fast_actuator!(sixth, order = 6);
     let worst = |x: Matrix3<f64>| x.component_div(&FAST_ACTUATOR_AT_2).add_scalar(-1.0).amax();
     sweep(|tolerance| worst(Bare::new().solve(0.0, 2.0, Matrix3::zeros(), tolerance).unwrap().x));
-    let x = Sixth::new().solve(0.0, 2.0, Matrix3::zeros(), tolerance(1e-4));
-    assert!(x.map_or(true, |end| worst(end.x) < 1e-2), "{x:?}");
+    // A named method stays what it is, and stability holds its steps near 10⁻⁶.
+    let error = Sixth::new()
+        .solve(0.0, 2.0, Matrix3::zeros(), Options::new(tolerance(1e-4)).step_budget(1000))
+        .unwrap_err();
+    assert!(error.kind() == ErrorKind::StepBudget && (1e-4..1e-2).contains(&error.time()), "{error}");
+    let [early, exact] = [
+        Sixth::new().solve(0.0, 1e-3, Matrix3::zeros(), tolerance(1e-8)),
+        Bare::new().solve(0.0, 1e-3, Matrix3::zeros(), tolerance(1e-8)),
+    ];
+    assert!(distance(&early.unwrap().x, &exact.unwrap().x) < 1e-7);
 }
 
 #[test]

@@ -75,6 +75,23 @@ fn constant_coefficients_take_any_method() {
 }
 
 #[test]
+fn later_steps_use_the_memory_of_earlier_ones() {
+    let equation =
+        Equation::constant(DMatrix::from_fn(6, 6, |i, j| f64::from(i.abs_diff(j) == 3)), 3).unwrap();
+    let allocations = |equation: &Equation, steps: u32| {
+        let options = Options::new(tolerance(1e-4)).max_step(1.0 / f64::from(steps));
+        let work = || {
+            equation.integrate(0.0, 1.0, steps as usize, DMatrix::zeros(3, 3)).unwrap();
+            equation.solve(0.0, 1.0, DMatrix::zeros(3, 3), options).unwrap();
+        };
+        allocation_counter::measure(work).count_total
+    };
+    for equation in [equation.clone(), equation.method(method!(order = 6))] {
+        assert_eq!(allocations(&equation, 100), allocations(&equation, 20));
+    }
+}
+
+#[test]
 fn shapes_that_do_not_fit_are_errors() {
     let zeros = DMatrix::<f64>::zeros;
     let solve = |equation: Result<Equation, _>, x0| equation?.solve(0.0, 1.0, x0, tolerance(1e-6));

@@ -1,9 +1,10 @@
 //! `#[anadromic]` beside the general solvers of other crates, and what it costs to compile.
 //!
-//! With an argument it runs one part: `fixed`, `opaque`, `run-time`, `build`, or `plot`.
+//! With an argument it runs one part: `fixed`, `opaque`, `run-time`, `outputs`, `build`, or `plot`.
 
 mod build;
 mod models;
+mod outputs;
 mod peers;
 mod run_time;
 
@@ -34,6 +35,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     if wanted("run-time") {
         run_time::report();
+    }
+    if wanted("outputs") {
+        outputs::report();
     }
     if wanted("build") {
         build::report()?;

@@ -13,7 +13,7 @@ pub fn chain_entry(k: usize, i: usize, j: usize) -> f64 {
     if i < k { f64::from(j == i + k) } else { -stiffness * if j < k { 1.0 } else { 0.1 } }
 }
 
-fn swing(t: f64) -> f64 {
+pub fn swing(t: f64) -> f64 {
     1.0 + 0.5 * (2.0 * t).sin()
 }
 
@@ -71,7 +71,7 @@ fn on_slices<const N: usize, const G: usize>(
     }
 }
 
-fn chain_matrix<const N: usize>() -> SMatrix<f64, N, N> {
+pub fn chain_matrix<const N: usize>() -> SMatrix<f64, N, N> {
     black_box(SMatrix::from_fn(|i, j| chain_entry(N / 2, i, j)))
 }
 

@@ -79,8 +79,8 @@ impl Expansion {
                 &self,
                 step: &mut rt::riccati::Step<#real>,
                 memory: &mut Self::Memory,
-            ) -> rt::Outcome<rt::riccati::Expansion<rt::riccati::Whole<Self::Space>>> {
-                let (t, h) = (step.t, step.h);
+            ) -> rt::Outcome<rt::riccati::Expansion<rt::riccati::BlockMatrix<Self::Space>>> {
+                let (t, half) = (step.middle, step.half);
                 #tokens
             }
         };
@@ -144,7 +144,7 @@ impl Writer<'_> {
         nonzero: &[Vec<bool>],
         budget: usize,
     ) -> Option<(TokenStream, Cost)> {
-        let (coefficients, h) = (self.coefficients, self.emitter.model.graph.input("h", false));
+        let (coefficients, half) = (self.coefficients, self.emitter.model.graph.input("half", false));
         if coefficients.size().pow(2) > budget {
             return None;
         }
@@ -155,12 +155,12 @@ impl Writer<'_> {
                 .zip(nonzero)
                 .map(|(input, &nonzero)| if nonzero { input } else { Id::ZERO })
                 .collect();
-            coefficients.assemble(&mut self.emitter.model.graph, if j == 0 { h } else { Id::ZERO }, &mu)
+            coefficients.assemble(&mut self.emitter.model.graph, if j == 0 { half } else { Id::ZERO }, &mu)
         };
         let jets: Vec<_> = nonzero.iter().enumerate().map(&mut jet).collect();
         let graph = &mut self.emitter.model.graph;
         let (jets, scale) = if jets.is_empty() {
-            (vec![coefficients.assemble(graph, Id::ONE, &[])], h)
+            (vec![coefficients.assemble(graph, Id::ONE, &[])], half)
         } else {
             (jets, Id::ONE)
         };
@@ -181,10 +181,10 @@ impl Writer<'_> {
         let (size, degree, terms) = (self.coefficients.size(), method.degree(), method.order / 2);
         let (precision, product) = (self.emitter.precision(), Cost::operations(2 * size.pow(3)));
         let division = product.times(if method.form == Form::Series { terms * (terms - 1) / 2 } else { 0 });
-        let jet = quote!(|j| self.__assemble(if j == 0 { h } else { 0.0 }, &mu[j]));
+        let jet = quote!(|j| self.__assemble(if j == 0 { half } else { 0.0 }, &mu[j]));
         if jets == 0 && method.form == Form::Series {
             let coefficients = tables::tanh_coefficients(terms, precision);
-            (quote!(rt::riccati::tanh(self.matrix(t)?.scaled(h), #coefficients)), product.times(terms))
+            (quote!(rt::riccati::tanh(self.matrix(t)?.scaled(half), #coefficients)), product.times(terms))
         } else if method.differences.is_some() {
             let (words, products) = tables::words(method, precision);
             let length = count(jets);
@@ -198,14 +198,14 @@ impl Writer<'_> {
                 if method.form == Form::Series { quote!(sparse_series) } else { quote!(sparse_rational) };
             let (length, mu) = (count(degree + 1), if jets == 0 { quote!([]) } else { quote!(mu) });
             (
-                quote!(rt::riccati::#function::<_, _, _, #length>(self, h, &#mu)),
+                quote!(rt::riccati::#function::<_, _, _, #length>(self, half, &#mu)),
                 sparse.cost(degree, jets) + division,
             )
         } else {
             let jet = if jets == 0 {
                 quote!({
                     let a = self.matrix(t)?;
-                    move |_| a.scaled(h)
+                    move |_| a.scaled(half)
                 })
             } else {
                 jet

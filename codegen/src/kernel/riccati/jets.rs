@@ -1,4 +1,4 @@
-//! The first half of an expansion: the jets hʲ⁺¹·μ⁽ʲ⁾/j! of the functions of time in A.
+//! The first half of an expansion: the jets (h/2)ʲ⁺¹·μ⁽ʲ⁾/j! of the functions of time in A.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -61,12 +61,12 @@ impl Jets {
 
     fn symbolic(emitter: &mut Emitter, coefficients: &Coefficients, method: &Descriptor) -> Self {
         let graph = &mut emitter.model.graph;
-        let h = graph.input("h", false);
-        let mut taylor = Taylor::new(h);
+        let half = graph.input("half", false);
+        let mut taylor = Taylor::new(half);
         let mut row = |j| {
             let mut jet = |&mu| {
                 let coefficient = taylor.coefficient(graph, mu, j);
-                graph.mul(h, coefficient)
+                graph.mul(half, coefficient)
             };
             coefficients.mu.iter().map(&mut jet).collect::<Vec<_>>()
         };
@@ -146,7 +146,7 @@ impl Jets {
         jets.statements.extend(quote! {
             let mut slopes = mu.clone().map(|jet| jet.zeroed());
             rt::riccati::sample(&mut slopes, &#table, step, &mut memory.1, |t| { #statements Ok(#(#slopes)*) })?;
-            mu.iter_mut().zip(&slopes).for_each(|(jet, slope)| jet.add_scaled(h, slope));
+            mu.iter_mut().zip(&slopes).for_each(|(jet, slope)| jet.add_scaled(half, slope));
         });
         Ok(jets)
     }
@@ -154,8 +154,8 @@ impl Jets {
 
 /// Code that refuses a controlled step in which an exponential could rise and fall unseen.
 fn pulse_guards(emitter: &mut Emitter, mu: &[Id]) -> TokenStream {
-    let h = emitter.model.graph.input("h", false);
-    let (mut taylor, mut guards) = (Taylor::new(h), Vec::new());
+    let half = emitter.model.graph.input("half", false);
+    let (mut taylor, mut guards) = (Taylor::new(half), Vec::new());
     for id in varying(&emitter.model.graph, mu) {
         let graph = &mut emitter.model.graph;
         if let Node::Call(function @ (Function::Exp | Function::Cosh | Function::Sinh | Function::Tanh), u) =

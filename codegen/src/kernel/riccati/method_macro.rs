@@ -5,8 +5,8 @@ use quote::quote;
 use syn::{Error, Result};
 
 use super::options::{METHOD, method};
-use super::tables::{form, scheme, stencil, words};
-use crate::method::riccati::{Descriptor, Stencil};
+use super::tables;
+use crate::method::riccati::Descriptor;
 use crate::model::Options;
 use crate::model::Precision::Double;
 
@@ -36,18 +36,5 @@ pub fn expand(options: TokenStream, runtime: TokenStream) -> TokenStream {
 
 /// The runtime's `Method`, for one that needs no derivatives of A.
 pub fn tokens(method: &Descriptor) -> TokenStream {
-    let controlled = method.controlled();
-    let fixed = if method.order == 2 { method } else { &controlled };
-    let (scheme, fixed, controlled) = (scheme(method, Double), formula(fixed), formula(&controlled));
-    quote!(rt::riccati::Method { scheme: #scheme, fixed: #fixed, controlled: #controlled })
-}
-
-fn formula(method: &Descriptor) -> TokenStream {
-    let samples = method
-        .differences
-        .as_ref()
-        .map_or_else(|| Stencil::gauss(method.order / 2), |(differences, _)| differences.values());
-    let (form, (words, _), stencil) =
-        (form(method, Double), words(method, Double), stencil(&samples, Double));
-    quote!(rt::riccati::Formula { form: #form, words: #words, stencil: #stencil })
+    tables::method(method, Double, true)
 }

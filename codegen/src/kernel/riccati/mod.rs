@@ -46,6 +46,7 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
     let symmetry = Symmetry::of(&mut emitter.model.graph, &blocks, asserted);
     let coefficients = Coefficients::new(&mut emitter.model.graph, &blocks.a);
     let constant = coefficients.mu.is_empty();
+    let who = tables::choice(choice.method.as_ref());
     let method =
         choice.method.or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, &coefficients)));
     let expansion = match &method {
@@ -55,10 +56,10 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
         None => None,
     };
 
-    let (real, whole) = (emitter.real(), quote!(rt::riccati::Whole<Self::Space>));
-    let scheme = method
-        .as_ref()
-        .map_or(quote!(rt::riccati::Scheme::EXACT), |method| tables::scheme(method, emitter.precision()));
+    let (real, whole) = (emitter.real(), quote!(rt::riccati::BlockMatrix<Self::Space>));
+    let table = method.as_ref().map_or(quote!(rt::riccati::Method::EXACT), |method| {
+        tables::method(method, emitter.precision(), false)
+    });
     let (claim, unproven) =
         symmetry.as_ref().map_or((quote!(None), None), |symmetry| symmetry.tokens(&mut emitter));
     let (helpers, matrix) = coefficients.functions(&mut emitter);
@@ -68,9 +69,21 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
     };
     let time = emitter.time_is_opaque();
     let items = quote! {
+        type Choice = #who;
+
         #[inline(always)]
-        fn traits(&self) -> rt::riccati::Traits<#real> {
-            rt::riccati::Traits { scheme: #scheme, constant: #constant, symmetry: #claim }
+        fn method(&self) -> rt::riccati::Method<#real> {
+            #table
+        }
+
+        #[inline(always)]
+        fn is_constant(&self) -> bool {
+            #constant
+        }
+
+        #[inline(always)]
+        fn symmetry(&self) -> ::core::option::Option<rt::riccati::Symmetry> {
+            #claim
         }
 
         #[inline]
@@ -103,10 +116,18 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
 /// What gives a refused function's solver all the methods of a real one.
 pub fn stand_in(signature: &Signature, shape: Shape) -> TokenStream {
     let items = quote! {
-        fn traits(&self) -> rt::riccati::Traits<Self::Time> {
+        type Choice = rt::riccati::Automatic;
+
+        fn method(&self) -> rt::riccati::Method<Self::Time> {
             ::core::unreachable!()
         }
-        fn matrix(&self, _: Self::Time) -> rt::Outcome<rt::riccati::Whole<Self::Space>> {
+        fn is_constant(&self) -> bool {
+            ::core::unreachable!()
+        }
+        fn symmetry(&self) -> ::core::option::Option<rt::riccati::Symmetry> {
+            ::core::unreachable!()
+        }
+        fn matrix(&self, _: Self::Time) -> rt::Outcome<rt::riccati::BlockMatrix<Self::Space>> {
             ::core::unreachable!()
         }
     };

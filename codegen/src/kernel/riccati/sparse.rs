@@ -69,7 +69,7 @@ impl<'a> Product<'a> {
             fn convolve<const W: usize>(
                 &self,
                 cpu: rt::Cpu,
-                h: #real,
+                half: #real,
                 mu: &[#row],
                 u: &[[[#scalar; W]; #size]],
             ) -> [[#scalar; W]; #size] {
@@ -79,7 +79,7 @@ impl<'a> Product<'a> {
                 let mut sum = [[#zero; W]; #length];
                 #(#loops)*
                 let [mut last, mut next] = [[[#zero; W]; #size]; 2];
-                #(cpu.add_row(&mut last[#steady], h.into(), &u[u.len() - 1][#steady]);)*
+                #(cpu.add_row(&mut last[#steady], half.into(), &u[u.len() - 1][#steady]);)*
                 #(#updates)*
                 next
             }

@@ -71,7 +71,7 @@ impl Symmetry {
             let (block, values) = matrices(emitter, &[unproven]);
             let statements = block.statements;
             quote! {
-                fn unproven(&self, t: #real) -> rt::Outcome<::core::option::Option<rt::riccati::Whole<Self::Space>>> {
+                fn unproven(&self, t: #real) -> rt::Outcome<::core::option::Option<rt::riccati::BlockMatrix<Self::Space>>> {
                     #statements
                     Ok(Some(#(#values)*))
                 }

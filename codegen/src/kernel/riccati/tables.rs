@@ -9,23 +9,49 @@ use crate::method::precise::Precise;
 use crate::method::riccati::{Descriptor, Form, Stencil, composition, extrapolation, tanh};
 use crate::model::Precision;
 
-pub fn scheme(method: &Descriptor, precision: Precision) -> TokenStream {
-    let route = match method.form {
-        Form::Series | Form::Rational => quote!(Direct),
+/// The runtime's `Method`. A generated kernel has its own formula, and needs no `samples`.
+pub fn method(method: &Descriptor, precision: Precision, samples: bool) -> TokenStream {
+    let list = |numbers: Vec<Precise>| Numbers::slices(precision).list(&numbers);
+    let form = match method.form {
+        Form::Series => quote!(Series),
+        Form::Rational => quote!(Rational),
         Form::Extrapolation => {
-            let weights = Numbers::slices(precision).list(&extrapolation(method.order));
+            let weights = list(extrapolation(method.order));
             quote!(Extrapolation(#weights))
         }
         Form::Composition => {
-            let fractions = Numbers::slices(precision).list(&composition(method.order));
+            let fractions = list(composition(method.order));
             quote!(Composition(#fractions))
         }
     };
-    let (form, alternative, power) =
-        (form(method, precision), method.alternative, count(method.controlled().order - 1));
+    let (order, alternative) = (count(method.order), method.alternative);
+    let tanh = if method.form == Form::Rational {
+        quote!(&[])
+    } else {
+        tanh_coefficients(method.controlled().order / 2, precision)
+    };
+    let rest = if samples {
+        let nodes = |order: usize| match &method.differences {
+            Some((differences, _)) => stencil(&differences.values(), precision),
+            None => stencil(&Stencil::gauss(order / 2), precision),
+        };
+        let ((words, _), stencils) =
+            (words(method, precision), [method.order, method.controlled().order].map(nodes));
+        quote!(words: #words, stencils: [#(#stencils),*])
+    } else {
+        quote!(..rt::riccati::Method::EXACT)
+    };
     quote! {
-        rt::riccati::Scheme { form: #form, route: rt::riccati::Route::#route, alternative: #alternative, error_power: #power }
+        rt::riccati::Method { form: rt::riccati::Form::#form, order: #order, alternative: #alternative, tanh: #tanh, #rest }
     }
+}
+
+/// The runtime's type that says who chose the method. It has room for the terms of an interpolant.
+pub fn choice(named: Option<&Descriptor>) -> TokenStream {
+    named.map_or(quote!(rt::riccati::Automatic), |method| {
+        let terms = count(method.controlled().order.min(16) + 7);
+        quote!(rt::riccati::Named<#terms>)
+    })
 }
 
 pub fn stencil(stencil: &Stencil, precision: Precision) -> TokenStream {
@@ -58,14 +84,4 @@ pub fn words(method: &Descriptor, precision: Precision) -> (TokenStream, usize) 
         }
     }
     (quote!(&[#(#words),*]), products)
-}
-
-pub fn form(method: &Descriptor, precision: Precision) -> TokenStream {
-    if method.form == Form::Rational {
-        let degree = count(method.order);
-        quote!(rt::riccati::Form::Rational(#degree))
-    } else {
-        let coefficients = tanh_coefficients(method.order / 2, precision);
-        quote!(rt::riccati::Form::Series(#coefficients))
-    }
 }

@@ -30,7 +30,7 @@ impl<'a> Matrices<'a> {
 
     /// The method's formula in these jets, unless it is over the budget.
     ///
-    /// The terms of degree k are multiplied by `scale`ᵏ. With A itself for the one jet and h for the
+    /// The terms of degree k are multiplied by `scale`ᵏ. With A itself for the one jet and h/2 for the
     /// scale, nothing else depends on the step.
     pub fn formula(mut self, method: &Descriptor, jets: &[Matrix], scale: Id) -> Option<Parts> {
         let count = method.order / 2;

@@ -5,7 +5,9 @@ use core::ops::Range;
 use nalgebra::Complex;
 use num_traits::{Float, One, Zero};
 
-use super::{Buffer, Mat, Scales, Size, Square};
+use super::mat::{Mat, Square};
+use super::scales::Scales;
+use super::size::{Buffer, Size};
 use crate::error::ErrorKind;
 use crate::float::hypot;
 use crate::scalar::{Real, Scalar, larger};

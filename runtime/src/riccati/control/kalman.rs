@@ -3,14 +3,11 @@
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
 
-use super::lqr::size_of_state;
+use super::coefficient::Coefficient;
+use super::lqr::{Lqr, size_of_state};
 use super::plant::{Constant, Model, Plant, States};
-use super::{Coefficient, Lqr};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::linalg::Size;
-use crate::riccati::expansion::Expansion;
-use crate::riccati::kernel::{Kernel, Step, Traits};
-use crate::riccati::space::Whole;
 use crate::scalar::Real;
 
 /// The best estimate of x in ẋ = A·x + w from y = C·x + v, where w and v are white noise of intensities Q and R.
@@ -35,7 +32,7 @@ use crate::scalar::Real;
 /// # Ok::<(), anadromic::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct KalmanBucy<T, N, Y, M = Constant<T, N, Y, Y, N>>(Lqr<T, N, Y, Dual<M>>);
+pub struct KalmanBucy<T, N, Y, M = Constant<T, N, Y, Y, N>>(pub(super) Lqr<T, N, Y, Dual<M>>);
 
 /// A filter's matrices as those of a regulator.
 #[derive(Clone, Copy, Debug)]
@@ -84,39 +81,5 @@ where
     {
         let gain = self.0.rows_of_gain(t, p)?;
         Ok(OMatrix::from_fn_generic(gain.cols(), gain.rows(), |i, j| gain[(j, i)]))
-    }
-}
-
-impl<T: Real, N: States, Y: Size, M> Kernel for KalmanBucy<T, N, Y, M>
-where
-    Dual<M>: Model<T, N, Y>,
-    DefaultAllocator: Allocator<N, N>,
-{
-    type Time = T;
-    type Entry = T;
-    type Space = <Lqr<T, N, Y, Dual<M>> as Kernel>::Space;
-    type X = OMatrix<T, N, N>;
-    type U = OMatrix<T, N, N>;
-    type Memory = <Lqr<T, N, Y, Dual<M>> as Kernel>::Memory;
-
-    fn space(&self) -> Self::Space {
-        self.0.space()
-    }
-
-    #[inline(always)]
-    fn traits(&self) -> Traits<T> {
-        self.0.traits()
-    }
-
-    fn matrix(&self, t: T) -> Result<Whole<Self::Space>, ErrorKind> {
-        self.0.matrix(t)
-    }
-
-    fn expansion(
-        &self,
-        step: &mut Step<T>,
-        memory: &mut Self::Memory,
-    ) -> Result<Expansion<Whole<Self::Space>>, ErrorKind> {
-        self.0.expansion(step, memory)
     }
 }

@@ -5,15 +5,10 @@ use core::marker::PhantomData;
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
 
-use super::Coefficient;
-use super::plant::{Constant, Model, SYMMETRIC, States, Twice};
-use crate::error::{Error, ErrorKind};
-use crate::linalg::{Mat, Size, Square};
-use crate::riccati::expansion::{Expansion, STANDARD_ORDER};
-use crate::riccati::jets::Recent;
-use crate::riccati::kernel::{Kernel, Step, Traits};
-use crate::riccati::scheme::{Method, Scheme};
-use crate::riccati::space::Sizes;
+use super::coefficient::Coefficient;
+use super::plant::{Constant, Model, States};
+use crate::error::Error;
+use crate::linalg::{Mat, Size};
 use crate::scalar::Real;
 
 /// The control u = −K(t)·x of ẋ = A·x + B·u that minimises ∫ (xᵀQx + 2·xᵀSu + uᵀRu) dt + x(t₁)ᵀP₁x(t₁).
@@ -37,8 +32,8 @@ use crate::scalar::Real;
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Lqr<T, N, U, M = Constant<T, N, U, N, U>> {
-    model: M,
-    states: N,
+    pub(super) model: M,
+    pub(super) states: N,
     rest: PhantomData<(T, U)>,
 }
 
@@ -57,7 +52,8 @@ where
     }
 
     /// Adds the cross term 2·xᵀSu to the cost.
-    pub fn cross_term<S: Coefficient<T, N, U>>(self, s: S) -> Lqr<T, N, U, impl Model<T, N, U>> {
+    #[allow(clippy::type_complexity)] // An alias would be a type that users cannot name.
+    pub fn cross_term<S: Coefficient<T, N, U>>(self, s: S) -> Lqr<T, N, U, ((A, B, Q, R), S)> {
         Lqr::of(self.states, (self.model, s))
     }
 }
@@ -86,41 +82,5 @@ impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M> {
 
     pub(super) fn rows_of_gain(&self, t: T, p: &impl Coefficient<T, N, N>) -> Result<Mat<T, U, N>, Error> {
         self.model.plant(t).gain(self.states, &p.at(t)).map_err(|kind| kind.at(t))
-    }
-}
-
-impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Kernel for Lqr<T, N, U, M>
-where
-    DefaultAllocator: Allocator<N, N>,
-{
-    type Time = T;
-    type Entry = T;
-    type Space = Sizes<T, N, N, Twice<N>>;
-    type X = OMatrix<T, N, N>;
-    type U = OMatrix<T, N, N>;
-    type Memory = Recent<T, Square<T, Twice<N>>, 0>;
-
-    fn space(&self) -> Self::Space {
-        Sizes::new(self.states, self.states, self.states.add(self.states))
-    }
-
-    #[inline(always)]
-    fn traits(&self) -> Traits<T> {
-        let scheme = if M::CONSTANT { Scheme::EXACT } else { Method::standard().scheme };
-        Traits { scheme, constant: M::CONSTANT, symmetry: Some(SYMMETRIC) }
-    }
-
-    fn matrix(&self, t: T) -> Result<Square<T, Twice<N>>, ErrorKind> {
-        self.model.plant(t).hamiltonian(self.states)
-    }
-
-    fn expansion(
-        &self,
-        step: &mut Step<T>,
-        recent: &mut Self::Memory,
-    ) -> Result<Expansion<Square<T, Twice<N>>>, ErrorKind> {
-        self.states.add(self.states).with_room::<_, _, { STANDARD_ORDER / 2 * 3 }>(|room| {
-            Method::standard().fixed.sampled(step, recent, |t| self.matrix(t), room)
-        })
     }
 }

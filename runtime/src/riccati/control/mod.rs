@@ -2,6 +2,7 @@
 
 mod coefficient;
 mod kalman;
+mod kernel;
 mod lqr;
 mod plant;
 #[cfg(feature = "alloc")]

@@ -2,7 +2,7 @@
 
 use nalgebra::{DimAdd, OMatrix};
 
-use super::Coefficient;
+use super::coefficient::Coefficient;
 use crate::error::ErrorKind;
 use crate::linalg::{Lu, Mat, Mirror, Size, Square, is_positive_definite, pivots_are_positive};
 use crate::riccati::symmetry::Symmetry;

@@ -3,8 +3,9 @@
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
 
+use super::coefficient::Coefficient;
+use super::lqr::Lqr;
 use super::plant::{Model, SYMMETRIC, States, is_semidefinite};
-use super::{Coefficient, Lqr};
 use crate::driver::{Options, Solver, Stats, Trajectory};
 use crate::error::{Error, ErrorKind};
 use crate::linalg::Size;

@@ -6,7 +6,7 @@ use num_traits::{Float, One, Zero};
 use super::near::Near;
 use crate::linalg::{Lu, Mat, Square};
 use crate::riccati::flow::Flow;
-use crate::riccati::space::{Block, Space, Whole};
+use crate::riccati::space::{Block, BlockMatrix, Space};
 use crate::scalar::{Real, larger, smaller};
 
 /// From the propagator Φ: E = Φ₁₁⁻¹, G = E·Φ₁₂, Q = Φ₂₁·E and F = Φ₂₂ − Q·Φ₁₂.
@@ -20,7 +20,7 @@ pub struct Doubling<S: Space> {
 
 impl<S: Space> Doubling<S> {
     /// The flow of the propagator I + `delta`.
-    pub fn new(space: S, delta: &Whole<S>) -> Option<Self> {
+    pub fn new(space: S, delta: &BlockMatrix<S>) -> Option<Self> {
         let (m, n, minus) = (space.m(), space.n(), -S::Real::one());
         let (delta11, phi12) = (delta.block(0, 0, m, m), delta.block(0, m.value(), m, n));
         let lu = Lu::new(delta11.plus(S::Real::one(), &Square::identity(m))).ok()?;

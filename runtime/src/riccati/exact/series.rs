@@ -5,7 +5,7 @@ use num_traits::{Float, One};
 use crate::linalg::{Scales, Size, Square, dispatch};
 use crate::scalar::{Real, Scalar, factorial};
 
-/// The norm of θ·A up to which [`exp_minus_identity`] is exact to rounding.
+/// The norm of h·A up to which [`exp_minus_identity`] is exact to rounding.
 pub const RADIUS: f64 = 0.85;
 
 /// exp(a) − I by Taylor's series, four terms to a product (Paterson and Stockmeyer).

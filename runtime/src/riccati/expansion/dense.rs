@@ -3,10 +3,10 @@
 use nalgebra::Const;
 use num_traits::{Float, One};
 
-use super::Expansion;
+use super::parts::Expansion;
 use super::pattern::Pattern;
 use crate::linalg::{Size, Square};
-use crate::riccati::scheme::Word;
+use crate::riccati::method::Word;
 use crate::scalar::{Real, Scalar};
 
 /// The formula from U₁, U₂, …, for which `u` has room and holds zeros.
@@ -38,7 +38,7 @@ pub fn dense<T: Scalar, D: Size>(jets: &[Square<T, D>], u: &mut [Square<T, D>]) 
     Expansion { even: Some(even), odd, error: u[u.len() - 2].plus(one, &u[u.len() - 1]) }
 }
 
-/// The series for constant coefficients, Σ cₗ·a²ˡ⁺¹ with a = h·A (Li and Kahan, (3.18)).
+/// The series for constant coefficients, Σ cₗ·a²ˡ⁺¹ with a = h·A/2 (Li and Kahan, (3.18)).
 pub fn tanh<T: Scalar, D: Size>(a: Square<T, D>, coefficients: &[T::Real]) -> Expansion<Square<T, D>> {
     let square = a.times(&a);
     let (mut odd, mut power) = (a.clone(), a);
@@ -70,7 +70,7 @@ pub fn dense_fixed<T: Scalar, const D: usize, const ROOM: usize>(
     count: usize,
     jet: impl Fn(usize) -> Square<T, Const<D>>,
 ) -> Expansion<Square<T, Const<D>>> {
-    Const::<D>.with_room::<_, _, ROOM>(|room| {
+    Square::with_room::<_, ROOM>(Const, ROOM, |room| {
         let (jets, u) = room.split_at_mut(count);
         jets.iter_mut().enumerate().for_each(|(j, slot)| *slot = jet(j));
         dense(jets, u)

@@ -1,67 +1,20 @@
-//! From the jets aⱼ = hʲ⁺¹·A⁽ʲ⁾/j! of a step to its formula.
+//! From the coefficients to the formula of a step of length h, by way of their jets.
 //!
-//! The propagator from the midpoint over s half steps is U(s) = Σ Uₖsᵏ, with U₀ = I and
-//! (k + 1)·Uₖ₊₁ = Σⱼ aⱼ·Uₖ₋ⱼ. The rational form cuts that series. The paper's series form
-//! (Li and Kahan, (3.14)) is the quotient of its odd and even parts, cut term by term.
+//! The jets at the midpoint are aⱼ = (h/2)ʲ⁺¹·A⁽ʲ⁾/j!. The propagator from there over s half steps is
+//! U(s) = Σ Uₖsᵏ, with U₀ = I and (k + 1)·Uₖ₊₁ = Σⱼ aⱼ·Uₖ₋ⱼ. The rational form cuts that series. The
+//! paper's series form (Li and Kahan, (3.14)) is the quotient of its odd and even parts, cut term by term.
 
+mod defect;
 mod dense;
+mod jets;
+mod parts;
 mod pattern;
-mod sampled;
 mod sparse;
+mod step;
 
+pub use defect::{conceals_pulse, quadrature_defect};
 pub use dense::{dense, dense_fixed, tanh, words};
-use num_traits::One;
-pub use sampled::STANDARD_ORDER;
+pub use jets::{Jets, Recent, sample};
+pub use parts::Expansion;
 pub use sparse::{Sparse, sparse_rational, sparse_series};
-
-use crate::linalg::{Size, Square};
-use crate::scalar::Scalar;
-
-/// A step takes the basis P to (even + odd)·(even − odd)⁻¹·P.
-pub struct Expansion<W> {
-    /// The part that is even in the step: the identity, in the series form.
-    pub even: Option<W>,
-    /// The part that is odd in the step.
-    pub odd: W,
-    /// The last terms, whose effect estimates the error.
-    pub error: W,
-}
-
-impl<T: Scalar, D: Size> Expansion<Square<T, D>> {
-    /// The matrix for the first half of the step, from the midpoint back to the start.
-    #[inline]
-    pub(super) fn back(&self) -> Square<T, D> {
-        self.side(-T::Real::one())
-    }
-
-    /// The matrix for the second half.
-    #[inline]
-    pub(super) fn forward(&self) -> Square<T, D> {
-        self.side(T::Real::one())
-    }
-
-    #[inline]
-    fn side(&self, sign: T::Real) -> Square<T, D> {
-        let Some(even) = &self.even else {
-            let mut side = self.odd.scaled(sign);
-            side.add_to_diagonal(T::one());
-            return side;
-        };
-        even.plus(sign, &self.odd)
-    }
-
-    /// The series from U₁, U₂, …: its terms are Gₗ = U₂ₗ₊₁ − Σⱼ Gⱼ·U₂₍ₗ₋ⱼ₎, over j < ℓ.
-    fn divided(u: &mut [Square<T, D>]) -> Self {
-        let mut odd = u[0].clone();
-        for last in (2..u.len()).step_by(2) {
-            let (earlier, term) = u.split_at_mut(last);
-            let mut sum = odd.zeroed();
-            for j in (0..last).step_by(2) {
-                sum.add_product(&earlier[j], &earlier[last - j - 1]);
-            }
-            term[0].add_scaled(-T::Real::one(), &sum);
-            odd.add_scaled(T::Real::one(), &term[0]);
-        }
-        Self { even: None, odd, error: u[u.len() - 1].clone() }
-    }
-}
+pub use step::Step;

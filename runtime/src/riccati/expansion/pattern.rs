@@ -10,7 +10,7 @@ const WIDTHS: [usize; 4] = [24, 12, 4, 1];
 
 /// For each row, the columns where the jets are not all zero, each with the number of jets that count.
 pub struct Pattern<D: Size> {
-    entries: D::Grid<(u32, u32), D>,
+    entries: D::Grid<[u32; 2], D>,
     lengths: D::List<usize>,
 }
 
@@ -22,7 +22,7 @@ impl<D: Size> Pattern<D> {
     pub fn of<T: Scalar>(jets: &[Square<T, D>]) -> Option<Self> {
         let size = jets[0].rows().value();
         let mut pattern =
-            Self { entries: Buffer::filled(size * size, (0, 0)), lengths: jets[0].rows().list(0) };
+            Self { entries: Buffer::filled(size * size, [0; 2]), lengths: jets[0].rows().list(0) };
         let mut counts: D::Grid<u32, D> = Buffer::filled(size * size, 0);
         for (jet, count) in jets.iter().zip(1..) {
             for (slot, &entry) in counts.items_mut().iter_mut().zip(jet.entries()) {
@@ -32,7 +32,7 @@ impl<D: Size> Pattern<D> {
         let rows = pattern.entries.items_mut().chunks_exact_mut(size).zip(counts.items().chunks_exact(size));
         for ((row, counts), length) in rows.zip(pattern.lengths.items_mut()) {
             for (j, &count) in (0..).zip(counts) {
-                row[*length] = (j, count);
+                row[*length] = [j, count];
                 *length += usize::from(count > 0);
             }
         }
@@ -76,7 +76,7 @@ impl<D: Size> Pattern<D> {
             self.entries.items().chunks_exact(size).zip(self.lengths.items()).enumerate()
         {
             let mut sum = [T::zero(); WIDTH];
-            for &(j, count) in &row[..length] {
+            for &[j, count] in &row[..length] {
                 for (jet, u) in jets[..count as usize].iter().zip(u.iter().rev()) {
                     cpu.add_scaled(&mut sum, jet[(i, j as usize)], &u.row(j as usize)[col..][..WIDTH]);
                 }

@@ -6,7 +6,7 @@
 use nalgebra::Const;
 use num_traits::{Float, One, Zero};
 
-use super::Expansion;
+use super::parts::Expansion;
 use crate::linalg::{Cpu, Mat, Square, VECTORS, dispatch};
 use crate::scalar::Scalar;
 
@@ -16,7 +16,7 @@ pub trait Sparse<T: Scalar, const D: usize, const MU: usize> {
     fn convolve<const W: usize>(
         &self,
         cpu: Cpu,
-        h: T::Real,
+        half: T::Real,
         mu: &[Mat<T, Const<1>, Const<MU>>],
         u: &[[[T; W]; D]],
     ) -> [[T; W]; D];
@@ -26,12 +26,12 @@ pub trait Sparse<T: Scalar, const D: usize, const MU: usize> {
 #[inline(never)]
 pub fn sparse_rational<T: Scalar, const D: usize, const MU: usize, const COUNT: usize>(
     a: &impl Sparse<T, D, MU>,
-    h: T::Real,
+    half: T::Real,
     mu: &[Mat<T, Const<1>, Const<MU>>],
 ) -> Expansion<Square<T, Const<D>>> {
     let zeros = || Mat::zeros(Const, Const);
     let mut sums = Sums { even: zeros(), odd: zeros(), error: zeros() };
-    propagate::<T, D, MU, COUNT>(a, h, mu, &mut sums);
+    propagate::<T, D, MU, COUNT>(a, half, mu, &mut sums);
     Expansion { even: Some(sums.even), odd: sums.odd, error: sums.error }
 }
 
@@ -39,18 +39,18 @@ pub fn sparse_rational<T: Scalar, const D: usize, const MU: usize, const COUNT: 
 #[inline(never)]
 pub fn sparse_series<T: Scalar, const D: usize, const MU: usize, const COUNT: usize>(
     a: &impl Sparse<T, D, MU>,
-    h: T::Real,
+    half: T::Real,
     mu: &[Mat<T, Const<1>, Const<MU>>],
 ) -> Expansion<Square<T, Const<D>>> {
     let mut u = [const { Mat::from_rows([[T::NOUGHT; D]; D]) }; COUNT];
-    propagate::<T, D, MU, COUNT>(a, h, mu, &mut u);
+    propagate::<T, D, MU, COUNT>(a, half, mu, &mut u);
     Expansion::divided(&mut u[1..])
 }
 
 #[inline(always)]
 fn propagate<T: Scalar, const D: usize, const MU: usize, const COUNT: usize>(
     a: &impl Sparse<T, D, MU>,
-    h: T::Real,
+    half: T::Real,
     mu: &[Mat<T, Const<1>, Const<MU>>],
     sink: &mut impl Sink<T, D, COUNT>,
 ) {
@@ -59,13 +59,13 @@ fn propagate<T: Scalar, const D: usize, const MU: usize, const COUNT: usize>(
         |cpu| {
             // Constant conditions, so that only one width is ever compiled.
             if const { !VECTORS } {
-                panels::<T, D, MU, COUNT, 1>(cpu, a, h, mu, sink);
+                panels::<T, D, MU, COUNT, 1>(cpu, a, half, mu, sink);
             } else if const { size_of::<T>() > 8 || D <= 2 } {
-                panels::<T, D, MU, COUNT, 2>(cpu, a, h, mu, sink);
+                panels::<T, D, MU, COUNT, 2>(cpu, a, half, mu, sink);
             } else if const { size_of::<T>() > 4 || D <= 4 } {
-                panels::<T, D, MU, COUNT, 4>(cpu, a, h, mu, sink);
+                panels::<T, D, MU, COUNT, 4>(cpu, a, half, mu, sink);
             } else {
-                panels::<T, D, MU, COUNT, 8>(cpu, a, h, mu, sink);
+                panels::<T, D, MU, COUNT, 8>(cpu, a, half, mu, sink);
             }
         },
     );
@@ -79,7 +79,7 @@ struct Panel<T, const W: usize, const D: usize, const COUNT: usize>([[[T; W]; D]
 fn panels<T: Scalar, const D: usize, const MU: usize, const COUNT: usize, const W: usize>(
     cpu: Cpu,
     a: &impl Sparse<T, D, MU>,
-    h: T::Real,
+    half: T::Real,
     mu: &[Mat<T, Const<1>, Const<MU>>],
     sink: &mut impl Sink<T, D, COUNT>,
 ) {
@@ -94,7 +94,7 @@ fn panels<T: Scalar, const D: usize, const MU: usize, const COUNT: usize, const 
         let mut degree = T::Real::zero();
         for k in 1..COUNT {
             degree += T::Real::one();
-            let (sum, factor) = (a.convolve(cpu, h, mu, &u[..k]), degree.recip());
+            let (sum, factor) = (a.convolve(cpu, half, mu, &u[..k]), degree.recip());
             for (next, sum) in u[k].iter_mut().zip(&sum) {
                 *next = [T::zero(); W];
                 cpu.add_row(next, T::lift(factor), sum);

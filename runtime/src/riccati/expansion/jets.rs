@@ -1,27 +1,14 @@
-//! The jets aⱼ = hʲ⁺¹·A⁽ʲ⁾/j! of a step from samples of A or from its derivatives.
+//! The jets of a step, from samples of A or from its derivatives.
 
 use nalgebra::Const;
 use num_traits::One;
 
 use super::defect::{end_defect, quadrature_defect};
-use super::kernel::Step;
+use super::step::Step;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Size};
+use crate::riccati::method::Stencil;
 use crate::scalar::{Real, Scalar, all_finite};
-
-/// Where to sample, and how to weigh the samples.
-///
-/// The first weight of a row is for the first sample, and the others are for differences from
-/// it. So a large constant entry adds no rounding error to the derivatives.
-#[derive(Clone, Copy, Debug)]
-pub struct Stencil<R: 'static> {
-    /// Distances from the midpoint, in half steps.
-    pub nodes: &'static [R],
-    /// A row for each jet.
-    pub weights: &'static [&'static [R]],
-    /// The nodes and weights of a second rule for the integral of A over the step.
-    pub check: &'static [(R, R)],
-}
 
 /// The last few samples. Equal steps of a difference formula meet them again.
 pub struct Recent<R, V, const COUNT: usize> {
@@ -115,13 +102,13 @@ pub fn sample<T: Scalar, R: Size, C: Size, const COUNT: usize>(
 ) -> Result<(), ErrorKind> {
     let mut first = None;
     for (index, &node) in stencil.nodes.iter().enumerate() {
-        let mut value = recent.get(step.t + node * step.h, step, &evaluate)?;
+        let mut value = recent.get(step.time(node), step, &evaluate)?;
         match &first {
             Some(first) => value.add_scaled(-T::Real::one(), first),
             None => first = Some(value.clone()),
         }
         for (jet, weights) in jets.iter_mut().zip(stencil.weights) {
-            jet.add_scaled(weights[index] * step.h, &value);
+            jet.add_scaled(weights[index] * step.half, &value);
         }
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! A subspace, written on its best coordinates.
+//! A chart: a subspace, written on some of its coordinates.
 //!
 //! X is the subspace written on the first m coordinates. Beside a pole those are a poor choice,
 //! and X loses its small parts. Other coordinates then do better, and some always do well.
@@ -11,7 +11,7 @@ use crate::scalar::{Scalar, larger};
 
 /// The span of rows that have the identity in the columns `pivots`, and `entries` in the `others`.
 #[derive(Clone)]
-pub struct Echelon<T: Scalar, R: Size, C: Size> {
+pub struct Chart<T: Scalar, R: Size, C: Size> {
     /// In increasing order.
     pub pivots: R::List<usize>,
     /// In increasing order.
@@ -19,7 +19,7 @@ pub struct Echelon<T: Scalar, R: Size, C: Size> {
     pub entries: Mat<T, R, C>,
 }
 
-impl<T: Scalar, R: Size, C: Size> Echelon<T, R, C> {
+impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
     /// The span of `rows`, by Gauss–Jordan elimination. Each pivot is the largest in its row after
     /// the columns are multiplied by `weights`.
     ///
@@ -102,9 +102,9 @@ impl<T: Scalar, R: Size, C: Size> Echelon<T, R, C> {
 
     /// The rows that are orthogonal to these, without conjugation.
     #[inline]
-    pub fn complement(&self) -> Echelon<T, C, R> {
+    pub fn complement(&self) -> Chart<T, C, R> {
         let entries = Mat::from_fn(self.entries.cols(), self.entries.rows(), |i, j| -self.entries[(j, i)]);
-        Echelon { pivots: self.others.clone(), others: self.pivots.clone(), entries }
+        Chart { pivots: self.others.clone(), others: self.pivots.clone(), entries }
     }
 
     /// The rows times `a`.

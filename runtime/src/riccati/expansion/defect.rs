@@ -2,10 +2,10 @@
 
 use num_traits::{Float, One, Zero};
 
-use super::jets::Stencil;
-use super::kernel::Step;
+use super::step::Step;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Size};
+use crate::riccati::method::Stencil;
 use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// The integral of A over half a step by the stencil's second rule, less that of the jets.
@@ -22,11 +22,11 @@ pub fn quadrature_defect<T: Scalar, R: Size, C: Size>(
         return Ok(None);
     }
     let (mut defect, reach) = (jets[0].zeroed(), reach(step));
-    let middle = jets[0].scaled(step.h.recip());
+    let middle = jets[0].scaled(step.half.recip());
     for &(node, weight) in stencil.check {
-        let mut value = evaluate(step.t + smaller(larger(node, -reach), reach) * step.h)?;
+        let mut value = evaluate(step.time(smaller(larger(node, -reach), reach)))?;
         value.add_scaled(-T::Real::one(), &middle);
-        defect.add_scaled(weight * step.h, &value);
+        defect.add_scaled(weight * step.half, &value);
     }
     for (j, jet) in jets.iter().enumerate().step_by(2).skip(1) {
         defect.add_scaled(-T::Real::count(j + 1).recip(), jet);
@@ -46,7 +46,7 @@ pub fn end_defect<T: Scalar, R: Size, C: Size>(
 ) -> Result<Mat<T, R, C>, ErrorKind> {
     let (mut defect, reach) = (jets[0].zeroed(), reach(step));
     for node in [-reach, reach] {
-        let (mut miss, mut power) = (evaluate(step.t + node * step.h).scaled(step.h), T::Real::one());
+        let (mut miss, mut power) = (evaluate(step.time(node)).scaled(step.half), T::Real::one());
         for jet in jets {
             miss.add_scaled(-power, jet);
             power *= node;
@@ -65,7 +65,7 @@ pub fn end_defect<T: Scalar, R: Size, C: Size>(
 /// The ends of a step, moved inward by rounding: A may jump there, or be undefined.
 #[inline]
 fn reach<R: Real>(step: &Step<R>) -> R {
-    let rounding = R::of(2.0) * R::epsilon() * (R::one() + (step.t / step.h).abs());
+    let rounding = R::of(2.0) * R::epsilon() * (R::one() + (step.middle / step.half).abs());
     larger(R::one() - rounding, R::of(0.5))
 }
 

@@ -3,8 +3,11 @@
 use nalgebra::Complex;
 use num_traits::{Float, Zero};
 
+use super::complementary::Complementary;
 use super::kernel::Kernel;
-use super::{Complementary, Poles, Prepared, StepCheck, stability};
+use super::poles::Poles;
+use super::prepared::Prepared;
+use super::stability::{self, StepCheck};
 use crate::driver::Options;
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar, all_finite};
@@ -51,11 +54,11 @@ pub trait Riccati: Kernel + Sized {
         Complementary(self)
     }
 
-    /// ρ(μ): the factor by which a step θ multiplies a mode of rate λ, with μ = θλ/2 (Li and Kahan, (7.3)).
+    /// ρ(μ): the factor by which a step h multiplies a mode of rate λ, with μ = hλ/2 (Li and Kahan, (7.3)).
     ///
     /// It is `None` where ρ has a pole, or is too large to represent.
     fn stability_function(&self, mu: Complex<Self::Time>) -> Option<Complex<Self::Time>> {
-        self.traits().scheme.stability(mu).ok()
+        self.method().stability(mu).ok()
     }
 
     /// Whether a step of length `h` from `x` at time `t` is stable (Li and Kahan, (7.5)).

@@ -1,16 +1,16 @@
-//! A solution on its way: a subspace, and how it moves.
+//! A subspace, and how it moves.
 
 use core::slice::SliceIndex;
 
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::echelon::Echelon;
-use super::flow::Flow;
-use super::space::{Block, Space, Whole};
-use super::symmetry::Symmetry;
+use super::chart::Chart;
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Mirror, Scales, Size, Square, rate};
+use crate::riccati::flow::Flow;
+use crate::riccati::space::{Block, BlockMatrix, Space};
+use crate::riccati::symmetry::Symmetry;
 use crate::scalar::{Real, Scalar, largest, smaller};
 use crate::state::State;
 
@@ -20,82 +20,102 @@ const PREFERENCE: f64 = 16.0;
 const DOUBLINGS: [u32; 2] = [20, 12];
 
 /// The n rows that annihilate the columns of (I; X): (−X, I), or the same on other coordinates.
-pub type Subspace<S> = Echelon<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
+pub type Coordinates<S> = Chart<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
 
 /// A subspace, with the scales by which its coordinates are chosen.
 #[derive(Clone)]
-pub struct Position<S: Space> {
+pub struct Subspace<S: Space> {
     pub space: S,
-    pub subspace: Subspace<S>,
+    pub chart: Coordinates<S>,
     pub scales: Scales<S::Real, S::D>,
     /// The symmetry that both the equation and the start have.
     pub mirror: Option<Mirror>,
     /// The subspace is that of X less this.
     pub shift: Option<Block<S>>,
+    /// The time and the number of steps that it has moved for.
+    pub(super) elapsed: S::Real,
+    pub(super) steps: usize,
 }
 
-impl<S: Space> Position<S> {
-    /// The position of X = 0.
-    pub fn origin(space: S) -> Self {
+impl<S: Space> Subspace<S> {
+    /// That of X = `origin`, or of X = 0.
+    pub fn zero(space: S, origin: Option<&[S::Scalar]>) -> Self {
         let (m, n) = (space.m(), space.n());
-        let mut subspace = Echelon { pivots: n.list(0), others: m.list(0), entries: Mat::zeros(n, m) };
-        let coordinates = subspace.others.items_mut().iter_mut().chain(subspace.pivots.items_mut());
+        let mut chart = Chart { pivots: n.list(0), others: m.list(0), entries: Mat::zeros(n, m) };
+        let coordinates = chart.others.items_mut().iter_mut().chain(chart.pivots.items_mut());
         coordinates.zip(0..).for_each(|(slot, index)| *slot = index);
-        Self { space, subspace, scales: Scales::new(space.d()), mirror: None, shift: None }
+        let shift = origin.map(|origin| Mat::from_fn(n, m, |i, j| origin[i + j * n.value()]));
+        Self {
+            space,
+            chart,
+            scales: Scales::new(space.d()),
+            mirror: None,
+            shift,
+            elapsed: S::Real::zero(),
+            steps: 0,
+        }
     }
 
-    /// The position of `x`, in an equation that has this symmetry.
+    /// That of `x`, in an equation that has this symmetry.
     pub fn new(
         space: S,
         x: &impl State<Scalar = S::Scalar>,
         symmetry: Option<Symmetry>,
         origin: Option<&[S::Scalar]>,
     ) -> Result<Self, ErrorKind> {
-        let n = space.n().value();
-        if x.dimensions() != (n, space.m().value()) {
+        let (m, n) = (space.m(), space.n());
+        if x.dimensions() != (n.value(), m.value()) {
             return Err(ErrorKind::ShapeMismatch("the initial value must have the shape of X"));
         }
-        let (mut position, entry) = (Self::origin(space), |i, j| x.entries()[i + j * n]);
-        position.subspace.entries = Mat::from_fn(space.n(), space.m(), |i, j| -entry(i, j));
-        if let Some(origin) = origin {
-            let shift = position.shift.insert(Mat::from_fn(space.n(), space.m(), |i, j| origin[i + j * n]));
-            position.subspace.entries.add_scaled(S::Real::one(), shift);
-        }
-        position.mirror = match symmetry {
-            Some(symmetry) if symmetry.holds(n, entry) => Some(symmetry.mirror),
+        let mut this = Self::zero(space, origin);
+        let entry = |i, j| x.entries()[i + j * n.value()];
+        this.chart.entries = Mat::from_fn(n, m, |i, j| {
+            this.shift.as_ref().map_or(-entry(i, j), |shift| shift[(i, j)] - entry(i, j))
+        });
+        this.mirror = match symmetry {
+            Some(symmetry) if symmetry.holds(n.value(), entry) => Some(symmetry.mirror),
             Some(Symmetry { asserted: true, .. }) => {
                 return Err(ErrorKind::NotSymmetric("the initial value"));
             }
             _ => None,
         };
-        Ok(position)
+        Ok(this)
+    }
+
+    #[inline]
+    pub fn count_step(&mut self, h: S::Real) {
+        (self.elapsed, self.steps) = (self.elapsed + h.abs(), self.steps + 1);
     }
 
     /// Whether the subspace is written as X.
-    pub fn is_standard(&self, subspace: &Subspace<S>) -> bool {
-        subspace.pivots.items()[0] == self.space.m().value()
+    pub fn is_standard(&self, chart: &Coordinates<S>) -> bool {
+        chart.pivots.items()[0] == self.space.m().value()
     }
 
     /// The subspace that `back` maps onto this one.
-    pub fn pull(&self, subspace: &Subspace<S>, back: &Whole<S>) -> Result<Subspace<S>, ErrorKind> {
+    pub fn pull(&self, chart: &Coordinates<S>, back: &BlockMatrix<S>) -> Result<Coordinates<S>, ErrorKind> {
         let (m, scales) = (self.space.m(), &self.scales.weights);
-        self.choose(subspace, back, |hold| {
+        self.choose(chart, back, |hold| {
             let weights =
-                if hold { subspace.holding::<S::D>(scales) } else { preferring(scales.clone(), m.value()..) };
-            Echelon::spanning(subspace.times(back), weights, m)
+                if hold { chart.holding::<S::D>(scales) } else { preferring(scales.clone(), m.value()..) };
+            Chart::spanning(chart.times(back), weights, m)
         })
     }
 
     /// The image of the subspace under `forward`.
-    pub fn push(&self, subspace: &Subspace<S>, forward: &Whole<S>) -> Result<Subspace<S>, ErrorKind> {
-        let (basis, scales) = (subspace.complement(), &self.scales.inverses);
-        self.choose(subspace, forward, |hold| {
+    pub fn push(
+        &self,
+        chart: &Coordinates<S>,
+        forward: &BlockMatrix<S>,
+    ) -> Result<Coordinates<S>, ErrorKind> {
+        let (basis, scales) = (chart.complement(), &self.scales.inverses);
+        self.choose(chart, forward, |hold| {
             let weights = if hold {
                 basis.holding::<S::D>(scales)
             } else {
                 preferring(scales.clone(), ..self.space.m().value())
             };
-            Ok(Echelon::spanning(basis.times(&forward.transposed()), weights, self.space.n())?.complement())
+            Ok(Chart::spanning(basis.times(&forward.transposed()), weights, self.space.n())?.complement())
         })
     }
 
@@ -106,10 +126,10 @@ impl<S: Space> Position<S> {
     #[inline(always)]
     fn choose(
         &self,
-        from: &Subspace<S>,
-        half: &Whole<S>,
-        write: impl Fn(bool) -> Result<Subspace<S>, ErrorKind>,
-    ) -> Result<Subspace<S>, ErrorKind> {
+        from: &Coordinates<S>,
+        half: &BlockMatrix<S>,
+        write: impl Fn(bool) -> Result<Coordinates<S>, ErrorKind>,
+    ) -> Result<Coordinates<S>, ErrorKind> {
         let best = write(false);
         if best.as_ref().is_ok_and(|best| self.is_standard(best))
             || !self.is_standard(from)
@@ -122,7 +142,7 @@ impl<S: Space> Position<S> {
 
     /// Whether the quadratic part of `half` does little more to `x` than the rest does.
     #[cold]
-    fn is_calm(&self, x: &Block<S>, half: &Whole<S>) -> bool {
+    fn is_calm(&self, x: &Block<S>, half: &BlockMatrix<S>) -> bool {
         let (m, mut change) = (self.space.m(), half.clone());
         change.add_to_diagonal(-S::Scalar::one());
         let limit = S::Real::of(PREFERENCE) * smaller(S::Real::one(), rate(&change));
@@ -142,12 +162,12 @@ impl<S: Space> Position<S> {
         let finite = flow.doublings <= DOUBLINGS[0];
         for _ in 0..1_u32 << if finite { flow.doublings } else { DOUBLINGS[1] } {
             let next = match &flow.back {
-                None => self.push(&self.subspace, &flow.forward),
-                Some(back) if flow.alternative => self.pull(&self.push(&self.subspace, &flow.forward)?, back),
-                Some(back) => self.push(&self.pull(&self.subspace, back)?, &flow.forward),
+                None => self.push(&self.chart, &flow.forward),
+                Some(back) if flow.alternative => self.pull(&self.push(&self.chart, &flow.forward)?, back),
+                Some(back) => self.push(&self.pull(&self.chart, back)?, &flow.forward),
             }?;
-            let settled = flow.doublings > 2 && same(&next, &self.subspace);
-            self.subspace = next;
+            let settled = flow.doublings > 2 && same(&next, &self.chart);
+            self.chart = next;
             if settled {
                 return Ok(());
             }
@@ -157,27 +177,24 @@ impl<S: Space> Position<S> {
 
     /// The change in the entries of a subspace when a small `a` is added to its flow.
     #[inline]
-    pub fn change(&self, subspace: &Subspace<S>, a: &Whole<S>) -> Block<S> {
-        let rows = subspace.times(a);
+    pub fn change(&self, chart: &Coordinates<S>, a: &BlockMatrix<S>) -> Block<S> {
+        let rows = chart.times(a);
         let (m, n) = (self.space.m(), self.space.n());
-        let mut change = Mat::from_fn(n, m, |i, j| -rows[(i, subspace.others.items()[j])]);
-        change.add_product(
-            &Mat::from_fn(n, n, |i, j| rows[(i, subspace.pivots.items()[j])]),
-            &subspace.entries,
-        );
+        let mut change = Mat::from_fn(n, m, |i, j| -rows[(i, chart.others.items()[j])]);
+        change.add_product(&Mat::from_fn(n, n, |i, j| rows[(i, chart.pivots.items()[j])]), &chart.entries);
         change
     }
 
     /// Whether this is exactly an equilibrium under `a`. Rounding would push it off an unstable one.
-    pub fn is_at_rest(&self, a: &Whole<S>) -> bool {
-        self.change(&self.subspace, a).entries().iter().all(S::Scalar::is_zero)
+    pub fn is_at_rest(&self, a: &BlockMatrix<S>) -> bool {
+        self.change(&self.chart, a).entries().iter().all(S::Scalar::is_zero)
     }
 
     /// The subspace with these pivots.
-    pub fn written_on(&self, pivots: impl Iterator<Item = usize>) -> Result<Subspace<S>, ErrorKind> {
+    pub fn written_on(&self, pivots: impl Iterator<Item = usize>) -> Result<Coordinates<S>, ErrorKind> {
         let mut weights = self.space.d().list(S::Real::zero());
         pivots.for_each(|pivot| weights.items_mut()[pivot] = self.scales.weights.items()[pivot]);
-        Echelon::spanning(self.subspace.rows(self.space.d()), weights, self.space.m())
+        Chart::spanning(self.chart.rows(self.space.d()), weights, self.space.m())
     }
 }
 
@@ -188,7 +205,7 @@ fn preferring<R: Real, L: Buffer<R>>(mut weights: L, coordinates: impl SliceInde
 }
 
 /// Whether two subspaces are the same to rounding.
-fn same<T: Scalar, N: Size, M: Size>(a: &Echelon<T, N, M>, b: &Echelon<T, N, M>) -> bool {
+fn same<T: Scalar, N: Size, M: Size>(a: &Chart<T, N, M>, b: &Chart<T, N, M>) -> bool {
     let close = |i| {
         let (a, b) = (a.entries.row(i), b.entries.row(i));
         let allowed = T::Real::of(8.0) * T::Real::epsilon() * largest(a);

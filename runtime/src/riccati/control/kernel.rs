@@ -1,0 +1,66 @@
+//! The regulator and the filter as Riccati equations.
+
+use nalgebra::allocator::Allocator;
+use nalgebra::{DefaultAllocator, OMatrix};
+
+use super::kalman::{Dual, KalmanBucy};
+use super::lqr::Lqr;
+use super::plant::{Model, SYMMETRIC, States, Twice};
+use crate::error::ErrorKind;
+use crate::linalg::{Size, Square};
+use crate::riccati::expansion::{Expansion, Step};
+use crate::riccati::kernel::{Automatic, Kernel};
+use crate::riccati::method::Method;
+use crate::riccati::sampled::STANDARD_ROOM;
+use crate::riccati::space::Sizes;
+use crate::riccati::symmetry::Symmetry;
+use crate::scalar::Real;
+
+/// Makes `$problem` a kernel. Its regulator, whose model is `$model`, is the field `$field` or itself.
+macro_rules! kernel {
+    ($problem:ident, $model:ty $(, $field:tt)?) => {
+        impl<T: Real, N: States, U: Size, M> Kernel for $problem<T, N, U, M>
+        where
+            $model: Model<T, N, U>,
+            DefaultAllocator: Allocator<N, N>,
+        {
+            type Time = T;
+            type Entry = T;
+            type Space = Sizes<T, N, N, Twice<N>>;
+            type X = OMatrix<T, N, N>;
+            type U = OMatrix<T, N, N>;
+            type Memory = ();
+            type Choice = Automatic;
+
+            fn space(&self) -> Self::Space {
+                let states = self$(.$field)?.states;
+                Sizes::new(states, states, states.add(states))
+            }
+
+            #[inline(always)]
+            fn method(&self) -> Method<T> {
+                if <$model>::CONSTANT { Method::EXACT } else { *Method::standard() }
+            }
+
+            #[inline(always)]
+            fn is_constant(&self) -> bool {
+                <$model>::CONSTANT
+            }
+
+            #[inline(always)]
+            fn symmetry(&self) -> Option<Symmetry> {
+                Some(SYMMETRIC)
+            }
+
+            fn matrix(&self, t: T) -> Result<Square<T, Twice<N>>, ErrorKind> {
+                self$(.$field)?.model.plant(t).hamiltonian(self$(.$field)?.states)
+            }
+
+            fn expansion(&self, step: &mut Step<T>, (): &mut ()) -> Result<Expansion<Square<T, Twice<N>>>, ErrorKind> {
+                Method::standard().expansion::<_, STANDARD_ROOM>(self, step)
+            }
+        }
+    };
+}
+kernel!(Lqr, M);
+kernel!(KalmanBucy, Dual<M>, 0);

@@ -1,0 +1,37 @@
+//! A step as its formula sees it: from the midpoint.
+
+use crate::driver::Interval;
+use crate::scalar::{Real, smaller};
+
+/// A step from `middle − half` to `middle + half`.
+pub struct Step<R> {
+    /// The midpoint.
+    pub middle: R,
+    /// Half of the step, which the paper calls h.
+    pub half: R,
+    /// Whether the error must be estimated.
+    pub controlled: bool,
+    /// The evaluations of A so far.
+    pub evaluations: usize,
+    /// Two times this close are the same but for rounding.
+    pub(super) resolution: R,
+    interval: Interval<R>,
+}
+
+impl<R: Real> Step<R> {
+    /// A step of a solve whose length is `span`.
+    #[inline]
+    pub(crate) fn new(interval: Interval<R>, span: R, controlled: bool) -> Self {
+        let (middle, half) = (interval.time(R::of(0.5)), interval.h * R::of(0.5));
+        let rounding = R::of(8.0) * R::epsilon() * (middle.abs() + span.abs());
+        let resolution = smaller(rounding, half.abs() * R::of(1e-3));
+        Self { middle, half, controlled, evaluations: 0, resolution, interval }
+    }
+
+    /// The time at this many half steps from the midpoint.
+    #[inline(always)]
+    pub(crate) fn time(&self, node: R) -> R {
+        let t = self.middle + node * self.half;
+        if node.abs() <= R::one() { self.interval.confine(t) } else { t }
+    }
+}

@@ -1,0 +1,142 @@
+//! A basis of the subspace as a polynomial in time, from the propagator's Taylor series.
+//!
+//! The samples that suffice for the ends of a step give only half its order inside. So A is
+//! sampled afresh, at the Chebyshev points.
+
+use nalgebra::Dim;
+use num_traits::{Float, One};
+
+use super::expansion::dense;
+use super::kernel::Choice;
+use super::space::{Block, BlockMatrix, Space};
+use super::subspace::Subspace;
+use crate::driver::Tolerances;
+use crate::error::ErrorKind;
+use crate::linalg::{Lu, Mat, Size, Square, dispatch};
+use crate::scalar::{Real, Scalar, larger};
+
+/// The order of a step past which it gets no more terms.
+const HIGHEST_ORDER: usize = 16;
+/// The terms beyond the step's order. They hold what the highest jets add.
+const SPARE_TERMS: usize = 6;
+/// The error that is allowed, in units of the tolerance.
+const LARGEST_ERROR: f64 = 3.0;
+
+/// The transpose of a basis (S; T) of the subspace, for which X = T·S⁻¹.
+type Basis<S> = Mat<<S as Space>::Scalar, <S as Space>::M, <S as Space>::D>;
+
+/// Σ Uₖ·P·sᵏ, where P is a basis at the midpoint and s runs from −1 to 1.
+pub struct Polynomial<S: Space, C: Choice> {
+    space: S,
+    terms: C::Terms<Basis<S>>,
+    /// The size of X at the ends. A much larger X may be near a pole, and magnify errors that they do not.
+    /// A much smaller one would lose digits.
+    size: S::Real,
+}
+
+impl<S: Space, C: Choice> Polynomial<S, C> {
+    /// That of a step of length `h` and this order between the `ends`, if it meets the tolerance.
+    pub fn new(
+        ends: [&Subspace<S>; 2],
+        (h, order): (S::Real, usize),
+        matrix: impl FnMut(S::Real) -> Result<BlockMatrix<S>, ErrorKind>,
+        tolerances: &Tolerances<'_, S::Real>,
+    ) -> Option<Self> {
+        let ([start, end], order) = (ends, order.min(HIGHEST_ORDER));
+        if !ends.iter().all(|end| end.is_standard(&end.chart)) {
+            return None;
+        }
+        const ROOM: usize = 2 * HIGHEST_ORDER + 1 + SPARE_TERMS;
+        Square::with_room::<_, ROOM>(start.space.d(), 2 * order + 1 + SPARE_TERMS, |room| {
+            let (mut jets, u) = room.split_at_mut(order + 1);
+            chebyshev_coefficients(jets, h * S::Real::of(0.5), matrix).ok()?;
+            // Rounding in the highest coefficients would be magnified in the powers.
+            let noise = S::Real::of(4.0) * S::Real::epsilon() * end.scales.norm(&jets[0]);
+            let negligible = larger(noise, S::Real::of(1e-3) * tolerances.strictest().rtol());
+            let count = 1 + jets.iter().rposition(|jet| end.scales.norm(jet) > negligible).unwrap_or(0);
+            let mut left_out = jets[order].zeroed();
+            jets[count.min(order)..].iter().for_each(|jet| left_out.add_scaled(S::Real::of(0.25), jet));
+            jets = &mut jets[..count];
+            to_powers(jets);
+
+            let mut expansion = dense(jets, u);
+            expansion.error.add_scaled(S::Real::one(), &left_out);
+            let middle = end.pull(&start.chart, &expansion.back()).ok()?;
+            let error = end.scaled_error(&middle, &end.change(&middle, &expansion.error), tolerances);
+            let (basis, mut terms) = (middle.complement(), C::terms());
+            let count = 1 + u.iter().rposition(|u| end.scales.norm(u) > negligible).unwrap_or(0);
+            let powers = u[..count].iter().map(|u| basis.times(&u.transposed()));
+            let slots = terms.as_mut().get_mut(..=count)?.iter_mut();
+            slots
+                .zip([basis.rows(start.space.d())].into_iter().chain(powers))
+                .for_each(|(slot, term)| *slot = Some(term));
+            let size = larger(start.chart.entries.largest(), end.chart.entries.largest());
+            (error <= S::Real::of(LARGEST_ERROR)).then_some(Self { space: start.space, terms, size })
+        })
+    }
+
+    /// X at this fraction of the step, unless its size is far from that at the ends.
+    #[inline]
+    pub fn at(&self, fraction: S::Real) -> Option<Block<S>> {
+        let (m, s) = (self.space.m(), fraction + fraction - S::Real::one());
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                let (mut basis, mut power) = (Basis::<S>::zeros(m, self.space.d()), S::Real::one());
+                for term in self.terms.as_ref().iter().map_while(Option::as_ref) {
+                    cpu.add_long(basis.entries_mut(), S::Scalar::lift(power), term.entries());
+                    power *= s;
+                }
+                let (lu, n) = (Lu::new(basis.block(0, 0, m, m)).ok()?, self.space.n());
+                let mut x = Mat::from_fn(n, m, |i, j| basis[(j, m.value() + i)]);
+                (0..n.value()).for_each(|i| lu.solve_vector(x.row_mut(i)));
+                let usual = self.size * S::Real::of(1.0 / 32.0)..=self.size * S::Real::of(4.0);
+                (usual.contains(&x.largest()) && x.is_finite()).then_some(x)
+            },
+        )
+    }
+}
+
+/// Adds to the zeros in `sums` the coefficients of `scale`·A. `matrix` gives A at a fraction of the step.
+fn chebyshev_coefficients<T: Scalar, D: Size>(
+    sums: &mut [Square<T, D>],
+    scale: T::Real,
+    mut matrix: impl FnMut(T::Real) -> Result<Square<T, D>, ErrorKind>,
+) -> Result<(), ErrorKind> {
+    let (one, count) = (T::Real::one(), T::Real::count(sums.len()));
+    let mut first: Option<Square<T, D>> = None;
+    for index in 0..sums.len() {
+        let node =
+            (T::Real::of(core::f64::consts::FRAC_PI_2) * T::Real::count(2 * index + 1) / count).turn().re;
+        let mut value = matrix((one + node) * T::Real::of(0.5))?;
+        // Differences keep the rounding of a large constant entry out of the higher coefficients.
+        let Some(first) = &first else {
+            sums[0].add_scaled(scale, first.insert(value));
+            continue;
+        };
+        value.add_scaled(-one, first);
+        sums[0].add_scaled(scale / count, &value);
+        let (mut lower, mut polynomial) = (one, node);
+        for sum in &mut sums[1..] {
+            sum.add_scaled((scale + scale) / count * polynomial, &value);
+            (lower, polynomial) = (polynomial, (node + node) * polynomial - lower);
+        }
+    }
+    Ok(())
+}
+
+/// Turns the coefficients of Chebyshev's polynomials into those of the powers.
+fn to_powers<T: Scalar, D: Size>(c: &mut [Square<T, D>]) {
+    let mut power = T::Real::one();
+    for lowest in 0..c.len() {
+        for k in (lowest + 2..c.len()).rev() {
+            let (lower, higher) = c.split_at_mut(k);
+            lower[k - 2].add_scaled(-T::Real::one(), &higher[0]);
+        }
+        c[lowest].scale(power);
+        if let Some(next) = c.get_mut(lowest + 1) {
+            next.scale(T::Real::of(0.5));
+        }
+        power += power;
+    }
+}
