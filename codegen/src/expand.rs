@@ -1,12 +1,14 @@
 //! The pipeline: function → model → kernel → tokens.
 
+use std::rc::Rc;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, ItemFn, Meta, Result, parse_quote};
 
-use crate::emit::{self, Emitter};
+use crate::emit::{self, Input};
 use crate::kernel;
-use crate::model::{Model, Options, Signature};
+use crate::model::{Options, Signature, Source, parse_function};
 
 /// A family of methods, by the attribute that asks for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +47,7 @@ impl Family {
 /// `runtime` is the path of the crate `anadromic`, unless the option `crate` gives another. A
 /// mistake gives a `compile_error!` beside a stand-in for the solver, so that it is the only error.
 pub fn expand(family: Family, options: TokenStream, item: TokenStream, runtime: TokenStream) -> TokenStream {
-    let mut function: ItemFn = match syn::parse2(item.clone()) {
+    let mut function: ItemFn = match parse_function(item.clone()) {
         Ok(function) => function,
         Err(error) => {
             let error =
@@ -53,14 +55,17 @@ pub fn expand(family: Family, options: TokenStream, item: TokenStream, runtime: 
             return [error.into_compile_error(), item].into_iter().collect();
         }
     };
-    let solver = generate(family, options.clone(), &function, &runtime).unwrap_or_else(|error| {
-        let stand_in = stand_in(family, options, &function, &runtime);
-        // rustc would report a mistake in the body a second time.
-        *function.block = parse_quote!({ ::core::unreachable!() });
-        function.attrs.push(parse_quote!(#[allow(unused_variables, unused_mut)]));
-        [error.into_compile_error()].into_iter().chain(stand_in).collect()
-    });
-    quote!(#[allow(dead_code)] #function #solver)
+    match generate(family, options.clone(), &function, &runtime) {
+        // The function goes back as the very tokens that came, and so means what it means without the attribute.
+        Ok(solver) => quote!(#[allow(dead_code)] #item #solver),
+        Err(error) => {
+            let (error, stand_in) =
+                (error.into_compile_error(), stand_in(family, options, &function, &runtime));
+            // rustc would report a mistake in the body a second time.
+            *function.block = parse_quote!({ ::core::unreachable!() });
+            quote!(#[allow(dead_code, unused_variables, unused_mut)] #function #error #stand_in)
+        }
+    }
 }
 
 /// The solver's struct and its `impl`s.
@@ -70,16 +75,18 @@ pub(crate) fn generate(
     function: &ItemFn,
     runtime: &TokenStream,
 ) -> Result<TokenStream> {
-    let options = Options::parse(options)?;
-    let runtime = options.runtime(runtime)?;
-    let signature = Signature::read(function, has_state(family, &options))?;
-    // A family checks its options before it asks for the body, which takes longer.
-    let read = || Ok(Emitter::new(Model::read(function, signature.clone())?, runtime.clone()));
+    let (tokens, options) = (options.clone(), Options::of_attribute(options)?);
+    let signature = Signature::read(function, has_state(family, &options), options.solver_name()?)?;
+    let input = Input {
+        source: Rc::new(Source::new(function, signature)),
+        runtime: options.runtime(runtime)?,
+        options: tokens,
+    };
     match family {
-        Family::Anadromic => kernel::riccati::expand(&options, &signature, &read),
-        Family::RungeKutta => kernel::runge_kutta::expand(&options, &signature, &read),
-        Family::Quadrature => kernel::quadrature::expand(&options, &signature, &read),
-        Family::Peer => kernel::peer::expand(&options, &signature, &read),
+        Family::Anadromic => kernel::riccati::expand(&options, &input),
+        Family::RungeKutta => kernel::runge_kutta::expand(&options, &input),
+        Family::Quadrature => kernel::quadrature::expand(&options, &input),
+        Family::Peer => kernel::peer::expand(&options, &input),
     }
 }
 
@@ -91,16 +98,15 @@ fn stand_in(
     function: &ItemFn,
     runtime: &TokenStream,
 ) -> Option<TokenStream> {
-    let options = Options::parse(options).unwrap_or_default();
-    let signature = Signature::read(function, has_state(family, &options)).ok()?;
+    let options = Options::of_attribute(options).unwrap_or_default();
+    let signature =
+        Signature::read(function, has_state(family, &options), options.solver_name().ok()?).ok()?;
     let impls = match family {
-        Family::Anadromic => Some(kernel::riccati::stand_in(
-            &signature,
-            kernel::riccati::state_shape(&options, &signature).ok()?,
-        )),
+        Family::Anadromic => Some(kernel::riccati::stand_in(&options, &signature)?),
         _ => None,
     };
-    Some(emit::refused(&signature, impls, runtime))
+    let (source, runtime) = (Rc::new(Source::new(function, signature)), options.runtime(runtime).ok()?);
+    Some(emit::refused(&Input { source, runtime, options: TokenStream::new() }, impls))
 }
 
 /// Whether the function takes a state, and does not return coefficients.

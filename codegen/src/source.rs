@@ -6,7 +6,7 @@ use proc_macro2::{LineColumn, TokenStream};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, File, Item, ItemFn};
+use syn::{Attribute, Expr, File, Item, ItemFn, Stmt};
 
 use crate::expand::{Family, generate};
 
@@ -37,7 +37,7 @@ impl std::error::Error for SourceError {}
 /// ```
 pub fn expand_source(source: &str) -> Result<String, SourceError> {
     let (_, solvers) = expand(source)?;
-    Ok(solvers.into_iter().map(format).collect::<Result<Vec<_>, _>>()?.join("\n"))
+    Ok(solvers.into_iter().map(|solver| format(solver, false)).collect::<Result<Vec<_>, _>>()?.join("\n"))
 }
 
 /// The whole of `source`, formatted, with each attribute gone and its solver beside the function.
@@ -48,7 +48,7 @@ pub fn expand_in_place(source: &str) -> Result<String, SourceError> {
     let (mut file, _) = expand(source)?;
     // `include!` refuses `//!`.
     file.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
-    format(file.into_token_stream())
+    format(file.into_token_stream(), true)
 }
 
 /// The file with its solvers in place, and the solvers alone.
@@ -78,10 +78,22 @@ fn syntax_error(source: &str, error: &syn::Error) -> SourceError {
     SourceError { place, message }
 }
 
-fn format(items: TokenStream) -> Result<String, SourceError> {
-    let file = syn::parse2(items)
+/// Unless the text is `to_compile`, it leaves out the import that only guards against clashes of names.
+fn format(items: TokenStream, to_compile: bool) -> Result<String, SourceError> {
+    let mut file: File = syn::parse2(items)
         .map_err(|error| SourceError { place: error.span().start(), message: error.to_string() })?;
+    for item in file.items.iter_mut().filter(|_| !to_compile) {
+        if let Item::Const(scope) = item
+            && let Expr::Block(scope) = &mut *scope.expr
+        {
+            scope.block.stmts.retain(|statement| !matches!(statement, Stmt::Item(item) if is_shield(item)));
+        }
+    }
     Ok(prettyplease::unparse(&file))
+}
+
+fn is_shield(item: &Item) -> bool {
+    matches!(item, Item::Use(import) if import.tree.to_token_stream().to_string().starts_with("core :: mem :: { drop as"))
 }
 
 struct Expander(Vec<Result<TokenStream, SourceError>>);

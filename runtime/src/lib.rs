@@ -33,7 +33,6 @@ pub mod dre;
 mod driver;
 mod error;
 mod float;
-mod leaf;
 mod linalg;
 mod newton;
 mod peer;
@@ -81,8 +80,8 @@ pub mod __private {
 
     pub use crate::driver::{OneStep, Solver};
     pub use crate::error::ErrorKind;
-    pub use crate::float::{Float, complex as complex32};
-    pub use crate::leaf::Leaf;
+    pub use crate::float::Float;
+    pub use crate::float::elementary::{Elementary, divide, hypot};
     pub use crate::linalg::{Cpu, Mat, Square};
     pub use crate::peer::generated as peer;
     pub use crate::quadrature::generated as quadrature;

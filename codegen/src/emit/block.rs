@@ -117,7 +117,7 @@ impl Emitter {
     fn hoist(&mut self, id: Id) -> Code {
         let complex = self.model.graph.is_complex(id);
         let list = &mut self.hoisted[usize::from(complex)];
-        let index = list.iter().position(|&known| known == id).unwrap_or_else(|| {
+        let index = *self.places.entry(id).or_insert_with(|| {
             list.push(id);
             list.len() - 1
         });
@@ -126,8 +126,7 @@ impl Emitter {
 
     fn code(&self, id: Id, codes: &HashMap<Id, Code>) -> Code {
         let (graph, real) = (&self.model.graph, self.precision().name());
-        // num-complex's own functions would bring `f64` arithmetic into `f32` code.
-        let complex = if self.precision() == Precision::Single { "rt::complex32" } else { "rt::Complex" };
+        let complex = format!("<rt::Complex<{real}> as rt::Elementary>");
         let infix = |a: Id, sign: &str, b: Id, binding, right| {
             Code(format!("{} {sign} {}", codes[&a].at(binding), codes[&b].at(right)), binding)
         };
@@ -136,8 +135,11 @@ impl Emitter {
                 let value = graph.as_number(id).and_then(|number| number.to_f64()).unwrap_or(f64::INFINITY);
                 let digits = float(value, self.precision());
                 // Beside a complex number, rustc cannot infer a literal's type.
-                let suffixed = self.model.signature.returned.complex && !digits.contains("::");
-                Code::atom(if suffixed { format!("{digits}_{real}") } else { digits })
+                Code::atom(match self.precision() {
+                    _ if !self.model.signature.returned.complex || digits.contains("::") => digits,
+                    Precision::Aliased => format!("({digits} as {real})"),
+                    _ => format!("{digits}_{real}"),
+                })
             }
             Node::ImaginaryUnit => Code::atom(format!("rt::Complex::<{real}>::i()")),
             Node::Symbol(symbol) => Code::atom(self.symbol(symbol)),
@@ -156,6 +158,10 @@ impl Emitter {
                 infix(b, "*", a, Binding::Product, Binding::Atom)
             }
             Node::Mul(a, b) => infix(a, "*", b, Binding::Product, Binding::Atom),
+            Node::Div(a, b) if graph.is_complex(b) => {
+                Code::atom(format!("rt::divide::<{real}>(({}).into(), {})", codes[&a].0, codes[&b].0))
+            }
+            Node::Hypot(a, b) => Code::atom(format!("rt::hypot::<{real}>({}, {})", codes[&a].0, codes[&b].0)),
             Node::Div(a, b) => infix(a, "/", b, Binding::Product, Binding::Atom),
             Node::Pow(a, b) => {
                 let (base, exponent) = (&codes[&a].0, &codes[&b].0);
@@ -169,8 +175,7 @@ impl Emitter {
                 Code::atom(format!("rt::Complex::conj(&{})", codes[&a].at(Binding::Atom)))
             }
             Node::Call(function, a) => {
-                let owner =
-                    if graph.is_complex(a) { complex.to_owned() } else { format!("<{real} as rt::Float>") };
+                let owner = if graph.is_complex(a) { complex } else { format!("<{real} as rt::Float>") };
                 Code::atom(format!("{owner}::{}({})", function.name(), codes[&a].0))
             }
         }
@@ -180,11 +185,12 @@ impl Emitter {
         match symbol {
             Symbol::Time => "t".to_owned(),
             Symbol::State(entry) => format!("y[{entry}]"),
+            Symbol::Origin(entry) => format!("__origin[{entry}]"),
             Symbol::Input(index) => self.model.graph.input_code(index).to_owned(),
             Symbol::Leaf { leaf, entry } => {
                 let name = self.leaf_name(leaf);
                 match self.model.leaves[leaf].ty.shape {
-                    Shape::Scalar => name.to_string(),
+                    Shape::Scalar | Shape::Hidden => name.to_string(),
                     Shape::Array(_) | Shape::Matrix(_, 1) => format!("{name}[{entry}]"),
                     Shape::Matrix(rows, _) => format!("{name}[({}, {})]", entry % rows, entry / rows),
                 }

@@ -19,7 +19,7 @@ impl Cost {
         let hoisted = |id| graph.dependence(id) == Dependence::NONE;
         let one = |id| match graph.node(id) {
             Node::Add(..) | Node::Sub(..) | Node::Mul(..) | Node::Div(..) => Self::operations(1),
-            Node::Call(..) | Node::Pow(..) => Self { operations: 0, calls: 1 },
+            Node::Call(..) | Node::Pow(..) | Node::Hypot(..) => Self { operations: 0, calls: 1 },
             _ => Self::default(),
         };
         graph

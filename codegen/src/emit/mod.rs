@@ -6,37 +6,64 @@
 
 mod block;
 mod cost;
+mod function;
+mod input;
 mod leaves;
+mod notes;
 mod numbers;
+mod scope;
+mod sizes;
 mod solver;
 mod system;
 
+use std::collections::HashMap;
+
 use proc_macro2::TokenStream;
-use quote::quote;
 
 pub use block::Block;
 pub use cost::{Cost, counted};
+pub use input::Input;
 use numbers::float;
 pub use numbers::{Numbers, count, option};
+pub use sizes::Sizes;
 pub use solver::{implement, refused, solver_impls};
 pub use system::System;
 
-use crate::model::{Model, Numeric, Precision, Shape};
-use crate::symbolic::Id;
+use crate::model::{Model, Precision};
+use crate::symbolic::{Id, Matrix};
 
 pub struct Emitter {
     pub model: Model,
-    /// The path of the runtime crate.
-    runtime: TokenStream,
+    input: Input,
     /// What `new` computes once, in the order of the struct's real and complex arrays.
     hoisted: [Vec<Id>; 2],
+    /// The place of each in its array.
+    places: HashMap<Id, usize>,
+    /// Whether the solver can do without the reading. If not, a wrong guess at a type is a compile error.
+    pub falls_back: bool,
+    /// Whether a kernel asks if the guesses at types were right.
+    asks_types: bool,
     /// Whether a kernel calls the user's function itself.
     calls_function: bool,
+    /// A constant that the state may be measured from, and the paper's A for that choice, by which `new` decides.
+    pub origin: Option<[Matrix; 2]>,
+    /// Conditions on hidden sizes, as methods of the runtime's `Layout`.
+    pub conditions: TokenStream,
 }
 
 impl Emitter {
-    pub fn new(model: Model, runtime: TokenStream) -> Self {
-        Self { model, runtime, hoisted: Default::default(), calls_function: false }
+    fn new(model: Model, input: Input) -> Self {
+        Self {
+            model,
+            input,
+            hoisted: Default::default(),
+            places: HashMap::new(),
+            falls_back: false,
+            asks_types: false,
+            calls_function: false,
+            origin: None,
+            conditions: TokenStream::new(),
+        }
     }
 
     pub fn precision(&self) -> Precision {
@@ -50,12 +77,11 @@ impl Emitter {
 
     /// The type of an entry of the state.
     pub fn scalar(&self) -> TokenStream {
-        self.type_of(Shape::Scalar)
+        self.sizes().scalar()
     }
 
-    /// The type of this shape with the state's entries.
-    pub fn type_of(&self, shape: Shape) -> TokenStream {
-        Numeric { shape, ..self.model.signature.returned }.tokens(&quote!(rt))
+    pub fn sizes(&self) -> Sizes<'_> {
+        Sizes(&self.model.signature)
     }
 
     /// Prints numbers in the type of time.

@@ -67,7 +67,7 @@ pub fn count(value: usize) -> Literal {
 pub fn float(value: f64, precision: Precision) -> String {
     let digits = match precision {
         Precision::Single => format!("{:?}", value as f32),
-        Precision::Double => format!("{value:?}"),
+        Precision::Double | Precision::Aliased => format!("{value:?}"),
     };
     digits.replace("inf", &format!("{}::INFINITY", precision.name()))
 }

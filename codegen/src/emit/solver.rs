@@ -3,9 +3,10 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::Emitter;
 use super::leaves::LeafFunctions;
+use super::{Block, Emitter, Input, Sizes, count};
 use crate::model::{Numeric, Parameter, Shape, Signature};
+use crate::symbolic::Id;
 
 /// The struct's arrays of real and of complex values that `new` computes.
 pub(super) const HOISTED: [&str; 2] = ["__real", "__complex"];
@@ -14,22 +15,32 @@ impl Emitter {
     /// The whole expansion but for the user's function. `summary` is the struct's documentation,
     /// line by line, and `items` are the family's `impl`s.
     pub fn finish(mut self, summary: &[String], items: TokenStream) -> TokenStream {
-        let hoisted = self.hoisted.clone();
+        let (hoisted, input) = (self.hoisted.clone(), self.input.clone());
+        let origin: Vec<Id> =
+            self.origin.iter().flatten().flat_map(|matrix| matrix.transposed().entries).collect();
         let LeafFunctions { mut functions, constant, kept } =
-            self.leaf_functions(self.model.leaves_of(&hoisted.concat()));
-        functions.extend(self.function_caller());
-        let private = self.private();
+            self.leaf_functions(self.model.leaves_of(&[&hoisted.concat()[..], &origin].concat()));
+        functions.extend(self.function());
 
-        let mut fields = Vec::new();
+        let spell = |ty| input.spell(ty, &input.private());
+        let (mut fields, returned) = (Vec::new(), self.model.signature.returned);
+        let choice = self.origin_choice(&origin);
+        if choice.is_some() {
+            let entries = self.origin.iter().map(|[origin, _]| origin.entries.len()).sum();
+            fields.push((
+                format_ident!("__origin"),
+                spell(returned.with_shape(Shape::Array(entries))),
+                quote!(__origin),
+            ));
+        }
         let (statements, mut values) = self.lines(&hoisted.concat(), false, false);
         for ((list, name), complex) in hoisted.iter().zip(HOISTED).zip([false, true]) {
-            let ty = Numeric { precision: self.precision(), complex, shape: Shape::Array(list.len()) }
-                .tokens(&private);
+            let ty = spell(Numeric { complex, shape: Shape::Array(list.len()), ..returned });
             let values = values.drain(..list.len());
             fields.extend((!list.is_empty()).then(|| (format_ident!("{name}"), ty, quote!([#(#values),*]))));
         }
         if !kept.is_empty() {
-            let types = kept.iter().map(|&leaf| self.model.leaves[leaf].ty.tokens(&private));
+            let types = kept.iter().map(|&leaf| spell(self.model.leaves[leaf].ty));
             let values = kept.iter().map(|&leaf| self.leaf_name(leaf));
             fields.push((format_ident!("__kept"), quote!((#(#types,)*)), quote!((#(#values,)*))));
         }
@@ -39,27 +50,41 @@ impl Emitter {
         let names: Vec<_> = fields.iter().map(|(name, ..)| name).collect();
         let leaves = constant.iter().map(|&leaf| self.leaf_name(leaf));
         let leaves = (!constant.is_empty())
-            .then(|| quote!(let (#(#leaves,)*) = Self::__constant_leaves(#(&#parameters),*);));
+            .then(|| quote!(let (#(#leaves,)*) = Self::__constant_leaves(#(&#parameters),*).0;));
         let values = fields.iter().map(|(.., value)| value);
-        let prepare =
-            (!fields.is_empty()).then(|| quote!(let (#(#names,)*) = { #leaves #statements (#(#values,)*) };));
+        let prepare = (!fields.is_empty())
+            .then(|| quote!(let (#(#names,)*) = { #leaves #choice #statements (#(#values,)*) };));
         let new = constructor(signature, quote!(#prepare Self { #(#parameters,)* #(#names,)* }));
 
-        let declaration =
-            declaration(signature, summary, fields.iter().map(|(name, ty, _)| quote!(#name: #ty,)).collect());
+        let fields = fields.iter().map(|(name, ty, _)| quote!(#name: #ty,)).collect();
+        let declaration = declaration(&input, &[summary, &self.notes()].concat(), fields);
         // The user's statements stand outside the scope of `rt`, which could shadow a name of theirs.
-        let allow = allow_lints();
-        let functions = (!functions.is_empty())
-            .then(|| self.implement(None, functions))
-            .map(|functions| quote!(#allow #functions));
-        let scope = scope(&self.model.signature, &private, quote!(#new #items));
+        let (allow, allowances) = (input.allow_lints(), &input.source.allowances);
+        let private = input.private();
+        let functions = (!functions.is_empty()).then(|| self.implement(None, functions)).map(|functions| {
+            quote! {
+                #allow
+                #(#allowances)*
+                const _: () = {
+                    use #private::{self as __rt, by_type::*};
+                    #functions
+                };
+            }
+        });
+        let scope = input.scope(&self.conditions, quote!(#new #items));
         quote!(#declaration #functions #scope)
     }
 
-    /// The full path of the runtime's private module.
-    pub(super) fn private(&self) -> TokenStream {
-        let runtime = &self.runtime;
-        quote!(#runtime::__private)
+    /// The statement of `new` that binds `__origin`, from the rows of the candidate and of its A.
+    fn origin_choice(&mut self, entries: &[Id]) -> Option<TokenStream> {
+        let [origin, a] = self.origin.clone()?;
+        let (statements, values) = self.lines(entries, false, self.model.signature.returned.complex);
+        let (candidate, rest) = values.split_at(origin.entries.len());
+        let (candidate, a, entries) =
+            (Block::rows(candidate, origin.cols), Block::rows(rest, a.cols), count(origin.entries.len()));
+        Some(
+            quote!(let __origin = { #statements rt::choose_origin::<_, _, _, _, #entries>(#candidate, #a) };),
+        )
     }
 }
 
@@ -94,11 +119,12 @@ pub fn solver_impls(
 
 /// A solver with the right names and types that solves nothing. It stands beside a compile error,
 /// so that the code that uses it adds no errors of its own. `impls` replace the usual ones.
-pub fn refused(signature: &Signature, impls: Option<TokenStream>, runtime: &TokenStream) -> TokenStream {
+pub fn refused(input: &Input, impls: Option<TokenStream>) -> TokenStream {
+    let signature = input.signature();
     let names = signature.parameters.iter().map(|parameter| &parameter.name);
     let new = constructor(signature, quote!(Self { #(#names,)* }));
     let impls = impls.unwrap_or_else(|| {
-        let (real, state) = (signature.returned.precision.tokens(), signature.returned.tokens(&quote!(rt)));
+        let (real, state) = (Sizes(signature).real(), Sizes(signature).returned());
         solver_impls(
             signature,
             &state,
@@ -107,8 +133,8 @@ pub fn refused(signature: &Signature, impls: Option<TokenStream>, runtime: &Toke
             true,
         )
     });
-    let declaration = declaration(signature, &[String::new()], TokenStream::new());
-    let scope = scope(signature, &quote!(#runtime::__private), quote!(#new #impls));
+    let declaration = declaration(input, &[String::new()], TokenStream::new());
+    let scope = input.scope(&TokenStream::new(), quote!(#new #impls));
     quote!(#declaration #scope)
 }
 
@@ -119,19 +145,22 @@ pub fn implement(signature: &Signature, what: Option<TokenStream>, items: TokenS
     quote!(impl #generics #what #solver #arguments #bounds { #items })
 }
 
-fn declaration(signature: &Signature, summary: &[String], fields: TokenStream) -> TokenStream {
+fn declaration(input: &Input, summary: &[String], fields: TokenStream) -> TokenStream {
+    let signature = input.signature();
     let Signature { visibility, solver, generics, parameters, .. } = signature;
-    let all = |test: fn(&Parameter) -> bool| parameters.iter().all(test);
-    let derive = if all(|parameter| Numeric::read(&parameter.ty, None).is_some()) {
+    let is_numeric = |parameter: &Parameter| signature.is_numeric(&parameter.ty);
+    let derive = if parameters.iter().all(is_numeric) {
         Some(quote!(#[derive(Clone, Copy, Debug)]))
     } else {
-        all(|parameter| parameter.is_reference() || Numeric::read(&parameter.ty, None).is_some())
+        parameters
+            .iter()
+            .all(|parameter| parameter.is_reference() || is_numeric(parameter))
             .then(|| quote!(#[derive(Clone, Copy)]))
     };
     let docs = summary.iter().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
     let (bounds, parameters) =
         (&generics.where_clause, parameters.iter().map(|Parameter { name, ty, .. }| quote!(#name: #ty,)));
-    let allow = allow_lints();
+    let allow = input.allow_lints();
     quote! {
         #(#[doc = #docs])*
         #derive
@@ -158,23 +187,4 @@ fn constructor(signature: &Signature, body: TokenStream) -> TokenStream {
         .is_empty()
         .then(|| implement(signature, Some(quote!(::core::default::Default)), default));
     quote!(#new #default)
-}
-
-fn scope(signature: &Signature, private: &TokenStream, items: TokenStream) -> TokenStream {
-    // The user's module may have its own, as with `use anyhow::Ok`.
-    let variants = ["Err", "None", "Ok", "Some"].map(|name| format_ident!("{name}"));
-    let (variants, allow) = (variants.iter().filter(|name| **name != signature.solver), allow_lints());
-    quote! {
-        #allow
-        const _: () = {
-            use ::core::prelude::v1::{#(#variants),*};
-            use #private as rt;
-            #items
-        };
-    }
-}
-
-/// The user's function is linted as written; its copies and the kernels need not be again.
-fn allow_lints() -> TokenStream {
-    quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery)])
 }

@@ -3,9 +3,12 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Block, Cost, Emitter, count};
-use crate::model::{Obstacles, Shape};
+use super::{Block, Cost, Emitter};
+use crate::model::Obstacles;
 use crate::symbolic::{Direction, Matrix};
+
+/// A Jacobian that takes more operations is taken by differences: written out, it would take minutes to compile.
+const MOST_OPERATIONS: usize = 60_000;
 
 /// An implementation of the runtime's `System`.
 pub struct System {
@@ -28,12 +31,14 @@ impl System {
 impl Emitter {
     /// `with_jacobian` is false for a method that needs none.
     pub fn system(&mut self, with_jacobian: bool) -> System {
-        let (real, scalar, f) = (self.real(), self.scalar(), self.model.value.entries.clone());
-        let size = count(f.len());
+        let (real, scalar, size, f) =
+            (self.real(), self.scalar(), self.sizes().entries(), self.model.value.entries.clone());
         let rhs = self.model.state_leaf().is_none().then(|| self.block(&f));
         let body = rhs.as_ref().map_or_else(|| self.call_function(), Block::array);
 
-        let column = |j| self.model.graph.derivatives(&f, Direction::State(j)).ok();
+        let limit = self.model.graph.len() + MOST_OPERATIONS;
+        let graph = &mut self.model.graph;
+        let column = |j| graph.derivatives(&f, Direction::State(j)).ok().filter(|_| graph.len() <= limit);
         let columns: Option<Vec<_>> =
             (with_jacobian && rhs.is_some()).then(|| (0..f.len()).map(column).collect()).flatten();
         let jacobian =
@@ -75,15 +80,55 @@ impl Emitter {
             #time
             #obstacle
         };
-        let (system, read) = (
-            self.implement(Some(quote!(rt::System<#size>)), items),
-            self.implement(Some(quote!(rt::Read<#size>)), quote!()),
-        );
+        let (system, read) =
+            (self.implement(Some(quote!(rt::System<#size>)), items), self.read(rhs.is_some()));
         System {
             tokens: quote!(#system #read),
             rhs: rhs.map(|block| block.cost),
             jacobian: jacobian.zip(block.map(|block| block.cost)),
         }
+    }
+
+    /// The implementations for a system that is nothing but calls of the function.
+    pub fn called_system(&mut self) -> TokenStream {
+        let (real, scalar, size, call) =
+            (self.real(), self.scalar(), self.sizes().entries(), self.call_function());
+        let varies = self.mentions_time();
+        let items = quote! {
+            type Scalar = #scalar;
+
+            #[inline]
+            fn rhs(&self, t: #real, y: &[#scalar; #size]) -> [#scalar; #size] {
+                #call
+            }
+
+            #[inline(always)]
+            fn is_time_opaque(&self) -> bool {
+                #varies
+            }
+        };
+        let system = self.implement(Some(quote!(rt::System<#size>)), items);
+        let read = self.implement(Some(quote!(rt::Read<#size>)), TokenStream::new());
+        quote!(#system #read)
+    }
+
+    /// The implementation of the runtime's `Read`, by which a solve confirms an f that is `written_out`.
+    fn read(&mut self, written_out: bool) -> TokenStream {
+        let (real, scalar, size) = (self.real(), self.scalar(), self.sizes().entries());
+        let types = (self.falls_back && self.model.unread.is_none()).then(|| self.types_agree());
+        let types = types.map(|agree| quote!(#[inline(always)] fn types_agree(&self) -> bool { #agree }));
+        let comparison = written_out.then(|| {
+            let (compared, call) = (self.is_compared(), self.call_function());
+            quote! {
+                const COMPARED: bool = #compared;
+
+                #[inline]
+                fn function(&self, t: #real, y: &[#scalar; #size]) -> [#scalar; #size] {
+                    #call
+                }
+            }
+        });
+        self.implement(Some(quote!(rt::Read<#size>)), quote!(#comparison #types))
     }
 
     /// The method that tells whether time enters through a leaf.
@@ -115,7 +160,7 @@ impl Emitter {
             .then(|| quote!(chord.barrier(self, evaluations)));
         let searches = [barrier, pole, peak].into_iter().flatten();
         let search = searches.reduce(|first, next| quote!(#first.or_else(|| #next)))?;
-        let (real, scalar, size) = (self.real(), self.scalar(), count(self.model.value.entries.len()));
+        let (real, scalar, size) = (self.real(), self.scalar(), self.sizes().entries());
         Some(quote! {
             #[inline]
             fn obstacle(
@@ -124,44 +169,6 @@ impl Emitter {
                 evaluations: &mut usize,
             ) -> ::core::option::Option<#real> {
                 #search
-            }
-        })
-    }
-
-    /// A body for `rhs` that calls the user's function.
-    fn call_function(&mut self) -> TokenStream {
-        self.calls_function = true;
-        let zero = quote!(::core::default::Default::default());
-        let blank = match self.model.signature.returned.shape {
-            Shape::Scalar => zero,
-            Shape::Array(_) => quote!(*y),
-            Shape::Matrix(..) => quote!(rt::SMatrix::zeros()),
-        };
-        quote!(rt::to_entries(&self.__function(t, rt::from_entries(#blank, y))))
-    }
-
-    /// The method through which `rhs` calls the user's function, where no name of ours shadows it.
-    ///
-    /// A call would clone each parameter, which may allocate or be impossible. Where one can be lent
-    /// instead, the method holds the function's body.
-    pub(super) fn function_caller(&self) -> Option<TokenStream> {
-        let signature = &self.model.signature;
-        let (function, real, state) = (&signature.function, self.real(), &signature.return_type);
-        let borrow = signature.borrows_state().then(|| quote!(&));
-        let parameters = signature.parameters.iter().map(|parameter| &parameter.name);
-        self.calls_function.then(|| {
-            let body = match self.model.replay.lending(|parameter| self.field(parameter)) {
-                Some(bindings) => {
-                    let (pattern, body) = (signature.state.as_ref().map(|state| &state.pat), &self.model.body);
-                    quote!(let #pattern = #borrow __state; #bindings #body)
-                }
-                None => quote!(#function(__time, #borrow __state, #(::core::clone::Clone::clone(&self.#parameters)),*)),
-            };
-            quote! {
-                #[inline]
-                fn __function(&self, __time: #real, __state: #state) -> #state {
-                    #body
-                }
             }
         })
     }

@@ -11,6 +11,3 @@ const MOST_UNKNOWNS: usize = 64;
 /// The most rows and columns together of a Riccati equation's state, whose step keeps a few dozen matrices
 /// of that side on the stack.
 const MOST_SIDES: usize = 48;
-
-/// Reads the function's body. A family calls it once its options are known to be sound.
-pub type Read<'a> = &'a dyn Fn() -> syn::Result<crate::emit::Emitter>;

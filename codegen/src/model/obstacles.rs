@@ -91,6 +91,7 @@ fn centres(graph: &mut Graph, bump: Id) -> Vec<[Id; 3]> {
     for id in graph.reachable_until(&[bump], |id| !varies(graph, id)) {
         match graph.node(id) {
             Node::Mul(a, b) => centres.extend(factors(graph, a).intersection(&factors(graph, b))),
+            Node::Hypot(a, b) => centres.extend([a, b].into_iter().flat_map(|u| factors(graph, u))),
             Node::Pow(u, _) | Node::Call(Function::Cosh, u) => centres.extend(factors(graph, u)),
             _ => {}
         }

@@ -7,10 +7,15 @@ use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Error, Expr, Ident, Lit, Result, Token};
 
+use super::depth::is_too_deep;
 use super::syntax::unwrapped;
 
 #[derive(Default)]
-pub struct Options(Vec<Entry>);
+pub struct Options {
+    entries: Vec<Entry>,
+    /// The options that were read before the family's own.
+    common: &'static [&'static str],
+}
 
 struct Entry {
     name: Ident,
@@ -18,6 +23,7 @@ struct Entry {
 }
 
 /// An option's value, with its tokens for errors to point at.
+#[derive(Clone)]
 pub struct Given<T> {
     pub value: T,
     tokens: TokenStream,
@@ -61,6 +67,9 @@ impl Parse for Entry {
 
 impl Options {
     pub fn parse(tokens: TokenStream) -> Result<Self> {
+        if is_too_deep(&tokens) {
+            return Err(Error::new(Span::call_site(), "an option is too long a formula; shorten it"));
+        }
         let entries: Vec<Entry> =
             Punctuated::<Entry, Token![,]>::parse_terminated.parse2(tokens)?.into_iter().collect();
         for (index, Entry { name, .. }) in entries.iter().enumerate() {
@@ -68,13 +77,33 @@ impl Options {
                 return Err(Error::new_spanned(name, format!("`{name}` is given twice; remove one")));
             }
         }
-        Ok(Self(entries))
+        Ok(Self { entries, common: &[] })
+    }
+
+    /// The same for an attribute, which also has `name`.
+    pub fn of_attribute(tokens: TokenStream) -> Result<Self> {
+        Ok(Self { common: &["name"], ..Self::parse(tokens)? })
+    }
+
+    /// The name that the user gives the solver.
+    pub fn solver_name(&self) -> Result<Option<Ident>> {
+        let read = |expr: &Expr| {
+            let name = match unwrapped(expr) {
+                Expr::Path(path) => path.path.get_ident().cloned(),
+                _ => None,
+            };
+            let message = "`name` must be a bare name for the solver, as in `name = Flow`";
+            name.filter(|name| syn::parse2::<Ident>(name.to_token_stream()).is_ok())
+                .ok_or_else(|| Error::new_spanned(expr, message))
+        };
+        self.expr("name")?.map(read).transpose()
     }
 
     /// Refuses any option but these, and `crate`, which every attribute has.
     pub fn allow(&self, known: &[&str]) -> Result<()> {
+        let known = [known, self.common].concat();
         let unknown = |name: &&Ident| *name != "crate" && !known.iter().any(|known| *name == known);
-        self.0.iter().map(|entry| &entry.name).find(unknown).map_or(Ok(()), |name| {
+        self.entries.iter().map(|entry| &entry.name).find(unknown).map_or(Ok(()), |name| {
             Err(Error::new_spanned(
                 name,
                 format!("unknown option `{name}`; the options are `{}`", known.join("`, `")),
@@ -153,6 +182,6 @@ impl Options {
     }
 
     fn entry(&self, name: &str) -> Option<&Entry> {
-        self.0.iter().find(|entry| entry.name == name)
+        self.entries.iter().find(|entry| entry.name == name)
     }
 }

@@ -6,9 +6,6 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
-use syn::Ident;
-use syn::spanned::Spanned;
 
 use super::types::Numeric;
 use crate::symbolic::Dependence;
@@ -21,6 +18,10 @@ pub struct Leaf {
     pub dependence: Dependence,
     /// What an error about it points at.
     pub source: TokenStream,
+    /// Whether it is a parameter that its type says is a number or a matrix.
+    pub is_parameter: bool,
+    /// Whether it was taken for a scalar where a matrix could also stand.
+    pub is_guess: bool,
 }
 
 /// A variable of the function. One that shadows another has its own number.
@@ -31,109 +32,115 @@ pub enum Step {
     Close,
     /// A `use`, `const` or `fn` in the body.
     Item(TokenStream),
-    /// `let pattern = ` an argument. Parameters are counted from 0, and `None` is time.
+    /// Binds an argument. Parameters are counted from 0, and `None` is time.
     Argument {
         parameter: Option<usize>,
-        pattern: TokenStream,
-        by_reference: bool,
         writes: Vec<Variable>,
     },
-    /// A statement. If it only binds a leaf, `binds` has its pattern and that leaf.
-    Run {
-        tokens: TokenStream,
-        reads: Vec<Variable>,
-        writes: Vec<Variable>,
-        binds: Option<(TokenStream, usize)>,
+    Run(Statement),
+    /// Gives a variable that holds only literals the type that it has in the function.
+    Tie {
+        binding: usize,
+        variable: Variable,
+        name: syn::Ident,
     },
     /// The place where a leaf has the value of `expr`.
     Capture {
         leaf: usize,
-        ty: Numeric,
         expr: TokenStream,
         reads: Vec<Variable>,
+        /// Whether it might move a variable, and so cannot be evaluated twice.
+        may_move: bool,
     },
+}
+
+#[derive(Default)]
+pub struct Statement {
+    pub tokens: TokenStream,
+    pub reads: Vec<Variable>,
+    pub writes: Vec<Variable>,
+    /// If it only binds a leaf: its pattern, its type, and that leaf.
+    pub binds: Option<(TokenStream, TokenStream, usize)>,
+    /// The leaves that are parts of it.
+    pub encloses: Vec<usize>,
+}
+
+/// A step that is replayed.
+pub enum Played<'a> {
+    Step(&'a Step),
+    /// A statement that only binds a leaf which is already at hand.
+    Stored {
+        pattern: &'a TokenStream,
+        ty: &'a TokenStream,
+        leaf: usize,
+    },
+    Block(Vec<Self>),
 }
 
 #[derive(Default)]
 pub struct Replay(pub Vec<Step>);
 
 impl Replay {
-    /// The variable in which [`Self::statements`] leaves a leaf's value.
-    pub fn result(leaf: usize) -> Ident {
-        format_ident!("__leaf{leaf}")
-    }
-
-    /// Statements that bind time and every parameter, if some parameter is lent rather than cloned.
-    pub fn lending(&self, argument: impl Fn(Option<usize>) -> TokenStream) -> Option<TokenStream> {
-        let bindings = self.0.iter().filter_map(|step| match step {
-            Step::Argument { parameter, pattern, by_reference, .. } => {
-                Some(binding(pattern, *by_reference, argument(*parameter)))
-            }
-            _ => None,
-        });
-        let lends = self.0.iter().any(|step| matches!(step, Step::Argument { by_reference: true, .. }));
-        lends.then(|| bindings.collect())
-    }
-
-    /// Statements that assign the `wanted` leaves.
+    /// Blocks of steps that capture the `wanted` leaves. `is_stored` tells which need not be computed again.
     ///
-    /// `argument` gives a reference to a parameter or to time, and `stored` the place where a
-    /// leaf already is, so that it need not be computed again.
-    pub fn statements(
-        &self,
-        wanted: &[usize],
-        runtime: &TokenStream,
-        argument: impl Fn(Option<usize>) -> TokenStream,
-        mut stored: impl FnMut(usize) -> Option<TokenStream>,
-    ) -> TokenStream {
-        let mut needed = BTreeSet::<Variable>::new();
-        // The statements of each open block, last first.
+    /// There is one block, unless a leaf would be moved from twice: for its own sake, and as part of a statement.
+    pub fn blocks(&self, wanted: &[usize], is_stored: impl Fn(usize) -> bool) -> Vec<Vec<Played<'_>>> {
+        let (mut wanted, mut blocks) = (wanted.iter().copied().collect::<BTreeSet<_>>(), Vec::new());
+        loop {
+            let left = wanted.len();
+            let block = self.block(&mut wanted, &is_stored);
+            if wanted.len() == left {
+                return blocks;
+            }
+            blocks.push(block);
+        }
+    }
+
+    /// The steps for as many leaves as one pass can capture, which it removes from `wanted`.
+    fn block(&self, wanted: &mut BTreeSet<usize>, is_stored: impl Fn(usize) -> bool) -> Vec<Played<'_>> {
+        let (mut needed, mut evaluated) = (BTreeSet::<Variable>::new(), BTreeSet::<usize>::new());
+        // The steps of each open block, last first.
         let mut blocks = vec![Vec::new()];
         for step in self.0.iter().rev() {
             let is_needed = |writes: &[Variable]| writes.iter().any(|variable| needed.contains(variable));
-            let statement = match step {
+            let played = match step {
                 Step::Close => {
                     blocks.push(Vec::new());
                     continue;
                 }
-                Step::Open => match blocks.pop().filter(|block| !block.is_empty()) {
-                    Some(block) => {
-                        let statements = block.iter().rev();
-                        quote!({ #(#statements)* })
-                    }
+                Step::Open => match blocks.pop().filter(|block| !block.iter().all(Played::is_item)) {
+                    Some(block) => Played::Block(block.into_iter().rev().collect()),
                     None => continue,
                 },
-                Step::Item(item) => item.clone(),
-                Step::Argument { parameter, pattern, by_reference, writes } if is_needed(writes) => {
-                    binding(pattern, *by_reference, argument(*parameter))
-                }
-                Step::Run { tokens, reads, writes, binds } if is_needed(writes) => {
-                    match binds.as_ref().and_then(|(pattern, leaf)| Some((pattern, stored(*leaf)?))) {
-                        Some((pattern, place)) => quote!(let #pattern = #place;),
-                        None => {
-                            needed.extend(reads);
-                            tokens.clone()
-                        }
+                Step::Item(_) => Played::Step(step),
+                Step::Argument { writes, .. } if is_needed(writes) => Played::Step(step),
+                Step::Tie { variable, .. } if needed.contains(variable) => Played::Step(step),
+                Step::Run(statement) if is_needed(&statement.writes) => match &statement.binds {
+                    Some((pattern, ty, leaf)) if is_stored(*leaf) => {
+                        Played::Stored { pattern, ty, leaf: *leaf }
                     }
-                }
-                Step::Capture { leaf, ty, expr, reads } if wanted.contains(leaf) => {
+                    _ => {
+                        needed.extend(&statement.reads);
+                        evaluated.extend(&statement.encloses);
+                        Played::Step(step)
+                    }
+                },
+                Step::Capture { leaf, reads, may_move, .. }
+                    if !(*may_move && evaluated.contains(leaf)) && wanted.remove(leaf) =>
+                {
                     needed.extend(reads);
-                    let (result, ty) = (Self::result(*leaf), ty.tokens(runtime));
-                    let value = quote_spanned!(expr.span()=> &(#expr));
-                    quote!(#result = #runtime::Leaf::<#ty>::value(#value);)
+                    Played::Step(step)
                 }
                 _ => continue,
             };
-            blocks.last_mut().expect("every block that opens also closes").push(statement);
+            blocks.last_mut().expect("every block that opens also closes").push(played);
         }
         blocks.into_iter().flatten().rev().collect()
     }
 }
 
-fn binding(pattern: &TokenStream, by_reference: bool, reference: TokenStream) -> TokenStream {
-    if by_reference {
-        quote!(let #pattern = #reference;)
-    } else {
-        quote_spanned!(pattern.span()=> let #pattern = ::core::clone::Clone::clone(#reference);)
+impl Played<'_> {
+    fn is_item(&self) -> bool {
+        matches!(self, Self::Step(Step::Item(_)))
     }
 }

@@ -3,6 +3,7 @@
 use proc_macro2::{TokenStream, TokenTree};
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Ident, Macro, Pat, PatIdent, Token, Type};
 
 /// An expression without its parentheses, or the invisible ones of a `macro_rules!` fragment.
@@ -16,7 +17,52 @@ pub fn unwrapped(expr: &Expr) -> &Expr {
 
 /// The same for a type.
 pub fn ungrouped(ty: &Type) -> &Type {
-    if let Type::Group(inner) = ty { ungrouped(&inner.elem) } else { ty }
+    match ty {
+        Type::Paren(inner) => ungrouped(&inner.elem),
+        Type::Group(inner) => ungrouped(&inner.elem),
+        _ => ty,
+    }
+}
+
+/// Makes the parentheses of `$e:expr` fragments visible. rustc ignores invisible ones from a macro.
+pub struct Parenthesise;
+
+impl VisitMut for Parenthesise {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        visit_mut::visit_expr_mut(self, expr);
+        if let Expr::Group(group) = expr
+            && !matches!(*group.expr, Expr::Path(_) | Expr::Block(_) | Expr::Paren(_))
+        {
+            let (attrs, paren_token) = (group.attrs.clone(), syn::token::Paren(group.group_token.span));
+            *expr = Expr::Paren(syn::ExprParen { attrs, paren_token, expr: group.expr.clone() });
+        }
+    }
+}
+
+/// Whether a list of words holds this one.
+pub fn is_listed(list: &str, name: &Ident) -> bool {
+    let name = name.to_string();
+    list.split(' ').any(|listed| listed == name)
+}
+
+/// Whether the macro has one of the names in a list of words.
+pub fn is_one_of(list: &str, call: &Macro) -> bool {
+    call.path.segments.last().is_some_and(|name| is_listed(list, &name.ident))
+}
+
+/// Every word in the tokens, however deep.
+pub fn words(tokens: TokenStream) -> Vec<Ident> {
+    let (mut words, mut pending) = (Vec::new(), vec![tokens]);
+    while let Some(tokens) = pending.pop() {
+        for token in tokens {
+            match token {
+                TokenTree::Ident(word) => words.push(word),
+                TokenTree::Group(group) => pending.push(group.stream()),
+                _ => {}
+            }
+        }
+    }
+    words
 }
 
 /// The names that a pattern binds.
@@ -38,7 +84,9 @@ pub fn macro_rows(call: &Macro) -> Option<Vec<Vec<Expr>>> {
     let row = |input: syn::parse::ParseStream| {
         let mut row = Vec::new();
         while !input.is_empty() && !input.peek(Token![;]) {
-            row.push(input.parse()?);
+            let mut entry = input.parse()?;
+            Parenthesise.visit_expr_mut(&mut entry);
+            row.push(entry);
             if !input.is_empty() && !input.peek(Token![;]) {
                 input.parse::<Token![,]>()?;
             }
@@ -57,7 +105,7 @@ pub fn is_only_borrowed(name: &Ident, tokens: TokenStream) -> bool {
         TokenTree::Group(group) => is_only_borrowed(name, group.stream()),
         TokenTree::Ident(ident) if ident == name => {
             let opens = |group: &proc_macro2::Group| group.delimiter() != proc_macro2::Delimiter::Brace;
-            let accessed = is(index + 1, '.') && !is(index + 2, '.');
+            let accessed = is(index + 1, '.') && !is(index + 2, '.') && !is_consumed(&tokens[index + 1..]);
             let borrowed = is(index.wrapping_sub(1), '&') && !is(index.wrapping_sub(2), '&');
             accessed
                 || borrowed
@@ -65,6 +113,14 @@ pub fn is_only_borrowed(name: &Ident, tokens: TokenStream) -> bool {
         }
         _ => true,
     })
+}
+
+/// Whether these fields and methods, which follow a name, lead to one that takes its receiver by value.
+fn is_consumed(chain: &[TokenTree]) -> bool {
+    let links = chain
+        .chunks_exact(2)
+        .take_while(|link| matches!(&link[0], TokenTree::Punct(dot) if dot.as_char() == '.'));
+    links.map(|link| link[1].to_string()).any(|name| name.starts_with("into") || name.starts_with("unwrap"))
 }
 
 pub fn is_assignment(op: BinOp) -> bool {

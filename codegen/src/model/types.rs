@@ -3,10 +3,10 @@
 use std::fmt;
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, format_ident, quote};
 use syn::{Expr, GenericArgument, Lit, PathArguments, PathSegment, Type};
 
-use super::syntax::unwrapped;
+use super::syntax::{ungrouped, unwrapped};
 
 /// The most rows or columns of a matrix that is read entry by entry.
 pub const LARGEST_SIDE: usize = 64;
@@ -15,6 +15,8 @@ pub const LARGEST_SIDE: usize = 64;
 pub enum Precision {
     Single,
     Double,
+    /// One of the two, under a name of the user's.
+    Aliased,
 }
 
 impl Precision {
@@ -26,14 +28,17 @@ impl Precision {
         match self {
             Self::Single => "f32",
             Self::Double => "f64",
+            Self::Aliased => "__Real",
         }
     }
 
     pub fn tokens(self) -> TokenStream {
-        match self {
-            Self::Single => quote!(f32),
-            Self::Double => quote!(f64),
-        }
+        format_ident!("{}", self.name()).into_token_stream()
+    }
+
+    /// Normal numbers surely reach 2 to the plus and minus this power.
+    pub fn largest_exponent(self) -> u64 {
+        if self == Self::Double { 1020 } else { 124 }
     }
 }
 
@@ -42,13 +47,15 @@ pub enum Shape {
     Scalar,
     Array(usize),
     Matrix(usize, usize),
+    /// Behind a `const` or an alias, so that only rustc knows it. Here it counts as one entry.
+    Hidden,
 }
 
 impl Shape {
     /// Rows and columns.
     pub fn dimensions(self) -> (usize, usize) {
         match self {
-            Self::Scalar => (1, 1),
+            Self::Scalar | Self::Hidden => (1, 1),
             Self::Array(length) => (length, 1),
             Self::Matrix(rows, cols) => (rows, cols),
         }
@@ -91,6 +98,7 @@ impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Scalar => write!(f, "a scalar"),
+            Self::Hidden => write!(f, "of a size that the macro cannot see"),
             Self::Array(length) => write!(f, "an array of {length}"),
             Self::Matrix(rows, cols) => write!(f, "a {rows}×{cols} matrix"),
         }
@@ -105,20 +113,47 @@ pub struct Numeric {
     pub shape: Shape,
 }
 
+/// What the names in a type stand for, beyond the usual ones.
+#[derive(Clone, Default)]
+pub struct Names {
+    /// The user's name for the type of time, if it is an alias.
+    pub alias: Option<(String, Precision)>,
+    /// The scalar that `_` stands for.
+    pub inferred: Option<Numeric>,
+}
+
+impl Names {
+    fn is_alias(&self, path: &syn::TypePath) -> bool {
+        self.alias.as_ref().is_some_and(|(name, _)| path.to_token_stream().to_string() == *name)
+    }
+}
+
 impl Numeric {
-    /// Reads a type, or the one that it refers to. `inferred` is the scalar that `_` stands for.
-    pub fn read(ty: &Type, inferred: Option<Self>) -> Option<Self> {
-        let scalar = |ty| Self::read(ty, inferred).filter(|entry| entry.shape == Shape::Scalar);
-        match ty {
-            Type::Paren(inner) => Self::read(&inner.elem, inferred),
-            Type::Group(inner) => Self::read(&inner.elem, inferred),
-            Type::Reference(inner) if inner.mutability.is_none() => Self::read(&inner.elem, inferred),
-            Type::Array(array) => Some(scalar(&array.elem)?.with_shape(Shape::Array(integer(&array.len)?))),
+    pub fn real(precision: Precision) -> Self {
+        Self { precision, complex: false, shape: Shape::Scalar }
+    }
+
+    /// Reads a type, or the one that it refers to.
+    pub fn read(ty: &Type, names: &Names) -> Option<Self> {
+        Self::read_any_size(ty, names).filter(|numeric| numeric.shape != Shape::Hidden)
+    }
+
+    /// The same, with a hidden shape for an array or a matrix whose size is not a literal.
+    pub fn read_any_size(ty: &Type, names: &Names) -> Option<Self> {
+        let scalar = |ty| Self::read(ty, names).filter(|entry| entry.shape == Shape::Scalar);
+        match ungrouped(ty) {
+            Type::Reference(inner) if inner.mutability.is_none() => Self::read_any_size(&inner.elem, names),
+            Type::Array(array) => {
+                Some(scalar(&array.elem)?.with_shape(integer(&array.len).map_or(Shape::Hidden, Shape::Array)))
+            }
+            Type::Path(path) if names.is_alias(path) => {
+                names.alias.as_ref().map(|(_, precision)| Self::real(*precision))
+            }
             Type::Path(path) if path.qself.is_none() => {
                 let segment = path.path.segments.last()?;
-                let real = |precision| Self { precision, complex: false, shape: Shape::Scalar };
+                let real = Self::real;
                 let entry = || match arguments(segment).next()? {
-                    GenericArgument::Type(Type::Infer(_)) => inferred,
+                    GenericArgument::Type(Type::Infer(_)) => names.inferred,
                     GenericArgument::Type(entry) => scalar(entry),
                     _ => None,
                 };
@@ -127,6 +162,9 @@ impl Numeric {
                     "Complex32" => Some(Self { complex: true, ..real(Precision::Single) }),
                     "Complex64" => Some(Self { complex: true, ..real(Precision::Double) }),
                     "Complex" => entry().map(|part| Self { complex: true, ..part }),
+                    "SMatrix" | "SVector" | "RowSVector" => {
+                        Some(entry()?.with_shape(Shape::of_alias(segment).unwrap_or(Shape::Hidden)))
+                    }
                     _ => Some(entry()?.with_shape(Shape::of_alias(segment)?)),
                 }
             }
@@ -138,14 +176,13 @@ impl Numeric {
         Self { shape, ..self }
     }
 
-    /// The type in full, given the path of the runtime's private module.
-    pub fn tokens(self, runtime: &TokenStream) -> TokenStream {
-        let real = self.precision.tokens();
-        let scalar = if self.complex { quote!(#runtime::Complex<#real>) } else { real };
+    /// The type in full, given the path of the runtime's private module and the type of time.
+    pub fn tokens(self, runtime: &TokenStream, real: &TokenStream) -> TokenStream {
+        let scalar = if self.complex { quote!(#runtime::Complex<#real>) } else { real.clone() };
         let (rows, cols) = self.shape.dimensions();
         let [rows, cols] = [rows, cols].map(proc_macro2::Literal::usize_unsuffixed);
         match self.shape {
-            Shape::Scalar => scalar,
+            Shape::Scalar | Shape::Hidden => scalar,
             Shape::Array(_) => quote!([#scalar; #rows]),
             Shape::Matrix(..) => quote!(#runtime::SMatrix<#scalar, #rows, #cols>),
         }

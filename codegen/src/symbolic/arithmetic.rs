@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 
-use num_traits::ToPrimitive;
+use num_rational::BigRational;
+use num_traits::{ToPrimitive, Zero};
 
 use super::{Function, Graph, Id, Node};
 
 /// Integer powers up to this become products.
 const LARGEST_POWER: i64 = 64;
-/// Numbers longer than this many bits are not multiplied out, or a loop could square without end.
-const LONGEST_NUMBER: u64 = 4096;
 
 impl Graph {
     pub fn neg(&mut self, a: Id) -> Id {
@@ -28,8 +27,8 @@ impl Graph {
         let ((a_factor, a_rest), (b_factor, b_rest)) = (self.split_factor(a), self.split_factor(b));
         if a_rest == b_rest
             && let (Some(x), Some(y)) = (self.as_number(a_factor), self.as_number(b_factor))
+            && let Some(factor) = self.merged(if a_negative == b_negative { x + y } else { x - y })
         {
-            let factor = self.number(if a_negative == b_negative { x + y } else { x - y });
             let sum = self.mul(factor, a_rest);
             return self.signed(a_negative, sum);
         }
@@ -62,8 +61,7 @@ impl Graph {
 
     pub fn div(&mut self, a: Id, b: Id) -> Id {
         if b != Id::ZERO {
-            if let Some(divisor) = self.as_number(b) {
-                let reciprocal = self.number(divisor.recip());
+            if let Some(reciprocal) = self.as_number(b).and_then(|divisor| self.merged(divisor.recip())) {
                 return self.mul(reciprocal, a);
             } else if a == Id::ZERO {
                 return a;
@@ -92,6 +90,11 @@ impl Graph {
             }
             _ => self.intern(Node::Pow(base, exponent)),
         }
+    }
+
+    pub fn hypot(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = (self.split_sign(a).1, self.split_sign(b).1);
+        self.intern(Node::Hypot(a.min(b), a.max(b)))
     }
 
     pub fn call(&mut self, function: Function, argument: Id) -> Id {
@@ -154,6 +157,7 @@ impl Graph {
                 Node::Mul(..) => self.mul(new[0], new[1]),
                 Node::Div(..) => self.div(new[0], new[1]),
                 Node::Pow(..) => self.pow(new[0], new[1]),
+                Node::Hypot(..) => self.hypot(new[0], new[1]),
                 Node::Call(function, _) => self.call(function, new[0]),
             }
         });
@@ -165,17 +169,24 @@ impl Graph {
     fn scale(&mut self, number: Id, a: Id) -> Id {
         let (factor, rest) = self.split_factor(a);
         let merged = match (self.as_number(number), self.as_number(factor)) {
-            _ if factor == Id::ONE => number,
-            (Some(x), Some(y)) if x.numer().bits().max(x.denom().bits()) < LONGEST_NUMBER => {
-                self.number(x * y)
-            }
-            _ => return self.intern(Node::Mul(number, a)),
+            _ if factor == Id::ONE => Some(number),
+            _ if number == Id::ONE => return a,
+            (Some(x), Some(y)) => self.merged(x * y),
+            _ => None,
         };
+        let Some(merged) = merged else { return self.intern(Node::Mul(number, a)) };
         if merged == Id::ONE || rest == Id::ONE {
             merged.max(rest)
         } else {
             self.intern(Node::Mul(merged, rest))
         }
+    }
+
+    /// The result of merging numbers, unless it is too long, or a float could not hold it.
+    pub fn merged(&mut self, number: BigRational) -> Option<Id> {
+        let (above, below) = (number.numer().bits(), number.denom().bits());
+        let fits = above + below <= self.longest_number && above.abs_diff(below) <= self.largest_exponent;
+        (fits || number.is_zero()).then(|| self.number(number))
     }
 
     fn split_sign(&self, a: Id) -> (bool, Id) {

@@ -61,6 +61,10 @@ impl Graph {
                 let (by_base, by_exponent) = (self.mul(b, power), self.mul(id, logarithm));
                 self.dot([(by_base, d(a)), (by_exponent, d(b))])
             }
+            Node::Hypot(a, b) => {
+                let (cosine, sine) = (self.div(a, id), self.div(b, id));
+                self.dot([(cosine, d(a)), (sine, d(b))])
+            }
             Node::Call(Function::Conj, a) if !matches!(direction, Direction::State(_)) => self.conj(d(a)),
             Node::Call(function, a) => {
                 let slope = function.slope(self, a)?;

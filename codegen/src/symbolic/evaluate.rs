@@ -20,6 +20,7 @@ impl Graph {
                 Node::Mul(a, b) => at(a) * at(b),
                 Node::Div(a, b) => at(a) / at(b),
                 Node::Pow(a, b) => at(a).powf(at(b)),
+                Node::Hypot(a, b) => at(a).hypot(at(b)),
                 Node::Call(function, a) => apply(function)(at(a)),
             };
         }

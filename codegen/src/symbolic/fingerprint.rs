@@ -3,6 +3,7 @@
 //! Rational expressions that are equal have equal fingerprints, however they are written. Two
 //! that differ collide with a chance of about their degree in 2⁶⁴ (the Schwartz–Zippel lemma).
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::iter::Sum;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -10,11 +11,24 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
+use super::Function;
+
 /// The largest prime below 2⁶⁴. It is 5 modulo 8, so that −1 has a square root.
 const PRIME: u64 = u64::MAX - 58;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fingerprint(u64);
+
+/// What a value with no algebraic relation to any other stands for. Each kind is hashed apart.
+#[derive(Hash)]
+pub enum Origin {
+    /// The symbol with this number.
+    Symbol(usize),
+    Call(Function, Fingerprint),
+    Power(Fingerprint, Fingerprint),
+    Hypot(Fingerprint),
+    QuotientByZero(Fingerprint),
+}
 
 impl Fingerprint {
     pub const ZERO: Self = Self(0);
@@ -35,14 +49,10 @@ impl Fingerprint {
         Self(2).pow((PRIME - 1) / 4)
     }
 
-    /// A value with no algebraic relation to any other: that of a symbol, or of a function call.
-    pub fn arbitrary(label: u64, arguments: &[Self]) -> Self {
-        let scramble = |bits: u64| {
-            let round =
-                |bits: u64, _| (bits ^ (bits >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
-            (0..4).fold(bits, round)
-        };
-        Self(arguments.iter().fold(scramble(label), |bits, argument| scramble(bits ^ argument.0)) % PRIME)
+    pub fn arbitrary(origin: &Origin) -> Self {
+        let mut hasher = DefaultHasher::new();
+        origin.hash(&mut hasher);
+        Self(hasher.finish() % PRIME)
     }
 
     fn pow(self, exponent: u64) -> Self {
@@ -84,7 +94,11 @@ impl Div for Fingerprint {
     type Output = Self;
     fn div(self, other: Self) -> Self {
         // A quotient by zero must not pass for zero.
-        if other == Self::ZERO { Self::arbitrary(u64::MAX, &[self]) } else { self * other.pow(PRIME - 2) }
+        if other == Self::ZERO {
+            Self::arbitrary(&Origin::QuotientByZero(self))
+        } else {
+            self * other.pow(PRIME - 2)
+        }
     }
 }
 
@@ -103,5 +117,21 @@ mod tests {
         let ratio = |above: i32, below: i32| Fingerprint::of(&BigRational::new(above.into(), below.into()));
         assert_eq!(ratio(1, 3) - ratio(1, 2), ratio(-1, 6));
         assert_eq!(Fingerprint::imaginary_unit() * Fingerprint::imaginary_unit(), ratio(-1, 1));
+    }
+
+    #[test]
+    fn symbols_functions_and_arguments_never_collide() {
+        let symbols: Vec<_> = (0..64).map(|index| Fingerprint::arbitrary(&Origin::Symbol(index))).collect();
+        let small = (0..64).map(Fingerprint);
+        let arguments: Vec<_> = symbols.iter().copied().chain(small).collect();
+        let mut all = arguments.clone();
+        for &x in &arguments {
+            all.extend(
+                Function::ALL.iter().map(|&function| Fingerprint::arbitrary(&Origin::Call(function, x))),
+            );
+            all.extend(arguments.iter().map(|&y| Fingerprint::arbitrary(&Origin::Power(x, y))));
+            all.extend([Origin::Hypot(x), Origin::QuotientByZero(x)].iter().map(Fingerprint::arbitrary));
+        }
+        assert_eq!(all.iter().collect::<std::collections::HashSet<_>>().len(), all.len());
     }
 }

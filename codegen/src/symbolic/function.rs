@@ -8,6 +8,9 @@ macro_rules! functions {
         pub enum Function { $($variant,)* }
 
         impl Function {
+            #[cfg(test)]
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
             /// The function with this name in Rust.
             pub fn named(name: &str) -> Option<Self> {
                 match name { $($name => Some(Self::$variant),)* _ => None }
@@ -31,6 +34,17 @@ impl Function {
     /// Whether `Complex` has it, with the real function's values on the real axis.
     pub fn extends_to_complex(self) -> bool {
         !matches!(self, Self::Cbrt | Self::ExpM1 | Self::Ln1p)
+    }
+
+    /// Whether it jumps across a part of the real axis, where the sign of a zero picks the side.
+    pub fn has_real_cut(self) -> bool {
+        use Function::*;
+        matches!(self, Sqrt | Cbrt | Ln | Ln1p | Asin | Acos | Acosh | Atanh)
+    }
+
+    /// Whether it does so across a part of the imaginary axis.
+    pub fn has_imaginary_cut(self) -> bool {
+        matches!(self, Self::Atan | Self::Asinh)
     }
 
     /// f′(u). Conjugation has none.

@@ -5,7 +5,8 @@ use std::ops::BitOr;
 
 use num_rational::BigRational;
 
-use super::{Fingerprint, Function};
+use super::Function;
+use super::fingerprint::{Fingerprint, Origin};
 
 /// An expression in a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +32,8 @@ pub enum Symbol {
         leaf: usize,
         entry: usize,
     },
+    /// An entry of the constant that a Riccati equation's state is measured from.
+    Origin(usize),
     /// An argument of a generated function; see [`Graph::input`].
     Input(usize),
 }
@@ -47,6 +50,8 @@ pub enum Node {
     Mul(Id, Id),
     Div(Id, Id),
     Pow(Id, Id),
+    /// √(a² + b²) of real numbers, which does not overflow where the squares would.
+    Hypot(Id, Id),
     Call(Function, Id),
 }
 
@@ -55,9 +60,12 @@ impl Node {
         match self {
             Self::Number(_) | Self::ImaginaryUnit | Self::Symbol(_) => [None, None],
             Self::Neg(a) | Self::Call(_, a) => [Some(a), None],
-            Self::Add(a, b) | Self::Sub(a, b) | Self::Mul(a, b) | Self::Div(a, b) | Self::Pow(a, b) => {
-                [Some(a), Some(b)]
-            }
+            Self::Add(a, b)
+            | Self::Sub(a, b)
+            | Self::Mul(a, b)
+            | Self::Div(a, b)
+            | Self::Pow(a, b)
+            | Self::Hypot(a, b) => [Some(a), Some(b)],
         }
         .into_iter()
         .flatten()
@@ -107,10 +115,15 @@ pub struct Graph {
     number_ids: HashMap<BigRational, Id>,
     inputs: Vec<String>,
     depth: usize,
+    /// Numbers are merged only if the result lies between 2 to the minus and plus this power.
+    pub(super) largest_exponent: u64,
+    /// And only if it has at most this many bits, or a loop could square without end.
+    pub longest_number: u64,
 }
 
 impl Graph {
-    pub fn new() -> Self {
+    /// A graph for floats whose normal numbers reach 2 to the power ±`largest_exponent`.
+    pub fn new(largest_exponent: u64) -> Self {
         let mut graph = Self {
             facts: Vec::new(),
             ids: HashMap::new(),
@@ -118,11 +131,16 @@ impl Graph {
             number_ids: HashMap::new(),
             inputs: Vec::new(),
             depth: 0,
+            largest_exponent,
+            longest_number: Self::LONGEST_NUMBER,
         };
         graph.integer(0);
         graph.integer(1);
         graph
     }
+
+    /// The usual `longest_number`.
+    pub const LONGEST_NUMBER: u64 = 2048;
 
     pub fn len(&self) -> usize {
         self.facts.len()
@@ -203,7 +221,7 @@ impl Graph {
         let node = Node::Symbol(symbol);
         let degree =
             if matches!(symbol, Symbol::State(_)) { Some(1) } else { (!dependence.state).then_some(0) };
-        let fingerprint = Fingerprint::arbitrary(self.len() as u64, &[]);
+        let fingerprint = Fingerprint::arbitrary(&Origin::Symbol(self.len()));
         let facts = Facts { dependence, complex, degree, ..Self::atom(node, fingerprint) };
         self.ids.get(&node).copied().unwrap_or_else(|| self.push(facts))
     }
@@ -261,10 +279,11 @@ impl Graph {
             Node::Mul(..) => (x * y, degrees.map(|(a, b)| a.saturating_add(b))),
             Node::Div(..) => (x / y, highest.filter(|_| b.degree == Some(0))),
             Node::Call(function, _) => (
-                Fingerprint::arbitrary(function as u64, &[x]),
+                Fingerprint::arbitrary(&Origin::Call(function, x)),
                 if function == Function::Conj { highest } else { constant },
             ),
-            _ => (Fingerprint::arbitrary(0, &[x, y]), constant),
+            Node::Hypot(..) => (Fingerprint::arbitrary(&Origin::Hypot(x * x + y * y)), constant),
+            _ => (Fingerprint::arbitrary(&Origin::Power(x, y)), constant),
         };
         let (dependence, complex) = (a.dependence | b.dependence, a.complex | b.complex);
         self.push(Facts { node, dependence, complex, degree, depth: a.depth.max(b.depth) + 1, fingerprint })

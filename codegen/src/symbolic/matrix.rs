@@ -51,6 +51,21 @@ impl Matrix {
         Self::from_fn(self.rows, self.cols, |i, j| combine(self[(i, j)], other[(i, j)]))
     }
 
+    /// The products that [`Self::times`] makes, those with a zero left out.
+    pub fn products(&self, other: &Self) -> usize {
+        let column = |k| (0..self.rows).filter(|&i| self[(i, k)] != Id::ZERO).count();
+        (0..self.cols)
+            .map(|k| column(k) * (0..other.cols).filter(|&j| other[(k, j)] != Id::ZERO).count())
+            .sum()
+    }
+
+    /// Overwrites the block whose first entry is at (row, col).
+    pub fn set_block(&mut self, (row, col): (usize, usize), block: &Self) {
+        for (k, &entry) in block.entries.iter().enumerate() {
+            self[(row + k % block.rows, col + k / block.rows)] = entry;
+        }
+    }
+
     pub fn times(&self, other: &Self, graph: &mut Graph) -> Self {
         Self::from_fn(self.rows, other.cols, |i, j| {
             graph.dot((0..self.cols).map(|k| (self[(i, k)], other[(k, j)])))

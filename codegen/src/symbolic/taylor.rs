@@ -45,6 +45,11 @@ impl Taylor {
                 let parts = [self.chain(graph, by_base, a, k), self.chain(graph, by_exponent, b, k)];
                 graph.sum(parts)
             }
+            Node::Hypot(a, b) => {
+                let (cosine, sine) = (graph.div(a, f), graph.div(b, f));
+                let parts = [self.chain(graph, cosine, a, k), self.chain(graph, sine, b, k)];
+                graph.sum(parts)
+            }
             Node::Call(function, a) => match function.slope(graph, a) {
                 Some(slope) => self.chain(graph, slope, a, k),
                 None => graph.conj(own[0]),
@@ -88,7 +93,7 @@ mod tests {
     use crate::model::Model;
 
     /// Pairs of the same formula, in Rust and as exmex reads it.
-    const FORMULAS: [(&str, &str); 8] = [
+    const FORMULAS: [(&str, &str); 9] = [
         ("(2.0 * t).sin() * t.cos() + t.tan()", "sin(2*t)*cos(t)+tan(t)"),
         ("(-t * t).exp() / (1.0 + t)", "exp(0-t*t)/(1+t)"),
         ("t.sqrt() + (1.0 + t * t).ln()", "sqrt(t)+ln(1+t*t)"),
@@ -99,6 +104,7 @@ mod tests {
             "ln(t+sqrt(t*t+1))+ln(2+t+sqrt((2+t)^2-1))+ln((1+t)/(1-t))/2",
         ),
         ("t.powf(2.5) + (1.0 + t).powf(t) + t.powi(-3)", "t^2.5+(1+t)^t+1/(t^3)"),
+        ("t.hypot(1.0 - t * t)", "sqrt(t*t+(1-t*t)^2)"),
         ("t.cbrt() + t.exp_m1() * t.ln_1p()", "t^(1/3)+(exp(t)-1)*ln(1+t)"),
     ];
 

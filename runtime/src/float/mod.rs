@@ -3,7 +3,8 @@
 //! libm works in `f64` inside several of its `f32` functions, which a single-precision processor
 //! must emulate. Those are replaced here, and the rest are libm's, or the platform's with `std`.
 
-pub mod complex;
+mod complex;
+pub mod elementary;
 mod single;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,7 @@
 //! Benner and Lang, "Peer methods for the solution of large-scale differential matrix equations",
 //! for states of a fixed size.
 
+mod either;
 mod implicit;
 mod method;
 mod problem;
@@ -13,6 +14,7 @@ mod sylvester;
 /// What generated code calls.
 #[doc(hidden)]
 pub mod generated {
+    pub use super::either::Either;
     pub use super::implicit::Implicit;
     pub use super::method::{ByRatio, Method, Rule, Start};
     pub use super::riccati::{Coefficients, Riccati};

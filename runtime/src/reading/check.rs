@@ -38,8 +38,16 @@ impl<R: Real> Check<R> {
         Self { times: [inward(t1, t0), inward(t0, t1)], is_start: false, tolerance }
     }
 
+    /// One time, with no interval to make a small difference harmless.
+    pub(super) fn instant(t: R) -> Self {
+        Self { times: [t; 2], is_start: false, tolerance: None }
+    }
+
+    /// The time for which a difference in f acts.
     pub(super) fn length(&self) -> R {
-        (self.times[1] - self.times[0]).abs()
+        Some((self.times[1] - self.times[0]).abs())
+            .filter(|length| !length.is_zero())
+            .unwrap_or(R::infinity())
     }
 }
 
@@ -63,18 +71,17 @@ impl<R: Real, M, F, P> Comparison<R, M, F, P> {
     {
         let ([here, there], mut x) = (self.check.times, *x);
         (self.fit)(&mut x);
-        self.holds_at(here, &x, false)
-            && (!self.check.is_start || self.holds_at(there, &self.near(&x, 0), true))
+        self.holds_at(here, &x) && (!self.check.is_start || self.holds_at(there, &self.near(&x, 0)))
     }
 
     #[inline(never)]
-    fn holds_at<T: Scalar<Real = R>, const N: usize>(&self, t: R, x: &[T; N], invented: bool) -> bool
+    pub fn holds_at<T: Scalar<Real = R>, const N: usize>(&self, t: R, x: &[T; N]) -> bool
     where
         M: Fn(R, &[T; N]) -> [T; N],
         F: Fn(R, &[T; N]) -> [T; N],
         P: Fn(&mut [T; N]),
     {
-        let Some(computed) = surviving(invented, || (self.function)(t, x)) else { return true };
+        let Some(computed) = surviving(|| (self.function)(t, x)) else { return true };
         let (read, slack) = ((self.model)(t, x), self.slack());
         let close = |i: usize| (read[i] - computed[i]).size() <= slack * computed[i].size();
         (0..N).fold(true, |all, i| all & close(i)) || self.is_rounding(t, x, &read, &computed)
@@ -106,7 +113,7 @@ impl<R: Real, M, F, P> Comparison<R, M, F, P> {
         widen(t, &self.near(x, 1), slack);
         widen(t + (other - t) * R::of(0.1), &self.near(x, 2), slack);
         let nudge = R::of(16.0) * R::epsilon();
-        widen(t + smaller(nudge * t.abs(), self.check.length()).copysign(other - t), x, R::of(8.0));
+        widen(t + smaller(nudge * t.abs(), (other - t).abs()).copysign(other - t), x, R::of(8.0));
         widen(t, &x.map(|entry| entry.scaled(R::one() - nudge)), R::of(8.0));
 
         // An entry may also be nothing but the rounding of the others, or too small to move the state.
@@ -132,7 +139,7 @@ impl<R: Real, M, F, P> Comparison<R, M, F, P> {
     /// A state with no special relation among its entries. It keeps their signs and their scale, and
     /// so lies in most domains that `x` does.
     #[inline]
-    fn near<T: Scalar<Real = R>, const N: usize>(&self, x: &[T; N], variant: usize) -> [T; N]
+    pub fn near<T: Scalar<Real = R>, const N: usize>(&self, x: &[T; N], variant: usize) -> [T; N]
     where
         P: Fn(&mut [T; N]),
     {
@@ -148,13 +155,11 @@ impl<R: Real, M, F, P> Comparison<R, M, F, P> {
     }
 }
 
-/// The result of `call`, unless it panics at an `invented` point, which the user never asked for.
+/// The result of `call`, unless it panics: a helper may refuse a point that the method itself never asks for.
 #[inline(always)]
-fn surviving<Out>(invented: bool, call: impl FnOnce() -> Out) -> Option<Out> {
+fn surviving<Out>(call: impl FnOnce() -> Out) -> Option<Out> {
     #[cfg(feature = "std")]
-    if invented {
-        return std::panic::catch_unwind(core::panic::AssertUnwindSafe(call)).ok();
-    }
-    let _ = invented;
+    return std::panic::catch_unwind(core::panic::AssertUnwindSafe(call)).ok();
+    #[cfg(not(feature = "std"))]
     Some(call())
 }

@@ -10,37 +10,47 @@ use crate::error::ErrorKind;
 use crate::linalg::{Mat, Mirror, Square};
 use crate::scalar::{Real, Scalar, larger, largest};
 
-/// What the macro read, for an X of `N` rows and `M` columns and an A of `D` of each.
-pub struct Blocks<'a, T, A, const N: usize, const M: usize, const D: usize> {
+/// What the macro read, for an X of `N` rows, `M` columns and `LEN` entries, and an A of side `D`.
+pub struct Blocks<'a, T, A, const N: usize, const M: usize, const D: usize, const LEN: usize> {
     /// A(t), for X less the origin.
-    pub matrix: A,
-    /// The origin, column by column.
-    pub origin: Option<&'a [T]>,
+    matrix: A,
     /// The symmetry that the reading assumes of X.
-    pub mirror: Option<Mirror>,
-    /// Whether the blocks come of multiplying out a product of differences, such as (X − C)².
-    pub multiplied_out: bool,
+    mirror: Option<Mirror>,
+    /// The origin, column by column.
+    origin: Option<&'a [T]>,
+    multiplied_out: bool,
 }
 
 type Block<T, const N: usize, const M: usize> = Mat<T, Const<N>, Const<M>>;
 
-impl<T, A, const N: usize, const M: usize, const D: usize> Blocks<'_, T, A, N, M, D>
+impl<'a, T, A, const N: usize, const M: usize, const D: usize, const LEN: usize>
+    Blocks<'a, T, A, N, M, D, LEN>
 where
     T: Scalar,
     A: Fn(T::Real) -> Result<Square<T, Const<D>>, ErrorKind>,
 {
+    /// The blocks of `matrix`, which are meant for an X that is its own `mirror` image.
+    #[inline(always)]
+    pub fn new(matrix: A, mirror: Option<Mirror>) -> Self {
+        Self { matrix, mirror, origin: None, multiplied_out: false }
+    }
+
+    /// Notes that they come of multiplying out a product of differences, such as (X − C)², about an origin.
+    #[inline(always)]
+    pub fn multiplied_out(self, origin: Option<&'a [T]>) -> Self {
+        Self { origin, multiplied_out: true, ..self }
+    }
+
     /// Refuses blocks that do not give the `function` at the state `x`, or at zero if that is empty.
     #[inline]
-    pub fn confirm<const LEN: usize>(
+    pub fn confirm(
         &self,
         check: Check<T::Real>,
         x: &[T],
         function: impl Fn(T::Real, &[T; LEN]) -> [T; LEN],
     ) -> Result<(), ErrorKind> {
         let x = array::from_fn(|k| x.get(k).copied().unwrap_or_default());
-        let fit = |x: &mut [T; LEN]| self.mirror.into_iter().for_each(|mirror| mirror.symmetrise(N, x));
-        let model = |t, x: &[T; LEN]| self.slope(t, x);
-        if !(Comparison { check, penalty: Penalty::Error, model, function, fit }).holds(&x) {
+        if !self.comparison(check, function).holds(&x) {
             Err(ErrorKind::Misread)
         } else if self.multiplied_out && !check.is_start && self.cancels(check, &x) {
             Err(ErrorKind::ToleranceTooSmall)
@@ -49,9 +59,66 @@ where
         }
     }
 
+    /// The same for a function that returns A.
+    #[inline]
+    pub fn confirm_matrix(
+        &self,
+        check: Check<T::Real>,
+        x: &[T],
+        function: impl Fn(T::Real) -> Square<T, Const<D>>,
+    ) -> Result<(), ErrorKind> {
+        let given = Blocks::<T, _, N, M, D, LEN>::new(|t| Ok(function(t)), None);
+        self.confirm(check, x, |t, x| given.slope(t, x))
+    }
+
+    /// The same for blocks that were found by calling the function.
+    pub fn confirm_probed(
+        self,
+        check: Check<T::Real>,
+        x: &[T],
+        function: impl Fn(T::Real, &[T; LEN]) -> [T; LEN],
+    ) -> Result<(), ErrorKind> {
+        let refused = |&t: &T::Real| matches!((self.matrix)(t), Err(ErrorKind::NotRiccati));
+        if check.is_start && check.times.iter().any(refused) {
+            return Err(ErrorKind::NotRiccati);
+        }
+        let outcome = self.multiplied_out(None).confirm(check, x, function);
+        outcome.map_err(|cause| if cause == ErrorKind::Misread { ErrorKind::NotRiccati } else { cause })
+    }
+
+    /// Whether they give the `function` at a general state of about this size.
+    pub(super) fn agree_near(
+        &self,
+        check: Check<T::Real>,
+        size: T::Real,
+        function: impl Fn(T::Real, &[T; LEN]) -> [T; LEN],
+    ) -> bool {
+        let comparison = self.comparison(check, function);
+        comparison.holds_at(check.times[0], &comparison.near(&[T::lift(size); LEN], 0))
+    }
+
+    #[inline(always)]
+    #[expect(clippy::type_complexity, reason = "closures have no names")]
+    fn comparison<F>(
+        &self,
+        check: Check<T::Real>,
+        function: F,
+    ) -> Comparison<T::Real, impl Fn(T::Real, &[T; LEN]) -> [T; LEN], F, impl Fn(&mut [T; LEN])> {
+        let fit = |x: &mut [T; LEN]| {
+            self.mirror.filter(|_| N == M).into_iter().for_each(|mirror| mirror.symmetrise(N, x))
+        };
+        Comparison {
+            check,
+            penalty: Penalty::Error,
+            model: |t, x: &[T; LEN]| self.slope(t, x),
+            function,
+            fit,
+        }
+    }
+
     /// A₂₁ + A₂₂·X − X·(A₁₁ + A₁₂·X). Where there is no A it is NaN, and the step will say why.
     #[inline]
-    fn slope<const LEN: usize>(&self, t: T::Real, x: &[T; LEN]) -> [T; LEN] {
+    fn slope(&self, t: T::Real, x: &[T; LEN]) -> [T; LEN] {
         let Ok(a) = &(self.matrix)(t) else { return [T::lift(T::Real::nan()); LEN] };
         let (x, mut image) = (self.shifted(x), a.block(0, 0, Const::<D>, Const::<M>));
         image.add_product(&a.block(0, M, Const::<D>, Const::<N>), &x);

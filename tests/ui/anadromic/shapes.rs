@@ -26,15 +26,7 @@ fn large(_t: f64, x: SMatrix<f64, 30, 30>) -> SMatrix<f64, 30, 30> {
     x * x
 }
 
-type State = Matrix2<f64>;
-
-#[anadromic]
-fn alias(_t: f64, x: State) -> State {
-    x * x
-}
-
 fn main() {
     let _ = Product::new().step(0.0, 1.0, Matrix2::zeros());
     let _ = Blocks::new();
-    let _ = Alias::new();
 }

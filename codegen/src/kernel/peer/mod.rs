@@ -10,20 +10,19 @@ use syn::Result;
 
 pub use self::options::method;
 use self::problem::Problem;
-use super::Read;
-use super::riccati::asserted_mirror;
-use crate::emit::{self, count};
+use super::riccati::{Dimensions, asserted_mirror};
+use crate::emit::{self, Input, count};
 use crate::method::peer::Form;
-use crate::model::{Options, Signature};
+use crate::model::Options;
 
-pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
+pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let (peer, name) = options::method(options)?;
-    let promise = asserted_mirror(options, signature.returned.shape)?;
-    let mut emitter = read()?;
-    let Problem { items, ty, start, summary } = Problem::new(&mut emitter, promise)?;
+    let (signature, mut dimensions) = (input.signature(), Dimensions::of_state(input.signature()));
+    let promise = asserted_mirror(options, &mut dimensions)?;
+    let Problem { emitter, items, ty, start, summary } = Problem::new(input, &dimensions, promise)?;
 
-    let (real, state) = (emitter.real(), emitter.type_of(signature.returned.shape));
-    let (size, stages) = (count(signature.returned.shape.len()), count(peer.stages()));
+    let (real, state) = (emitter.real(), emitter.sizes().returned());
+    let (size, stages) = (emitter.sizes().entries(), count(peer.stages()));
     let form = if peer.form == Form::Implicit { quote!(Implicit) } else { quote!(Rosenbrock) };
     let stepper = quote!(rt::peer::Peer<#ty, rt::peer::#form<#ty, #size>, #state, #size, #stages>);
     let method = tables::method(&emitter, &peer);

@@ -7,29 +7,43 @@ use quote::quote;
 use syn::{Error, Result};
 
 pub use self::options::{Choice, FAMILIES};
-use super::{MOST_UNKNOWNS, Read};
-use crate::emit::{self, Block, Cost, Emitter, Numbers, count};
+use super::MOST_UNKNOWNS;
+use crate::emit::{self, Block, Cost, Emitter, Input, Numbers, count};
 use crate::method::quadrature::{Approximation, Family, Pade, Pole};
 use crate::model::{Options, Signature};
 use crate::symbolic::Direction;
 
 const PRIMES: [&str; 3] = ["y′", "y″", "y‴"];
 
-pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
+pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
+    let signature = input.signature();
     let choice = Choice::read(options, signature.returned.precision)?;
-    let (method, family) = (&choice.method, choice.method.family);
     if signature.returned.shape.len() > MOST_UNKNOWNS {
-        let message = format!("`#[quadrature]` takes a state of at most {MOST_UNKNOWNS} entries");
-        return Err(Error::new_spanned(&signature.return_type, message));
+        return Err(Error::new_spanned(&signature.return_type, too_large()));
+    } else if choice.method.family.derivatives() == 1 {
+        return solver(&choice, input.read_or_run().bounded());
     }
-    let mut emitter = read()?;
-    let (derivatives, cost) = derivatives(&mut emitter, &choice)?.unzip();
+    input.read(|emitter| Ok(solver(&choice, emitter)?)).map_err(|refusal| refusal.error)
+}
+
+fn too_large() -> String {
+    format!("`#[quadrature]` takes a state of at most {MOST_UNKNOWNS} entries")
+}
+
+fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
+    let (method, family, signature) =
+        (&choice.method, choice.method.family, &emitter.model.signature.clone());
+    let (most, message) = (count(MOST_UNKNOWNS), too_large());
+    emitter.conditions.extend(signature.is_hidden().then(|| quote!(.entries_within(#most, #message))));
+    let (derivatives, cost) = derivatives(&mut emitter, choice)?.unzip();
     let system = emitter.system(true);
 
-    let (real, scalar, size) = (emitter.real(), emitter.scalar(), count(signature.returned.shape.len()));
+    let (real, scalar, size) = (emitter.real(), emitter.scalar(), emitter.sizes().entries());
     let (print, check_nodes) = (Numbers::slices(emitter.precision()), method.check_nodes());
     let terms = count(family.first_order().max(check_nodes.len()));
-    let exponential = |pade: Option<Pade>| match pade.map(|pade| pade.poles(!signature.returned.complex)) {
+    let exponential = |pade: Option<Pade>| match pade
+        .map(|pade| pade.poles(!signature.returned.complex && !signature.is_hidden()))
+    {
         Some(poles) => {
             let (length, poles) = (count(poles.len()), poles.iter().map(|pole| pole_tokens(print, pole)));
             (quote!(rt::quadrature::Pade<#scalar, #size, #length>), quote!(&[#(#poles),*]))
@@ -67,16 +81,18 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
     };
     let equation = emitter.implement(Some(quote!(rt::quadrature::Equation<#size>)), items);
 
-    let state = emitter.type_of(signature.returned.shape);
+    let state = emitter.sizes().returned();
     let stepper =
         quote!(rt::quadrature::Quadrature<#scalar, rt::Checked<'solver, Self>, #state, #size, #q, #terms>);
-    let start = quote!(::core::result::Result::Ok(rt::quadrature::Quadrature::new(
-        rt::Checked::new(self, t0, span, x0),
-        x0
-    )));
+    let equation_at_start = if emitter.falls_back {
+        quote!(rt::Checked::new(self, t0, span, x0))
+    } else {
+        quote!(rt::Checked::strict(self, t0, span, x0)?)
+    };
+    let start = quote!(::core::result::Result::Ok(rt::quadrature::Quadrature::new(#equation_at_start, x0)));
     let solver = emit::solver_impls(signature, &state, stepper, start, family.q == 0);
     let slopes = PRIMES[..family.derivatives()].join(", ");
-    let summary = [summary(&choice, signature), system.summary(&slopes, cost)].concat();
+    let summary = [summary(choice, signature), system.summary(&slopes, cost)].concat();
     let system = system.tokens;
     Ok(emitter.finish(&summary, quote!(#system #equation #solver)))
 }
@@ -87,10 +103,14 @@ fn derivatives(emitter: &mut Emitter, choice: &Choice) -> Result<Option<(TokenSt
     if highest == 1 {
         return Ok(None);
     }
+    if emitter.is_too_long() {
+        return Err(Error::new_spanned(&emitter.model.signature.function, opaque(choice, "a body so long")));
+    }
+    let what = emitter.model.unread.as_ref().map_or("this".to_owned(), |reason| format!("this, as {reason}"));
     let mut all = f.clone();
     for _ in 1..highest {
         let next = emitter.model.graph.derivatives(&all[all.len() - f.len()..], Direction::Flow(&f));
-        all.extend(next.map_err(|obstacle| emitter.model.error_at(obstacle, &opaque(choice)))?);
+        all.extend(next.map_err(|obstacle| emitter.model.error_at(obstacle, &opaque(choice, &what)))?);
     }
     let Block { statements, values, cost } = emitter.block(&all);
     let (real, scalar, size) = (emitter.real(), emitter.scalar(), count(f.len()));
@@ -107,14 +127,14 @@ fn derivatives(emitter: &mut Emitter, choice: &Choice) -> Result<Option<(TokenSt
     Ok(Some((function, cost)))
 }
 
-fn opaque(choice: &Choice) -> String {
+fn opaque(choice: &Choice, what: &str) -> String {
     let family = choice.method.family;
     let (named, general) = match family.approximation {
         Approximation::Lawson => ("QL1", "lawson"),
         Approximation::Hermite => ("QH1", "hermite"),
     };
     format!(
-        "{} needs {}, and the macro cannot differentiate this; write it out, or use a method that needs no \
+        "{} needs {}, and the macro cannot differentiate {what}; write it out, or use a method that needs no \
          derivatives: `method = \"{named}\"`, or `method = \"{general}\", q = 2, s = 1, n = 1` for order 4",
         choice.name.as_deref().unwrap_or("this method"),
         PRIMES[family.derivatives() - 1],
@@ -131,11 +151,13 @@ fn summary(choice: &Choice, signature: &Signature) -> Vec<String> {
     let (method, name) = (&choice.method, choice.name.as_deref().unwrap_or("quadrature method"));
     let Family { approximation, q, s, n, .. } = method.family;
     let exponential = method.degree.map_or("exact".into(), |degree| format!("Padé ({degree}, {degree})"));
-    vec![
+    [
         format!("Solves `{}` by Iserles' {name}, of order {}.", signature.function, method.order),
         String::new(),
         format!("- Method: {approximation:?}, q = {q}, s = {s}, n = {n}; nodes: {}", method.rule.0.len()),
         format!("- Exponential: {exponential}"),
-        format!("- Unknowns: {}", signature.returned.shape.len()),
     ]
+    .into_iter()
+    .chain((!signature.is_hidden()).then(|| format!("- Unknowns: {}", signature.returned.shape.len())))
+    .collect()
 }

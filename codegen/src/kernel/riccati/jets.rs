@@ -32,7 +32,7 @@ pub fn are_symbolic(model: &Model, coefficients: &Coefficients, count: usize) ->
     let convolves = |&id: &Id| match graph.node(id) {
         Node::Mul(a, b) => graph.dependence(a).time && graph.dependence(b).time,
         Node::Div(_, b) => graph.dependence(b).time,
-        Node::Call(..) | Node::Pow(..) => true,
+        Node::Call(..) | Node::Pow(..) | Node::Hypot(..) => true,
         _ => false,
     };
     let nodes = varying(graph, &coefficients.mu);
@@ -193,7 +193,7 @@ fn is_entire(graph: &Graph, roots: &[Id]) -> bool {
             matches!(function, Function::Sin | Function::Cos | Function::Exp | Function::Conj)
         }
         Node::Div(_, divisor) => !graph.dependence(divisor).time,
-        node => !matches!(node, Node::Pow(..)) && !graph.is_leaf(id),
+        node => !matches!(node, Node::Pow(..) | Node::Hypot(..)) && !graph.is_leaf(id),
     })
 }
 

@@ -1,12 +1,16 @@
 //! `#[anadromic]`: a Riccati equation with one of Li and Kahan's methods.
 
+pub mod called;
 mod coefficients;
+mod dimensions;
+mod equation;
 mod expansion;
 mod gauge;
 mod jets;
 mod method_macro;
 mod monomials;
 mod options;
+mod origin;
 mod recognise;
 mod sparse;
 mod structure;
@@ -18,59 +22,188 @@ use quote::quote;
 use syn::Result;
 
 use self::coefficients::Coefficients;
+pub use self::dimensions::Dimensions;
+pub use self::equation::Equation;
 use self::expansion::Expansion;
 pub use self::gauge::Gauge;
 pub use self::method_macro::expand as method_macro;
-pub use self::options::Choice;
-pub use self::options::{asserted_mirror, is_block_form, state_shape};
-pub use self::recognise::{Blocks, recognise};
+pub use self::options::{Choice, asserted_mirror, is_block_form};
+pub use self::recognise::Blocks;
 pub use self::structure::{Mirror, Symmetry};
-use super::Read;
-use crate::emit::{Block, Emitter, count, implement};
-use crate::model::{Options, Shape, Signature};
+use crate::emit::{Block, Emitter, Input, Sizes, implement};
+use crate::method::riccati::{Descriptor, Form};
+use crate::model::{Options, Refusal, Signature};
 
-pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
-    let choice = Choice::read(options)?;
-    let shape = state_shape(options, signature)?;
-    let asserted = asserted_mirror(options, shape)?;
-    let mut emitter = read()?;
+/// The order for coefficients that vary and are found by calling the function, when the user names none.
+const CALLED_ORDER: usize = 12;
 
-    let graph = &emitter.model.graph;
-    let varies = emitter.model.value.entries.iter().any(|&entry| graph.dependence(entry).time);
-    let blocks = if is_block_form(options) {
-        Blocks { a: emitter.model.value.clone(), m: shape.dimensions().1 }
-    } else {
-        let gauge = if choice.method.is_none() && !varies { Gauge::Plain } else { Gauge::TraceFree };
-        recognise(&mut emitter.model, asserted, gauge)?
-    };
-    let symmetry = Symmetry::of(&mut emitter.model.graph, &blocks, asserted);
-    let coefficients = Coefficients::new(&mut emitter.model.graph, &blocks.a);
-    let constant = coefficients.mu.is_empty();
-    let who = tables::choice(choice.method.as_ref());
-    let method =
-        choice.method.or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, &coefficients)));
-    let expansion = match &method {
-        Some(method) => {
-            Some(Expansion::new(&mut emitter, &coefficients, method, symmetry.as_ref(), choice.layout)?)
+/// What the attribute asks for.
+struct Request {
+    choice: Choice,
+    dimensions: Dimensions,
+    /// The symmetry that the user promises.
+    asserted: Option<Mirror>,
+    /// Whether A could be had by calling the function.
+    is_callable: bool,
+}
+
+pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
+    let (choice, mut dimensions) = (Choice::read(options)?, Dimensions::read(options, input.signature())?);
+    let asserted = asserted_mirror(options, &mut dimensions)?;
+    let needs_slopes = choice.method.as_ref().and_then(|method| method.differences.as_ref());
+    let needs_slopes = needs_slopes.is_some_and(|(differences, _)| differences.slopes().is_some());
+    let is_callable = !needs_slopes && (is_block_form(options) || input.source.is_quadratic());
+    let request = Request { choice, dimensions, asserted, is_callable };
+    match input.read(|emitter| request.read(emitter)) {
+        Err(Refusal { is_sure: false, error }) if is_callable => Ok(request.call(input.run_after(&error))),
+        outcome => outcome.map_err(|refusal| refusal.error),
+    }
+}
+
+impl Request {
+    /// The solver for the blocks that the macro reads.
+    fn read(&self, mut emitter: Emitter) -> std::result::Result<TokenStream, Refusal> {
+        let (Self { choice, dimensions, asserted, .. }, signature) = (self, emitter.model.signature.clone());
+        let (rows, cols) = dimensions.shape.dimensions();
+        let graph = &emitter.model.graph;
+        let varies = emitter.model.value.entries.iter().any(|&entry| graph.dependence(entry).time);
+        let is_sure = emitter.model.state_leaf().is_none();
+        let equation = if signature.state.is_none() && is_sure {
+            Equation::given(&mut emitter, cols, *asserted)
+        } else {
+            let gauge = if choice.method.is_none() && !varies { Gauge::Plain } else { Gauge::TraceFree };
+            Equation::recognise(&mut emitter, *asserted, gauge)
+        };
+        let equation = equation.map_err(|error| Refusal { error, is_sure })?;
+        emitter.falls_back = self.is_callable && emitter.model.has_guesses();
+
+        let (coefficients, symmetry) =
+            (Coefficients::new(&mut emitter.model.graph, &equation.blocks.a), &equation.symmetry);
+        let constant = coefficients.mu.is_empty();
+        let method = choice
+            .method
+            .clone()
+            .or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, &coefficients)));
+        let expansion = match &method {
+            Some(method) => Some(Expansion::new(
+                &mut emitter,
+                &coefficients,
+                method,
+                symmetry.as_ref(),
+                choice.layout.clone(),
+            )?),
+            None => None,
+        };
+        let (claim, unproven) =
+            symmetry.as_ref().map_or((quote!(None), None), |symmetry| symmetry.tokens(&mut emitter));
+        let (helpers, matrix) = coefficients.functions(&mut emitter);
+        let (memory, function, sparse) = match &expansion {
+            Some(Expansion { memory, function, sparse, .. }) => {
+                (memory.clone(), Some(function), Some(sparse))
+            }
+            None => (quote!(()), None, None),
+        };
+        let (basics, checks) = (
+            basics(&emitter, method.as_ref(), constant, &claim, &matrix),
+            equation.methods(&mut emitter, dimensions, &own_matrix()),
+        );
+        let mut items = quote!(#basics #unproven #function #checks);
+        if emitter.falls_back {
+            let called = self.called_methods(&mut emitter);
+            items.extend(unproven.is_none().then(|| unproven_method(&emitter, &quote!(Ok(None)))));
+            items = called::either(&mut emitter, items, called);
         }
-        None => None,
-    };
+        let kernel = kernel_impl(&signature, dimensions, choice.method.as_ref(), memory, items);
 
-    let (real, whole) = (emitter.real(), quote!(rt::riccati::BlockMatrix<Self::Space>));
-    let table = method.as_ref().map_or(quote!(rt::riccati::Method::EXACT), |method| {
+        let symmetry = symmetry.as_ref().map_or("", |symmetry| symmetry.describe());
+        let mut summary = heading(&signature, method.as_ref());
+        summary.push(format!("X is {rows}×{cols}. {}{symmetry}.", coefficients.describe()));
+        summary.extend(expansion.as_ref().map(|expansion| expansion.summary.clone()));
+        Ok(emitter.finish(&summary, quote!(#helpers #sparse #kernel)))
+    }
+
+    /// The solver that calls the function for A.
+    fn call(&self, mut emitter: Emitter) -> TokenStream {
+        emitter.conditions = self.dimensions.conditions.clone();
+        let (items, signature) = (self.called_methods(&mut emitter), &emitter.model.signature);
+        let mut summary = heading(signature, self.called_method(&emitter).as_ref());
+        summary.extend(signature.state.as_ref().map(|_| called::SUMMARY.to_owned()));
+        let kernel = kernel_impl(signature, &self.dimensions, self.choice.method.as_ref(), quote!(()), items);
+        emitter.finish(&summary, kernel)
+    }
+
+    fn called_method(&self, emitter: &Emitter) -> Option<Descriptor> {
+        let usual = || emitter.mentions_time().then(|| Descriptor::new(Form::Rational, CALLED_ORDER));
+        self.choice.method.clone().or_else(usual)
+    }
+
+    /// The methods of a kernel that knows only the values of A.
+    fn called_methods(&self, emitter: &mut Emitter) -> TokenStream {
+        let (Self { dimensions, asserted, .. }, method) = (self, self.called_method(emitter));
+        let (Dimensions { rows, cols, .. }, constant, real) =
+            (dimensions, !emitter.mentions_time(), emitter.real());
+        let claim = match (*asserted, constant) {
+            (Some(mirror), _) => Symmetry::claim(mirror, true),
+            (None, true) => {
+                let possible = Symmetry::claim(Mirror::Transpose, false);
+                quote!(#possible.filter(|_| #rows == #cols))
+            }
+            (None, false) => quote!(None),
+        };
+        let matrix = called::matrix(emitter, dimensions, *asserted);
+        let (basics, checks) = (
+            basics(emitter, method.as_ref(), constant, &claim, &matrix),
+            called::methods(emitter, dimensions, *asserted, &own_matrix()),
+        );
+        let expansion = method.as_ref().map(method_macro::tokens).map(|method| {
+            quote! {
+                fn expansion(
+                    &self,
+                    step: &mut rt::riccati::Step<#real>,
+                    memory: &mut Self::Memory,
+                ) -> rt::Outcome<rt::riccati::Expansion<rt::riccati::BlockMatrix<Self::Space>>> {
+                    const METHOD: &rt::riccati::Method<#real> = &#method;
+                    METHOD.expansion::<_, { METHOD.room() }>(self, step)
+                }
+            }
+        });
+        let unproven = unproven_method(emitter, &quote!(rt::riccati::Kernel::matrix(self, t).map(Some)));
+        quote!(#basics #unproven #expansion #checks)
+    }
+}
+
+fn unproven_method(emitter: &Emitter, body: &TokenStream) -> TokenStream {
+    let real = emitter.real();
+    quote! {
+        fn unproven(&self, t: #real) -> rt::Outcome<::core::option::Option<rt::riccati::BlockMatrix<Self::Space>>> {
+            #body
+        }
+    }
+}
+
+/// A closure for the kernel's A.
+fn own_matrix() -> TokenStream {
+    quote!(|t| rt::riccati::Kernel::matrix(self, t))
+}
+
+fn heading(signature: &Signature, method: Option<&Descriptor>) -> Vec<String> {
+    let title = method.map_or_else(|| "the exact flow".to_owned(), Descriptor::title);
+    vec![format!("Solves the Riccati equation `{}` by {title}.", signature.function), String::new()]
+}
+
+/// The methods that every kernel has. With no `method` it is the exact flow.
+fn basics(
+    emitter: &Emitter,
+    method: Option<&Descriptor>,
+    constant: bool,
+    symmetry: &TokenStream,
+    matrix: &TokenStream,
+) -> TokenStream {
+    let real = emitter.real();
+    let table = method.map_or(quote!(rt::riccati::Method::EXACT), |method| {
         tables::method(method, emitter.precision(), false)
     });
-    let (claim, unproven) =
-        symmetry.as_ref().map_or((quote!(None), None), |symmetry| symmetry.tokens(&mut emitter));
-    let (helpers, matrix) = coefficients.functions(&mut emitter);
-    let (memory, function, sparse) = match &expansion {
-        Some(Expansion { memory, function, sparse, .. }) => (memory.clone(), Some(function), Some(sparse)),
-        None => (quote!(()), None, None),
-    };
-    let time = emitter.time_is_opaque();
-    let items = quote! {
-        type Choice = #who;
-
+    quote! {
         #[inline(always)]
         fn method(&self) -> rt::riccati::Method<#real> {
             #table
@@ -83,41 +216,19 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
 
         #[inline(always)]
         fn symmetry(&self) -> ::core::option::Option<rt::riccati::Symmetry> {
-            #claim
+            #symmetry
         }
 
         #[inline]
-        fn matrix(&self, t: #real) -> rt::Outcome<#whole> {
+        fn matrix(&self, t: #real) -> rt::Outcome<rt::riccati::BlockMatrix<Self::Space>> {
             #matrix
         }
-
-        #time
-        #unproven
-        #function
-    };
-    let kernel = kernel_impl(signature, shape, memory, items);
-
-    let (rows, cols) = shape.dimensions();
-    let title = method.as_ref().map_or_else(|| "the exact flow".to_owned(), |method| method.title());
-    let mut summary = vec![
-        format!("Solves the Riccati equation `{}` by {title}.", signature.function),
-        String::new(),
-        format!(
-            "X is {rows}×{cols}. {}{}.",
-            coefficients.describe(),
-            symmetry.map_or("", |symmetry| symmetry.describe())
-        ),
-    ];
-    summary.extend(expansion.as_ref().map(|expansion| expansion.summary.clone()));
-    let items = quote!(#helpers #sparse #kernel);
-    Ok(emitter.finish(&summary, items))
+    }
 }
 
 /// What gives a refused function's solver all the methods of a real one.
-pub fn stand_in(signature: &Signature, shape: Shape) -> TokenStream {
+pub fn stand_in(options: &Options, signature: &Signature) -> Option<TokenStream> {
     let items = quote! {
-        type Choice = rt::riccati::Automatic;
-
         fn method(&self) -> rt::riccati::Method<Self::Time> {
             ::core::unreachable!()
         }
@@ -131,22 +242,27 @@ pub fn stand_in(signature: &Signature, shape: Shape) -> TokenStream {
             ::core::unreachable!()
         }
     };
-    kernel_impl(signature, shape, quote!(()), items)
+    Some(kernel_impl(signature, &Dimensions::read(options, signature).ok()?, None, quote!(()), items))
 }
 
-fn kernel_impl(signature: &Signature, shape: Shape, memory: TokenStream, items: TokenStream) -> TokenStream {
-    let (n, m) = shape.dimensions();
-    let transposed = if shape == Shape::Scalar { shape } else { Shape::Matrix(m, n) };
-    let [entry, x, u] = [Shape::Scalar, shape, transposed]
-        .map(|shape| signature.returned.with_shape(shape).tokens(&quote!(rt)));
-    let (real, [m, n, d]) = (signature.returned.precision.tokens(), [m, n, m + n].map(count));
+fn kernel_impl(
+    signature: &Signature,
+    dimensions: &Dimensions,
+    named: Option<&Descriptor>,
+    memory: TokenStream,
+    items: TokenStream,
+) -> TokenStream {
+    let (Dimensions { rows, cols, side, x, .. }, real, entry) =
+        (dimensions, Sizes(signature).real(), Sizes(signature).scalar());
+    let choice = tables::choice(named);
     let items = quote! {
         type Time = #real;
         type Entry = #entry;
-        type Space = rt::riccati::Fixed<#entry, #m, #n, #d>;
+        type Space = rt::riccati::Fixed<#entry, #cols, #rows, #side>;
         type X = #x;
-        type U = #u;
+        type U = rt::Transposed<#x>;
         type Memory = #memory;
+        type Choice = #choice;
 
         #[inline(always)]
         fn space(&self) -> Self::Space {

@@ -26,6 +26,18 @@ impl Monomials {
         self.expand(graph, id).get(&monomial).copied().unwrap_or(Id::ZERO)
     }
 
+    /// For slope·x + constant, with one entry x of the state: the index of x, the slope, and the constant.
+    pub fn affine(&mut self, graph: &mut Graph, id: Id) -> Option<(usize, Id, Id)> {
+        let polynomial = self.expand(graph, id);
+        match polynomial.iter().take(3).collect::<Vec<_>>()[..] {
+            [([None, None], &constant), (&[None, Some(x)], &slope)] => match graph.node(x) {
+                Node::Symbol(Symbol::State(entry)) => Some((entry, slope, constant)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     fn expand(&mut self, graph: &mut Graph, id: Id) -> Polynomial {
         if let Some(known) = self.known.get(&id) {
             return known.clone();

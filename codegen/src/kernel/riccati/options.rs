@@ -1,11 +1,11 @@
 //! The options of `#[anadromic]`.
 
+use quote::quote;
 use syn::{Error, Result};
 
-use super::Mirror;
-use crate::kernel::MOST_SIDES;
+use super::{Dimensions, Mirror};
 use crate::method::riccati::{Descriptor, Form, MOST_TERMS, NAMED, Words, check};
-use crate::model::{Given, Options, Shape, Signature};
+use crate::model::{Given, Options, Shape};
 
 /// The options that choose a method.
 pub const METHOD: [&str; 5] = ["order", "form", "method", "terms", "alternative"];
@@ -20,6 +20,7 @@ pub struct Choice {
 }
 
 /// Whether a step is straight-line code.
+#[derive(Clone)]
 pub enum Layout {
     Automatic,
     Unrolled(Given<()>),
@@ -130,49 +131,20 @@ pub fn is_block_form(options: &Options) -> bool {
     options.name("m").or(options.name("n")).is_some()
 }
 
-/// The shape of X.
-pub fn state_shape(options: &Options, signature: &Signature) -> Result<Shape> {
-    let returned = signature.returned.shape;
-    let shape = match (options.integer("m")?, options.integer("n")?, returned) {
-        (None, None, _) => returned,
-        (m, n, Shape::Matrix(size, cols)) if size == cols => {
-            let rest = |other: &Option<Given<usize>>| {
-                size.saturating_sub(other.as_ref().map_or(0, |other| other.value))
-            };
-            let (cols, rows) =
-                (m.as_ref().map_or(rest(&n), |m| m.value), n.as_ref().map_or(rest(&m), |n| n.value));
-            if let Some(given) =
-                n.or(m).filter(|_| rows == 0 || cols == 0 || rows.saturating_add(cols) != size)
-            {
-                return Err(given
-                    .error(format!("A is {size}×{size}; make `m` and `n` at least 1, with the sum {size}")));
-            }
-            Shape::Matrix(rows, cols)
-        }
-        _ => {
-            let message = "with `m` and `n` the function returns A(t); make it a square matrix of m + n rows";
-            return Err(Error::new_spanned(&signature.return_type, message));
-        }
-    };
-    let (rows, cols) = shape.dimensions();
-    if rows + cols > MOST_SIDES {
-        let message = format!(
-            "the rows and columns of X may number {MOST_SIDES} together; for more use `anadromic::riccati::Equation`"
-        );
-        return Err(Error::new_spanned(&signature.return_type, message));
-    }
-    Ok(shape)
-}
-
-/// The symmetry that the user promises of an X of this shape.
-pub fn asserted_mirror(options: &Options, shape: Shape) -> Result<Option<Mirror>> {
+/// The symmetry that the user promises of X. Where its size is hidden, rustc checks that it is square.
+pub fn asserted_mirror(options: &Options, dimensions: &mut Dimensions) -> Result<Option<Mirror>> {
     options.exclude("symmetric", "hermitian")?;
     let symmetric = options.flag("symmetric")?.map(|flag| (flag, Mirror::Transpose));
-    let (rows, cols) = shape.dimensions();
+    let (rows, cols) = dimensions.shape.dimensions();
     match symmetric.or(options.flag("hermitian")?.map(|flag| (flag, Mirror::Adjoint))) {
         Some((flag, _)) if rows != cols => {
             Err(flag.error(format!("X is {rows}×{cols}, and so cannot be its own mirror image; remove this")))
         }
-        promise => Ok(promise.map(|(_, mirror)| mirror)),
+        promise => {
+            let Dimensions { shape, conditions, .. } = dimensions;
+            let is_state = promise.is_some() && *shape == Shape::Hidden && !is_block_form(options);
+            conditions.extend(is_state.then(|| quote!(.square())));
+            Ok(promise.map(|(_, mirror)| mirror))
+        }
     }
 }

@@ -6,6 +6,7 @@ use syn::{Error, Result};
 
 use super::gauge::{Gauge, diagonal};
 use super::monomials::Monomials;
+use super::origin::at_zero;
 use super::structure::Mirror;
 use crate::model::Model;
 use crate::symbolic::{Dependence, Fingerprint, Function, Graph, Id, Matrix, Node, Symbol};
@@ -21,8 +22,9 @@ pub struct Blocks {
 /// The blocks of the model's function. With a `mirror`, X is read as equal to its mirror image.
 pub fn recognise(model: &mut Model, mirror: Option<Mirror>, gauge: Gauge) -> Result<Blocks> {
     if let Some(leaf) = model.state_leaf() {
+        let cause = model.unread.as_ref().map_or(String::new(), |reason| format!(", as {reason}"));
         let message = format!(
-            "the macro cannot see how this depends on the state; write it out as {FORM}, with no early `return`, or use `#[runge_kutta]`"
+            "the macro cannot see how this depends on the state{cause}; write it out as {FORM}, or use `#[runge_kutta]`"
         );
         return Err(Error::new_spanned(&leaf.source, message));
     }
@@ -30,7 +32,8 @@ pub fn recognise(model: &mut Model, mirror: Option<Mirror>, gauge: Gauge) -> Res
     blocks(&mut model.graph, &f, complex, mirror, gauge).ok_or_else(|| blame(model, mirror))
 }
 
-fn blocks(
+/// The blocks of `f`, if it is a Riccati equation.
+pub fn blocks(
     graph: &mut Graph,
     f: &Matrix,
     complex: bool,
@@ -62,10 +65,7 @@ fn blocks(
         let coefficient = quadratic.coefficient(graph, f[(0, j)], [Some(x[(0, k)]), Some(x[(l, j)])]);
         a[(k, m + l)] = graph.neg(coefficient);
     }
-    let at_zero = graph.rewrite(&f.entries, |graph, id| match graph.node(id) {
-        Node::Symbol(Symbol::State(_)) => Some(Id::ZERO),
-        _ => (!graph.dependence(id).state).then_some(id),
-    });
+    let at_zero = at_zero(graph, &f.entries);
     for (i, j) in pairs(n, m) {
         a[(m + i, j)] = at_zero[i + j * n];
     }

@@ -66,19 +66,19 @@ impl<'a> Product<'a> {
         let statements = &weights.statements;
         let function = quote! {
             #[inline(always)]
-            fn convolve<const W: usize>(
+            fn convolve<const __W: usize>(
                 &self,
                 cpu: rt::Cpu,
                 half: #real,
                 mu: &[#row],
-                u: &[[[#scalar; W]; #size]],
-            ) -> [[#scalar; W]; #size] {
+                u: &[[[#scalar; __W]; #size]],
+            ) -> [[#scalar; __W]; #size] {
                 #statements
                 let terms = mu.len().min(u.len());
                 let pairs = mu[..terms].iter().rev().zip(&u[u.len() - terms..]);
-                let mut sum = [[#zero; W]; #length];
+                let mut sum = [[#zero; __W]; #length];
                 #(#loops)*
-                let [mut last, mut next] = [[[#zero; W]; #size]; 2];
+                let [mut last, mut next] = [[[#zero; __W]; #size]; 2];
                 #(cpu.add_row(&mut last[#steady], half.into(), &u[u.len() - 1][#steady]);)*
                 #(#updates)*
                 next

@@ -14,6 +14,21 @@ pub enum Mirror {
     Adjoint,
 }
 
+impl Mirror {
+    /// The runtime's `Option<Mirror>`.
+    pub fn tokens(mirror: Option<Self>) -> TokenStream {
+        mirror.map(Self::path).map_or(quote!(None), |mirror| quote!(Some(#mirror)))
+    }
+
+    fn path(self) -> TokenStream {
+        if self == Self::Adjoint {
+            quote!(rt::riccati::Mirror::Adjoint)
+        } else {
+            quote!(rt::riccati::Mirror::Transpose)
+        }
+    }
+}
+
 /// A symmetry that is proved, promised, or possible for the right values of the parameters.
 pub struct Symmetry {
     pub mirror: Mirror,
@@ -65,8 +80,7 @@ impl Symmetry {
 
     /// The runtime's `Option<Symmetry>`, and the function that gives the blocks to check.
     pub fn tokens(&self, emitter: &mut Emitter) -> (TokenStream, Option<TokenStream>) {
-        let (asserted, real) = (self.asserted, emitter.real());
-        let mirror = if self.mirror == Mirror::Adjoint { quote!(Adjoint) } else { quote!(Transpose) };
+        let real = emitter.real();
         let function = self.unproven.as_ref().map(|unproven| {
             let (block, values) = matrices(emitter, &[unproven]);
             let statements = block.statements;
@@ -77,10 +91,13 @@ impl Symmetry {
                 }
             }
         });
-        (
-            quote!(Some(rt::riccati::Symmetry { mirror: rt::riccati::Mirror::#mirror, asserted: #asserted })),
-            function,
-        )
+        (Self::claim(self.mirror, self.asserted), function)
+    }
+
+    /// The runtime's `Option<Symmetry>`.
+    pub fn claim(mirror: Mirror, asserted: bool) -> TokenStream {
+        let mirror = mirror.path();
+        quote!(Some(rt::riccati::Symmetry { mirror: #mirror, asserted: #asserted }))
     }
 
     pub fn describe(&self) -> &'static str {

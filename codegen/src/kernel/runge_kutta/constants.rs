@@ -20,10 +20,10 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// For a system of `size` real numbers.
-    pub fn new(choice: &Choice<'_>, emitter: &Emitter, size: usize) -> Result<Self> {
+    pub fn new(choice: &Choice<'_>, emitter: &Emitter) -> Result<Self> {
         let (Choice { table, properties, .. }, print) = (choice, emitter.numbers());
-        let (real, size, stages) = (emitter.real(), count(size), count(table.kernel_stages().len()));
+        let (real, size, stages) =
+            (emitter.real(), emitter.sizes().reals(), count(table.kernel_stages().len()));
         let method = emitter.implement(Some(quote!(rk::Method<#stages>)), {
             let table = table_tokens(print, choice);
             quote!(type Real = #real; const TABLE: &'static rk::Table<#real, #stages> = &#table;)

@@ -5,12 +5,10 @@ use quote::quote;
 use syn::{Error, Expr, Result};
 
 use super::choice::{Choice, Normalisation};
-use crate::emit::{Emitter, count, option};
-use crate::model::{Numeric, Parameter, Shape};
+use crate::emit::{Emitter, option};
+use crate::model::Parameter;
 
 pub struct Field {
-    /// The number of real unknowns.
-    pub size: usize,
     /// Its type, which borrows the solver for `'solver`.
     pub ty: TokenStream,
     /// An `Outcome` of that type, made from `self`.
@@ -22,17 +20,16 @@ pub struct Field {
 impl Field {
     pub fn new(choice: &Choice<'_>, emitter: &Emitter) -> Result<Self> {
         let model = &emitter.model;
-        let Numeric { shape, complex, .. } = model.signature.returned;
-        let (entries, size) = (count(shape.len()), shape.len() * (1 + usize::from(complex)));
+        let (complex, entries) = (model.signature.returned.complex, emitter.sizes().entries());
         let checked = (quote!(rt::Checked<'solver, Self>), quote!(rt::Checked::new(self, t0, span, x0)));
         let (plain, value) = match checked {
-            (ty, value) if complex => {
+            (ty, value) if complex || model.signature.is_hidden() => {
                 (quote!(rk::Parts<#ty, #entries>), quote!(rk::Parts::<_, #entries>(#value)))
             }
             real => real,
         };
         let Some(Normalisation { name, q }) = choice.normalised else {
-            return Ok(Self { size, ty: plain.clone(), value: quote!(rt::Outcome::Ok(#value)), plain });
+            return Ok(Self { ty: plain.clone(), value: quote!(rt::Outcome::Ok(#value)), plain });
         };
         if model.value.entries.iter().any(|&entry| model.graph.dependence(entry).time) {
             let message =
@@ -43,18 +40,18 @@ impl Field {
             Some(q) if complex => {
                 return Err(Error::new_spanned(q, "a complex state takes no Q; write `normalised` alone"));
             }
-            q => option(q.map(|q| metric(q, emitter, size))),
+            q => option(q.map(|q| metric(q, emitter))),
         };
-        let (real, length) = (emitter.real(), count(size));
+        let (real, length) = (emitter.real(), emitter.sizes().reals());
         let ty = quote!(rk::Normalised<#plain, #real, #length>);
-        Ok(Self { size, ty, value: quote!(rk::Normalised::new(#value, #q)), plain })
+        Ok(Self { ty, value: quote!(rk::Normalised::new(#value, #q)), plain })
     }
 
     /// The two-step method, if the solver's own step can start it on the surface.
     pub fn lambert_mcleod(&self, choice: &Choice<'_>, emitter: &Emitter) -> Option<TokenStream> {
         let signature = &emitter.model.signature;
-        let (visibility, state) = (&signature.visibility, emitter.type_of(signature.returned.shape));
-        let (Self { plain, value, .. }, real, size) = (self, emitter.real(), count(self.size));
+        let (visibility, state) = (&signature.visibility, emitter.sizes().returned());
+        let (Self { plain, value, .. }, real, size) = (self, emitter.real(), emitter.sizes().reals());
         let keeps_surface = choice.properties.against_normalised_conservation().is_none();
         (choice.normalised.is_some() && keeps_surface && choice.iterations.is_none()).then(|| {
             quote! {
@@ -75,12 +72,13 @@ impl Field {
 }
 
 /// Q from the user's expression, in which the function's parameters have their names.
-fn metric(q: &Expr, emitter: &Emitter, size: usize) -> TokenStream {
+fn metric(q: &Expr, emitter: &Emitter) -> TokenStream {
     let bindings = emitter.model.signature.parameters.iter().map(|parameter| {
         let Parameter { name, ty, .. } = parameter;
-        let borrow = (!parameter.is_reference() && Numeric::read(ty, None).is_none()).then(|| quote!(&));
+        let borrow =
+            (!parameter.is_reference() && !emitter.model.signature.is_numeric(ty)).then(|| quote!(&));
         quote!(let #name = #borrow self.#name;)
     });
-    let matrix = emitter.type_of(Shape::Matrix(size, size));
-    quote!({ #(#bindings)* rt::Leaf::<#matrix>::value(&(#q)) })
+    let (real, size) = (emitter.real(), emitter.sizes().reals());
+    quote!({ #(#bindings)* rt::Leaf::<rt::SMatrix<#real, #size, #size>>::value(&(#q)) })
 }

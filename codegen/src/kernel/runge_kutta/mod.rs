@@ -12,23 +12,22 @@ use syn::Result;
 pub use self::choice::Choice;
 use self::constants::Kernel;
 use self::field::Field;
-use super::Read;
-use crate::emit::{count, solver_impls};
+use crate::emit::{Input, solver_impls};
 use crate::method::butcher::Structure;
-use crate::model::{Options, Signature};
+use crate::model::Options;
 
 /// The Jacobian of more unknowns is taken by differences: written out, it would take minutes to compile.
 const MOST_SYMBOLIC: usize = 256;
 
-pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Result<TokenStream> {
+pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let choice = Choice::read(options)?;
-    let mut emitter = read()?;
+    let (mut emitter, signature) = (input.read_or_run().bounded(), input.signature());
     let field = Field::new(&choice, &emitter)?;
-    let kernel = Kernel::new(&choice, &emitter, field.size)?;
-    let system =
-        emitter.system(choice.table.structure() != Structure::Explicit && field.size <= MOST_SYMBOLIC);
+    let kernel = Kernel::new(&choice, &emitter)?;
+    let unknowns = signature.returned.shape.len() * (1 + usize::from(signature.returned.complex));
+    let system = emitter.system(choice.table.structure() != Structure::Explicit && unknowns <= MOST_SYMBOLIC);
 
-    let (real, state, size) = (emitter.real(), emitter.type_of(signature.returned.shape), count(field.size));
+    let (real, state, size) = (emitter.real(), emitter.sizes().returned(), emitter.sizes().reals());
     let (Field { ty, value, .. }, control) = (&field, &kernel.control);
     let solver = solver_impls(
         signature,
@@ -37,7 +36,7 @@ pub fn expand(options: &Options, signature: &Signature, read: Read<'_>) -> Resul
         quote!(#value.map(|field| rk::Stepper::new(field, x0))),
         true,
     );
-    let summary = report::summary(&choice, &kernel, &system, &emitter, field.size);
+    let summary = report::summary(&choice, &kernel, &system, &emitter, unknowns);
     let members = [report::constants(&choice, &emitter), report::dominance(&choice, &emitter)];
     let lambert_mcleod = field.lambert_mcleod(&choice, &emitter);
     let members = emitter.implement(None, quote!(#(#members)* #lambert_mcleod));

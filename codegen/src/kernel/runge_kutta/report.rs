@@ -46,6 +46,7 @@ pub fn summary(
 ) -> Vec<String> {
     let Choice { title, table, properties, .. } = choice;
     let function = emitter.model.signature.function.unraw();
+    let is_hidden = emitter.model.signature.is_hidden();
     let normalised = if choice.normalised.is_some() { ", normalised," } else { "" };
     let mut lines = vec![
         format!(
@@ -57,6 +58,7 @@ pub fn summary(
         String::new(),
         match system.rhs {
             Some(cost) => format!("On {}, f takes {cost}.", counted(size, "real unknown")),
+            None if is_hidden => "f is a call of the function.".to_owned(),
             None => format!("On {}, f is a call of the function.", counted(size, "real unknown")),
         },
     ];
@@ -69,8 +71,8 @@ pub fn summary(
             },
         ));
         let (real, complex) = kernel.systems;
-        lines
-            .push(format!("The iteration factors {real} real and {complex} complex {size}×{size} matrices."));
+        let shape = if is_hidden { String::new() } else { format!(" {size}×{size}") };
+        lines.push(format!("The iteration factors {real} real and {complex} complex{shape} matrices."));
     }
     lines.extend(["", "| The table | |", "| --- | --- |"].map(str::to_owned));
     lines.extend(
@@ -136,7 +138,7 @@ pub fn dominance(choice: &Choice<'_>, emitter: &Emitter) -> TokenStream {
         return TokenStream::new();
     }
     let signature = &emitter.model.signature;
-    let (visibility, state) = (&signature.visibility, emitter.type_of(signature.returned.shape));
+    let (visibility, state) = (&signature.visibility, emitter.sizes().returned());
     let (real, mu) = (emitter.real(), emitter.numbers().float(choice.properties.mu()));
     quote! {
         /// How far the Jacobian at `(t, x)` is from negative dominant, by the margin `delta` between 0 and 1.

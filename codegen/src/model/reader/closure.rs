@@ -28,7 +28,8 @@ impl Reader {
         };
         let pattern = &closure.inputs[0];
         self.scoped(|this| {
-            this.statements(&parse_quote!({ let __mapped = &(#matrix); }))?;
+            let binding: Block = parse_quote!({ let __mapped = &(#matrix); });
+            this.statements(&binding)?;
             this.entries(&closure.body, shape, |this, [i, j]| {
                 let binding: Block = parse_quote!({ let #pattern = __mapped[(#i, #j)]; });
                 this.statements(&binding).map(|_| this.pass())
@@ -44,7 +45,7 @@ impl Reader {
         bind: impl Fn(&mut Self, [usize; 2]) -> Result<bool>,
     ) -> Result<Value> {
         // A `return` here leaves only the closure, so the function as a whole has not been refused for it.
-        if Mentions::of_expr(body).defeats_reading {
+        if Mentions::of_expr(body).obstacle.is_some() {
             return Ok(Value::Opaque);
         }
         let mut matrix = Matrix::zeros(rows, cols);

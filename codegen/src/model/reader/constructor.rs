@@ -1,16 +1,21 @@
 //! Calls by path: matrices and complex numbers being built, and functions such as `f64::sin`.
 
+use quote::ToTokens;
 use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type, parse_quote};
 
-use super::super::syntax::{macro_rows, ungrouped, unwrapped};
-use super::super::types::{Precision, Shape};
+use super::super::syntax::{is_listed, macro_rows, ungrouped, unwrapped};
+use super::super::types::{Numeric, Shape};
 use super::{Reader, Value};
 use crate::symbolic::{Id, Matrix};
+
+/// Where nalgebra's types and `Complex` are known to come from.
+const MODULES: &str = "base complex na nalgebra num num_complex prelude";
 
 impl Reader {
     pub(super) fn matrix_macro(&mut self, call: &Macro) -> Result<Value> {
         let name = call.path.segments.last().map(|segment| segment.ident.to_string());
         let rows = match (name.as_deref(), macro_rows(call)) {
+            (Some("stack"), Some(rows)) => return self.stack(&rows),
             (Some("matrix"), Some(rows)) => rows,
             (Some("vector"), Some(rows)) if rows.len() == 1 => {
                 rows.into_iter().flatten().map(|entry| vec![entry]).collect()
@@ -38,30 +43,40 @@ impl Reader {
             _ => return Ok(Value::Opaque),
         };
         let (name, arguments) = (name.ident.to_string(), call.args.iter().collect::<Vec<_>>());
+        if self.numeric(&parse_quote!(#owner)) == Some(Numeric::real(self.scalar.precision)) {
+            return self.function(whole, &name, &arguments);
+        }
+        let module = segments.len().checked_sub(3).map(|index| &segments[index].ident);
+        let is_foreign = module.is_some_and(|module| !is_listed(MODULES, module));
         match owner.ident.to_string().as_str() {
-            float if Precision::named(float) == Some(self.scalar.precision) => {
-                self.function(&name, &arguments)
-            }
-            "Float" | "ComplexField" | "RealField" => self.function(&name, &arguments),
+            "Float" | "ComplexField" | "RealField" => self.function(whole, &name, &arguments),
             "libm" => match (name.as_str(), arguments.len()) {
-                ("log" | "logf", 1) => self.function("ln", &arguments),
-                ("pow", 2) => self.function("powf", &arguments),
-                (name, _) => self
-                    .function(name.strip_suffix('f').filter(|_| name != "powf").unwrap_or(name), &arguments),
+                ("log" | "logf", 1) => self.function(whole, "ln", &arguments),
+                ("pow", 2) => self.function(whole, "powf", &arguments),
+                (name, _) => self.function(
+                    whole,
+                    name.strip_suffix('f').filter(|_| name != "powf").unwrap_or(name),
+                    &arguments,
+                ),
             },
-            "Complex" | "Complex32" | "Complex64" => self.complex(&name, &arguments),
+            "Complex" | "Complex32" | "Complex64" if !is_foreign || self.dares() => {
+                let value = self.complex(whole, &name, &arguments)?;
+                let constructs =
+                    matches!(name.as_str(), "i" | "from" | "from_real" | "new") && !value.is_opaque();
+                self.constructors.extend(constructs.then(|| path.to_token_stream().to_string()));
+                Ok(value)
+            }
             alias => {
                 let inferred = hint.filter(|_| matches!(alias, "SMatrix" | "SVector" | "RowSVector"));
                 match Shape::of_alias(owner).or(inferred).filter(|shape| shape.is_readable()) {
-                    Some(shape @ Shape::Matrix(rows, cols)) => {
+                    Some(shape @ Shape::Matrix(rows, cols))
+                        if self.has_our_entries(owner) && (!is_foreign || self.dares()) =>
+                    {
                         let value = self.matrix(call, &name, (rows, cols))?;
+                        self.constructors
+                            .extend((!value.is_opaque()).then(|| path.to_token_stream().to_string()));
                         // However it is filled, it has its type's shape.
-                        let ours = owner.arguments.is_none() || self.numeric(&parse_quote!(#owner)).is_some();
-                        Ok(if ours && name.starts_with("from") {
-                            self.force(value, whole, shape)
-                        } else {
-                            value
-                        })
+                        Ok(if name.starts_with("from") { self.force(value, whole, shape) } else { value })
                     }
                     _ => Ok(Value::Opaque),
                 }
@@ -69,16 +84,21 @@ impl Reader {
         }
     }
 
+    /// Whether a matrix type leaves its entries to inference, or gives them a type that can be followed.
+    fn has_our_entries(&self, owner: &PathSegment) -> bool {
+        owner.arguments.is_none() || self.numeric(&parse_quote!(#owner)).is_some()
+    }
+
     /// A method of floats, called by its path.
-    fn function(&mut self, name: &str, arguments: &[&Expr]) -> Result<Value> {
+    fn function(&mut self, whole: &Expr, name: &str, arguments: &[&Expr]) -> Result<Value> {
         let Some((receiver, rest)) = arguments.split_first() else { return Ok(Value::Opaque) };
         match self.expr(receiver, Some(Shape::Scalar))? {
-            Value::Scalar(receiver) => self.scalar_method(receiver, name, rest),
+            Value::Scalar(receiver) => self.scalar_method(whole, receiver, name, rest),
             _ => Ok(Value::Opaque),
         }
     }
 
-    fn complex(&mut self, name: &str, arguments: &[&Expr]) -> Result<Value> {
+    fn complex(&mut self, whole: &Expr, name: &str, arguments: &[&Expr]) -> Result<Value> {
         // In a real equation a complex number is a detour that ends in `.re` or the like: a leaf.
         if !self.scalar.complex {
             return Ok(Value::Opaque);
@@ -91,7 +111,7 @@ impl Reader {
                 let parts = [(Id::ONE, self.scalar(re)?), (i, self.scalar(im)?)];
                 self.graph.dot(parts)
             }
-            _ => return self.function(name, arguments),
+            _ => return self.function(whole, name, arguments),
         };
         Ok(Value::Scalar(value))
     }
@@ -141,6 +161,9 @@ impl Reader {
                         ));
                     }
                 }
+            }
+            ("from_columns" | "from_rows", [list]) => {
+                return self.join(list, name == "from_columns", (rows, cols));
             }
             ("from_fn", [Expr::Closure(closure)]) if closure.inputs.len() == 2 => {
                 return self.tabulate(closure, (rows, cols));

@@ -4,9 +4,10 @@ use quote::{ToTokens, quote};
 use syn::{Block, Expr, Result};
 
 use super::super::mentions::Mentions;
-use super::super::replay::{Step, Variable};
+use super::super::replay::{Statement, Step, Variable};
 use super::super::syntax::{is_assignment, unwrapped};
 use super::super::types::Shape;
+use super::leaf::Progress;
 use super::{Reader, Value, tuple};
 use crate::symbolic::Dependence;
 
@@ -14,7 +15,7 @@ impl Reader {
     /// Runs an expression for its effect.
     pub(super) fn effect(&mut self, expr: &Expr) -> Result<()> {
         let mentions = Mentions::of_expr(expr);
-        let (saved, steps, captured) = (self.scope.save(), self.replay.0.len(), self.captured.clone());
+        let (saved, before) = (self.scope.save(&mentions), self.progress());
         let followed = match unwrapped(expr) {
             _ if mentions.jumps => false,
             Expr::Assign(assign) => match tuple::assignments(assign) {
@@ -24,8 +25,12 @@ impl Reader {
             Expr::Binary(binary) if is_assignment(binary.op) => {
                 self.assignment(expr, &binary.left, &binary.right, expr, &mentions)?
             }
+            Expr::MethodCall(call) => match self.overwritten(call)? {
+                Some((place, value)) => self.store(expr, place, value, &mentions, before)?,
+                None => false,
+            },
             Expr::ForLoop(repeat) => self.unroll(repeat)?,
-            Expr::Block(block) => self.block_effect(&block.block)?,
+            Expr::Block(block) if block.label.is_none() => self.block_effect(&block.block)?,
             Expr::If(branch) if self.is_pure(&branch.cond) => {
                 match (self.expr(&branch.cond, None)?, &branch.else_branch) {
                     (Value::Bool(true), _) => self.block_effect(&branch.then_branch)?,
@@ -37,8 +42,7 @@ impl Reader {
         };
         if !followed {
             self.scope.restore(saved);
-            self.replay.0.truncate(steps);
-            self.captured = captured;
+            self.take_back(before);
             self.opaque_effect(expr, &mentions);
         }
         Ok(())
@@ -58,24 +62,45 @@ impl Reader {
         new: &Expr,
         mentions: &Mentions,
     ) -> Result<bool> {
-        let &[variable] = self.scope.changed(mentions).as_slice() else { return Ok(false) };
         if !(self.is_pure(operand) && self.is_pure(place)) || mentions.borrows_mutably {
             return Ok(false);
         }
+        let before = self.progress();
         let shape = self.expr(place, None)?.shape();
-        let guesses = self.guesses;
         let mut value = self.expr(new, shape)?;
         if let (Some(shape), true) = (shape, std::ptr::eq(new, operand)) {
             value = self.force(value, operand, shape);
         }
+        self.store(whole, place, value, mentions, before)
+    }
+
+    /// Puts `value` in `place`, as the statement `whole` does. Its reading began `before`.
+    fn store(
+        &mut self,
+        whole: &Expr,
+        place: &Expr,
+        value: Value,
+        mentions: &Mentions,
+        before: Progress,
+    ) -> Result<bool> {
+        let &[variable] = self.scope.changed(mentions).as_slice() else { return Ok(false) };
         let reads = self.scope.read(mentions);
         let dependence = self.scope.dependence(&reads);
-        if value.is_opaque() || (self.guesses > guesses && !dependence.state) {
-            self.guesses = guesses;
+        let guessed = self.guesses.len() > before.guesses && !dependence.state;
+        if value.is_opaque() || guessed || !self.scope[variable].reaches.is_empty() {
             return Ok(false);
         }
         let Some(stored) = self.stored(place, value)? else { return Ok(false) };
-        self.replay.0.push(Step::Run { tokens: quote!(#whole;), reads, writes: vec![variable], binds: None });
+        // No replay has the state, so a statement that needs it is not worth its tokens.
+        let tokens = if dependence.state { quote!() } else { quote!(#whole;) };
+        let encloses = self.met[before.met..].to_vec();
+        self.replay.0.push(Step::Run(Statement {
+            tokens,
+            reads,
+            writes: vec![variable],
+            binds: None,
+            encloses,
+        }));
         self.scope.assign(variable, stored, dependence);
         Ok(true)
     }
@@ -93,19 +118,35 @@ impl Reader {
     fn opaque_effect(&mut self, expr: &Expr, mentions: &Mentions) {
         let reads = self.scope.read(mentions);
         let dependence = self.scope.dependence(&reads);
-        let mut writes = self.scope.changed(mentions);
-        if writes.is_empty() {
-            // Its only purpose can be to change something behind a shared reference, such as a `Cell`.
-            writes =
-                reads.iter().copied().filter(|&variable| self.scope[variable].value.is_opaque()).collect();
+        let changed = self.scope.changed(mentions);
+        // A call may change what it is lent through a `Cell`. A parameter counts only if nothing else could be the point.
+        let mut writes = self.scope.lent(mentions);
+        writes.retain(|variable| {
+            !changed.contains(variable) && (changed.is_empty() || !self.scope.is_argument(*variable))
+        });
+        writes.extend(&changed);
+        let tokens = quote!(#expr;);
+        self.replay.0.push(Step::Run(Statement {
+            tokens,
+            reads,
+            writes: writes.clone(),
+            ..Statement::default()
+        }));
+
+        // A borrow of one changed variable may have been left in another, if that is not made of numbers.
+        let holds = |variable: &Variable| !self.scope[*variable].reaches.is_empty();
+        let borrows = changed.len() > 1
+            && (mentions.borrows_mutably || mentions.has_closure || changed.iter().any(holds));
+        let holders: Vec<_> =
+            changed.iter().filter(|&&holder| borrows && self.scope.may_hold_anything(holder)).collect();
+        for &&holder in &holders {
+            self.scope[holder].reaches.extend(&changed);
+            self.scope[holder].reaches.sort_unstable();
+            self.scope[holder].reaches.dedup();
         }
-        self.replay.0.push(Step::Run { tokens: quote!(#expr;), reads, writes: writes.clone(), binds: None });
-        let escapes = mentions.borrows_mutably || !mentions.changed.is_empty();
-        for &variable in &writes {
-            let shape = self.scope[variable].value.shape();
-            if shape.is_none() && escapes && writes.len() > 1 && !self.scope[variable].reaches.is_empty() {
-                self.scope[variable].reaches.extend(&writes);
-            }
+        for variable in writes {
+            // While a borrow lives on, its owner cannot be read, so it is captured only when next used.
+            let shape = self.scope[variable].value.shape().filter(|_| holders.is_empty());
             self.forget(variable, shape, dependence, expr);
         }
     }

@@ -1,15 +1,15 @@
 //! Expressions, by their syntax.
 
-use syn::{Error, Expr, Lit, Member, Result, Type, UnOp};
+use syn::{Error, Expr, Member, Result, Type, UnOp};
 
-use super::super::types::{LARGEST_SIDE, Precision, Shape};
+use super::super::types::{LARGEST_SIDE, Shape};
 use super::{Reader, Value};
-use crate::method::rational::decimal;
 
 impl Reader {
     /// The value of an expression that changes no variable. `hint` is its shape, where the
     /// surrounding code settles that.
     pub(super) fn expr(&mut self, expr: &Expr, hint: Option<Shape>) -> Result<Value> {
+        self.spend(1, 0, expr)?;
         Ok(match expr {
             Expr::Paren(syn::ExprParen { expr, .. })
             | Expr::Group(syn::ExprGroup { expr, .. })
@@ -22,7 +22,9 @@ impl Reader {
                     .get_ident()
                     .filter(|_| path.qself.is_none())
                     .and_then(|ident| self.scope.find(ident));
-                variable.map_or(Value::Opaque, |variable| self.scope[variable].value.clone())
+                let value = variable.map_or(Value::Opaque, |variable| self.scope[variable].value.clone());
+                self.spend(value.items() / 32, 0, expr)?;
+                value
             }
             Expr::Unary(unary) => match (unary.op, self.expr(&unary.expr, hint)?) {
                 (UnOp::Neg(_), Value::Integer(integer)) => {
@@ -33,8 +35,8 @@ impl Reader {
                 (UnOp::Not(_), Value::Bool(truth)) => Value::Bool(!truth),
                 _ => Value::Opaque,
             },
-            Expr::Binary(binary) => self.binary(binary, hint)?,
-            Expr::Cast(cast) => self.cast(cast)?,
+            Expr::Binary(binary) => self.binary(expr, binary, hint)?,
+            Expr::Cast(cast) => self.cast(expr, cast)?,
             Expr::Index(_) | Expr::Field(_) => {
                 self.locate(expr)?.map_or(Value::Opaque, |(_, whole, position)| whole.part(position))
             }
@@ -44,7 +46,10 @@ impl Reader {
             ),
             Expr::Array(array) => Value::Array(self.all(&array.elems)?),
             Expr::Repeat(repeat) => match self.expr(&repeat.len, None)?.index() {
-                Some(length @ ..=LARGEST_SIDE) => Value::Array(vec![self.expr(&repeat.expr, None)?; length]),
+                Some(length @ ..=LARGEST_SIDE) => match self.expr(&repeat.expr, None)? {
+                    item if item.items() <= LARGEST_SIDE + 1 => Value::Array(vec![item; length]),
+                    _ => Value::Opaque,
+                },
                 _ => Value::Opaque,
             },
             Expr::Block(block) if block.label.is_none() => self.block(&block.block, hint)?,
@@ -94,35 +99,25 @@ impl Reader {
 
     /// A leaf for an `if` that only rustc can decide, if its first branch is plainly a matrix.
     fn shaped_like(&mut self, branch: &syn::Block, whole: &Expr) -> Value {
-        let (guesses, steps, captured, pieces) =
-            (self.guesses, self.replay.0.len(), self.captured.clone(), self.pieces.len());
+        let before = self.progress();
         let shape = self.block(branch, None).ok().and_then(|value| value.shape());
-        self.replay.0.truncate(steps);
-        self.pieces.truncate(pieces);
-        (self.guesses, self.captured) = (guesses, captured);
+        let shape = shape.filter(|_| self.guesses.len() == before.guesses);
+        self.take_back(before);
         shape
             .filter(|shape| matches!(shape, Shape::Matrix(..)))
             .map_or(Value::Opaque, |shape| self.force(Value::Opaque, whole, shape))
     }
 
-    fn literal(&mut self, literal: &Lit) -> Option<Value> {
-        let (digits, suffix) = match literal {
-            Lit::Bool(truth) => return Some(Value::Bool(truth.value)),
-            Lit::Int(digits) if Precision::named(digits.suffix()).is_none() => {
-                return digits.base10_parse().ok().map(Value::Integer);
-            }
-            Lit::Int(digits) => (digits.base10_digits(), digits.suffix()),
-            Lit::Float(digits) => (digits.base10_digits(), digits.suffix()),
-            _ => return None,
-        };
-        let number =
-            decimal(digits).filter(|_| suffix.is_empty() || suffix == self.scalar.precision.name())?;
-        Some(Value::Scalar(self.graph.number(number)))
-    }
-
     /// Only integers are followed through `as`: between floats it may round.
-    fn cast(&mut self, cast: &syn::ExprCast) -> Result<Value> {
-        let Value::Integer(integer) = self.expr(&cast.expr, None)? else { return Ok(Value::Opaque) };
+    fn cast(&mut self, whole: &Expr, cast: &syn::ExprCast) -> Result<Value> {
+        let Value::Integer(integer) = self.expr(&cast.expr, None)? else {
+            let is_float = self.numeric(&cast.ty).is_some();
+            return Ok(if is_float {
+                self.force(Value::Opaque, whole, Shape::Scalar)
+            } else {
+                Value::Opaque
+            });
+        };
         let holds_it = |ty: &syn::TypePath| {
             let wide =
                 ["usize", "isize", "u32", "i32", "u64", "i64"].iter().any(|name| ty.path.is_ident(name));

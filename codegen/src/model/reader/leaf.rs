@@ -12,7 +12,50 @@ use super::super::types::{Numeric, Shape};
 use super::{Reader, Value};
 use crate::symbolic::{Id, Symbol};
 
+/// How far reading has come, so that an attempt can be taken back.
+#[derive(Clone, Copy)]
+pub struct Progress {
+    steps: usize,
+    leaves: usize,
+    pub met: usize,
+    pub guesses: usize,
+    pieces: usize,
+}
+
 impl Reader {
+    pub(super) fn progress(&self) -> Progress {
+        Progress {
+            steps: self.replay.0.len(),
+            leaves: self.leaves.len(),
+            met: self.met.len(),
+            guesses: self.guesses.len(),
+            pieces: self.pieces.len(),
+        }
+    }
+
+    pub(super) fn take_back(&mut self, progress: Progress) {
+        self.replay.0.truncate(progress.steps);
+        if self.leaves.len() > progress.leaves {
+            self.captured.retain(|_, leaf| *leaf < progress.leaves);
+        }
+        self.met.truncate(progress.met);
+        self.guesses.truncate(progress.guesses);
+        self.pieces.truncate(progress.pieces);
+    }
+
+    /// Gives those of the variables whose type may be open the one that they have in the function.
+    pub(super) fn tie(&mut self, pattern: &Pat, variables: &[Variable]) {
+        let Some(binding) = self.bindings.number(pattern) else { return };
+        // An empty `Vec` takes its type from what is put in it. A type that the body declares differs in each copy.
+        let is_tied = |&&variable: &&Variable| {
+            self.scope[variable].value.is_known()
+                || (self.scope[variable].mutable && !self.bindings.has_own_types)
+        };
+        for &variable in variables.iter().filter(is_tied) {
+            self.replay.0.push(Step::Tie { binding, variable, name: self.scope[variable].ident.clone() });
+        }
+    }
+
     /// The value of `expr`, as a leaf of this shape if it is opaque.
     pub(super) fn force(&mut self, value: Value, expr: &Expr, shape: Shape) -> Value {
         let unread_items =
@@ -52,22 +95,22 @@ impl Reader {
         name: Option<String>,
         source: TokenStream,
     ) -> Value {
-        let reads = self.scope.read(&Mentions::of_expr(expr));
+        let mentions = Mentions::of_expr(expr);
+        let reads = self.scope.read(&mentions);
         let dependence = self.scope.dependence(&reads);
         // The same words about the same values are the same leaf, so that identities can be proved.
         let versions: Vec<_> =
             reads.iter().map(|&variable| (variable, self.scope[variable].version)).collect();
-        let key = format!("{} {ty:?} {versions:?}", expr.to_token_stream());
-        let leaf = match self.captured.iter().find(|(known, _)| *known == key) {
-            Some(&(_, leaf)) => leaf,
-            None => {
-                let leaf = self.leaves.len();
-                self.leaves.push(Leaf { name, ty, dependence, source });
-                self.replay.0.push(Step::Capture { leaf, ty, expr: expr.to_token_stream(), reads });
-                self.captured.push((key, leaf));
-                leaf
-            }
-        };
+        let expr = expr.to_token_stream();
+        let key = format!("{expr} {ty:?} {versions:?} {:?}", self.scope.item_block());
+        let leaf = *self.captured.entry(key).or_insert(self.leaves.len());
+        if leaf == self.leaves.len() {
+            let may_move =
+                mentions.calls && reads.iter().any(|&variable| self.scope.may_hold_anything(variable));
+            self.leaves.push(Leaf { name, ty, dependence, source, is_parameter: false, is_guess: false });
+            self.replay.0.push(Step::Capture { leaf, expr, reads, may_move });
+        }
+        self.met.push(leaf);
         let entry = |entry| self.graph.symbol(Symbol::Leaf { leaf, entry }, dependence, ty.complex);
         Value::shaped(ty.shape, (0..ty.shape.len()).map(entry).collect())
     }

@@ -4,15 +4,10 @@ use proc_macro2::Literal;
 use quote::quote;
 use syn::{Expr, Pat, RangeLimits, Result};
 
-use super::super::replay::Step;
+use super::super::replay::{Statement, Step};
 use super::super::syntax::unwrapped;
 use super::{Reader, Value};
 use crate::symbolic::Dependence;
-
-/// Past any of these a loop is left to rustc: passes followed, nodes made, and their depth.
-const MOST_PASSES: usize = 10_000;
-const MOST_NODES: usize = 300_000;
-const GREATEST_DEPTH: usize = 500;
 
 impl Reader {
     /// Runs a `for` loop, and tells whether it could be followed.
@@ -26,39 +21,29 @@ impl Reader {
         else {
             return Ok(false);
         };
-        let suffix = [start, end].into_iter().find_map(|bound| match unwrapped(bound) {
-            Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(digits), .. }) if !digits.suffix().is_empty() => {
-                Some(digits.suffix())
-            }
-            _ => None,
-        });
         let last = last.saturating_sub(matches!(limits, RangeLimits::HalfOpen(_)).into());
+        if !self.is_pure(&repeat.expr)
+            || !self.has_room_for(last.saturating_sub(first).try_into().unwrap_or(0))
+        {
+            return Ok(false);
+        }
         for counter in first..=last {
-            let literal = format!("{counter}{}", suffix.unwrap_or("")).parse()?;
+            let literal = Literal::i64_unsuffixed(counter);
             if !self.scoped(|this| {
                 Ok(this.count(&repeat.pat, counter, literal) && this.block_effect(&repeat.body)?)
             })? {
                 return Ok(false);
             }
         }
-        Ok(self.is_pure(&repeat.expr))
+        Ok(true)
     }
 
     /// Binds the counter of a loop or closure for one pass, unless too many have been followed.
     pub(super) fn count(&mut self, pattern: &Pat, value: i64, literal: Literal) -> bool {
         let writes = self.scope.bind(pattern, Value::Integer(value), Dependence::NONE);
-        self.replay.0.push(Step::Run {
-            tokens: quote!(let #pattern = #literal;),
-            reads: Vec::new(),
-            writes,
-            binds: None,
-        });
+        let tokens = quote!(let #pattern = #literal;);
+        self.replay.0.push(Step::Run(Statement { tokens, writes: writes.clone(), ..Statement::default() }));
+        self.tie(pattern, &writes);
         self.pass()
-    }
-
-    /// Counts a pass through a loop or closure, and tells whether it may still be followed.
-    pub(super) fn pass(&mut self) -> bool {
-        self.passes += 1;
-        self.passes <= MOST_PASSES && self.graph.len() <= MOST_NODES && self.graph.depth() <= GREATEST_DEPTH
     }
 }

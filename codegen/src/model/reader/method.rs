@@ -3,10 +3,10 @@
 use syn::{Expr, ExprMethodCall, Result};
 
 use super::super::syntax::unwrapped;
-use super::super::types::{Shape, size};
+use super::super::types::Shape;
 use super::operator::Operator;
 use super::{Reader, Value};
-use crate::symbolic::{Function, Id, Matrix};
+use crate::symbolic::{Function, Matrix};
 
 impl Reader {
     pub(super) fn method(
@@ -32,17 +32,21 @@ impl Reader {
         };
         match self.expr(&call.receiver, receiver_hint)? {
             value if name == "clone" => Ok(value),
-            Value::Scalar(receiver) => self.scalar_method(receiver, &name, &arguments),
+            Value::Scalar(receiver) => self.scalar_method(whole, receiver, &name, &arguments),
             Value::Matrix(matrix) if name == "pow" && matrix.rows == matrix.cols => {
-                match self.all(&call.args)?[..] {
-                    [Value::Integer(exponent @ 0..=8)] => {
-                        let identity = Matrix::identity(matrix.rows, matrix.cols);
-                        Ok(Value::Matrix(
-                            (0..exponent).fold(identity, |power, _| power.times(&matrix, &mut self.graph)),
-                        ))
+                let mut power = None;
+                if let [Value::Integer(exponent @ 0..=8)] = self.all(&call.args)?[..] {
+                    power = Some(Matrix::identity(matrix.rows, matrix.cols));
+                    for _ in 0..exponent {
+                        power =
+                            power.map(|power| self.product(whole, &power, &matrix)).transpose()?.flatten();
                     }
-                    _ => Ok(self.force(Value::Opaque, whole, Shape::Matrix(matrix.rows, matrix.cols))),
                 }
+                Ok(self.force(
+                    power.map_or(Value::Opaque, Value::Matrix),
+                    whole,
+                    Shape::Matrix(matrix.rows, matrix.cols),
+                ))
             }
             Value::Matrix(matrix) if matches!(name.as_str(), "exp" | "normalize" | "abs") => {
                 Ok(self.force(Value::Opaque, whole, Shape::Matrix(matrix.rows, matrix.cols)))
@@ -50,7 +54,9 @@ impl Reader {
             Value::Matrix(matrix) => match arguments.as_slice() {
                 [] => Ok(self.matrix_alone(matrix, &name)),
                 [function] if name == "map" => self.map(&call.receiver, matrix.shape(), function),
-                [argument] if !name.starts_with("fixed_") => self.matrix_with(call, matrix, &name, argument),
+                [argument] if !name.starts_with("fixed_") => {
+                    self.matrix_with(whole, call, matrix, &name, argument)
+                }
                 _ => self.view(call, &matrix, &name),
             },
             array @ Value::Array(_) if name == "into" => {
@@ -60,49 +66,6 @@ impl Reader {
             Value::Array(items) if name == "len" => Ok(Value::Integer(items.len() as i64)),
             _ => Ok(Value::Opaque),
         }
-    }
-
-    pub(super) fn scalar_method(&mut self, x: Id, name: &str, arguments: &[&Expr]) -> Result<Value> {
-        // A complex number with no imaginary part is a real node here, and its root would be NaN.
-        let branched =
-            matches!(name, "sqrt" | "cbrt" | "ln" | "asin" | "acos" | "acosh" | "atanh" | "powf" | "powc");
-        if self.scalar.complex && branched && !self.graph.is_complex(x) {
-            return Ok(Value::Opaque);
-        }
-        let function = Function::named(name)
-            .filter(|function| function.extends_to_complex() || !self.graph.is_complex(x));
-        if let (Some(function), []) = (function, arguments) {
-            return Ok(Value::Scalar(self.graph.call(function, x)));
-        }
-        Ok(Value::Scalar(match (name, arguments) {
-            ("conjugate", []) => self.graph.conj(x),
-            ("recip" | "inv", []) => self.graph.div(Id::ONE, x),
-            ("sin_cos", []) => {
-                return Ok(Value::Tuple(
-                    [Function::Sin, Function::Cos].map(|f| Value::Scalar(self.graph.call(f, x))).to_vec(),
-                ));
-            }
-            ("powi" | "powu", [exponent]) => {
-                let Value::Integer(exponent) = self.expr(exponent, None)? else { return Ok(Value::Opaque) };
-                let exponent = self.graph.integer(exponent);
-                self.graph.pow(x, exponent)
-            }
-            ("powf" | "powc" | "scale" | "unscale" | "hypot", [y]) => {
-                let y = self.scalar(y)?;
-                match name {
-                    "scale" => self.graph.mul(x, y),
-                    "unscale" => self.graph.div(x, y),
-                    "hypot" if self.scalar.complex => return Ok(Value::Opaque),
-                    "hypot" => self.length(&[x, y]),
-                    _ => self.graph.pow(x, y),
-                }
-            }
-            ("mul_add", [factor, term]) => {
-                let parts = [(x, self.scalar(factor)?), (Id::ONE, self.scalar(term)?)];
-                self.graph.dot(parts)
-            }
-            _ => return Ok(Value::Opaque),
-        }))
     }
 
     fn matrix_alone(&mut self, a: Matrix, name: &str) -> Value {
@@ -124,7 +87,10 @@ impl Reader {
             "norm_squared" | "magnitude_squared" if real => {
                 Value::Scalar(self.graph.dot(a.entries.iter().map(|&x| (x, x))))
             }
-            "norm" | "magnitude" if real => Value::Scalar(self.length(&a.entries)),
+            "norm" | "magnitude" if real => {
+                let square = self.graph.dot(a.entries.iter().map(|&x| (x, x)));
+                Value::Scalar(self.graph.call(Function::Sqrt, square))
+            }
             "nrows" => Value::Integer(a.rows as i64),
             "ncols" => Value::Integer(a.cols as i64),
             "len" => Value::Integer(a.entries.len() as i64),
@@ -140,6 +106,7 @@ impl Reader {
 
     fn matrix_with(
         &mut self,
+        whole: &Expr,
         call: &ExprMethodCall,
         a: Matrix,
         name: &str,
@@ -151,14 +118,15 @@ impl Reader {
             "scale" | "unscale" => {
                 let factor = Value::Scalar(self.scalar(argument)?);
                 self.combine(
+                    whole,
                     if name == "scale" { Operator::Mul } else { Operator::Div },
                     &Value::Matrix(a),
                     &factor,
-                )
+                )?
             }
             "tr_mul" => match self.expr(argument, None)? {
                 Value::Opaque => return Ok(Value::Opaque),
-                b => self.combine(Operator::Mul, &Value::Matrix(a.transposed()), &b),
+                b => self.combine(whole, Operator::Mul, &Value::Matrix(a.transposed()), &b)?,
             },
             "dot" | "dotc" | "cross" | "component_mul" | "component_div" => {
                 let b = self.expr(argument, Some(shape))?;
@@ -198,28 +166,7 @@ impl Reader {
 
     /// A row, a column or a block, at a known place.
     fn view(&mut self, call: &ExprMethodCall, a: &Matrix, name: &str) -> Result<Value> {
-        let indices: Option<Vec<usize>> = self.all(&call.args)?.iter().map(Value::index).collect();
-        let sizes: Option<Vec<usize>> = call.turbofish.iter().flat_map(|list| &list.args).map(size).collect();
-        let (corner, (rows, cols)) = match (name, indices.as_deref(), sizes.as_deref()) {
-            ("row", Some(&[i]), _) => ((i, 0), (1, a.cols)),
-            ("column", Some(&[j]), _) => ((0, j), (a.rows, 1)),
-            ("fixed_rows", Some(&[i]), Some(&[rows])) => ((i, 0), (rows, a.cols)),
-            ("fixed_columns", Some(&[j]), Some(&[cols])) => ((0, j), (a.rows, cols)),
-            ("fixed_view", Some(&[i, j]), Some(&[rows, cols])) => ((i, j), (rows, cols)),
-            _ => return Ok(Value::Opaque),
-        };
-        if corner.0.saturating_add(rows) > a.rows
-            || corner.1.saturating_add(cols) > a.cols
-            || rows * cols == 0
-        {
-            let message = format!("this is outside a {}×{} matrix; indices start at 0", a.rows, a.cols);
-            return Err(syn::Error::new_spanned(call, message));
-        }
-        Ok(Value::Matrix(a.block(corner, (rows, cols))))
-    }
-
-    fn length(&mut self, entries: &[Id]) -> Id {
-        let square = self.graph.dot(entries.iter().map(|&x| (x, x)));
-        self.graph.call(Function::Sqrt, square)
+        let region = self.region(call, name, &call.args.iter().collect::<Vec<_>>(), a)?;
+        Ok(region.map_or(Value::Opaque, |(corner, shape)| Value::Matrix(a.block(corner, shape))))
     }
 }

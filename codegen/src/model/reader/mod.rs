@@ -2,92 +2,165 @@
 //!
 //! What it cannot follow is [`Value::Opaque`] until arithmetic needs it, and then becomes a leaf.
 
+mod assembly;
 mod closure;
 mod constructor;
 mod effect;
 mod expression;
 mod leaf;
+mod limits;
+mod literal;
 mod loops;
 mod method;
 mod operator;
+mod scalar;
 mod scope;
 mod statement;
 mod tuple;
 mod value;
 
-use quote::{ToTokens, quote};
-use syn::visit::Visit;
-use syn::{Error, Expr, ItemFn, Pat, Result, Stmt, Type, parse_quote};
+use std::collections::{BTreeSet, HashMap};
 
+use quote::ToTokens;
+use syn::visit::Visit;
+use syn::{Error, Expr, Pat, Result, Type, parse_quote};
+
+use self::limits::Spent;
 use self::scope::Scope;
 use self::value::Value;
 use super::mentions::Mentions;
 use super::replay::{Leaf, Replay, Step};
-use super::syntax::is_only_borrowed;
-use super::types::{Numeric, Shape};
-use super::{Model, Piece, Signature};
+use super::ties::Bindings;
+use super::types::{Names, Numeric, Shape};
+use super::{Model, Piece, Signature, Source};
 use crate::symbolic::{Dependence, Graph, Matrix, Symbol};
 
+/// What the reader does where it cannot be sure, as at a complex function's branch cut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// It leaves that part to rustc.
+    Careful,
+    /// It takes the likely meaning, and has every solve compare the result with the function.
+    Bold,
+}
+
+/// Why a body was not read.
+pub struct Refusal {
+    pub error: Error,
+    /// Whether the mistake is the user's. If not, it may come of a wrong guess or of a limit.
+    pub is_sure: bool,
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self { error, is_sure: true }
+    }
+}
+
 struct Reader {
+    reading: Reading,
     graph: Graph,
     /// The type of an entry of the result.
     scalar: Numeric,
+    names: Names,
     scope: Scope,
+    bindings: Bindings,
     leaves: Vec<Leaf>,
     /// The leaves so far, by the code and the values that make them.
-    captured: Vec<(String, usize)>,
+    captured: HashMap<String, usize>,
+    /// The leaves that were met, in their order and each as often as it was.
+    met: Vec<usize>,
+    /// Those that were taken for scalars where a matrix could also stand.
+    guesses: Vec<usize>,
     replay: Replay,
     pieces: Vec<Piece>,
-    /// How many leaves were taken for scalars where a matrix could also stand.
-    guesses: usize,
-    /// How many passes through loops and closures have been followed.
-    passes: usize,
+    constructors: BTreeSet<String>,
+    is_doubtful: bool,
+    spent: Spent,
 }
 
-pub fn read(function: &ItemFn, signature: Signature) -> Result<Model> {
-    let returned = signature.returned;
-    let mut reader = Reader {
-        graph: Graph::new(),
-        scalar: returned.with_shape(Shape::Scalar),
-        scope: Scope::default(),
-        leaves: Vec::new(),
-        captured: Vec::new(),
-        replay: Replay::default(),
-        pieces: Vec::new(),
-        guesses: 0,
-        passes: 0,
-    };
-    reader.arguments(&signature, function);
+pub fn read(source: &Source, reading: Reading) -> std::result::Result<Model, Refusal> {
+    let (signature, body) = (&source.signature, &source.body);
+    let mentions = Mentions::of(|mentions| mentions.visit_block(body));
+    let doubts_macro = mentions.has_unknown_macro && reading == Reading::Careful;
+    let obstacle = mentions.obstacle.or(doubts_macro.then_some("a macro that might return"));
+    if signature.is_hidden() {
+        return Ok(Model::unread(source, "it cannot see the size of the state".to_owned()));
+    } else if source.is_unique() {
+        return Ok(Model::unread(source, "the body has an item that cannot be copied".to_owned()));
+    } else if let (Some(obstacle), Some(_)) = (obstacle, &signature.state) {
+        return Ok(Model::unread(source, format!("the body has {obstacle}")));
+    }
 
-    let body = &without_last_return(&function.block);
-    let value = if Mentions::of(|mentions| mentions.visit_block(body)).defeats_reading {
+    let mut reader = Reader::new(source, reading);
+    reader.arguments(signature);
+    let value = if obstacle.is_some() {
         let ty = &signature.return_type;
         let whole: Expr = parse_quote!((|| -> #ty #body)());
-        reader.capture(&whole, returned, None, signature.function.to_token_stream())
+        Ok(reader.capture(&whole, signature.returned, None, signature.function.to_token_stream()))
     } else {
-        reader.result(body, returned.shape)?
+        reader.scoped(|reader| reader.result(body, signature.returned.shape))
     };
-    let value = value.matrix().ok_or_else(|| Error::new_spanned(body, "expected numbers as the result"))?;
-    let Reader { graph, leaves, replay, pieces, .. } = reader;
-    Ok(Model { signature, body: body.clone(), graph, value, leaves, replay, pieces })
-}
-
-/// The body with `value` in place of a final `return value;`.
-fn without_last_return(body: &syn::Block) -> syn::Block {
-    let mut body = body.clone();
-    if let Some(last) = body.stmts.last_mut()
-        && let Stmt::Expr(Expr::Return(syn::ExprReturn { attrs, expr: Some(value), .. }), _) = last
-        && attrs.is_empty()
-    {
-        *last = Stmt::Expr((**value).clone(), None);
+    let no_numbers = || Error::new_spanned(body, "expected numbers as the result");
+    match value.and_then(|value| value.matrix().ok_or_else(no_numbers)) {
+        Ok(value) => Ok(reader.finish(signature, value)),
+        Err(error) => Err(Refusal { error, is_sure: reader.guesses.is_empty() && !reader.is_exhausted() }),
     }
-    body
 }
 
 impl Reader {
-    fn arguments(&mut self, signature: &Signature, function: &ItemFn) {
+    fn new(source: &Source, reading: Reading) -> Self {
+        let Signature { returned, names, .. } = &source.signature;
+        let (scalar, mut graph) =
+            (returned.with_shape(Shape::Scalar), Graph::new(returned.precision.largest_exponent()));
+        graph.longest_number = limits::LONGEST_NUMBER;
+        Self {
+            reading,
+            graph,
+            scalar,
+            names: Names { inferred: Some(scalar), ..names.clone() },
+            scope: Scope::default(),
+            bindings: Bindings::of(&source.body),
+            leaves: Vec::new(),
+            captured: HashMap::new(),
+            met: Vec::new(),
+            guesses: Vec::new(),
+            replay: Replay::default(),
+            pieces: Vec::new(),
+            constructors: BTreeSet::new(),
+            is_doubtful: false,
+            spent: Spent::new(returned.shape),
+        }
+    }
+
+    fn finish(self, signature: &Signature, value: Matrix) -> Model {
+        let Self { mut graph, leaves, replay, pieces, constructors, is_doubtful, guesses, .. } = self;
+        graph.longest_number = Graph::LONGEST_NUMBER;
+        // A guess counts even where it has cancelled, as in `a * x - x * a`.
+        let roots = [&value].into_iter().chain(pieces.iter().map(|piece| &piece.value));
+        let roots: Vec<_> = roots.flat_map(|matrix| matrix.entries.iter().copied()).collect();
+        let signature = signature.clone();
+        let mut model = Model {
+            signature,
+            graph,
+            value,
+            leaves,
+            replay,
+            pieces,
+            constructors,
+            is_doubtful,
+            unread: None,
+        };
+        let guesses: BTreeSet<usize> = guesses.into_iter().collect();
+        for leaf in model.leaves_of(&roots) {
+            model.leaves[leaf].is_guess = guesses.contains(&leaf);
+        }
+        model
+    }
+
+    fn arguments(&mut self, signature: &Signature) {
         let time = Value::Scalar(self.graph.time());
-        self.argument(None, &signature.time.pat, false, time, Dependence::TIME);
+        self.argument(None, &signature.time.pat, time, Dependence::TIME);
         if let Some(state) = &signature.state {
             let Numeric { shape, complex, .. } = signature.returned;
             let entry = |index| self.graph.symbol(Symbol::State(index), Dependence::STATE, complex);
@@ -95,26 +168,16 @@ impl Reader {
             self.scope.bind(&state.pat, value, Dependence::STATE);
         }
         for (index, parameter) in signature.parameters.iter().enumerate() {
-            // A table or a closure is lent to the replayed statements where it can be, not cloned.
-            let lent = matches!(&parameter.pattern, Pat::Ident(binding) if binding.mutability.is_none())
-                && !parameter.is_reference()
-                && self.numeric(&parameter.ty).is_none()
-                && is_only_borrowed(&parameter.name, function.block.to_token_stream());
-            self.argument(Some(index), &parameter.pattern, lent, Value::Opaque, Dependence::NONE);
+            self.argument(Some(index), &parameter.pattern, Value::Opaque, Dependence::NONE);
             self.annotate(&parameter.pattern, &parameter.ty, None);
         }
+        self.leaves.iter_mut().for_each(|leaf| leaf.is_parameter = true);
+        self.scope.close_arguments();
     }
 
-    fn argument(
-        &mut self,
-        parameter: Option<usize>,
-        pattern: &Pat,
-        by_reference: bool,
-        value: Value,
-        dependence: Dependence,
-    ) {
+    fn argument(&mut self, parameter: Option<usize>, pattern: &Pat, value: Value, dependence: Dependence) {
         let writes = self.scope.bind(pattern, value, dependence);
-        self.replay.0.push(Step::Argument { parameter, pattern: quote!(#pattern), by_reference, writes });
+        self.replay.0.push(Step::Argument { parameter, writes });
     }
 
     /// The value of the function's body, which must have the shape that it returns.
@@ -136,8 +199,17 @@ impl Reader {
 
     /// A type that the reader can follow in this function.
     fn numeric(&self, ty: &Type) -> Option<Numeric> {
-        Numeric::read(ty, Some(self.scalar))
-            .filter(|ty| ty.precision == self.scalar.precision && ty.shape.is_readable())
+        Numeric::read(ty, &self.names).filter(|ty| {
+            ty.precision == self.scalar.precision
+                && ty.shape.is_readable()
+                && (self.scalar.complex || !ty.complex)
+        })
+    }
+
+    /// Whether to follow something whose meaning is only likely.
+    fn dares(&mut self) -> bool {
+        self.is_doubtful |= self.reading == Reading::Bold;
+        self.reading == Reading::Bold
     }
 
     fn note_piece(&mut self, expr: &Expr, value: &Value, is_term: bool) {
@@ -152,6 +224,6 @@ impl Reader {
     fn mismatch(&self, at: impl ToTokens, message: String) -> Error {
         let hint =
             ". If a helper's result or a constant here is a matrix, bind it first with `let name: Type = …`";
-        Error::new_spanned(at, message + if self.guesses > 0 { hint } else { "" })
+        Error::new_spanned(at, message + if self.guesses.is_empty() { "" } else { hint })
     }
 }

@@ -2,10 +2,10 @@
 
 use syn::{BinOp, Error, Expr, ExprBinary, Result};
 
-use super::super::syntax::unwrapped;
+use super::super::syntax::{is_assignment, unwrapped};
 use super::super::types::Shape;
-use super::{Reader, Value};
-use crate::symbolic::{Graph, Id};
+use super::{Reader, Value, limits};
+use crate::symbolic::{Dependence, Graph, Id, Matrix};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
@@ -36,13 +36,22 @@ impl Operator {
         }
     }
 
+    pub fn on<T: num_traits::NumOps>(self, a: T, b: T) -> T {
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+        }
+    }
+
     fn is_additive(self) -> bool {
         matches!(self, Self::Add | Self::Sub)
     }
 }
 
 impl Reader {
-    pub(super) fn binary(&mut self, binary: &ExprBinary, hint: Option<Shape>) -> Result<Value> {
+    pub(super) fn binary(&mut self, whole: &Expr, binary: &ExprBinary, hint: Option<Shape>) -> Result<Value> {
         let Some(operator) = Operator::of(binary.op) else { return self.other_operator(binary) };
         // Both sides of a sum have its shape, and both sides of a scalar product are scalars.
         let shared = hint.filter(|&shape| operator.is_additive() || shape == Shape::Scalar);
@@ -71,7 +80,7 @@ impl Reader {
             self.note_term(&binary.left, &left);
             self.note_term(&binary.right, &right);
         }
-        self.combine(operator, &left, &right).ok_or_else(|| {
+        self.combine(whole, operator, &left, &right)?.ok_or_else(|| {
             let describe = |value: &Value| value.shape().map_or("a list".to_owned(), |shape| shape.to_string());
             let (left, right) = (describe(&left), describe(&right));
             self.mismatch(binary, match operator {
@@ -82,24 +91,54 @@ impl Reader {
         })
     }
 
-    pub(super) fn combine(&mut self, operator: Operator, left: &Value, right: &Value) -> Option<Value> {
-        let graph = &mut self.graph;
-        Some(match (left, right) {
-            (&Value::Scalar(a), &Value::Scalar(b)) => Value::Scalar(operator.apply(graph, a, b)),
+    /// The value of `whole`, which is `left operator right`, unless their shapes do not fit.
+    pub(super) fn combine(
+        &mut self,
+        whole: &Expr,
+        operator: Operator,
+        left: &Value,
+        right: &Value,
+    ) -> Result<Option<Value>> {
+        let (shape, pairs): (_, Vec<_>) = match (left, right) {
+            (&Value::Scalar(a), &Value::Scalar(b)) => (Shape::Scalar, vec![(a, b)]),
             (&Value::Scalar(a), Value::Matrix(b)) if operator == Operator::Mul => {
-                Value::Matrix(b.map(|b| graph.mul(a, b)))
+                (Shape::Matrix(b.rows, b.cols), b.entries.iter().map(|&b| (a, b)).collect())
             }
             (Value::Matrix(a), &Value::Scalar(b)) if !operator.is_additive() => {
-                Value::Matrix(a.map(|a| operator.apply(graph, a, b)))
+                (Shape::Matrix(a.rows, a.cols), a.entries.iter().map(|&a| (a, b)).collect())
             }
-            (Value::Matrix(a), Value::Matrix(b)) if operator.is_additive() && a.shape() == b.shape() => {
-                Value::Matrix(a.zip(b, |a, b| operator.apply(graph, a, b)))
-            }
+            (Value::Matrix(a), Value::Matrix(b)) if operator.is_additive() && a.shape() == b.shape() => (
+                Shape::Matrix(a.rows, a.cols),
+                a.entries.iter().copied().zip(b.entries.iter().copied()).collect(),
+            ),
             (Value::Matrix(a), Value::Matrix(b)) if operator == Operator::Mul && a.cols == b.rows => {
-                Value::Matrix(a.times(b, graph))
+                let product = self.product(whole, a, b)?.map_or(Value::Opaque, Value::Matrix);
+                return Ok(Some(self.shaped(product, whole, Shape::Matrix(a.rows, b.cols))));
             }
-            _ => return None,
-        })
+            _ => return Ok(None),
+        };
+        self.spend(pairs.len() / 8, 0, whole)?;
+        let entries: Option<_> = pairs.into_iter().map(|(a, b)| self.operate(operator, a, b)).collect();
+        let value = entries.map_or(Value::Opaque, |entries| Value::shaped(shape, entries));
+        Ok(Some(self.shaped(value, whole, shape)))
+    }
+
+    /// The result of an operator as a leaf, if it is opaque. A compound assignment has no value to capture.
+    fn shaped(&mut self, value: Value, whole: &Expr, shape: Shape) -> Value {
+        let assigns = matches!(unwrapped(whole), Expr::Binary(binary) if is_assignment(binary.op));
+        if assigns { value } else { self.force(value, whole, shape) }
+    }
+
+    /// a·b, unless it is constant and long to write out.
+    pub(super) fn product(&mut self, whole: &Expr, a: &Matrix, b: &Matrix) -> Result<Option<Matrix>> {
+        let products = a.products(b);
+        let is_constant =
+            a.entries.iter().chain(&b.entries).all(|&id| self.graph.dependence(id) == Dependence::NONE);
+        if is_constant && products > limits::MOST_CONSTANT_PRODUCTS {
+            return Ok(None);
+        }
+        self.spend(a.entries.len() * b.cols / 64, 2 * products, whole)?;
+        Ok(Some(a.times(b, &mut self.graph)))
     }
 
     /// An operand as numbers. A leaf of unknown shape is taken for a scalar, and rustc checks that.
@@ -110,8 +149,10 @@ impl Reader {
                 "expected a float; add a decimal point, as in `2.0`, or convert with `as`",
             ));
         }
-        self.guesses += usize::from(value.is_opaque() && shape.is_none());
-        Ok(self.force(value, expr, shape.unwrap_or(Shape::Scalar)))
+        let is_guess = value.is_opaque() && shape.is_none();
+        let value = self.force(value, expr, shape.unwrap_or(Shape::Scalar));
+        self.guesses.extend(self.met.last().filter(|_| is_guess));
+        Ok(value)
     }
 
     fn note_term(&mut self, expr: &Expr, value: &Value) {
@@ -122,11 +163,14 @@ impl Reader {
     }
 
     fn other_operator(&mut self, binary: &ExprBinary) -> Result<Value> {
-        if matches!(binary.op, BinOp::BitXor(_)) && self.is_float(&binary.left) {
+        let left = self.expr(&binary.left, None);
+        // `^` binds so loosely that its left side may be a sum whose shapes make no sense.
+        let is_float = left.as_ref().map_or(!self.is_exhausted(), |value| value.shape().is_some());
+        if matches!(binary.op, BinOp::BitXor(_)) && is_float {
             let message = "`^` is not a power in Rust; write `x * x`, `x.powi(2)` or `x.powf(2.5)`";
             return Err(Error::new_spanned(binary.op, message));
         }
-        Ok(match (self.expr(&binary.left, None)?, binary.op) {
+        Ok(match (left?, binary.op) {
             (Value::Bool(false), BinOp::And(_)) => Value::Bool(false),
             (Value::Bool(true), BinOp::Or(_)) => Value::Bool(true),
             (Value::Bool(_), BinOp::And(_) | BinOp::Or(_)) => self.expr(&binary.right, None)?,
@@ -136,11 +180,6 @@ impl Reader {
             },
             _ => Value::Opaque,
         })
-    }
-
-    /// `^` binds so loosely that its left side may be a sum whose shapes make no sense.
-    fn is_float(&mut self, expr: &Expr) -> bool {
-        self.expr(expr, None).map_or(true, |value| value.shape().is_some())
     }
 }
 

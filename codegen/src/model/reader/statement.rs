@@ -1,29 +1,37 @@
 //! Blocks, and the statements that bind names.
 
+use std::borrow::Cow;
+
 use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{Block, Expr, Item, Local, Pat, Result, Stmt, Type};
+use syn::{Block, Expr, Item, Local, Pat, Result, Stmt, Type, UseTree};
 
 use super::super::mentions::Mentions;
-use super::super::replay::Step;
-use super::super::syntax::unwrapped;
-use super::super::types::Shape;
+use super::super::replay::{Statement, Step};
+use super::super::syntax::{unwrapped, words};
+use super::super::types::{Names, Numeric, Shape};
 use super::{Reader, Value, tuple};
 use crate::symbolic::Dependence;
 
 impl Reader {
     /// Runs a block's statements, and gives its last expression unread.
-    pub(super) fn statements(&mut self, block: &Block) -> Result<Option<Expr>> {
-        // Items are in scope throughout their block.
-        for statement in &block.stmts {
-            if let Stmt::Item(item) = statement {
-                self.item(item)?;
-            }
+    pub(super) fn statements<'a>(&mut self, block: &'a Block) -> Result<Option<Cow<'a, Expr>>> {
+        if block.stmts.iter().any(|statement| matches!(statement, Stmt::Item(_))) {
+            self.scope.open_items(std::ptr::from_ref(block).addr());
         }
+        // Items are in scope throughout their block, and a glob import gives way to the others.
+        let items = block
+            .stmts
+            .iter()
+            .filter_map(|statement| if let Stmt::Item(item) = statement { Some(item) } else { None });
+        let (imports, others): (Vec<_>, Vec<_>) = items.partition(|item| matches!(item, Item::Use(_)));
+        imports.into_iter().chain(others).try_for_each(|item| self.item(item))?;
+        let as_expr =
+            |call: &syn::StmtMacro| Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.mac.clone() });
         let (last, leading) = match block.stmts.split_last() {
-            Some((Stmt::Expr(last, None), leading)) => (Some(last.clone()), leading),
+            Some((Stmt::Expr(last, None), leading)) => (Some(Cow::Borrowed(last)), leading),
             Some((Stmt::Macro(last), leading)) if last.semi_token.is_none() => {
-                (Some(Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: last.mac.clone() })), leading)
+                (Some(Cow::Owned(as_expr(last))), leading)
             }
             _ => (None, block.stmts.as_slice()),
         };
@@ -31,7 +39,8 @@ impl Reader {
             match statement {
                 Stmt::Local(local) => self.local(local)?,
                 Stmt::Expr(expr, _) => self.effect(expr)?,
-                Stmt::Item(_) | Stmt::Macro(_) => {}
+                Stmt::Macro(call) => self.effect(&as_expr(call))?,
+                Stmt::Item(_) => {}
             }
         }
         Ok(last)
@@ -49,20 +58,43 @@ impl Reader {
 
     fn item(&mut self, item: &Item) -> Result<()> {
         self.replay.0.push(Step::Item(item.to_token_stream()));
-        // A leaf from outside may have the same words and now mean something else.
-        self.captured.clear();
-        let (name, value) = match item {
-            Item::Const(constant) if is_literal(&constant.expr) && constant.attrs.is_empty() => {
-                (&constant.ident, self.expr(&constant.expr, None)?)
+        let (names, ty) = match item {
+            Item::Const(constant) => (vec![constant.ident.clone()], Some(&constant.ty)),
+            Item::Static(syn::ItemStatic { ident, .. }) | Item::Struct(syn::ItemStruct { ident, .. }) => {
+                (vec![ident.clone()], None)
             }
-            Item::Const(syn::ItemConst { ident, .. }) | Item::Static(syn::ItemStatic { ident, .. }) => {
-                (ident, Value::Opaque)
-            }
-            Item::Fn(function) => (&function.sig.ident, Value::Opaque),
+            Item::Fn(function) => (vec![function.sig.ident.clone()], None),
+            Item::Use(import) => (self.imported(&import.tree), None),
             _ => return Ok(()),
         };
-        self.scope.declare(name, false, value, Dependence::NONE);
+        let value = match item {
+            Item::Const(constant) if is_literal(&constant.expr) && constant.attrs.is_empty() => {
+                Some(self.expr(&constant.expr, None)?)
+                    .filter(|value| value.scalar().is_none() || self.numeric(&constant.ty).is_some())
+            }
+            _ => None,
+        };
+        for name in names {
+            let variable =
+                self.scope.declare(&name, false, value.clone().unwrap_or(Value::Opaque), Dependence::NONE);
+            self.scope[variable].is_item = true;
+            if let Some(ty) = ty.and_then(|ty| self.numeric(ty)).filter(|_| value.is_none()) {
+                self.capture_variable(variable, ty, name.to_token_stream());
+            }
+        }
         Ok(())
+    }
+
+    /// The names that an import gives a new meaning, or may.
+    fn imported(&self, tree: &UseTree) -> Vec<syn::Ident> {
+        match tree {
+            UseTree::Path(path) => self.imported(&path.tree),
+            UseTree::Group(group) => group.items.iter().flat_map(|tree| self.imported(tree)).collect(),
+            UseTree::Name(syn::UseName { ident }) | UseTree::Rename(syn::UseRename { rename: ident, .. }) => {
+                vec![ident.clone()]
+            }
+            UseTree::Glob(_) => self.scope.items(),
+        }
     }
 
     fn local(&mut self, local: &Local) -> Result<()> {
@@ -76,12 +108,15 @@ impl Reader {
         let shape = annotation.and_then(|ty| self.numeric(ty)).map(|ty| ty.shape);
         let init = local.init.as_ref().map(|init| &*init.expr);
         // One statement has one dependence, which must not spread from the state to its neighbours.
-        if let Some(parts) =
-            init.filter(|_| dependence.state).and_then(|init| tuple::bindings(pattern, annotation, init))
-        {
+        let parts = match init {
+            Some(init) => tuple::bindings(pattern, annotation, init).filter(|_| dependence.state),
+            None => tuple::declarations(&local.pat),
+        };
+        if let Some(parts) = parts {
             return self.statements(&parts).map(drop);
         }
-        let pure = changed.is_empty() && !mentions.borrows_mutably;
+        let (pure, before) =
+            (changed.is_empty() && !mentions.borrows_mutably && !mentions.has_cell, self.progress());
         let value = match init {
             Some(init) if pure => self.initial_value(init, shape, dependence)?,
             _ => Value::Opaque,
@@ -92,22 +127,29 @@ impl Reader {
         let declared = self.scope.bind(pattern, value, dependence);
         for &variable in &declared {
             self.scope[variable].mutable |= init.is_none();
+            self.scope[variable].is_numeric |=
+                shape.is_some() && !matches!(annotation, Some(Type::Reference(_)));
             if !pure && shape.is_none() {
                 self.scope[variable].reaches = [changed.as_slice(), &[variable]].concat();
             }
         }
         let (step, leaf) = (self.replay.0.len(), self.leaves.len());
-        let writes = [declared, changed.clone()].concat();
-        self.replay.0.push(Step::Run { tokens: local.to_token_stream(), reads, writes, binds: None });
+        let (writes, encloses) = ([&declared[..], &changed].concat(), self.met[before.met..].to_vec());
+        let is_open = reads.is_empty() && encloses.is_empty() && init.is_some() && !names_a_float(local);
+        let tokens = if dependence.state { Default::default() } else { local.to_token_stream() };
+        self.replay.0.push(Step::Run(Statement { tokens, reads, writes, binds: None, encloses }));
+        if is_open {
+            self.tie(&local.pat, &declared);
+        }
         if let (Some(ty), Some(_)) = (annotation, init) {
             self.annotate(pattern, ty, init);
             let only_binds = pure
                 && self.leaves.len() > leaf
                 && matches!((pattern, ty), (Pat::Ident(_), Type::Path(_) | Type::Array(_)));
-            if let (true, Step::Run { binds, .. }) =
+            if let (true, Step::Run(Statement { binds, .. })) =
                 (only_binds && self.is_exactly(ty), &mut self.replay.0[step])
             {
-                *binds = Some((local.pat.to_token_stream(), leaf));
+                *binds = Some((pattern.to_token_stream(), ty.to_token_stream(), leaf));
             }
         }
         // While a borrow lives on, its owner cannot be read, so it is captured only when next used.
@@ -120,10 +162,10 @@ impl Reader {
 
     /// The value after `=`. An annotation outranks a guess at a leaf's shape.
     fn initial_value(&mut self, init: &Expr, shape: Option<Shape>, dependence: Dependence) -> Result<Value> {
-        let guesses = self.guesses;
+        let before = self.progress();
         let value = self.expr(init, shape);
-        if shape.is_some() && !dependence.state && self.guesses > guesses {
-            self.guesses = guesses;
+        if shape.is_some() && !dependence.state && self.guesses.len() > before.guesses {
+            self.take_back(before);
             return Ok(Value::Opaque);
         }
         let value = value?;
@@ -138,8 +180,13 @@ impl Reader {
 
     /// Whether an annotation spells out its entries' type.
     fn is_exactly(&self, ty: &Type) -> bool {
-        super::Numeric::read(ty, None).is_some()
+        Numeric::read(ty, &Names { inferred: None, ..self.names.clone() }).is_some()
     }
+}
+
+/// Whether the statement spells out the type of its floats.
+fn names_a_float(local: &Local) -> bool {
+    words(local.to_token_stream()).iter().any(|word| word == "f32" || word == "f64")
 }
 
 fn is_literal(expr: &Expr) -> bool {

@@ -20,6 +20,13 @@ pub fn bindings(pattern: &Pat, annotation: Option<&Type>, init: &Expr) -> Option
     fits.then(|| parse_quote!({ #(let #names #types = #values;)* #(let #patterns #types = #names;)* }))
 }
 
+/// The statements for `let (a, b);`, of which a replay may assign only one.
+pub fn declarations(pattern: &Pat) -> Option<Block> {
+    let Pat::Tuple(patterns) = pattern else { return None };
+    let patterns = patterns.elems.iter().filter(|part| !matches!(part, Pat::Wild(_) | Pat::Rest(_)));
+    Some(parse_quote!({ #(let #patterns;)* }))
+}
+
 /// The statements for `(a, b) = (c, d)`.
 pub fn assignments(assign: &ExprAssign) -> Option<Block> {
     let (Expr::Tuple(places), Expr::Tuple(values)) = (unwrapped(&assign.left), unwrapped(&assign.right))

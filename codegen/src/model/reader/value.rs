@@ -19,7 +19,7 @@ impl Value {
     /// The value of this shape with these entries, column by column.
     pub fn shaped(shape: Shape, entries: Vec<Id>) -> Self {
         match shape {
-            Shape::Scalar => Self::Scalar(entries[0]),
+            Shape::Scalar | Shape::Hidden => Self::Scalar(entries[0]),
             Shape::Array(_) => Self::Array(entries.into_iter().map(Self::Scalar).collect()),
             Shape::Matrix(rows, cols) => Self::Matrix(Matrix { rows, cols, entries }),
         }
@@ -56,6 +56,22 @@ impl Value {
 
     pub fn is_opaque(&self) -> bool {
         matches!(self, Self::Opaque)
+    }
+
+    /// Whether no part is opaque. Such a value is made of numbers, and borrows nothing that could change.
+    pub fn is_known(&self) -> bool {
+        match self {
+            Self::Array(items) | Self::Tuple(items) => items.iter().all(Self::is_known),
+            other => !other.is_opaque(),
+        }
+    }
+
+    /// The items in it, however deep.
+    pub fn items(&self) -> usize {
+        match self {
+            Self::Array(items) | Self::Tuple(items) => items.iter().map(Self::items).sum::<usize>() + 1,
+            _ => 1,
+        }
     }
 
     /// Where `self[index]` is among the items or entries. `None` if the index is unknown, and
