@@ -19,6 +19,8 @@ pub struct Newton<R, J, F, const N: usize> {
     h: R,
     /// Whether the Jacobian is newer than the factors.
     aged: bool,
+    /// Whether it was taken at an iterate, which may have been wild, and not on the solution.
+    doubtful: bool,
     /// The rate of contraction in the last solve, or 1 if that failed.
     rate: R,
     /// The largest size that each entry has had.
@@ -37,6 +39,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
             factors: None,
             h: zero,
             aged: false,
+            doubtful: false,
             rate: zero,
             peak: [zero; N],
             struggling: false,
@@ -63,7 +66,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
 
     /// Takes over the Jacobian of another iteration on the same solution.
     pub fn follow(&mut self, other: &Self) {
-        (self.jacobian, self.aged) = (other.jacobian.clone(), true);
+        (self.jacobian, self.aged, self.doubtful) = (other.jacobian.clone(), true, other.doubtful);
     }
 
     /// The rate of contraction at which new factors cost less than the corrections that they save. It
@@ -115,12 +118,12 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
             self.jacobian = None;
         }
         let mut renewals = 0;
-        loop {
+        let failure = loop {
             let jacobian = match &mut self.jacobian {
                 Some(jacobian) => jacobian,
                 slot => {
                     let (t, y) = if inside { stages.middle(h, iterate) } else { (t, *y) };
-                    (keep, self.rate) = (false, R::one());
+                    (keep, self.rate, self.doubtful) = (false, R::one(), inside);
                     slot.insert(stages.jacobian(t, &y, stats)?)
                 }
             };
@@ -130,11 +133,14 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                     stats.factorisations += 1;
                     (self.h, self.aged) = (R::zero(), false);
                     let factors = match slot {
-                        Some(factors) => stages.refactor(factors, jacobian, h).map(|()| factors)?,
-                        None => slot.insert(stages.factor(jacobian, h)?),
+                        Some(factors) => stages.refactor(factors, jacobian, h).map(|()| factors),
+                        None => stages.factor(jacobian, h).map(|factors| slot.insert(factors)),
                     };
                     self.h = h;
-                    factors
+                    match factors {
+                        Ok(factors) => factors,
+                        Err(kind) => break kind.into(),
+                    }
                 }
             };
             let mut iteration =
@@ -147,15 +153,15 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                 Err(Failure::Slow) if renewals < most_renewals => {
                     (self.jacobian, inside, renewals) = (None, true, renewals + 1);
                 }
-                Err(failure) => {
-                    (self.h, self.rate) = (R::zero(), R::one());
-                    if inside {
-                        self.restart();
-                    }
-                    return Err(failure);
-                }
+                Err(failure) => break failure,
             }
+        };
+        (self.h, self.rate) = (R::zero(), R::one());
+        // No shorter step would help while such a Jacobian is kept.
+        if self.doubtful {
+            self.restart();
         }
+        Err(failure)
     }
 
     /// Solves the equations to rounding level, and guards the root, for a step that cannot be shortened.
@@ -214,7 +220,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         if jacobian.outgrows(h * stages.pole().recip(), resting) {
             return Err(Failure::Spurious);
         }
-        (self.jacobian, self.aged) = (Some(jacobian), true);
+        (self.jacobian, self.aged, self.doubtful) = (Some(jacobian), true, false);
         Ok(())
     }
 }
