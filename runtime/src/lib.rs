@@ -47,7 +47,7 @@ mod system;
 pub use anadromic_macros::{anadromic, peer, quadrature, runge_kutta};
 #[cfg(feature = "alloc")]
 pub use driver::Trajectory;
-pub use driver::{OneStep, Options, Solution, Solver, Stats, Steps, Tolerance};
+pub use driver::{OneStep, Options, Solution, Solver, Stats, Steps, Stop, Tolerance};
 pub use error::{Error, ErrorKind};
 pub use nalgebra;
 pub use scalar::{Real, Scalar};

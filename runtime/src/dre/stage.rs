@@ -50,7 +50,7 @@ impl<'a, F: Form> Stages<'a, F> {
     pub fn inside(&mut self, elapsed: f64) -> Result<Frozen<F>, Fault> {
         let (start, end) = (self.times.time(0.0), self.times.time(1.0));
         let (early, late) = (start.min(end), start.max(end));
-        self.at(self.times.with_length(elapsed).time(1.0).max(inward(early, late)).min(inward(late, early)))
+        self.at(self.times.after(elapsed).max(inward(early, late)).min(inward(late, early)))
     }
 
     /// The coefficients at t. Equal matrices are shared, so that their terms merge.

@@ -71,6 +71,11 @@ impl<'a, P: Stepper> Driver<'a, P> {
         self.now.time == Time::at(t)
     }
 
+    /// The most steps to try.
+    pub fn step_budget(&self) -> usize {
+        self.options.step_budget.unwrap_or(P::STEP_BUDGET)
+    }
+
     /// An error at the time `t`, with the stepper's advice.
     pub fn error(&self, kind: ErrorKind, t: P::Real) -> Error {
         kind.at(t).advising(self.stepper.advice(kind))
@@ -93,7 +98,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
     /// After an `Err`, `t` is the time of the failure.
     #[inline(always)]
     fn try_steps(&mut self, end: P::Real, t: &mut P::Real) -> Result<Interval<P::Real>, ErrorKind> {
-        let Options { tolerances, min_step, max_step, step_budget, .. } = self.options;
+        let Options { tolerances, min_step, max_step, .. } = self.options;
         // Until now the stepper had to keep what it knows of the step that ended on the stop.
         if self.now.origin_is_stop && self.is_at(self.now.origin) {
             self.stepper.restart();
@@ -113,7 +118,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
             return Err(ErrorKind::StepTooSmall);
         }
         loop {
-            if self.stats.steps + self.stats.rejected >= step_budget {
+            if self.stats.steps + self.stats.rejected >= self.step_budget() {
                 return Err(ErrorKind::StepBudget);
             }
             proposal = smaller(larger(shortest, proposal), max_step);
@@ -145,7 +150,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
                     (shrink, cause)
                 }
                 Trial::Ends { cause, after } => {
-                    *t = step.with_length(after).time(num_traits::one());
+                    *t = step.after(after);
                     return Err(cause);
                 }
             };

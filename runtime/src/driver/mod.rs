@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod controller;
+mod event;
 pub(crate) mod fixed;
 mod options;
 #[cfg(feature = "alloc")]
@@ -13,6 +14,7 @@ mod time;
 mod tolerance;
 
 pub(crate) use adaptive::Driver;
+pub use event::Stop;
 pub use options::Options;
 #[cfg(feature = "alloc")]
 pub use solver::Trajectory;

@@ -14,7 +14,7 @@ use crate::scalar::{Real, all_finite};
 #[must_use]
 pub struct Options<'a, R = f64> {
     pub(crate) tolerances: Tolerances<'a, R>,
-    pub(crate) step_budget: usize,
+    pub(crate) step_budget: Option<usize>,
     pub(crate) first_step: Option<R>,
     pub(crate) min_step: R,
     pub(crate) max_step: R,
@@ -23,7 +23,7 @@ pub struct Options<'a, R = f64> {
 }
 
 impl<'a, R: Real> Options<'a, R> {
-    /// The same tolerance for every entry, a budget of 250,000 steps, and no other limit.
+    /// The same tolerance for every entry, and no limit but the usual budget of steps.
     pub fn new(tolerance: Tolerance<R>) -> Self {
         Self::with(Tolerances::uniform(tolerance))
     }
@@ -36,7 +36,7 @@ impl<'a, R: Real> Options<'a, R> {
     fn with(tolerances: Tolerances<'a, R>) -> Self {
         Self {
             tolerances,
-            step_budget: 250_000,
+            step_budget: None,
             first_step: None,
             min_step: R::zero(),
             max_step: R::infinity(),
@@ -45,9 +45,9 @@ impl<'a, R: Real> Options<'a, R> {
         }
     }
 
-    /// The most steps to try, accepted and rejected together.
+    /// The most steps to try, accepted and rejected together. It is 250,000 unless given, and a million for `#[peer]`.
     pub fn step_budget(self, step_budget: usize) -> Self {
-        Self { step_budget, ..self }
+        Self { step_budget: Some(step_budget), ..self }
     }
 
     /// The length of the first step to try.

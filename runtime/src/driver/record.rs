@@ -28,7 +28,7 @@ impl<S: Factory + ?Sized> Record<S> {
         while !run.driver.is_at(t1) {
             let step = run.driver.checked_step(t1)?;
             let t = run.driver.t();
-            match run.driver.now.time.is_float().then(|| run.driver.output()) {
+            match run.driver.is_at(t).then(|| run.driver.output()) {
                 Some(Ok(Output::State(x))) => {
                     if t == t1 {
                         run.driver.confirm((t0, t1), &x)?;
@@ -65,7 +65,8 @@ impl<S: Factory + ?Sized> Record<S> {
         }
         let begun = self.pieces.partition_point(|(step, _)| step.elapsed(t) * sign > S::Real::zero());
         options.tolerances.effort = self.effort;
-        match inside(solver, &options, &self.pieces[begun - 1], t, &mut Stats::default())? {
+        let piece = &self.pieces[begun - 1];
+        match inside(solver, &options, piece, (t, piece.0.elapsed(t)), &mut Stats::default())? {
             Output::State(x) => Ok(x),
             Output::Tighten(effort) => {
                 let mut task = Task { solver, t0, t1: t, x0: x0.clone(), options };

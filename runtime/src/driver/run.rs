@@ -84,7 +84,7 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
         // A program may rely on its output times to find a short pulse that the macro cannot see.
         let lands = run.driver.stepper.is_time_opaque();
         if lands {
-            run.task.options.step_budget = run.task.options.step_budget.saturating_add(times.len());
+            run.task.options.step_budget = Some(run.driver.step_budget().saturating_add(times.len()));
             run.driver.options = run.task.options;
         } else {
             run.keep_steps();
@@ -101,17 +101,17 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
     }
 }
 
-/// The state at the time `t` of a step.
+/// The state at the time `t` of a step. `elapsed` is the same from the start of the step, and has more digits.
 #[inline]
 pub fn inside<S: Factory + ?Sized>(
     solver: &S,
     options: &Options<'_, S::Real>,
     (step, interpolant): &Piece<S>,
-    t: S::Real,
+    (t, elapsed): (S::Real, S::Real),
     stats: &mut Stats,
 ) -> Result<Output<S::State, S::Real>, Error> {
     let Some(x0) = interpolant.fallback() else {
-        return interpolant.at(solver, step.elapsed(t), &options.tolerances).map_err(|kind| kind.at(t));
+        return interpolant.at(solver, elapsed, &options.tolerances).map_err(|kind| kind.at(t));
     };
     // These are no steps of the solve itself.
     let mut work = Stats { steps: 0, rejected: 0, ..*stats };
@@ -168,7 +168,13 @@ impl<'a, S: Factory + ?Sized> Run<'a, S> {
             }
             let output = match piece {
                 _ if self.driver.is_at(t) => self.driver.output(),
-                Some(piece) => inside(self.task.solver, &self.task.options, piece, t, &mut self.driver.stats),
+                Some(piece) => inside(
+                    self.task.solver,
+                    &self.task.options,
+                    piece,
+                    (t, piece.0.elapsed(t)),
+                    &mut self.driver.stats,
+                ),
                 None => {
                     *piece = Some((self.step, self.driver.interpolant(self.step)?));
                     continue;

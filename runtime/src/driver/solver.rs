@@ -8,7 +8,7 @@ use num_traits::Float;
 use super::record::Record;
 use super::run::{Run, Task};
 use super::stepper::Factory;
-use super::{DenseOutput, Driver, Interpolant, Options, Stats, fixed};
+use super::{DenseOutput, Driver, Interpolant, Options, Stats, Stop, event, fixed};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar, all_finite};
 use crate::state::State;
@@ -98,6 +98,33 @@ pub trait Solver {
     ) -> Result<Stats, Error> {
         let t1 = *times.last().unwrap_or(&t0);
         Task { solver: self, t0, t1, x0, options: options.into() }.solve_at(times, observe)
+    }
+
+    /// Solves toward `t1`, but stops where `event`, a function of time and state, first changes its sign.
+    ///
+    /// At the stop `event` is zero or has just changed its sign, so a solve can go on from there. A zero
+    /// at the start is no event, and neither is a change of sign through a pole.
+    ///
+    /// ```
+    /// # use anadromic::prelude::*;
+    /// #[runge_kutta]
+    /// fn fall(_t: f64, x: [f64; 2]) -> [f64; 2] {
+    ///     [x[1], -2.0]
+    /// }
+    ///
+    /// let stop = Fall::new().solve_until(0.0, 10.0, [9.0, 0.0], Tolerance::default(), |_, x| x[0])?;
+    /// assert!(stop.found && (stop.t - 3.0).abs() < 1e-9);
+    /// # Ok::<(), anadromic::Error>(())
+    /// ```
+    fn solve_until<'o>(
+        &self,
+        t0: Self::Real,
+        t1: Self::Real,
+        x0: Self::State,
+        options: impl Into<Options<'o, Self::Real>>,
+        event: impl FnMut(Self::Real, &Self::State) -> Self::Real,
+    ) -> Result<Stop<Self::Real, Self::State>, Error> {
+        event::solve_until(Task { solver: self, t0, t1, x0, options: options.into() }, event)
     }
 
     /// The accepted steps from `t0` to `t1`, one at a time and without allocating.

@@ -27,6 +27,8 @@ pub struct Stats {
 pub trait Stepper {
     /// The type of time.
     type Real: Real;
+    /// The most steps to try, unless the user says.
+    const STEP_BUDGET: usize = 250_000;
 
     /// Takes the step, with no error control.
     fn advance(&mut self, step: Interval<Self::Real>, stats: &mut Stats) -> Result<(), ErrorKind>;

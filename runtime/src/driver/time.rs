@@ -17,11 +17,6 @@ impl<R: Real> Time<R> {
         Self { t, rest: R::zero() }
     }
 
-    /// Whether `t` is the whole of it.
-    pub fn is_float(self) -> bool {
-        self.rest.is_zero()
-    }
-
     /// The signed distance to `other`.
     #[inline(always)]
     pub fn until(self, other: Self) -> R {
@@ -69,6 +64,12 @@ impl<R: Real> Interval<R> {
     pub fn time(&self, c: R) -> R {
         let t = self.t + (self.rest + c * self.h);
         if R::zero() <= c && c <= R::one() { self.confine(t) } else { t }
+    }
+
+    /// The same for a signed time since the start.
+    #[inline(always)]
+    pub fn after(&self, elapsed: R) -> R {
+        self.confine(self.t + (self.rest + elapsed))
     }
 
     /// The nearest time to `t` that is in the solve, and on this side of any stop.
@@ -144,6 +145,6 @@ mod tests {
         let start = Time::at(4500.0_f64);
         let end = (0..3000).fold(start, |time, _| time.after(1e-15));
         assert!(end.t > start.t && (start.until(end) / 3e-12 - 1.0).abs() < 1e-3);
-        assert!(start.after(0.1).is_float() && !start.after(1e-15).is_float());
+        assert!(start.after(0.1) == Time::at(4500.1) && start.after(1e-15) != start);
     }
 }

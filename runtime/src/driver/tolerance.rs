@@ -111,6 +111,13 @@ impl<'a, R: Real> Tolerances<'a, R> {
         self.effort
     }
 
+    /// A share of every tolerance.
+    #[inline(always)]
+    pub(crate) fn share(mut self, share: R) -> Self {
+        self.effort.factor *= share;
+        self
+    }
+
     /// Takes on an effort, if it is clearly greater. So a solve is repeated only so often.
     pub(crate) fn tighten(&mut self, new: Effort<R>) -> Result<(), ErrorKind> {
         let old = core::mem::replace(&mut self.effort, new);

@@ -97,6 +97,8 @@ impl<P: Problem<N>, const N: usize> Implicit<P, N> {
 }
 
 impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
+    const SHARE: f64 = 0.1;
+
     fn new() -> Self {
         Self(Newton::new())
     }

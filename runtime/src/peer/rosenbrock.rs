@@ -2,6 +2,8 @@
 //!
 //! Every product with J is taken into the unknown, so that J only enters the matrix I − τγJ.
 
+use core::array;
+
 use num_traits::{Float, One, Zero};
 
 use super::problem::Problem;
@@ -10,10 +12,12 @@ use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::{Failure, Jacobian, resting};
-use crate::scalar::{Real, Scalar};
+use crate::scalar::{Real, Scalar, larger};
 
 /// The most by which I − τγJ may grow along a step that has no error control.
 const MOST_STIFFENING: f64 = 4.0;
+/// An entry may drift by so many of its own rounding errors in a step.
+const MOST_DRIFT: f64 = 200.0;
 
 /// The Jacobian at the current point, and the factors of I − τγJ with their τγ.
 pub struct Rosenbrock<P: Problem<N>, const N: usize> {
@@ -45,6 +49,43 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
         Ok(factors)
     }
 
+    /// The rounding error that the next step inherits from these slopes, in units of the absolute tolerance.
+    ///
+    /// The slope of a stiff entry is J times its error, and may be huge. The next solve removes it, but not
+    /// its rounding error. What falls on a conserved sum stays for ever, however small the entries become.
+    #[inline]
+    fn drift<const S: usize>(
+        step: &Step<'_, P, N, S>,
+        new: &Block<P::Entry, N, S>,
+        factors: &P::Factors,
+        tolerances: &Tolerances<'_, P::Real>,
+    ) -> P::Real {
+        let (of, epsilon, zero) = (P::Real::of, P::Real::epsilon(), P::Real::zero());
+        let weights = step.method.a.equal[S - 1].map(|a| a.abs() * step.times.h.abs() * epsilon);
+        let mut noise: [P::Entry; N] = array::from_fn(|i| {
+            let size = weights
+                .iter()
+                .zip(&new.slopes)
+                .fold(zero, |sum, (&weight, slope)| sum + weight * slope[i].size());
+            // Unequal factors keep the entries from cancelling in such a sum.
+            P::Entry::lift(size * (of(1.0) + P::Real::count(i * 5 % 13) * of(0.1)))
+        });
+        let measure = |noise: &[P::Entry; N]| {
+            (0..N).fold(zero, |most, i| {
+                let rounding = epsilon * (step.y[i].size() + new.offsets[S - 1][i].size());
+                let allowed = of(0.1) * tolerances.entry(i).atol()
+                    + of(MOST_DRIFT) * rounding
+                    + P::Real::min_positive_value();
+                larger(most, noise[i].size() / allowed)
+            })
+        };
+        if measure(&noise) < of(0.01) {
+            return zero;
+        }
+        step.problem.solve(factors, &mut noise);
+        measure(&noise)
+    }
+
     /// The Jacobian and the factors at the end of a step, unless a mode there outgrows the step.
     fn at_end<const S: usize>(
         step: &Step<'_, P, N, S>,
@@ -63,6 +104,8 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
 }
 
 impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
+    const SHARE: f64 = 0.5;
+
     fn new() -> Self {
         Self { jacobian: None, factors: None }
     }
@@ -142,7 +185,10 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
         stats: &mut Stats,
     ) -> Result<P::Real, Failure> {
         let (jacobian, factors) = Self::at_end(step, new, stats)?;
-        let error = step.measure(defects, &factors, &(step.y + new.offsets[S - 1]), tolerances);
+        let end = step.y + new.offsets[S - 1];
+        let error = step.measure(defects, &factors, &end, tolerances);
+        let error =
+            if error.is_nan() { error } else { larger(error, Self::drift(step, new, &factors, tolerances)) };
         if error <= P::Real::one() {
             (self.jacobian, self.factors) = (Some(jacobian), Some((step.shift(), factors)));
         }

@@ -35,6 +35,10 @@ impl<T: Scalar, const N: usize, const S: usize> Block<T, N, S> {
 
 /// One way of solving for the new stages. It keeps the Jacobian and the factors between steps.
 pub trait Form<P: Problem<N>, const N: usize> {
+    /// The share of the tolerance that a step may use. The result is as accurate as the estimate says, and
+    /// no more, so the errors of the steps add up in full.
+    const SHARE: f64;
+
     /// Knows nothing yet.
     fn new() -> Self;
 

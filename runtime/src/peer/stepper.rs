@@ -142,6 +142,7 @@ where
     X: State<Scalar = P::Entry>,
 {
     type Real = P::Real;
+    const STEP_BUDGET: usize = 1_000_000;
 
     fn advance(&mut self, times: Interval<P::Real>, stats: &mut Stats) -> Result<(), ErrorKind> {
         let h = times.h;
@@ -181,7 +182,10 @@ where
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<P::Real>, ErrorKind> {
-        Ok(self.checked_step(times, tolerances, stats).unwrap_or_else(Failure::trial))
+        // A method of a lower order has no steps to spare.
+        let tolerances =
+            if self.method.power > 2 { tolerances.share(P::Real::of(F::SHARE)) } else { *tolerances };
+        Ok(self.checked_step(times, &tolerances, stats).unwrap_or_else(Failure::trial))
     }
 
     fn error_power(&self) -> u32 {

@@ -2,7 +2,7 @@
 
 use anadromic::dre::{Equation, LowRank, Method, Plan};
 
-use crate::model::{FORMS, Matrix, Model, distance, scalar, scrambled, sparse, within};
+use crate::model::{FORMS, Form, Matrix, Model, distance, scalar, scrambled, sparse, within};
 
 fn order(method: Method) -> f64 {
     match method {
@@ -84,6 +84,18 @@ fn integrating_back_in_time_recovers_the_start() {
             let end = back.solve(form, (1.0, -0.5), plan).unwrap();
             assert!((end.x[0] + 0.5_f64.tanh()).abs() < 1e-8, "{form:?}: {}", end.x[0]);
         }
+    }
+}
+
+/// From X = 0 with no absolute tolerance the first steps are far below the spacing of floats at t₀.
+#[test]
+fn where_the_interval_lies_makes_no_difference() {
+    let model =
+        Model { backward: true, x0: LowRank::zeros(3), scale: Some(|t| 2.0 + t.cos()), ..Model::general(3) };
+    for t0 in [5.0, 4500.0] {
+        let (x, gain) = model.reference(&[t0, t0 - 0.25], 1e-3).remove(0);
+        let end = model.solve(Form::Dense, (t0, t0 - 0.25), within(1e-8).gains_at(&[t0 - 0.25])).unwrap();
+        assert!(distance(&end.x, &x) < 1e-7 && distance(&end.gains[0], &gain) < 1e-7, "{end:?}");
     }
 }
 

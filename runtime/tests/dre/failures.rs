@@ -126,6 +126,15 @@ fn coefficients_that_turn_bad_on_the_way_name_the_step() {
 }
 
 #[test]
+fn errors_convert_to_and_from_those_of_other_solvers() {
+    let model = Model { scale: Some(|t| (0.55 - t).sqrt()), ..Model::general(4) };
+    let error = model.solve(Form::Dense, (0.0, 1.0), Plan::steps(10)).unwrap_err();
+    let plain = anadromic::Error::from(error);
+    let back = anadromic::dre::Error::from(plain);
+    assert_eq!([(plain.kind(), plain.time()), (back.kind(), back.time())], [(error.kind(), 0.5); 2]);
+}
+
+#[test]
 fn every_method_is_found_by_its_name() {
     for method in Method::all() {
         assert_eq!(method.to_string().to_uppercase().parse(), Ok(method));

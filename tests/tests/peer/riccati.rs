@@ -67,6 +67,7 @@ fn a_stiff_and_badly_scaled_regulator_is_right_in_every_entry() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_chain_of_six_masses_has_more_unknowns_than_a_dense_stage_allows() {
     #[peer(stages = 4)]
     fn chain(

@@ -58,11 +58,27 @@ fn van_der_pol_keeps_its_phase_through_two_jumps() {
             }
             // The second entry ends at a thirtieth of its usual size.
             let expected = [1.706167732170465, -0.05061246456790467];
-            assert_solved(&Oscillator::new(), ([2.0, 2.0 / 3.0], 2.0, expected), ($digits, 150.0));
+            assert_solved(&Oscillator::new(), ([2.0, 2.0 / 3.0], 2.0, expected), ($digits, 30.0));
         }};
     }
     run!(10, method = "peer", stages = 3);
     run!(10, method = "rospeer", stages = 4);
+}
+
+/// The right values are those of the Bari test set. y₂ − y₃ − y₄ stays zero, while each falls from 10⁻¹⁰ to 10⁻²².
+#[test]
+fn rounding_errors_of_stiff_slopes_do_not_pile_up_in_a_conserved_sum() {
+    #[peer(method = "rospeer", stages = 4)]
+    fn e5(_t: f64, y: [f64; 4]) -> [f64; 4] {
+        let (decay, bound) = (7.89e-10 * y[0], 1.1e7 * y[0] * y[2]);
+        let (second, fourth) = (decay - 1.13e9 * y[1] * y[2], bound - 1.13e3 * y[3]);
+        [-decay - bound, second, second - fourth, fourth]
+    }
+    for rtol in [3e-2, 7.5e-3, 1e-3, 1e-4] {
+        let y =
+            E5::new().solve(0.0, 1e13, [1.76e-3, 0.0, 0.0, 0.0], Tolerance::new(rtol, 1.7e-24)).unwrap().x;
+        assert!((y[1] - 8.8677e-23).abs().max((y[2] - 8.8548e-23).abs()) < 10.0 * 1.7e-24, "{y:?} at {rtol}");
+    }
 }
 
 type Scalar = fn(f64, f64) -> f64;
