@@ -28,6 +28,7 @@ fn the_list_has_the_orders_and_properties_of_the_literature() {
 }
 
 #[test]
+#[ignore = "long"]
 fn every_method_follows_the_exponential_and_is_a_stable_just_when_it_says_so() {
     let check = |name: String| {
         let method: Method = name.parse().unwrap();

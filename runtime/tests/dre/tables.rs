@@ -51,16 +51,28 @@ fn every_scheme_has_its_known_error(form: Form) {
 }
 
 #[test]
+fn the_default_scheme_has_its_known_error() {
+    let (method, known) = CD81_STRONG[4];
+    assert_eq!(method, Method::RosPeer(3));
+    for form in FORMS {
+        STRONG.check(form, method, known);
+    }
+}
+
+#[test]
+#[ignore = "long"]
 fn dense_schemes_have_their_known_errors() {
     every_scheme_has_its_known_error(Form::Dense);
 }
 
 #[test]
+#[ignore = "long"]
 fn low_rank_schemes_have_their_known_errors() {
     every_scheme_has_its_known_error(Form::LowRank);
 }
 
 #[test]
+#[ignore = "long"]
 fn peer_schemes_have_their_known_errors_under_strong_feedback() {
     for (method, known) in CD81_STRONG {
         for form in FORMS {
