@@ -2,14 +2,12 @@
 
 mod dre;
 mod review;
+mod text;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
-/// What a subcommand reports when it fails.
-type Failure = Box<dyn std::error::Error>;
 
 /// Solvers for Riccati and other differential equations.
 #[derive(Parser)]

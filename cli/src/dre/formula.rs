@@ -117,7 +117,7 @@ impl<'a> Rest<'a> {
             let signs_exponent = std::mem::replace(&mut before, next) == 'e' && matches!(next, '+' | '-');
             next.is_ascii_digit() || matches!(next, '.' | 'e') || signs_exponent
         });
-        let number = super::finite(word).map_err(|_| format!("`{word}` is not a finite number"))?;
+        let number = crate::text::finite(word).map_err(|_| format!("`{word}` is not a finite number"))?;
         Ok(format!("({number})"))
     }
 

@@ -13,7 +13,7 @@ use anadromic::dre::{LowRank, Method, Plan, Progress, Solution};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::Failure;
+use crate::text::{Failure, finite};
 use formula::Formula;
 use output::Output;
 
@@ -59,10 +59,6 @@ pub struct Arguments {
     /// The folder for K.mtx, L.mtx and D.mtx
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-}
-
-fn finite(text: &str) -> Result<f64, &'static str> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a finite number")
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

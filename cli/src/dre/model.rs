@@ -8,7 +8,7 @@ use anadromic::dre::{Equation, LowRank, MatrixMarket, Sparse, convection_diffusi
 use anadromic::nalgebra::DMatrix;
 use clap::Args;
 
-use crate::Failure;
+use crate::text::{Failure, finite};
 
 /// The solver has dense matrices of the square of the number of inputs, outputs or initial columns.
 const WIDEST: usize = 10_000;
@@ -45,7 +45,7 @@ pub struct Arguments {
 
 fn velocity(text: &str) -> Result<[f64; 2], &'static str> {
     let (f1, f2) = text.split_once(',').ok_or("expected two numbers with a comma between")?;
-    Ok([super::finite(f1)?, super::finite(f2)?])
+    Ok([finite(f1)?, finite(f2)?])
 }
 
 impl Arguments {

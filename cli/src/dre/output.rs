@@ -8,7 +8,7 @@ use std::path::Path;
 use anadromic::nalgebra::DMatrix;
 use tempfile::TempDir;
 
-use crate::Failure;
+use crate::text::Failure;
 
 pub struct Output<'a> {
     folder: &'a Path,

@@ -3,12 +3,11 @@
 pub mod stability;
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::Path;
 
 use anadromic_codegen::{Method, expand_source};
 
-use crate::Failure;
+use crate::text::{Failure, order, print};
 
 /// `anadromic expand`.
 pub fn expand(path: &Path) -> Result<(), Failure> {
@@ -31,18 +30,4 @@ pub fn methods() -> Result<(), Failure> {
         format!("{name:first$}  {order:>second$}  {attribute:third$}  {properties}\n")
     };
     print(&rows.iter().map(line).collect::<String>())
-}
-
-fn order(method: &Method) -> String {
-    method.order().map_or("∞".to_owned(), |order| order.to_string())
-}
-
-/// A reader that stops early, such as `head`, is no failure.
-fn print(text: &str) -> Result<(), Failure> {
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot print: {error}").into())
-        }
-        _ => Ok(()),
-    }
 }

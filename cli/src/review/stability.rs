@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anadromic_codegen::Method;
 use plotters::prelude::*;
 
-use crate::Failure;
+use crate::text::{Failure, order, print};
 
 /// The pixels along a side of the plane. The count is even, so that none is centred on an axis.
 const SIDE: u32 = 440;
@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Some(path) => {
             Ok(fs::write(path, svg).map_err(|error| format!("cannot write {}: {error}", path.display()))?)
         }
-        None => super::print(&svg),
+        None => print(&svg),
     }
 }
 
@@ -87,7 +87,7 @@ fn draw(method: &Method, radius: f64) -> Result<String, Failure> {
     mesh.disable_mesh().label_style(font.clone()).x_desc("Re hλ").y_desc("Im hλ").draw()?;
     let axes = [[(-radius, 0.0), (radius, 0.0)], [(0.0, -radius), (0.0, radius)]];
     chart.draw_series(axes.map(|axis| PathElement::new(axis, BLACK.mix(0.5))))?;
-    let title = format!("{}: order {}", method.attribute(), super::order(method));
+    let title = format!("{}: order {}", method.attribute(), order(method));
     canvas.draw(&Text::new(title, (LABELS as i32, 12), font.clone()))?;
     for (x, (level, colour)) in (LABELS as i32..).step_by(170).zip(SHADES) {
         let y = (size - MARGIN) as i32 + 10;

@@ -1,5 +1,6 @@
 //! The methods that the attributes offer, described for people who must choose one.
 
+mod facts;
 mod names;
 mod peer;
 mod quadrature;
@@ -12,9 +13,8 @@ use std::str::FromStr;
 use num_complex::Complex64;
 use syn::Meta;
 
+use self::facts::Facts;
 use crate::expand::Family;
-use crate::method::polynomial::{Polynomial, horner};
-use crate::method::precise::floats;
 use crate::model::Options;
 
 /// A method, as an attribute would choose it.
@@ -33,12 +33,6 @@ use crate::model::Options;
 pub struct Method {
     attribute: String,
     facts: Facts,
-}
-
-struct Facts {
-    order: Option<usize>,
-    properties: Vec<String>,
-    amplification: Box<dyn Fn(Complex64) -> f64 + Send + Sync>,
 }
 
 /// Why a text names no method.
@@ -107,22 +101,3 @@ impl fmt::Display for MethodError {
 }
 
 impl std::error::Error for MethodError {}
-
-fn a_stability(a_stable: bool) -> &'static str {
-    if a_stable { "A-stable" } else { "not A-stable" }
-}
-
-/// The phrases that hold.
-fn phrases<const N: usize>(candidates: [(bool, &str); N]) -> Vec<String> {
-    candidates.into_iter().filter(|&(holds, _)| holds).map(|(_, phrase)| phrase.to_owned()).collect()
-}
-
-/// z ↦ |P(z)/Q(z)|.
-fn quotient(numerator: &Polynomial, denominator: &Polynomial) -> impl Fn(Complex64) -> f64 + use<> {
-    let [p, q] = [numerator, denominator].map(|polynomial| floats(&polynomial.0));
-    move |z| modulus(horner(&p, z)) / modulus(horner(&q, z))
-}
-
-fn modulus(z: Complex64) -> f64 {
-    z.re.hypot(z.im)
-}

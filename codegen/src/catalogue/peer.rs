@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::{Facts, a_stability};
+use super::facts::{Facts, a_stability};
 use crate::kernel;
 use crate::method::peer::Form;
 use crate::model::Options;

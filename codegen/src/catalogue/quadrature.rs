@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::{Facts, a_stability, phrases, quotient};
+use super::facts::{Facts, a_stability, phrases, quotient};
 use crate::kernel::quadrature::Choice;
 use crate::model::{Options, Precision};
 

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::{Facts, a_stability, modulus, phrases};
+use super::facts::{Facts, a_stability, modulus, phrases};
 use crate::kernel;
 use crate::method::polynomial::horner;
 use crate::method::precise::{Precise, floats};

@@ -1,6 +1,6 @@
 //! What is known of a Runge–Kutta table.
 
-use super::{Facts, a_stability, phrases, quotient};
+use super::facts::{Facts, a_stability, phrases, quotient};
 use crate::kernel::runge_kutta::Choice;
 use crate::model::Options;
 

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use super::Dense;
-use super::dense::symmetric_part;
 use super::error::Fault;
+use super::matrix::symmetric_part;
 use crate::{ErrorKind, Solver, riccati};
 
 /// Y′ = ccᵀ + hY + Yhᵀ − YbbᵀY, on an interval that is scaled to [0, 1].

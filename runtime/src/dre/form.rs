@@ -4,37 +4,11 @@ use alloc::rc::Rc;
 use alloc::vec::Vec;
 
 use super::error::Fault;
-use super::projection::Task;
 use super::sum::Sum;
+use super::system::{Operator, System};
+use super::task::ProjectionTask;
 use super::{Dense, Solution};
 use crate::ErrorKind;
-
-/// A, B and Cᵀ, as a form works with them.
-pub struct System<F: Form> {
-    pub a: F::Matrix,
-    pub b: Dense,
-    pub ct: Dense,
-}
-
-/// The coefficients at one time: those of `system`, with A multiplied by `scale`.
-pub struct Frozen<F: Form> {
-    pub system: Rc<System<F>>,
-    pub scale: f64,
-}
-
-impl<F: Form> Clone for Frozen<F> {
-    fn clone(&self) -> Self {
-        Self { system: self.system.clone(), scale: self.scale }
-    }
-}
-
-/// The map U ↦ EᵀUE − weight·J(U) of a stage, where J(U) = ÂᵀUE + EᵀUÂ and Â = A − B·feedbackᵀ.
-pub struct Operator<F: Form> {
-    pub at: Frozen<F>,
-    /// EᵀXB for the X at which the equation is linearised.
-    pub feedback: Dense,
-    pub weight: f64,
-}
 
 /// A linear combination of symmetric matrices.
 pub type Mix<F> = Vec<(f64, Rc<<F as Form>::Value>)>;
@@ -55,7 +29,7 @@ pub trait Form: Sized {
     const FINEST: f64;
 
     /// Checks the user's matrices, and brings them to the coordinates that the form works in.
-    fn system(&self, a: &Self::Matrix, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind>;
+    fn system(&self, a: &Self::Matrix, b: &Dense, c: &Dense) -> Result<System<Self::Matrix>, ErrorKind>;
 
     /// EᵀXB in working coordinates.
     fn feedback(&self, x: &Self::Value, b: &Dense) -> Dense;
@@ -78,9 +52,9 @@ pub trait Form: Sized {
     /// guess + Δ, where `operator` maps Δ to `residual`.
     fn correct(
         &mut self,
-        operator: &Rc<Operator<Self>>,
+        operator: &Rc<Operator<Self::Matrix>>,
         guess: &Mix<Self>,
-        residual: &Sum<Self>,
+        residual: &Sum<Self::Matrix, Self::Value>,
         accuracy: Accuracy<Self>,
     ) -> Result<Self::Value, Fault>;
 
@@ -93,7 +67,10 @@ pub trait Form: Sized {
     fn is_semidefinite(x: &Self::Value) -> bool;
 
     /// Solves an equation with constant coefficients by the exact flow of a projection.
-    fn project(&mut self, task: &Task<Self>) -> Result<Solution<Self::Value>, Fault>;
+    fn project(
+        &mut self,
+        task: &ProjectionTask<Self::Matrix, Self::Value>,
+    ) -> Result<Solution<Self::Value>, Fault>;
 
     /// The number of matrices factorised so far.
     fn factorisations(&self) -> usize;

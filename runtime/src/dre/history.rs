@@ -3,14 +3,15 @@
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 
-use super::form::{Form, Frozen, Mix};
+use super::form::{Form, Mix};
+use super::system::Frozen;
 
 /// The solution and the coefficients at one time.
 pub struct Point<F: Form> {
     /// Counted from the current point of the solve, so that short steps keep their digits.
     pub t: f64,
     pub x: Rc<F::Value>,
-    pub at: Frozen<F>,
+    pub at: Frozen<F::Matrix>,
 }
 
 impl<F: Form> Clone for Point<F> {

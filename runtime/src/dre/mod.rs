@@ -26,6 +26,7 @@ mod form;
 mod history;
 #[cfg(feature = "large")]
 mod lowrank;
+mod matrix;
 mod method;
 mod plan;
 mod probes;
@@ -36,6 +37,8 @@ mod solve;
 mod stage;
 mod stepper;
 mod sum;
+mod system;
+mod task;
 
 pub use equation::Equation;
 pub use error::Error;

@@ -1,14 +1,14 @@
 //! When to solve by projection rather than by time steps.
 
 use alloc::rc::Rc;
-use alloc::vec::Vec;
 
 use super::error::{Error, Fault};
-use super::form::{Form, System};
+use super::form::Form;
 use super::plan::{Control, Plan};
-use super::stage::Stages;
+use super::stage::MatrixStages;
+use super::task::ProjectionTask;
 use super::{Method, Solution};
-use crate::{ErrorKind, Tolerance};
+use crate::ErrorKind;
 
 /// A solution that passes this size in half of the time that it overflows in is growing exponentially.
 const HUGE: f64 = 1e50;
@@ -16,7 +16,7 @@ const MOST_HALVINGS: usize = 40;
 
 /// The solution by projection, unless time steps are asked for or must stand in.
 pub fn solve<F: Form>(
-    stages: &mut Stages<F>,
+    stages: &mut MatrixStages<F>,
     (t0, t1): (f64, f64),
     x0: &F::Value,
     plan: &Plan,
@@ -26,7 +26,7 @@ pub fn solve<F: Form>(
     };
     let system = stages.at(t0).map_err(|fault| fault.at(0, t0))?.system;
     let (sign, tolerance) = (stages.equation.sign, options.tolerances.entry(0));
-    let task = Task { system: &system, x0, interval: (t0, t1), sign, tolerance, plan };
+    let task = ProjectionTask { system: &system, x0, interval: (t0, t1), sign, tolerance, plan };
     // The exact flow passes through poles, where time steps report that the solution ends.
     let has_no_pole = || system.b.is_empty() || task.span() > 0.0 && F::is_semidefinite(x0);
     match (stages.equation.is_constant(), plan.method) {
@@ -44,14 +44,18 @@ pub fn solve<F: Form>(
 }
 
 /// The error, if `fault` is an overflow of the solution itself. Time steps would take long to find that out.
-fn overflow<F: Form>(form: &mut F, mut task: Task<F>, mut fault: Fault) -> Option<Error> {
+fn overflow<F: Form>(
+    form: &mut F,
+    mut task: ProjectionTask<F::Matrix, F::Value>,
+    mut fault: Fault,
+) -> Option<Error> {
     let (t0, quiet) = (task.interval.0, Plan::tolerance(task.tolerance));
     for _ in 0..MOST_HALVINGS {
         if !matches!(fault.kind, ErrorKind::Pole | ErrorKind::NonFinite | ErrorKind::Singular) {
             break;
         }
         task.interval.1 = t0.midpoint(task.interval.1);
-        match form.project(&Task { plan: &quiet, ..task }) {
+        match form.project(&ProjectionTask { plan: &quiet, ..task }) {
             Ok(Solution { x, .. }) => {
                 let is_huge = form.norm(&[(1.0, Rc::new(x))]) > HUGE;
                 return is_huge.then(|| Fault::from(ErrorKind::Pole).at(1, task.interval.1));
@@ -60,28 +64,4 @@ fn overflow<F: Form>(form: &mut F, mut task: Task<F>, mut fault: Fault) -> Optio
         }
     }
     None
-}
-
-/// What a projection is asked for.
-pub struct Task<'a, F: Form> {
-    pub system: &'a Rc<System<F>>,
-    pub x0: &'a F::Value,
-    pub interval: (f64, f64),
-    /// The sign of the equation's left side.
-    pub sign: f64,
-    pub tolerance: Tolerance,
-    pub plan: &'a Plan<'a>,
-}
-
-impl<F: Form> Task<'_, F> {
-    /// The length of the interval, which is negative in the equation's unstable direction.
-    pub fn span(&self) -> f64 {
-        self.sign * (self.interval.1 - self.interval.0)
-    }
-
-    /// The times of the gains, as shares of the interval.
-    pub fn gain_shares(&self) -> Vec<f64> {
-        let (t0, t1) = self.interval;
-        self.plan.gain_times.iter().map(|t| (t - t0) / (t1 - t0)).collect()
-    }
 }

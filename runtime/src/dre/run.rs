@@ -10,7 +10,7 @@ use super::form::{Form, Mix};
 use super::history::{Point, interpolate};
 use super::plan::Plan;
 use super::scheme::{Past, Scheme, Step};
-use super::stage::Stages;
+use super::stage::MatrixStages;
 use crate::ErrorKind;
 use crate::driver::Interval;
 use crate::scalar::all_finite;
@@ -19,8 +19,8 @@ use crate::scalar::all_finite;
 const KEPT: usize = 6;
 
 /// A solve between two steps.
-pub struct Run<'a, F: Form> {
-    pub stages: Stages<'a, F>,
+pub struct Integration<'a, F: Form> {
+    pub stages: MatrixStages<'a, F>,
     pub scheme: Scheme,
     ends: Vec<Point<F>>,
     /// The latest step, unless the scheme must start afresh.
@@ -35,9 +35,9 @@ pub struct Run<'a, F: Form> {
     due: Vec<usize>,
 }
 
-impl<'a, F: Form> Run<'a, F> {
+impl<'a, F: Form> Integration<'a, F> {
     pub fn new(
-        mut stages: Stages<'a, F>,
+        mut stages: MatrixStages<'a, F>,
         scheme: Scheme,
         (t0, t1): (f64, f64),
         x0: F::Value,

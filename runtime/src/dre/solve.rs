@@ -5,9 +5,9 @@ use alloc::rc::Rc;
 use super::error::{Error, Fault};
 use super::form::Form;
 use super::plan::{Control, Plan, Solution};
-use super::run::Run;
+use super::run::Integration;
 use super::scheme::Scheme;
-use super::stage::Stages;
+use super::stage::MatrixStages;
 use super::stepper::MatrixStepper;
 use super::{Method, projection};
 use crate::driver::{Driver, fixed};
@@ -18,7 +18,7 @@ const FEWEST_STEPS: f64 = 50.0;
 
 /// Solves by the plan's method, or by the default one.
 pub fn solve<'a, F: Form>(
-    mut stages: Stages<'a, F>,
+    mut stages: MatrixStages<'a, F>,
     (t0, t1): (f64, f64),
     x0: F::Value,
     plan: &'a Plan<'a>,
@@ -33,7 +33,7 @@ pub fn solve<'a, F: Form>(
     let varies = !stages.equation.is_constant();
     let run = Scheme::new(method)
         .map_err(Fault::from)
-        .and_then(|scheme| Run::new(stages, scheme, (t0, t1), x0, plan));
+        .and_then(|scheme| Integration::new(stages, scheme, (t0, t1), x0, plan));
     let mut stepper = MatrixStepper::new(run.map_err(|fault| fault.at(0, t0))?);
     let (outcome, rejected) = match plan.control {
         _ if t0 == t1 => (Ok(()), 0),

@@ -6,9 +6,10 @@ use alloc::vec;
 use super::Dense;
 use super::equation::{Coefficients, Equation};
 use super::error::Fault;
-use super::form::{Accuracy, Form, Frozen, Mix, Operator, System};
+use super::form::{Accuracy, Form, Mix};
 use super::history::Point;
 use super::sum::Sum;
+use super::system::{Frozen, Operator, System};
 use crate::driver::{Interval, inward};
 use crate::{ErrorKind, Stats};
 
@@ -16,20 +17,20 @@ use crate::{ErrorKind, Stats};
 const NEWTON_ITERATIONS: usize = 40;
 
 /// An equation at work in one form.
-pub struct Stages<'a, F: Form> {
+pub struct MatrixStages<'a, F: Form> {
     pub form: F,
     pub equation: &'a Equation<'a, F::Matrix>,
     /// The relative accuracy of solves and truncations.
     pub share: f64,
     /// The relative error that a substep towards a starting value may make.
     pub starting_share: f64,
-    latest: Option<Rc<System<F>>>,
+    latest: Option<Rc<System<F::Matrix>>>,
     /// The step that is being computed.
     pub times: Interval<f64>,
     stats: Stats,
 }
 
-impl<'a, F: Form> Stages<'a, F> {
+impl<'a, F: Form> MatrixStages<'a, F> {
     pub fn new(form: F, equation: &'a Equation<'a, F::Matrix>) -> Self {
         Self {
             form,
@@ -47,14 +48,14 @@ impl<'a, F: Form> Stages<'a, F> {
     }
 
     /// The coefficients at this time since the start of the step. They may jump at either end of it.
-    pub fn inside(&mut self, elapsed: f64) -> Result<Frozen<F>, Fault> {
+    pub fn inside(&mut self, elapsed: f64) -> Result<Frozen<F::Matrix>, Fault> {
         let (start, end) = (self.times.time(0.0), self.times.time(1.0));
         let (early, late) = (start.min(end), start.max(end));
         self.at(self.times.after(elapsed).max(inward(early, late)).min(inward(late, early)))
     }
 
     /// The coefficients at t. Equal matrices are shared, so that their terms merge.
-    pub fn at(&mut self, t: f64) -> Result<Frozen<F>, Fault> {
+    pub fn at(&mut self, t: f64) -> Result<Frozen<F::Matrix>, Fault> {
         self.stats.evaluations += 1;
         let scale = self.equation.scale.as_ref().map_or(1.0, |scale| scale(t));
         if !scale.is_finite() {
@@ -84,16 +85,16 @@ impl<'a, F: Form> Stages<'a, F> {
     }
 
     /// EᵀXB in working coordinates, for a combination that has at least one term.
-    pub fn feedback(&self, mix: &[(f64, Rc<F::Value>)], at: &Frozen<F>) -> Dense {
+    pub fn feedback(&self, mix: &[(f64, Rc<F::Value>)], at: &Frozen<F::Matrix>) -> Dense {
         mix.iter().map(|(weight, x)| self.form.feedback(x, &at.system.b) * *weight).sum()
     }
 
     /// The operator of a stage whose Jacobian is taken at `point`.
-    pub fn linearise(&mut self, weight: f64, point: &Point<F>) -> Rc<Operator<F>> {
+    pub fn linearise(&mut self, weight: f64, point: &Point<F>) -> Rc<Operator<F::Matrix>> {
         self.operator(weight, &point.at, self.form.feedback(&point.x, &point.at.system.b))
     }
 
-    fn operator(&mut self, weight: f64, at: &Frozen<F>, feedback: Dense) -> Rc<Operator<F>> {
+    fn operator(&mut self, weight: f64, at: &Frozen<F::Matrix>, feedback: Dense) -> Rc<Operator<F::Matrix>> {
         self.stats.jacobians += 1;
         Rc::new(Operator { at: at.clone(), feedback, weight })
     }
@@ -113,8 +114,8 @@ impl<'a, F: Form> Stages<'a, F> {
     /// Solves operator(X) = `known`. Only the residual of `guess` is left to iterate on.
     pub fn linear(
         &mut self,
-        operator: &Rc<Operator<F>>,
-        mut known: Sum<F>,
+        operator: &Rc<Operator<F::Matrix>>,
+        mut known: Sum<F::Matrix, F::Value>,
         guess: &Mix<F>,
         reference: &F::Value,
     ) -> Result<Rc<F::Value>, Fault> {
@@ -129,8 +130,8 @@ impl<'a, F: Form> Stages<'a, F> {
     /// make the first operator stable, so `last`, the latest solution, stands in if it fails.
     pub fn implicit(
         &mut self,
-        (weight, at): (f64, &Frozen<F>),
-        known: Sum<F>,
+        (weight, at): (f64, &Frozen<F::Matrix>),
+        known: Sum<F::Matrix, F::Value>,
         guess: &Mix<F>,
         last: &Rc<F::Value>,
     ) -> Result<Rc<F::Value>, Fault> {
@@ -142,8 +143,8 @@ impl<'a, F: Form> Stages<'a, F> {
     /// −weight·ΔΔᵀ, so all but the first have a right-hand side of m columns.
     fn newton(
         &mut self,
-        (weight, at): (f64, &Frozen<F>),
-        mut known: Sum<F>,
+        (weight, at): (f64, &Frozen<F::Matrix>),
+        mut known: Sum<F::Matrix, F::Value>,
         guess: &Mix<F>,
         reference: &F::Value,
     ) -> Result<Rc<F::Value>, Fault> {

@@ -8,7 +8,7 @@ use num_traits::Float;
 use super::error::{Error, Fault};
 use super::form::{Form, Mix};
 use super::history::{self, Point};
-use super::run::Run;
+use super::run::Integration;
 use super::scheme::Step;
 use super::sum::Sum;
 use crate::driver::{Interval, Stepper, Tolerances, Trial};
@@ -34,7 +34,7 @@ const LEAST_RATIO: f64 = 0.05;
 const MOST_FAULTS: usize = 12;
 
 pub struct MatrixStepper<'a, F: Form> {
-    pub run: Run<'a, F>,
+    pub run: Integration<'a, F>,
     restart: bool,
     /// Why the latest attempt could not be computed, in more detail than the driver keeps.
     fault: Option<Fault>,
@@ -45,7 +45,7 @@ pub struct MatrixStepper<'a, F: Form> {
 }
 
 impl<'a, F: Form> MatrixStepper<'a, F> {
-    pub fn new(run: Run<'a, F>) -> Self {
+    pub fn new(run: Integration<'a, F>) -> Self {
         Self { run, restart: false, fault: None, faults: 0, recent: Vec::new() }
     }
 

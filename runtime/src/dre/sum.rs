@@ -8,39 +8,39 @@ use alloc::rc::Rc;
 use alloc::vec::Vec;
 
 use super::Dense;
-use super::form::{Form, Frozen, Operator, System};
+use super::system::{Frozen, Operator, System};
 
 /// Weights, each of which belongs to a system.
-pub type Weights<F> = Vec<(Rc<System<F>>, f64)>;
+pub type Weights<M> = Vec<(Rc<System<M>>, f64)>;
 
 /// A symmetric n×n matrix, as a sum of terms.
-pub struct Sum<F: Form> {
-    pub blocks: Vec<Block<F>>,
+pub struct Sum<M, X> {
+    pub blocks: Vec<Terms<M, X>>,
     /// Of CᵀC.
-    sources: Weights<F>,
+    sources: Weights<M>,
     squares: Vec<(f64, Dense)>,
 }
 
 /// The terms in one matrix X.
-pub struct Block<F: Form> {
-    pub x: Rc<F::Value>,
+pub struct Terms<M, X> {
+    pub x: Rc<X>,
     /// Of EᵀXE.
     pub mass: f64,
     /// Of AᵀXE + EᵀXA.
-    pub drifts: Weights<F>,
+    pub drifts: Weights<M>,
     /// Of EᵀXBBᵀXE.
-    quadratics: Weights<F>,
+    quadratics: Weights<M>,
     /// Of EᵀXB·kᵀ + k·BᵀXE, where k is the operator's feedback.
     coupling: f64,
 }
 
 /// The terms that have few columns whatever the form: Σ w·UUᵀ, and kVᵀ + Vkᵀ for the operator's k.
-pub struct Thin {
+pub struct NarrowTerms {
     pub squares: Vec<(f64, Dense)>,
     pub partner: Option<Dense>,
 }
 
-fn add<F: Form>(weights: &mut Weights<F>, system: &Rc<System<F>>, weight: f64) {
+fn add<M>(weights: &mut Weights<M>, system: &Rc<System<M>>, weight: f64) {
     match weights.iter_mut().find(|(known, _)| Rc::ptr_eq(known, system)) {
         Some((_, sum)) => *sum += weight,
         None => weights.push((system.clone(), weight)),
@@ -48,18 +48,18 @@ fn add<F: Form>(weights: &mut Weights<F>, system: &Rc<System<F>>, weight: f64) {
     weights.retain(|(_, sum)| *sum != 0.0);
 }
 
-impl<F: Form> Sum<F> {
+impl<M, X> Sum<M, X> {
     pub fn new() -> Self {
         Self { blocks: Vec::new(), sources: Vec::new(), squares: Vec::new() }
     }
 
     /// Adds weight·EᵀXE.
-    pub fn mass(&mut self, weight: f64, x: &Rc<F::Value>) {
+    pub fn mass(&mut self, weight: f64, x: &Rc<X>) {
         self.block(x).mass += weight;
     }
 
     /// Adds weight·R(t, X).
-    pub fn riccati(&mut self, weight: f64, at: &Frozen<F>, x: &Rc<F::Value>) {
+    pub fn riccati(&mut self, weight: f64, at: &Frozen<M>, x: &Rc<X>) {
         self.source(weight, at);
         let block = self.block(x);
         add(&mut block.drifts, &at.system, weight * at.scale);
@@ -67,14 +67,14 @@ impl<F: Form> Sum<F> {
     }
 
     /// Adds weight·J(X), for the operator that the sum will be solved with.
-    pub fn jacobian(&mut self, weight: f64, operator: &Operator<F>, x: &Rc<F::Value>) {
+    pub fn jacobian(&mut self, weight: f64, operator: &Operator<M>, x: &Rc<X>) {
         let block = self.block(x);
         add(&mut block.drifts, &operator.at.system, weight * operator.at.scale);
         block.coupling -= weight;
     }
 
     /// Adds weight·CᵀC.
-    pub fn source(&mut self, weight: f64, at: &Frozen<F>) {
+    pub fn source(&mut self, weight: f64, at: &Frozen<M>) {
         add(&mut self.sources, &at.system, weight);
     }
 
@@ -83,34 +83,34 @@ impl<F: Form> Sum<F> {
         self.squares.push((weight, u));
     }
 
-    fn block(&mut self, x: &Rc<F::Value>) -> &mut Block<F> {
+    fn block(&mut self, x: &Rc<X>) -> &mut Terms<M, X> {
         let index = self.blocks.iter().position(|block| Rc::ptr_eq(&block.x, x)).unwrap_or(self.blocks.len());
         if index == self.blocks.len() {
             let (drifts, quadratics) = (Vec::new(), Vec::new());
-            self.blocks.push(Block { x: x.clone(), mass: 0.0, drifts, quadratics, coupling: 0.0 });
+            self.blocks.push(Terms { x: x.clone(), mass: 0.0, drifts, quadratics, coupling: 0.0 });
         }
         &mut self.blocks[index]
     }
 
     /// Everything but the blocks' mass and drifts. The partner is Kₖ,ᵢ of (20).
-    pub fn thin(&self, form: &F, operator: &Operator<F>) -> Thin {
+    pub fn narrow(&self, feedback: impl Fn(&X, &Dense) -> Dense, operator: &Operator<M>) -> NarrowTerms {
         let mut squares = self.squares.clone();
         squares.extend(self.sources.iter().map(|(system, weight)| (*weight, system.ct.clone())));
         let mut partner: Option<Dense> = None;
-        for Block { x, quadratics, coupling, .. } in &self.blocks {
-            squares.extend(quadratics.iter().map(|(system, weight)| (*weight, form.feedback(x, &system.b))));
+        for Terms { x, quadratics, coupling, .. } in &self.blocks {
+            squares.extend(quadratics.iter().map(|(system, weight)| (*weight, feedback(x, &system.b))));
             if *coupling != 0.0 {
-                let term = form.feedback(x, &operator.at.system.b) * *coupling;
+                let term = feedback(x, &operator.at.system.b) * *coupling;
                 partner = Some(if let Some(sum) = partner { sum + term } else { term });
             }
         }
-        Thin { squares, partner }
+        NarrowTerms { squares, partner }
     }
 }
 
-impl<F: Form> Clone for Sum<F> {
+impl<M, X> Clone for Sum<M, X> {
     fn clone(&self) -> Self {
-        let block = |block: &Block<F>| Block {
+        let block = |block: &Terms<M, X>| Terms {
             x: block.x.clone(),
             drifts: block.drifts.clone(),
             quadratics: block.quadratics.clone(),

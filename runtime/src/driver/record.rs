@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use num_traits::{Float, Zero};
 
-use super::run::{Piece, Point, Run, Task, inside};
+use super::run::{Piece, Run, Task, TimedState, inside};
 use super::stepper::Factory;
 use super::{Effort, Options, Output, Stats};
 use crate::error::{Error, ErrorKind};
@@ -14,7 +14,7 @@ pub struct Record<S: Factory + ?Sized> {
     t1: S::Real,
     effort: Effort<S::Real>,
     /// The start, and the ends that are floats and not too near a pole.
-    pub points: Vec<Point<S>>,
+    pub points: Vec<TimedState<S>>,
     pieces: Vec<Piece<S>>,
     pub stats: Stats,
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind};
 use crate::state::State;
 
 /// A time and the state there.
-pub type Point<S> = (<S as Factory>::Real, <S as Factory>::State);
+pub type TimedState<S> = (<S as Factory>::Real, <S as Factory>::State);
 /// A step, and the solution over it.
 pub type Piece<S> = (Interval<<S as Factory>::Real>, <S as Factory>::Interpolant);
 
@@ -189,7 +189,7 @@ impl<'a, S: Factory + ?Sized> Run<'a, S> {
     }
 
     /// The next step that ends at a float, and not on a pole before the end.
-    pub fn next_point(&mut self) -> Result<Option<Point<S>>, Error> {
+    pub fn next_point(&mut self) -> Result<Option<TimedState<S>>, Error> {
         let t1 = self.task.t1;
         while !self.driver.is_at(t1) {
             self.driver.checked_step(t1)?;

@@ -34,7 +34,7 @@ pub struct Iteration<'a, T: Scalar, J, const N: usize> {
 }
 
 /// One correction, as each entry's size over the stages.
-struct Sizes<R, const N: usize> {
+struct Magnitudes<R, const N: usize> {
     state: [R; N],
     residual: [R; N],
     correction: [R; N],
@@ -87,7 +87,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         let wanted = S > 1 && self.secant && matches!(self.goal, Goal::Rounding);
         let mut secant = wanted.then(Secant::<T, N, S, MOST_TO_ROUNDING>::new);
         loop {
-            let mut sizes = Sizes { state: [zero; N], residual: [zero; N], correction: [zero; N] };
+            let mut sizes = Magnitudes { state: [zero; N], residual: [zero; N], correction: [zero; N] };
             let mut d = residual(z);
             unroll::<S>(
                 #[inline(always)]
@@ -156,7 +156,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         tolerances: &Tolerances<'_, T::Real>,
         y: &[T; N],
         reach: T::Real,
-        sizes: &Sizes<T::Real, N>,
+        sizes: &Magnitudes<T::Real, N>,
         history: &History<T::Real, N>,
     ) -> Result<bool, Failure> {
         let (of, tiny) = (T::Real::of, T::Real::min_positive_value());
@@ -201,7 +201,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
     fn at_rounding(
         &mut self,
         reach: T::Real,
-        sizes: &Sizes<T::Real, N>,
+        sizes: &Magnitudes<T::Real, N>,
         history: &mut History<T::Real, N>,
     ) -> Result<bool, Failure> {
         let (of, epsilon, norm) = (T::Real::of, T::Real::epsilon(), largest(&sizes.correction));
@@ -240,7 +240,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
     #[inline(always)]
     fn counted_out(
         count: usize,
-        sizes: &Sizes<T::Real, N>,
+        sizes: &Magnitudes<T::Real, N>,
         history: &mut History<T::Real, N>,
     ) -> Result<bool, Failure> {
         let norm = largest(&sizes.correction);

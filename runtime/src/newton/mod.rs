@@ -9,6 +9,7 @@ mod guard;
 mod iteration;
 mod policy;
 mod secant;
+mod stages;
 #[cfg(test)]
 mod tests;
 
@@ -16,70 +17,11 @@ pub(crate) use dense::{damping, factor, refactor};
 pub(crate) use guard::{outgrows, resting};
 pub(crate) use iteration::Iteration;
 pub(crate) use policy::Newton;
+pub(crate) use stages::Stages;
 
-use crate::driver::{Stats, Tolerances, Trial};
+use crate::driver::{Tolerances, Trial};
 use crate::error::ErrorKind;
-use crate::linalg::Vector;
-use crate::scalar::{Real, Scalar};
-use crate::system::System;
-
-/// The implicit equations of one step, as a function of its length `h`.
-pub trait Stages<T: Scalar, const N: usize> {
-    /// The differential equation.
-    type System: System<N, Scalar = T>;
-    /// ∂f/∂y.
-    type Jacobian: Jacobian<T::Real, N>;
-    /// The factors of the iteration matrix.
-    type Factors;
-    /// The unknowns.
-    type Iterate: Copy;
-
-    /// Whether a Jacobian costs so much less than the factors that it may be taken afresh for them.
-    const LOOKS_AHEAD: bool = false;
-
-    /// The differential equation.
-    fn system(&self) -> &Self::System;
-
-    /// The Jacobian at a point, counted in `stats`.
-    fn jacobian(&self, t: T::Real, y: &[T; N], stats: &mut Stats) -> Result<Self::Jacobian, ErrorKind>;
-
-    /// The time and state that the step starts from.
-    fn start(&self) -> (T::Real, &Vector<T, N>);
-
-    /// The time and state at which a Jacobian would best help this iterate to converge.
-    fn middle(&self, h: T::Real, iterate: &Self::Iterate) -> (T::Real, Vector<T, N>);
-
-    /// The time and state of the last stage.
-    fn last(&self, h: T::Real, iterate: &Self::Iterate) -> (T::Real, Vector<T, N>);
-
-    /// The real hλ > 0 at which the iteration matrix becomes singular: 1/γ for I − γhJ.
-    fn pole(&self) -> T::Real;
-
-    /// Factors the iteration matrix.
-    fn factor(&self, jacobian: &Self::Jacobian, h: T::Real) -> Result<Self::Factors, ErrorKind>;
-
-    /// The same, over earlier factors. Large ones are worth not moving.
-    #[inline(always)]
-    fn refactor(
-        &self,
-        factors: &mut Self::Factors,
-        jacobian: &Self::Jacobian,
-        h: T::Real,
-    ) -> Result<(), ErrorKind> {
-        *factors = self.factor(jacobian, h)?;
-        Ok(())
-    }
-
-    /// Runs `iteration` on each set of equations in turn, from the present iterate.
-    fn iterate(
-        &self,
-        h: T::Real,
-        iterate: &mut Self::Iterate,
-        factors: &Self::Factors,
-        iteration: &mut Iteration<'_, T, Self::Jacobian, N>,
-        stats: &mut Stats,
-    ) -> Result<(), Failure>;
-}
+use crate::scalar::Real;
 
 /// What the iteration asks of a Jacobian J, however it is stored.
 pub trait Jacobian<R, const N: usize>: Clone {

@@ -1,9 +1,9 @@
 use nalgebra::Const;
 
 use super::*;
-use crate::driver::Tolerance;
-use crate::linalg::{Lu, Mat, Square};
-use crate::system::finite_jacobian;
+use crate::driver::{Stats, Tolerance};
+use crate::linalg::{Lu, Mat, Square, Vector};
+use crate::system::{System, finite_jacobian};
 
 /// εy′ = (1 − t − y)y.
 struct Knee(f64);

@@ -3,7 +3,7 @@
 use num_traits::{Float, One, Zero};
 
 use super::problem::Problem;
-use super::step::{Block, Form, Step};
+use super::step::{StageSolver, StageValues, Step};
 use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
@@ -96,7 +96,7 @@ impl<P: Problem<N>, const N: usize> Implicit<P, N> {
     }
 }
 
-impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
+impl<P: Problem<N>, const N: usize> StageSolver<P, N> for Implicit<P, N> {
     const SHARE: f64 = 0.1;
 
     fn new() -> Self {
@@ -110,15 +110,15 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
     fn stages<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        (old, ratio): (&Block<P::Entry, N, S>, P::Real),
+        (old, ratio): (&StageValues<P::Entry, N, S>, P::Real),
         tolerances: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
-    ) -> Result<Block<P::Entry, N, S>, Failure> {
+    ) -> Result<StageValues<P::Entry, N, S>, Failure> {
         let (&Step { problem, method, times, ref y }, h) = (step, step.times.h);
         let inherited = step.inherited(old, ratio);
         let predictor = method.predictor.map_or([[P::Real::zero(); S]; S], |table| table.at(ratio));
         // The stages to come are zero, so each sum is over those before.
-        let mut new = Block::zero();
+        let mut new = StageValues::zero();
         for i in 0..S {
             let known = inherited[i] + Vector::combine(&method.g[i], &new.slopes) * h;
             let stage = Stage { problem, times, y, node: method.rule.c[i], known, shift: method.g[i][i] * h };
@@ -138,7 +138,7 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Implicit<P, N> {
     fn error<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        new: &Block<P::Entry, N, S>,
+        new: &StageValues<P::Entry, N, S>,
         defects: [Vector<P::Entry, N>; S],
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,

@@ -16,7 +16,7 @@ mod sylvester;
 pub mod generated {
     pub use super::either::Either;
     pub use super::implicit::Implicit;
-    pub use super::method::{ByRatio, Method, Rule, Start};
+    pub use super::method::{ByRatio, Method, Rule, Starter};
     pub use super::riccati::{Coefficients, Riccati};
     pub use super::rosenbrock::Rosenbrock;
     pub use super::stepper::Peer;

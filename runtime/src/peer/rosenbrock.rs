@@ -7,7 +7,7 @@ use core::array;
 use num_traits::{Float, One, Zero};
 
 use super::problem::Problem;
-use super::step::{Block, Form, Step};
+use super::step::{StageSolver, StageValues, Step};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
@@ -56,7 +56,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
     #[inline]
     fn drift<const S: usize>(
         step: &Step<'_, P, N, S>,
-        new: &Block<P::Entry, N, S>,
+        new: &StageValues<P::Entry, N, S>,
         factors: &P::Factors,
         tolerances: &Tolerances<'_, P::Real>,
     ) -> P::Real {
@@ -89,7 +89,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
     /// The Jacobian and the factors at the end of a step, unless a mode there outgrows the step.
     fn at_end<const S: usize>(
         step: &Step<'_, P, N, S>,
-        new: &Block<P::Entry, N, S>,
+        new: &StageValues<P::Entry, N, S>,
         stats: &mut Stats,
     ) -> Result<(P::Jacobian, P::Factors), Failure> {
         let end = step.y + new.offsets[S - 1];
@@ -103,7 +103,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
     }
 }
 
-impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
+impl<P: Problem<N>, const N: usize> StageSolver<P, N> for Rosenbrock<P, N> {
     const SHARE: f64 = 0.5;
 
     fn new() -> Self {
@@ -117,10 +117,10 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
     fn stages<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        (old, ratio): (&Block<P::Entry, N, S>, P::Real),
+        (old, ratio): (&StageValues<P::Entry, N, S>, P::Real),
         _: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
-    ) -> Result<Block<P::Entry, N, S>, Failure> {
+    ) -> Result<StageValues<P::Entry, N, S>, Failure> {
         let (method, factors) = (step.method, self.factors(step, step.shift(), stats)?);
         let (gamma, a, inherited) = (method.g[0][0], method.a.at(ratio), step.inherited(old, ratio));
         // The v that solves (I − τγJ)v = right − τγJ·guess.
@@ -130,7 +130,7 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
             guess + change
         };
         // The stages to come are zero, so each sum is over those that are known.
-        let (mut new, mut auxiliary) = (Block::zero(), [Vector::ZERO; S]);
+        let (mut new, mut auxiliary) = (StageValues::zero(), [Vector::ZERO; S]);
         for i in 0..S {
             let from_old = Vector::combine(&a[i], &old.offsets);
             new.offsets[i] = if let Some(inverse) = method.g_inverse {
@@ -151,7 +151,7 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
     fn confirm<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        new: &Block<P::Entry, N, S>,
+        new: &StageValues<P::Entry, N, S>,
         stats: &mut Stats,
     ) -> Result<(), ErrorKind> {
         if step.problem.is_linear() {
@@ -179,7 +179,7 @@ impl<P: Problem<N>, const N: usize> Form<P, N> for Rosenbrock<P, N> {
     fn error<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        new: &Block<P::Entry, N, S>,
+        new: &StageValues<P::Entry, N, S>,
         defects: [Vector<P::Entry, N>; S],
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,

@@ -21,12 +21,12 @@ const NEGLIGIBLE: f64 = 1e-6;
 /// They are kept as offsets from the current state. The rows of B are large and sum to 1, so their
 /// rounding error would otherwise make the state drift.
 #[derive(Clone, Copy)]
-pub struct Block<T, const N: usize, const S: usize> {
+pub struct StageValues<T, const N: usize, const S: usize> {
     pub offsets: [Vector<T, N>; S],
     pub slopes: [Vector<T, N>; S],
 }
 
-impl<T: Scalar, const N: usize, const S: usize> Block<T, N, S> {
+impl<T: Scalar, const N: usize, const S: usize> StageValues<T, N, S> {
     #[inline(always)]
     pub fn zero() -> Self {
         Self { offsets: [Vector::ZERO; S], slopes: [Vector::ZERO; S] }
@@ -34,7 +34,7 @@ impl<T: Scalar, const N: usize, const S: usize> Block<T, N, S> {
 }
 
 /// One way of solving for the new stages. It keeps the Jacobian and the factors between steps.
-pub trait Form<P: Problem<N>, const N: usize> {
+pub trait StageSolver<P: Problem<N>, const N: usize> {
     /// The share of the tolerance that a step may use. The result is as accurate as the estimate says, and
     /// no more, so the errors of the steps add up in full.
     const SHARE: f64;
@@ -50,16 +50,16 @@ pub trait Form<P: Problem<N>, const N: usize> {
     fn stages<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        old: (&Block<P::Entry, N, S>, P::Real),
+        old: (&StageValues<P::Entry, N, S>, P::Real),
         tolerances: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
-    ) -> Result<Block<P::Entry, N, S>, Failure>;
+    ) -> Result<StageValues<P::Entry, N, S>, Failure>;
 
     /// Takes a step that has no error control, unless it has plainly failed.
     fn confirm<const S: usize>(
         &mut self,
         _step: &Step<'_, P, N, S>,
-        _new: &Block<P::Entry, N, S>,
+        _new: &StageValues<P::Entry, N, S>,
         _stats: &mut Stats,
     ) -> Result<(), ErrorKind> {
         Ok(())
@@ -69,7 +69,7 @@ pub trait Form<P: Problem<N>, const N: usize> {
     fn error<const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        new: &Block<P::Entry, N, S>,
+        new: &StageValues<P::Entry, N, S>,
         defects: [Vector<P::Entry, N>; S],
         tolerances: &Tolerances<'_, P::Real>,
         stats: &mut Stats,
@@ -101,7 +101,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
 
     /// Σⱼ bᵢⱼX̃ⱼ + τ Σⱼ aᵢⱼF̃ⱼ for each stage.
     #[inline]
-    pub fn inherited(&self, old: &Block<P::Entry, N, S>, ratio: P::Real) -> [Vector<P::Entry, N>; S] {
+    pub fn inherited(&self, old: &StageValues<P::Entry, N, S>, ratio: P::Real) -> [Vector<P::Entry, N>; S] {
         let (a, b) = (self.method.a.at(ratio), self.method.b.at(ratio));
         array::from_fn(|i| {
             Vector::combine(&b[i], &old.offsets) + Vector::combine(&a[i], &old.slopes) * self.times.h
@@ -111,11 +111,11 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     /// Starting values, from node to node by extrapolation of Euler's method.
     pub fn start(
         &self,
-        form: &mut impl Form<P, N>,
+        form: &mut impl StageSolver<P, N>,
         stats: &mut Stats,
-    ) -> Result<Block<P::Entry, N, S>, ErrorKind> {
+    ) -> Result<StageValues<P::Entry, N, S>, ErrorKind> {
         let start = &self.method.start;
-        let (mut block, mut reached, mut offset) = (Block::zero(), P::Real::zero(), Vector::ZERO);
+        let (mut block, mut reached, mut offset) = (StageValues::zero(), P::Real::zero(), Vector::ZERO);
         for i in start.ascending {
             let c = start.rule.c[i];
             if c > reached {
@@ -144,7 +144,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
         &self,
         rule: &Rule<P::Real, S>,
         first: Vector<P::Entry, N>,
-        new: &Block<P::Entry, N, S>,
+        new: &StageValues<P::Entry, N, S>,
     ) -> [Vector<P::Entry, N>; S] {
         array::from_fn(|i| {
             new.offsets[i]

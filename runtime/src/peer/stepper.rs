@@ -5,7 +5,7 @@ use num_traits::{One, Zero};
 use super::method::Method;
 use super::problem::Problem;
 use super::rosenbrock::Rosenbrock;
-use super::step::{Block, Form, Step};
+use super::step::{StageSolver, StageValues, Step};
 use crate::driver::{DenseOutput, Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
@@ -32,14 +32,14 @@ pub struct Peer<P: Problem<N>, F, X, const N: usize, const S: usize> {
     y: Vector<P::Entry, N>,
     /// The state at the start of the last step.
     before: Vector<P::Entry, N>,
-    /// The stages of the last step. Until there is one, only the slope at y, and only if `Past` says so.
-    old: Block<P::Entry, N, S>,
-    past: Past<P::Real>,
+    /// The stages of the last step. Until there is one, only the slope at y, and only if `Memory` says so.
+    old: StageValues<P::Entry, N, S>,
+    past: Memory<P::Real>,
 }
 
 /// What is known of the steps so far.
 #[derive(Clone, Copy, PartialEq)]
-enum Past<R> {
+enum Memory<R> {
     Nothing,
     /// The slope at the current point.
     Slope,
@@ -52,7 +52,7 @@ enum Past<R> {
 impl<P, F, X, const N: usize, const S: usize> Peer<P, F, X, N, S>
 where
     P: Problem<N>,
-    F: Form<P, N>,
+    F: StageSolver<P, N>,
     X: State<Scalar = P::Entry>,
 {
     /// A stepper at `x0`.
@@ -66,17 +66,17 @@ where
             blank: x0.clone(),
             y,
             before: y,
-            old: Block::zero(),
-            past: Past::Nothing,
+            old: StageValues::zero(),
+            past: Memory::Nothing,
         }
     }
 
     /// Makes sure of the slope at the current point.
     fn prepare(&mut self, times: Interval<P::Real>, stats: &mut Stats) {
-        if self.past == Past::Nothing {
+        if self.past == Memory::Nothing {
             let step = Step { problem: &self.problem, method: self.method, times, y: self.y };
             self.old.slopes[S - 1] = step.slope(P::Real::zero(), Vector::ZERO, stats);
-            self.past = Past::Slope;
+            self.past = Memory::Slope;
         }
     }
 
@@ -85,18 +85,18 @@ where
         let (length, stretch) = match self.past {
             // One stage is the current point, however it was reached.
             _ if S == 1 => return Some(P::Real::one()),
-            Past::Nothing | Past::Slope => return None,
-            Past::Started(length) => (length, self.method.start.stretch),
-            Past::Stepped(length, _) => (length, P::Real::one()),
+            Memory::Nothing | Memory::Slope => return None,
+            Memory::Started(length) => (length, self.method.start.stretch),
+            Memory::Stepped(length, _) => (length, P::Real::one()),
         };
         // The driver stretches a step by up to 5% to reach its target.
         let (ratio, most) = (h / length, self.method.ratios.1 * P::Real::of(1.06));
         (least <= ratio && ratio <= most).then(|| ratio * stretch)
     }
 
-    fn move_on(&mut self, new: Block<P::Entry, N, S>, past: Past<P::Real>) {
+    fn move_on(&mut self, new: StageValues<P::Entry, N, S>, past: Memory<P::Real>) {
         let change = new.offsets[S - 1];
-        self.old = Block { offsets: new.offsets.map(|offset| offset - change), ..new };
+        self.old = StageValues { offsets: new.offsets.map(|offset| offset - change), ..new };
         (self.before, self.y, self.past) = (self.y, self.y + change, past);
     }
 
@@ -112,14 +112,14 @@ where
         let (new, error, past) = if let Some(ratio) = self.ratio(h, P::Real::of(LEAST_CHECKED_RATIO)) {
             let new = self.form.stages(&step, (&self.old, ratio), Some(tolerances), stats)?;
             let defects = step.defects(&method.rule, first, &new);
-            (new, self.form.error(&step, &new, defects, tolerances, stats)?, Past::Stepped(h, ratio))
+            (new, self.form.error(&step, &new, defects, tolerances, stats)?, Memory::Stepped(h, ratio))
         } else {
             // Extrapolation would magnify what an iteration leaves of the tolerance.
             let mut linear = Rosenbrock::new();
             let new = step.start(&mut linear, stats)?;
             let defects = step.defects(&method.start.rule, first, &new);
             self.form.restart();
-            (new, linear.error(&step, &new, defects, tolerances, stats)?, Past::Started(h))
+            (new, linear.error(&step, &new, defects, tolerances, stats)?, Memory::Started(h))
         };
         if error <= P::Real::one() {
             let end = self.y + new.offsets[S - 1];
@@ -138,7 +138,7 @@ where
 impl<P, F, X, const N: usize, const S: usize> Stepper for Peer<P, F, X, N, S>
 where
     P: Problem<N>,
-    F: Form<P, N>,
+    F: StageSolver<P, N>,
     X: State<Scalar = P::Entry>,
 {
     type Real = P::Real;
@@ -152,7 +152,7 @@ where
         let step = Step { problem: &self.problem, method: self.method, times, y: self.y };
         let stepped = self.ratio(h, self.method.ratios.0).map(|ratio| {
             let new = self.form.stages(&step, (&self.old, ratio), None, stats).map_err(Failure::cause)?;
-            self.form.confirm(&step, &new, stats).map(|()| (new, Past::Stepped(h, ratio)))
+            self.form.confirm(&step, &new, stats).map(|()| (new, Memory::Stepped(h, ratio)))
         });
         let (new, past) = match stepped {
             Some(outcome) if outcome.is_ok() || S == 1 => outcome?,
@@ -160,7 +160,7 @@ where
             _ => {
                 let new = step.start(&mut self.form, stats)?;
                 self.form.confirm(&step, &new, stats)?;
-                (new, Past::Started(h))
+                (new, Memory::Started(h))
             }
         };
         self.move_on(new, past);
@@ -197,7 +197,7 @@ where
         // The error of a step that has just grown is still partly that of the shorter ones.
         let wary = match self.past {
             _ if S == 1 || wanted > P::Real::of(MOST_GAIN) => return wanted,
-            Past::Stepped(_, ratio) => wanted / larger(ratio, one),
+            Memory::Stepped(_, ratio) => wanted / larger(ratio, one),
             _ => return smaller(wanted, one),
         };
         if wary < P::Real::of(LEAST_GAIN) {
@@ -211,7 +211,7 @@ where
     }
 
     fn restart(&mut self) {
-        self.past = Past::Nothing;
+        self.past = Memory::Nothing;
         self.form.restart();
     }
 }
@@ -219,7 +219,7 @@ where
 impl<P, F, X, const N: usize, const S: usize> DenseOutput for Peer<P, F, X, N, S>
 where
     P: Problem<N>,
-    F: Form<P, N>,
+    F: StageSolver<P, N>,
     X: State<Scalar = P::Entry>,
 {
     type State = X;
@@ -232,7 +232,7 @@ where
         stats: &mut Stats,
     ) -> Result<Polynomial<X>, ErrorKind> {
         let (system, method) = (&self.problem, self.method);
-        let rule = if matches!(self.past, Past::Started(_)) { &method.start.rule } else { &method.rule };
+        let rule = if matches!(self.past, Memory::Started(_)) { &method.start.rule } else { &method.rule };
         let mut polynomial = Polynomial::line(step.h, self.before, self.y);
         for (&c, &offset) in rule.c.iter().zip(&self.old.offsets) {
             polynomial.pass_through(c, self.y - self.before + offset);

@@ -7,7 +7,7 @@
 use nalgebra::Const;
 use num_traits::{Float, One, Zero};
 
-use super::Exponential;
+use super::exponential::Exponential;
 use super::interpolate::interpolate;
 use super::method::Equation;
 use super::step::Jet;

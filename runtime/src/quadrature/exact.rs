@@ -3,8 +3,7 @@
 use nalgebra::Const;
 use num_traits::{Float, One, Zero};
 
-use super::Exponential;
-use super::pade::Pole;
+use super::exponential::{Exponential, Root};
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square, Vector};
 use crate::scalar::{Real, Scalar, larger};
@@ -18,7 +17,7 @@ pub struct Exact<T: Scalar, const N: usize, const M: usize> {
 impl<T: Scalar, const N: usize, const M: usize> Exponential<T, N> for Exact<T, N, M> {
     const FACTORISATIONS: usize = 0;
 
-    fn new(z: &Square<T, Const<N>>, _: &'static [Pole<T::Real>]) -> Result<Self, ErrorKind> {
+    fn new(z: &Square<T, Const<N>>, _: &'static [Root<T::Real>]) -> Result<Self, ErrorKind> {
         let row_sum = |i| z.row(i).iter().fold(T::Real::zero(), |sum, entry| sum + entry.size());
         let norm = (0..N).map(row_sum).fold(T::Real::zero(), larger);
         if z.is_finite() && norm.is_finite() {

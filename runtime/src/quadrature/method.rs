@@ -2,8 +2,7 @@
 
 use num_traits::Zero;
 
-use super::Exponential;
-use super::pade::Pole;
+use super::exponential::{Exponential, Root};
 use crate::reading::{Checked, Read};
 use crate::scalar::Scalar;
 use crate::system::System;
@@ -69,9 +68,9 @@ pub struct Method<R: 'static> {
     /// The number of steps without error control that one Jacobian serves.
     pub jacobian_every: usize,
     /// The poles of [`Equation::Exponential`].
-    pub poles: &'static [Pole<R>],
+    pub poles: &'static [Root<R>],
     /// The nodes of the collocation, from 0 to 1.
     pub check_nodes: &'static [R],
     /// The poles of [`Equation::Check`].
-    pub check_poles: &'static [Pole<R>],
+    pub check_poles: &'static [Root<R>],
 }

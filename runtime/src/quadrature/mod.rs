@@ -9,13 +9,12 @@ mod pade;
 mod step;
 mod stepper;
 
-use exponential::Exponential;
-
 /// What generated code calls.
 #[doc(hidden)]
 pub mod generated {
     pub use super::exact::Exact;
+    pub use super::exponential::Root;
     pub use super::method::{Approximation, Equation, Method};
-    pub use super::pade::{Pade, Pole};
+    pub use super::pade::Pade;
     pub use super::stepper::Quadrature;
 }

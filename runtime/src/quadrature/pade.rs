@@ -8,24 +8,14 @@ use core::array::from_fn;
 use nalgebra::{Complex, Const};
 use num_traits::Zero;
 
-use super::Exponential;
+use super::exponential::{Exponential, Root};
 use crate::error::ErrorKind;
 use crate::linalg::{Lu, Mat, Square, Vector};
 use crate::scalar::{Real, Scalar};
 
-/// A root r of Q.
-pub struct Pole<R: 'static> {
-    /// r.
-    pub root: Complex<R>,
-    /// 1/r.
-    pub inverse: Complex<R>,
-    /// The residue of P(c, z)/Q(z) at r, as a polynomial in c − ½ from its highest power down.
-    pub residue: &'static [Complex<R>],
-}
-
 /// The factors of Q(Z), for `P` poles.
 pub struct Pade<T: Scalar, const N: usize, const P: usize> {
-    poles: &'static [Pole<T::Real>],
+    poles: &'static [Root<T::Real>],
     /// All present: an array cannot be built from results that may fail.
     factors: [Option<Lu<Complex<T::Real>, Const<N>>>; P],
 }
@@ -35,7 +25,7 @@ impl<T: Scalar, const N: usize, const P: usize> Exponential<T, N> for Pade<T, N,
 
     // Unoptimised, inlined functions share no stack, and this one holds several matrices.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn new(z: &Square<T, Const<N>>, poles: &'static [Pole<T::Real>]) -> Result<Self, ErrorKind> {
+    fn new(z: &Square<T, Const<N>>, poles: &'static [Root<T::Real>]) -> Result<Self, ErrorKind> {
         let mut factors = [const { None }; P];
         for (factor, pole) in factors.iter_mut().zip(poles) {
             let mut shifted = Mat::from_fn(Const, Const, |i, j| z[(i, j)].parts());

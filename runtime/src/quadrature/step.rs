@@ -3,7 +3,7 @@
 use nalgebra::Const;
 use num_traits::{Float, One, ToPrimitive, Zero};
 
-use super::Exponential;
+use super::exponential::Exponential;
 use super::interpolate::interpolate;
 use super::method::{Approximation, Equation};
 use crate::driver::{Interval, Stats};

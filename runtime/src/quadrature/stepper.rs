@@ -3,8 +3,8 @@
 use nalgebra::Const;
 use num_traits::{Float, One, Zero};
 
-use super::Exponential;
 use super::collocation::{Collocation, MOST_SWEEPS};
+use super::exponential::Exponential;
 use super::method::Equation;
 use super::step::{Jet, Step};
 use crate::driver::{DenseOutput, Interval, Stats, Stepper, Tolerances, Trial};

@@ -112,7 +112,7 @@ impl<S: Read<N>, const N: usize> System<N> for Checked<'_, S> {
 
     #[inline(always)]
     fn jacobian(&self, t: Time<S, N>, y: &[S::Scalar; N]) -> Square<S::Scalar, Const<N>> {
-        if self.trusts() { self.read.jacobian(t, y) } else { differences(self, t, y, &mut 0) }
+        if self.trusts() { self.read.jacobian(t, y) } else { differences(|y| self.rhs(t, y), y, &mut 0) }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Stages that are solved together, through one N×N system for each eigenvalue or pair of A.
 
-use super::equations::{Equations, Factors, Jacobian};
+use super::equations::{DenseJacobian, Equations, StageFactors};
 use super::table::{Coupling, ImplicitMethod};
 use crate::driver::Stats;
 use crate::linalg::{Vector, unroll};
@@ -21,8 +21,8 @@ where
         &self,
         h: R,
         increments: &mut [Vector<R, N>; S],
-        factors: &Factors<R, N, REAL, PAIRS>,
-        iteration: &mut Iteration<'_, R, Jacobian<R, N>, N>,
+        factors: &StageFactors<R, N, REAL, PAIRS>,
+        iteration: &mut Iteration<'_, R, DenseJacobian<R, N>, N>,
         stats: &mut Stats,
     ) -> Result<(), Failure> {
         let Some(coupling) = &M::PLAN.coupling else { return Ok(()) };

@@ -1,6 +1,6 @@
 //! Stages that are solved one after another.
 
-use super::equations::{Equations, Factors, Iterate, Jacobian};
+use super::equations::{DenseJacobian, Equations, Iterate, StageFactors};
 use super::table::ImplicitMethod;
 use crate::driver::Stats;
 use crate::linalg::Vector;
@@ -21,8 +21,8 @@ where
         &self,
         h: R,
         iterate: &mut Iterate<R, N, S>,
-        factors: &Factors<R, N, REAL, PAIRS>,
-        iteration: &mut Iteration<'_, R, Jacobian<R, N>, N>,
+        factors: &StageFactors<R, N, REAL, PAIRS>,
+        iteration: &mut Iteration<'_, R, DenseJacobian<R, N>, N>,
         stats: &mut Stats,
     ) -> Result<(), Failure> {
         let (table, start) = (M::TABLE, self.start);

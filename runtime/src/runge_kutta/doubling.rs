@@ -1,7 +1,7 @@
 //! Error control for any table: one step against two of half the length.
 
 use super::scheme::{Scheme, Start};
-use super::stepper::{Candidate, Control};
+use super::stepper::{Candidate, Estimator};
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
@@ -18,7 +18,7 @@ pub struct Doubling<K, R, const N: usize> {
     middle: Vector<R, N>,
 }
 
-impl<R: Real, K: Scheme<R, N>, const N: usize> Control<R, N> for Doubling<K, R, N> {
+impl<R: Real, K: Scheme<R, N>, const N: usize> Estimator<R, N> for Doubling<K, R, N> {
     type Scheme = K;
     const POWER: u32 = K::ORDER + 1;
 

@@ -2,7 +2,7 @@
 
 use super::implicit::Implicit;
 use super::scheme::{Scheme, Start};
-use super::stepper::{Candidate, Control};
+use super::stepper::{Candidate, Estimator};
 use super::table::ImplicitMethod;
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::linalg::Vector;
@@ -18,7 +18,7 @@ pub struct Embedded<K> {
     retrying: bool,
 }
 
-impl<M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> Control<R, N>
+impl<M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> Estimator<R, N>
     for Embedded<Implicit<M, R, N, S, REAL, PAIRS>>
 where
     M: ImplicitMethod<S, REAL, PAIRS, Real = R>,

@@ -14,7 +14,7 @@ use crate::newton::{Failure, Iteration, Stages, refactor};
 use crate::scalar::Real;
 use crate::system::{System, finite_jacobian};
 
-pub type Jacobian<R, const N: usize> = Square<R, Const<N>>;
+pub type DenseJacobian<R, const N: usize> = Square<R, Const<N>>;
 
 /// The equations of the table of `M`, for the system `F`.
 pub struct Equations<'a, F, M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> {
@@ -41,12 +41,12 @@ impl<R: Real, const N: usize, const S: usize> Iterate<R, N, S> {
 }
 
 /// The factors of I − αhJ for each α of the plan.
-pub struct Factors<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> {
+pub struct StageFactors<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> {
     real: [Lu<R, Const<N>>; REAL],
     complex: [Lu<Complex<R>, Const<N>>; PAIRS],
 }
 
-impl<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> Factors<R, N, REAL, PAIRS> {
+impl<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> StageFactors<R, N, REAL, PAIRS> {
     /// x ← (I − αhJ)⁻¹x for the real α with this index.
     #[inline(always)]
     pub fn solve_real(&self, index: usize, x: &mut [R; N]) {
@@ -83,8 +83,8 @@ where
     R: Real,
 {
     type System = F;
-    type Jacobian = Jacobian<R, N>;
-    type Factors = Factors<R, N, REAL, PAIRS>;
+    type Jacobian = DenseJacobian<R, N>;
+    type Factors = StageFactors<R, N, REAL, PAIRS>;
     type Iterate = Iterate<R, N, S>;
 
     const LOOKS_AHEAD: bool = F::SYMBOLIC;
@@ -119,7 +119,7 @@ where
 
     #[inline(never)]
     fn factor(&self, jacobian: &Self::Jacobian, h: R) -> Result<Self::Factors, ErrorKind> {
-        let mut factors = Factors {
+        let mut factors = StageFactors {
             real: array::from_fn(|_| Lu::room(Square::zeros(Const, Const))),
             complex: array::from_fn(|_| Lu::room(Square::zeros(Const, Const))),
         };

@@ -2,9 +2,9 @@
 
 use core::marker::PhantomData;
 
-use super::equations::{Equations, Factors, Iterate, Jacobian};
+use super::equations::{DenseJacobian, Equations, Iterate, StageFactors};
 use super::scheme::{Scheme, Start, Stride};
-use super::table::{Effort, ImplicitMethod};
+use super::table::{ImplicitMethod, Iterations};
 use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::{Vector, unroll};
@@ -18,21 +18,21 @@ const WARY_STEPS: u8 = 8;
 
 /// The implicit table of `M`, on `N` real numbers.
 pub struct Implicit<M, R: Real, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> {
-    newton: Newton<R, Jacobian<R, N>, Factors<R, N, REAL, PAIRS>, N>,
-    past: Option<Past<R, N, S>>,
+    newton: Newton<R, DenseJacobian<R, N>, StageFactors<R, N, REAL, PAIRS>, N>,
+    past: Option<Predictor<R, N, S>>,
     /// The steps that are still to be iterated to rounding level.
     wary: u8,
     method: PhantomData<fn() -> M>,
 }
 
 /// The last stages that were solved, as a polynomial in the part τ of their step.
-struct Past<R, const N: usize, const S: usize> {
+struct Predictor<R, const N: usize, const S: usize> {
     step: Interval<R>,
     /// The coefficients of τ, τ², ….
     coefficients: [Vector<R, N>; S],
 }
 
-impl<R: Real, const N: usize, const S: usize> Past<R, N, S> {
+impl<R: Real, const N: usize, const S: usize> Predictor<R, N, S> {
     /// A guess at the increments of a step.
     #[inline(always)]
     fn predict(&self, step: &Interval<R>, nodes: &[R; S]) -> [Vector<R, N>; S] {
@@ -123,7 +123,7 @@ where
         stats: &mut Stats,
     ) -> Result<Vector<R, N>, ErrorKind> {
         let (equations, mut iterate) = (Self::equations(start), Iterate::new([Vector::ZERO; S]));
-        if let Effort::Count(count) = M::PLAN.effort {
+        if let Iterations::Count(count) = M::PLAN.iterations {
             self.newton
                 .solve(&equations, h, &mut iterate, Goal::Count(count), stats)
                 .map_err(Failure::cause)?;
@@ -153,7 +153,7 @@ where
             return Err(failure);
         }
         self.wary = self.wary.saturating_sub(1);
-        self.past = Some(Past {
+        self.past = Some(Predictor {
             step: start.step,
             coefficients: Vector::mix(&M::PLAN.predictor, &iterate.increments),
         });
@@ -196,7 +196,7 @@ where
 
     #[inline(always)]
     fn conserves() -> bool {
-        M::PLAN.effort == Effort::Rounding
+        M::PLAN.iterations == Iterations::Rounding
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! What the solvers of [`#[runge_kutta]`](macro@crate::runge_kutta) return besides states.
 //
-// A table's constants and a system of `N` real numbers make a `Scheme`, which takes one step. A `Control`
-// estimates the scheme's error, and the `Stepper` joins it to the drivers.
+// A table's constants and a system of `N` real numbers make a `Scheme`, which takes one step. A `Estimator`
+// estimates the scheme's error, and the `RungeKutta` joins it to the drivers.
 
 mod coupled;
 mod diagonal;
@@ -32,7 +32,7 @@ pub mod generated {
     pub use super::lambert_mcleod::{LambertMcLeod, lambert_mcleod};
     pub use super::normalised::Normalised;
     pub use super::parts::Parts;
-    pub use super::stepper::Stepper;
-    pub use super::table::{Coupling, Edges, Effort, ImplicitMethod, Method, Plan, Table};
+    pub use super::stepper::RungeKutta;
+    pub use super::table::{Coupling, Edges, ImplicitMethod, Iterations, Method, StagePlan, Table};
     pub use crate::error::Error;
 }

@@ -2,7 +2,7 @@
 
 use super::parts::{from_reals, part_tolerances, to_reals};
 use super::scheme::{Scheme, Start};
-use crate::driver::{self, DenseOutput, Interval, Stats, Tolerances, Trial};
+use crate::driver::{DenseOutput, Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::{Failure, damping};
@@ -12,7 +12,7 @@ use crate::state::State;
 use crate::system::{Chord, Fit, Polynomial, System, first_step, slope};
 
 /// A way to estimate a scheme's error.
-pub trait Control<R: Real, const N: usize> {
+pub trait Estimator<R: Real, const N: usize> {
     /// The scheme under control.
     type Scheme: Scheme<R, N>;
     /// The power of h that the estimate grows with.
@@ -76,7 +76,7 @@ impl<R: Real, const N: usize> Candidate<R, N> {
 }
 
 /// The system `F` of `N` real numbers, which stand for the state `X`, under the control `C`.
-pub struct Stepper<F, X, C, R, const N: usize> {
+pub struct RungeKutta<F, X, C, R, const N: usize> {
     system: F,
     /// A state of the right shape.
     blank: X,
@@ -88,10 +88,10 @@ pub struct Stepper<F, X, C, R, const N: usize> {
     control: C,
 }
 
-impl<F, X, C, R, const N: usize> Stepper<F, X, C, R, N>
+impl<F, X, C, R, const N: usize> RungeKutta<F, X, C, R, N>
 where
     X: State<Scalar: Scalar<Real = R>>,
-    C: Control<R, N>,
+    C: Estimator<R, N>,
     R: Real,
 {
     /// At the state `x0`.
@@ -108,11 +108,11 @@ where
     }
 }
 
-impl<F, X, C, R, const N: usize> driver::Stepper for Stepper<F, X, C, R, N>
+impl<F, X, C, R, const N: usize> Stepper for RungeKutta<F, X, C, R, N>
 where
     F: System<N, Scalar = R>,
     X: State<Scalar: Scalar<Real = R>>,
-    C: Control<R, N>,
+    C: Estimator<R, N>,
     R: Real,
 {
     type Real = R;
@@ -181,11 +181,11 @@ where
     }
 }
 
-impl<F, X, C, R, const N: usize> DenseOutput for Stepper<F, X, C, R, N>
+impl<F, X, C, R, const N: usize> DenseOutput for RungeKutta<F, X, C, R, N>
 where
     F: System<N, Scalar = R>,
     X: State<Scalar: Scalar<Real = R>>,
-    C: Control<R, N>,
+    C: Estimator<R, N>,
     R: Real,
 {
     type State = X;

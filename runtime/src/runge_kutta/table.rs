@@ -16,7 +16,7 @@ pub trait Method<const S: usize> {
 /// A solver whose iteration matrix splits into `REAL` real and `PAIRS` complex N×N systems.
 pub trait ImplicitMethod<const S: usize, const REAL: usize, const PAIRS: usize>: Method<S> {
     /// How to solve for the stages.
-    const PLAN: &'static Plan<Self::Real, S, REAL, PAIRS>;
+    const PLAN: &'static StagePlan<Self::Real, S, REAL, PAIRS>;
 }
 
 /// A Butcher table.
@@ -55,9 +55,9 @@ pub struct Edges<R, const S: usize> {
 }
 
 /// How to solve for the stages of an implicit table.
-pub struct Plan<R, const S: usize, const REAL: usize, const PAIRS: usize> {
+pub struct StagePlan<R, const S: usize, const REAL: usize, const PAIRS: usize> {
     /// How far to iterate.
-    pub effort: Effort,
+    pub iterations: Iterations,
     /// Whether the first stage is the start of the step.
     pub starts_explicitly: bool,
     /// The real α whose I − αhJ are factored.
@@ -77,7 +77,7 @@ pub struct Plan<R, const S: usize, const REAL: usize, const PAIRS: usize> {
 
 /// How far the stages are iterated.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
+pub enum Iterations {
     /// To the tolerance if there is one, and else to rounding.
     Usual,
     /// Always to rounding, which an invariant needs.

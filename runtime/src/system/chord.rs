@@ -4,8 +4,8 @@ use core::array;
 
 use num_traits::{Float, One, Zero};
 
-use super::System;
-use crate::driver::{Interval, Stats, Trial};
+use super::{Chord, System};
+use crate::driver::{Stats, Trial};
 use crate::error::ErrorKind;
 use crate::scalar::{Real, Scalar, larger, smaller};
 
@@ -13,12 +13,6 @@ use crate::scalar::{Real, Scalar, larger, smaller};
 const MOST_PROBES: usize = 50;
 /// A peak is hidden if it is this many times higher than both ends.
 const HIDDEN: f64 = 4.0;
-
-/// The line from the state at the start of a step to the state at its end.
-pub struct Chord<'a, T: Scalar, const N: usize> {
-    pub(crate) step: Interval<T::Real>,
-    pub(crate) states: [&'a [T; N]; 2],
-}
 
 /// A point of a chord, with a divisor and f there.
 #[derive(Clone, Copy)]

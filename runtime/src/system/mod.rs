@@ -2,6 +2,7 @@
 
 mod chord;
 mod control;
+mod differences;
 mod fit;
 mod jacobian;
 mod legendre;
@@ -10,14 +11,14 @@ mod unwritten;
 
 use nalgebra::Const;
 
-pub use chord::Chord;
 pub(crate) use control::{error_norm, first_step};
+pub(crate) use differences::differences;
 pub(crate) use fit::Fit;
-pub(crate) use jacobian::{differences, finite_jacobian};
+pub(crate) use jacobian::finite_jacobian;
 pub use polynomial::Polynomial;
 pub use unwritten::Unwritten;
 
-use crate::driver::Stats;
+use crate::driver::{Interval, Stats};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
 use crate::reading::Check;
@@ -40,7 +41,7 @@ pub trait System<const N: usize> {
         t: <Self::Scalar as Scalar>::Real,
         y: &[Self::Scalar; N],
     ) -> Square<Self::Scalar, Const<N>> {
-        jacobian::differences(self, t, y, &mut 0)
+        differences(|y| self.rhs(t, y), y, &mut 0)
     }
 
     /// Whether `jacobian` is exact, and calls no `rhs`.
@@ -80,6 +81,12 @@ pub trait System<const N: usize> {
     ) -> Option<<Self::Scalar as Scalar>::Real> {
         None
     }
+}
+
+/// The line from the state at the start of a step to the state at its end.
+pub struct Chord<'a, T: Scalar, const N: usize> {
+    pub(crate) step: Interval<T::Real>,
+    pub(crate) states: [&'a [T; N]; 2],
 }
 
 /// f(t, y), counted in `stats`.

@@ -35,7 +35,7 @@ pub fn method(emitter: &Emitter, peer: &Peer) -> TokenStream {
             g_inverse: #g_inverse,
             ratios: (#least, #most),
             power: #power,
-            start: rt::peer::Start { rule: #start, stretch: #stretch, ascending: [#(#ascending),*], weights: &#weights },
+            start: rt::peer::Starter { rule: #start, stretch: #stretch, ascending: [#(#ascending),*], weights: &#weights },
         }
     }
 }

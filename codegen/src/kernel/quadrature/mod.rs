@@ -144,7 +144,7 @@ fn opaque(choice: &Choice, what: &str) -> String {
 fn pole_tokens(print: Numbers, Pole { root, residue }: &Pole) -> TokenStream {
     let residue = print.join(residue.iter().rev().map(|&term| print.complex(term)));
     let (root, inverse) = (print.complex(*root), print.complex(root.inv()));
-    quote!(rt::quadrature::Pole { root: #root, inverse: #inverse, residue: #residue })
+    quote!(rt::quadrature::Root { root: #root, inverse: #inverse, residue: #residue })
 }
 
 fn summary(choice: &Choice, signature: &Signature) -> Vec<String> {

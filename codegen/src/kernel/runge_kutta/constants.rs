@@ -46,7 +46,7 @@ impl Kernel {
 
         let systems = (values.len(), pairs.len());
         let sizes = [stages, count(systems.0), count(systems.1)];
-        let effort = match choice.iterations.map(count) {
+        let iterations = match choice.iterations.map(count) {
             Some(iterations) => quote!(Count(#iterations)),
             None if choice.conserve => quote!(Rounding),
             None => quote!(Usual),
@@ -63,8 +63,8 @@ impl Kernel {
         let (pole, predictor) = (print.float(properties.pole()), print.rows(&table.predictor(properties)));
         let coupling = option(coupling);
         let plan = quote! {
-            const PLAN: &'static rk::Plan<#real, #(#sizes),*> = &rk::Plan {
-                effort: rk::Effort::#effort,
+            const PLAN: &'static rk::StagePlan<#real, #(#sizes),*> = &rk::StagePlan {
+                iterations: rk::Iterations::#iterations,
                 starts_explicitly: #starts_explicitly,
                 real: #values,
                 complex: #pairs,

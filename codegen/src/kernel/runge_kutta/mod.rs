@@ -32,8 +32,8 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let solver = solver_impls(
         signature,
         &state,
-        quote!(rk::Stepper<#ty, #state, #control, #real, #size>),
-        quote!(#value.map(|field| rk::Stepper::new(field, x0))),
+        quote!(rk::RungeKutta<#ty, #state, #control, #real, #size>),
+        quote!(#value.map(|field| rk::RungeKutta::new(field, x0))),
         true,
     );
     let summary = report::summary(&choice, &kernel, &system, &emitter, unknowns);

@@ -4,8 +4,7 @@ use std::fmt;
 
 use num_traits::{One, Zero};
 
-use super::ratio::old_nodes;
-use super::{Form, Table};
+use super::table::{Form, Table, old_nodes};
 use crate::method::linear::{self, Rows};
 use crate::method::precise::Precise;
 

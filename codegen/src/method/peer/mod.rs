@@ -13,6 +13,7 @@ mod named;
 mod ratio;
 mod rules;
 mod stability;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -20,41 +21,10 @@ pub use check::Fault;
 pub use named::MOST_STAGES;
 pub use ratio::ByRatio;
 pub use rules::Integrals;
+pub use table::{Form, Table};
 
-use super::linear::Rows;
+use super::linear::{self, Rows};
 use super::precise::Precise;
-
-/// The formula that a table belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    Implicit,
-    Rosenbrock,
-    ModifiedRosenbrock,
-}
-
-impl Form {
-    pub const ALL: [Self; 3] = [Self::Implicit, Self::Rosenbrock, Self::ModifiedRosenbrock];
-
-    /// The name that users write.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Implicit => "peer",
-            Self::Rosenbrock => "rospeer",
-            Self::ModifiedRosenbrock => "mrospeer",
-        }
-    }
-}
-
-/// Coefficients for equal steps, not yet checked.
-#[derive(Clone, Debug)]
-pub struct Table {
-    pub form: Form,
-    pub c: Vec<Precise>,
-    pub g: Rows,
-    pub b: Rows,
-    /// When absent, it is the matrix that gives the highest stage order.
-    pub a: Option<Rows>,
-}
 
 /// A peer method that has passed its checks.
 #[derive(Clone, Debug)]
@@ -90,5 +60,18 @@ impl Peer {
 
     pub fn stages(&self) -> usize {
         self.c.len()
+    }
+
+    /// The least and the greatest ratio, within [0.1, 2], at which repeated steps keep both the
+    /// slowest components (through B) and the stiffest (through G⁻¹A, when implicit) bounded.
+    pub fn ratio_range(&self) -> (f64, f64) {
+        let g_inverse = linear::inverse(&self.g).filter(|_| self.form == Form::Implicit);
+        let stable = |&tenths: &i64| {
+            let ratio = Precise::ratio(tenths, 10);
+            let stiff = |inverse| check::power_bounded(&linear::product(inverse, &self.a.at(&ratio)));
+            check::power_bounded(&self.b.at(&ratio)) && g_inverse.as_ref().is_none_or(stiff)
+        };
+        let ratio = |tenths: Option<i64>| tenths.unwrap_or(10) as f64 / 10.0;
+        (ratio((1..10).rev().take_while(stable).last()), ratio((11..=20).take_while(stable).last()))
     }
 }

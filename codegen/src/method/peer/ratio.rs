@@ -2,10 +2,10 @@
 //!
 //! In units of the new step, the old nodes are o = (c − 1)/σ.
 
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
-use super::check::{Fault, power_bounded};
-use super::{Form, Peer};
+use super::check::Fault;
+use super::table::{Form, old_nodes};
 use crate::method::linear::{self, Rows};
 use crate::method::precise::Precise;
 
@@ -45,28 +45,9 @@ impl ByRatio {
     }
 }
 
-impl Peer {
-    /// The least and the greatest ratio, within [0.1, 2], at which repeated steps keep both the
-    /// slowest components (through B) and the stiffest (through G⁻¹A, when implicit) bounded.
-    pub fn ratio_range(&self) -> (f64, f64) {
-        let g_inverse = linear::inverse(&self.g).filter(|_| self.form == Form::Implicit);
-        let stable = |&tenths: &i64| {
-            let ratio = Precise::ratio(tenths, 10);
-            let stiff = |inverse| power_bounded(&linear::product(inverse, &self.a.at(&ratio)));
-            power_bounded(&self.b.at(&ratio)) && g_inverse.as_ref().is_none_or(stiff)
-        };
-        let ratio = |tenths: Option<i64>| tenths.unwrap_or(10) as f64 / 10.0;
-        (ratio((1..10).rev().take_while(stable).last()), ratio((11..=20).take_while(stable).last()))
-    }
-}
-
 /// Columns x⁰ … x^(s−1).
 fn powers(x: &[Precise]) -> Rows {
     linear::from_fn(x.len(), x.len(), |i, k| x[i].pow(k))
-}
-
-pub(super) fn old_nodes(c: &[Precise]) -> Vec<Precise> {
-    c.iter().map(|node| node - Precise::one()).collect()
 }
 
 /// W⁻¹, where W holds the powers of the old nodes at σ = 1.

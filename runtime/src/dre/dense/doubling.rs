@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 
 use num_traits::Float;
 
-use super::inverse;
 use crate::dre::Dense;
 use crate::dre::error::Fault;
+use crate::dre::matrix::inverse;
 use crate::dre::probes::probes;
 
 /// Enough for eigenvalues that span 20 decades.
@@ -19,7 +19,7 @@ const PROBES: usize = 6;
 ///
 /// With a shift ρ > 0, S = ((½ + ρ)I − F)⁻¹ and M = I − 2ρS, the solution is Δ = Σₖ Mᵏ(2ρ·SWSᵀ)Mᵀᵏ,
 /// and its first k terms leave the residual MᵏWMᵀᵏ.
-pub struct Doubling {
+pub struct Smith {
     /// √(2ρ)·S and its transpose.
     resolvent: [Dense; 2],
     /// M, M², M⁴ … with their transposes, as far as any solve has needed them.
@@ -31,7 +31,7 @@ fn with_transpose(matrix: Dense) -> [Dense; 2] {
     [matrix, transpose]
 }
 
-impl Doubling {
+impl Smith {
     pub fn new(f: Dense) -> Result<Self, Fault> {
         let size = f.nrows();
         let radius = f.column_iter().map(|column| column.lp_norm(1)).fold(0.0, f64::max);

@@ -12,14 +12,16 @@ use nalgebra::{DMatrix, Dyn};
 
 use super::error::{Error, Fault};
 use super::exact::Flow;
-use super::form::{Accuracy, Form, Mix, Operator, System};
-use super::projection::Task;
-use super::stage::Stages;
+use super::form::{Accuracy, Form, Mix};
+use super::matrix::{inverse, symmetric_part};
+use super::stage::MatrixStages;
 use super::sum::Sum;
+use super::system::{Operator, System};
+use super::task::ProjectionTask;
 use super::{Dense, Equation, Method, Plan, Solution, check};
-use crate::linalg::{Lu, Mat, Mirror, pivots_are_positive};
+use crate::linalg::{Mat, pivots_are_positive};
 use crate::{ErrorKind, Stats};
-use doubling::Doubling;
+use doubling::Smith;
 
 impl Equation<'_, DMatrix<f64>> {
     /// Solves from the symmetric `x0` at `t0` to `t1`, in dense form.
@@ -45,7 +47,7 @@ fn solve(
         check::symmetric(&x0, "the initial value")?;
         Full::new(x0.nrows(), equation.mass.as_ref())
     };
-    let stages = Stages::new(prepare().map_err(|fault| fault.at(0, t0))?, equation);
+    let stages = MatrixStages::new(prepare().map_err(|fault| fault.at(0, t0))?, equation);
     Ok(super::solve::solve(stages, (t0, t1), symmetric_part(x0), plan)?.map(Rc::unwrap_or_clone))
 }
 
@@ -54,7 +56,7 @@ struct Full {
     size: usize,
     /// E and E⁻ᵀ.
     mass: Option<(Dense, Dense)>,
-    doubling: Option<(Rc<Operator<Self>>, Doubling)>,
+    doubling: Option<(Rc<Operator<Dense>>, Smith)>,
     factorisations: usize,
 }
 
@@ -78,11 +80,11 @@ impl Full {
     }
 
     /// Evaluates a sum, with one product for each distinct A in it.
-    fn evaluate(&self, sum: &Sum<Self>, operator: &Operator<Self>) -> Dense {
+    fn evaluate(&self, sum: &Sum<Dense, Dense>, operator: &Operator<Dense>) -> Dense {
         let mut total = self.total(sum.blocks.iter().map(|block| (block.mass, &block.x)));
         let drifts =
             || sum.blocks.iter().flat_map(|block| block.drifts.iter().map(move |drift| (drift, &block.x)));
-        let mut done: Vec<&Rc<System<Self>>> = Vec::new();
+        let mut done: Vec<&Rc<System<Dense>>> = Vec::new();
         for ((system, _), _) in drifts() {
             if !done.iter().any(|other| Rc::ptr_eq(other, system)) {
                 let terms = drifts().filter(|((other, _), _)| Rc::ptr_eq(other, system));
@@ -90,11 +92,11 @@ impl Full {
                 done.push(system);
             }
         }
-        let thin = sum.thin(self, operator);
-        for (weight, u) in &thin.squares {
+        let narrow = sum.narrow(|x, b| self.feedback(x, b), operator);
+        for (weight, u) in &narrow.squares {
             total.gemm(*weight, u, &u.transpose(), 1.0);
         }
-        if let Some(partner) = &thin.partner {
+        if let Some(partner) = &narrow.partner {
             total.gemm(2.0, &operator.feedback, &partner.transpose(), 1.0);
         }
         symmetric_part(total)
@@ -106,7 +108,7 @@ impl Form for Full {
     type Value = Dense;
     const FINEST: f64 = 1e-14;
 
-    fn system(&self, a: &Dense, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
+    fn system(&self, a: &Dense, b: &Dense, c: &Dense) -> Result<System<Self::Matrix>, ErrorKind> {
         check::system(self.size, (a.shape(), a.as_slice()), b, c)?;
         let divided = |matrix: &Dense| match &self.mass {
             Some((_, inverse)) => inverse * matrix.transpose(),
@@ -142,9 +144,9 @@ impl Form for Full {
 
     fn correct(
         &mut self,
-        operator: &Rc<Operator<Self>>,
+        operator: &Rc<Operator<Self::Matrix>>,
         guess: &Mix<Self>,
-        residual: &Sum<Self>,
+        residual: &Sum<Self::Matrix, Self::Value>,
         accuracy: Accuracy<Self>,
     ) -> Result<Dense, Fault> {
         let mut doubling = match self.doubling.take() {
@@ -154,7 +156,7 @@ impl Form for Full {
                 let mut closed_loop = &at.system.a * (weight * at.scale);
                 closed_loop.gemm(-weight, feedback, &at.system.b.transpose(), 1.0);
                 self.factorisations += 1;
-                Doubling::new(closed_loop)?
+                Smith::new(closed_loop)?
             }
         };
         let residual = self.evaluate(residual, operator);
@@ -168,7 +170,10 @@ impl Form for Full {
         pivots_are_positive(Mat::from_fn(size, size, |i, j| x[(j, i)]), |_| lift)
     }
 
-    fn project(&mut self, task: &Task<Self>) -> Result<Solution<Dense>, Fault> {
+    fn project(
+        &mut self,
+        task: &ProjectionTask<Self::Matrix, Self::Value>,
+    ) -> Result<Solution<Dense>, Fault> {
         let System { a, b, ct } = &**task.system;
         let flow = Flow::new(task.span(), a, b, ct)?;
         let x = flow.advance(task.x0.clone(), (0.0, 1.0))?;
@@ -186,16 +191,4 @@ impl Form for Full {
     fn factorisations(&self) -> usize {
         self.factorisations
     }
-}
-
-fn inverse(matrix: &Dense) -> Result<Dense, ErrorKind> {
-    // Reading columns as rows transposes the matrix, and writing them back transposes its inverse.
-    let size = Dyn(matrix.nrows());
-    let inverse = Lu::new(Mat::from_fn(size, size, |i, j| matrix[(j, i)]))?.solve(Mat::identity(size));
-    Ok(Dense::from_column_slice(size.0, size.0, inverse.entries()))
-}
-
-pub(super) fn symmetric_part(mut matrix: Dense) -> Dense {
-    Mirror::Transpose.symmetrise(matrix.nrows(), matrix.as_mut_slice());
-    matrix
 }

@@ -7,17 +7,17 @@ use alloc::vec::Vec;
 
 use faer::{Mat, Scale};
 
-use super::Thin;
+use super::Sparse;
 use super::compress::Wide;
 use super::factors::Factors;
 use super::kernels::{add_product, add_scaled, append, dense, inner, product, select, view};
 use super::mass::Mass;
-use super::pool::{Pool, Shifted};
+use super::pool::{FactorCache, Shifted};
 use super::shifts::Shifts;
 use crate::dre::Dense;
 use crate::dre::error::Fault;
-use crate::dre::form::Operator;
 use crate::dre::probes::probe;
+use crate::dre::system::Operator;
 
 /// A shift this near to a wanted one stands in for it. It leaves this share of the eigenvector that
 /// the wanted one would remove, and the square of that in the residual.
@@ -28,14 +28,14 @@ const MOST_COLUMNS: usize = 1000;
 
 pub struct Adi<'s> {
     pub mass: &'s Mass,
-    pub operator: &'s Operator<Thin>,
+    pub operator: &'s Operator<Sparse>,
 }
 
 impl Adi<'_> {
     /// Δ, with a residual below `share` of the larger of `reference` and the right-hand side.
     pub fn solve(
         &self,
-        pool: &mut Pool,
+        pool: &mut FactorCache,
         mut residual: Factors,
         reference: f64,
         share: f64,

@@ -22,17 +22,17 @@ const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// G·S·Gᵀ, with the blocks of G's columns kept apart.
 pub struct Wide<'a> {
     rows: usize,
-    blocks: Vec<Block<'a>>,
+    blocks: Vec<Summand<'a>>,
 }
 
 /// U·diag(d)·Uᵀ, or with a partner V the matrix U·diag(d)·Vᵀ + V·diag(d)·Uᵀ.
-struct Block<'a> {
+struct Summand<'a> {
     u: Cow<'a, Mat<f64>>,
     v: Option<Mat<f64>>,
     d: Vec<f64>,
 }
 
-impl Block<'_> {
+impl Summand<'_> {
     fn scaled_inner(&self, factor: &Mat<f64>, x: MatRef<f64>) -> Mat<f64> {
         self.scaled(&inner(factor.as_ref(), x))
     }
@@ -54,12 +54,12 @@ impl<'a> Wide<'a> {
 
     /// Adds U·diag(d)·Uᵀ.
     pub fn add_square(&mut self, u: Cow<'a, Mat<f64>>, d: Vec<f64>) {
-        self.blocks.push(Block { u, v: None, d });
+        self.blocks.push(Summand { u, v: None, d });
     }
 
     /// Adds [U V]·H(diag(d))·[U V]ᵀ, in the notation of Benner and Lang.
     pub fn add_pair(&mut self, u: Cow<'a, Mat<f64>>, v: Mat<f64>, d: Vec<f64>) {
-        self.blocks.push(Block { u, v: Some(v), d });
+        self.blocks.push(Summand { u, v: Some(v), d });
     }
 
     pub fn columns(&self) -> usize {

@@ -24,10 +24,11 @@ use alloc::vec;
 use faer::{Mat, Scale};
 
 use super::error::{Error, Fault};
-use super::form::{Accuracy, Form, Mix, Operator, System};
-use super::projection::Task;
-use super::stage::Stages;
+use super::form::{Accuracy, Form, Mix};
+use super::stage::MatrixStages;
 use super::sum::Sum;
+use super::system::{Operator, System};
+use super::task::ProjectionTask;
 use super::{Dense, Equation, Plan, Solution};
 use super::{check, exact};
 use crate::ErrorKind;
@@ -39,7 +40,7 @@ use kernels::{dense, inner, view};
 pub use market::MatrixMarket;
 use mass::Mass;
 pub use model::convection_diffusion;
-use pool::Pool;
+use pool::FactorCache;
 use purge::Purge;
 pub use sparse::Sparse;
 
@@ -68,8 +69,8 @@ fn solve(
         Ok::<_, Fault>((Mass::new(x0.l.nrows(), equation.mass.as_ref())?, Factors::new(x0)?))
     };
     let (mass, x0) = prepare().map_err(|fault| fault.at(0, t0))?;
-    let stages = Stages::new(
-        Thin { mass, pool: Pool::default(), expected: [0; 3], purge: Purge::default() },
+    let stages = MatrixStages::new(
+        LowRankForm { mass, pool: FactorCache::default(), expected: [0; 3], purge: Purge::default() },
         equation,
     );
     Ok(super::solve::solve(stages, (t0, t1), x0, plan)?.map(|x| x.to_low_rank()))
@@ -81,15 +82,15 @@ const DROPPED: f64 = 0.03;
 const UNSOLVED: f64 = 0.3;
 
 /// The low-rank form.
-struct Thin {
+struct LowRankForm {
     mass: Mass,
-    pool: Pool,
+    pool: FactorCache,
     /// The latest ranks of a residual, a corrected guess and a combination.
     expected: [usize; 3],
     purge: Purge,
 }
 
-impl Thin {
+impl LowRankForm {
     fn wide<'x>(&self, mix: &'x [(f64, Rc<Factors>)]) -> Wide<'x> {
         let mut wide = Wide::new(self.mass.size());
         mix.iter().for_each(|(weight, x)| wide.add(*weight, x));
@@ -97,7 +98,7 @@ impl Thin {
     }
 
     /// The factors G and S of Benner and Lang, section 3.
-    fn factorise<'x>(&self, sum: &'x Sum<Self>, operator: &Operator<Self>) -> Wide<'x> {
+    fn factorise<'x>(&self, sum: &'x Sum<Sparse, Factors>, operator: &Operator<Sparse>) -> Wide<'x> {
         let mut wide = Wide::new(self.mass.size());
         for block in &sum.blocks {
             let (x, u) = (&block.x, self.mass.times(&block.x.l));
@@ -112,24 +113,25 @@ impl Thin {
                 wide.add_square(u, x.d.iter().map(|d| block.mass * d).collect());
             }
         }
-        let (thin, owned) = (sum.thin(self, operator), |matrix: &Dense| view(matrix).to_owned());
-        for (weight, u) in &thin.squares {
+        let (narrow, owned) =
+            (sum.narrow(|x, b| self.feedback(x, b), operator), |matrix: &Dense| view(matrix).to_owned());
+        for (weight, u) in &narrow.squares {
             wide.add_square(Cow::Owned(owned(u)), vec![*weight; u.ncols()]);
         }
-        if let Some(partner) = &thin.partner {
+        if let Some(partner) = &narrow.partner {
             wide.add_pair(Cow::Owned(owned(&operator.feedback)), owned(partner), vec![1.0; partner.ncols()]);
         }
         wide
     }
 }
 
-impl Form for Thin {
+impl Form for LowRankForm {
     type Matrix = Sparse;
     type Value = Factors;
     /// Any finer, and compression would keep rounding errors.
     const FINEST: f64 = 1e-13;
 
-    fn system(&self, a: &Sparse, b: &Dense, c: &Dense) -> Result<System<Self>, ErrorKind> {
+    fn system(&self, a: &Sparse, b: &Dense, c: &Dense) -> Result<System<Self::Matrix>, ErrorKind> {
         check::system(self.mass.size(), (a.shape(), a.0.val()), b, c)?;
         let scales = &self.mass.scales;
         let ct = Dense::from_fn(c.ncols(), c.nrows(), |i, j| c[(j, i)] * scales[i]);
@@ -169,9 +171,9 @@ impl Form for Thin {
 
     fn correct(
         &mut self,
-        operator: &Rc<Operator<Self>>,
+        operator: &Rc<Operator<Self::Matrix>>,
         guess: &Mix<Self>,
-        residual: &Sum<Self>,
+        residual: &Sum<Self::Matrix, Self::Value>,
         Accuracy { share, reference }: Accuracy<Self>,
     ) -> Result<Factors, Fault> {
         let size = self.mass_norm(reference);
@@ -194,7 +196,10 @@ impl Form for Thin {
         x.d.iter().all(|d| *d >= least)
     }
 
-    fn project(&mut self, task: &Task<Self>) -> Result<Solution<Factors>, Fault> {
+    fn project(
+        &mut self,
+        task: &ProjectionTask<Self::Matrix, Self::Value>,
+    ) -> Result<Solution<Factors>, Fault> {
         projection::solve(task, &self.mass, &mut self.pool)
     }
 

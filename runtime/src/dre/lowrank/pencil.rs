@@ -24,11 +24,11 @@ pub struct Pencil {
 
 /// The factors of one combination.
 pub enum Factorisation {
-    Real(Lu<f64>),
-    Complex(Lu<c64>),
+    Real(SparseLu<f64>),
+    Complex(SparseLu<c64>),
 }
 
-pub struct Lu<T> {
+pub struct SparseLu<T> {
     symbolic: Arc<SymbolicLu<usize>>,
     numeric: NumericLu<usize, T>,
 }
@@ -62,21 +62,21 @@ impl Pencil {
         })
     }
 
-    fn lu<T: ComplexField>(&self, entry: impl Fn(f64, f64) -> T) -> Result<Lu<T>, Fault> {
+    fn lu<T: ComplexField>(&self, entry: impl Fn(f64, f64) -> T) -> Result<SparseLu<T>, Fault> {
         let values: Vec<T> = self.e.iter().zip(self.a.val()).map(|(&e, &a)| entry(e, a)).collect();
         let (symbolic, mut numeric) = (self.symbolic.clone(), NumericLu::new());
         let scratch = symbolic.factorize_numeric_lu_scratch::<T>(Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(scratch).map_err(|_| TOO_LARGE)?;
         let (matrix, stack) = (SparseColMatRef::new(self.a.symbolic(), &values), MemStack::new(&mut scratch));
         match symbolic.factorize_numeric_lu(&mut numeric, matrix, Par::Seq, stack, Default::default()) {
-            Ok(_) => Ok(Lu { symbolic, numeric }),
+            Ok(_) => Ok(SparseLu { symbolic, numeric }),
             Err(LuError::Generic(_)) => Err(TOO_LARGE.into()),
             Err(_) => Err(Fault::singular("a shifted matrix", f64::INFINITY)),
         }
     }
 }
 
-impl<T: ComplexField> Lu<T> {
+impl<T: ComplexField> SparseLu<T> {
     fn solve(&self, x: &mut Mat<T>) {
         /// What a solve costs for each unknown, in the multiplications of a matrix product.
         const WORK: usize = 500;

@@ -8,15 +8,15 @@ use alloc::vec::Vec;
 
 use faer::{Mat, c64};
 
-use super::Thin;
+use super::Sparse;
 use super::mass::Mass;
 use super::pencil::{Factorisation, Pencil};
 use crate::dre::error::Fault;
-use crate::dre::form::System;
+use crate::dre::system::System;
 
 #[derive(Default)]
-pub struct Pool {
-    pencil: Option<(Rc<System<Thin>>, Pencil)>,
+pub struct FactorCache {
+    pencil: Option<(Rc<System<Sparse>>, Pencil)>,
     /// The most recently used is last.
     kept: Vec<Kept>,
     pub factorisations: usize,
@@ -51,11 +51,11 @@ impl Kept {
     }
 }
 
-impl Pool {
+impl FactorCache {
     /// A solver for a shift whose [`distance`] from `wanted` is at most `near`. Both have positive real parts.
     pub fn shifted(
         &mut self,
-        (system, mass): (&Rc<System<Thin>>, &Mass),
+        (system, mass): (&Rc<System<Sparse>>, &Mass),
         a: f64,
         (wanted, near): (c64, f64),
     ) -> Result<Shifted<'_>, Fault> {

@@ -7,13 +7,13 @@ use super::{Past, Step, rosenbrock};
 use crate::dre::error::Fault;
 use crate::dre::form::Form;
 use crate::dre::history::{Point, extrapolate};
-use crate::dre::stage::Stages;
+use crate::dre::stage::MatrixStages;
 use crate::dre::sum::Sum;
 
 /// X₊ = Σⱼ αⱼX₋ⱼ + τβR(t + τ, X₊), once there are enough old values.
 pub fn bdf<F: Form>(
     table: &BdfTable,
-    stages: &mut Stages<F>,
+    stages: &mut MatrixStages<F>,
     past: &Past<F>,
     h: f64,
 ) -> Result<Step<F>, Fault> {
@@ -33,7 +33,7 @@ pub fn bdf<F: Form>(
 }
 
 /// Z = X + (τ/2)R(t + τ/2, Z), and X₊ = 2Z − X.
-pub fn midpoint<F: Form>(stages: &mut Stages<F>, past: &Past<F>, h: f64) -> Result<Step<F>, Fault> {
+pub fn midpoint<F: Form>(stages: &mut MatrixStages<F>, past: &Past<F>, h: f64) -> Result<Step<F>, Fault> {
     let now = past.now();
     let (middle, t) = (now.t + h / 2.0, now.t + h);
     let mut known = Sum::new();

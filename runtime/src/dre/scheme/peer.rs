@@ -3,13 +3,15 @@
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 
+use super::rosenbrock;
+use super::step::{Past, Step, row_times};
 use super::tables::PeerTable;
-use super::{Past, Step, rosenbrock, row_times};
 use crate::dre::error::Fault;
-use crate::dre::form::{Form, Mix, Operator};
+use crate::dre::form::{Form, Mix};
 use crate::dre::history::{Point, extrapolate};
-use crate::dre::stage::Stages;
+use crate::dre::stage::MatrixStages;
 use crate::dre::sum::Sum;
+use crate::dre::system::Operator;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Formula {
@@ -21,7 +23,7 @@ pub enum Formula {
 pub fn step<F: Form>(
     formula: Formula,
     table: &PeerTable,
-    stages: &mut Stages<F>,
+    stages: &mut MatrixStages<F>,
     past: &Past<F>,
     h: f64,
 ) -> Result<Step<F>, Fault> {
@@ -37,7 +39,7 @@ pub fn step<F: Form>(
     };
     let tau = stages.equation.sign * h;
     let new = Step { h, points: Vec::new(), auxiliary: Vec::new() };
-    let mut block = Block { table, tau, ratio: h / old.h, old, new };
+    let mut block = PeerStep { table, tau, ratio: h / old.h, old, new };
     let operator = (formula != Formula::Implicit).then(|| stages.linearise(tau * table.g[0][0], old.end()));
     for (i, c) in table.c.iter().enumerate() {
         let t = now.t + c * h;
@@ -58,7 +60,7 @@ pub fn step<F: Form>(
 }
 
 /// A step in progress.
-struct Block<'a, F: Form> {
+struct PeerStep<'a, F: Form> {
     table: &'a PeerTable,
     /// The step, times the sign of the equation's left side.
     tau: f64,
@@ -67,9 +69,9 @@ struct Block<'a, F: Form> {
     new: Step<F>,
 }
 
-impl<F: Form> Block<'_, F> {
+impl<F: Form> PeerStep<'_, F> {
     /// W̃ of (5), without its term in C at the new time.
-    fn implicit(&self, i: usize) -> Sum<F> {
+    fn implicit(&self, i: usize) -> Sum<F::Matrix, F::Value> {
         let Self { table, tau, ratio, .. } = *self;
         let mut known = Sum::new();
         for (j, old) in self.old.points.iter().enumerate() {
@@ -83,7 +85,7 @@ impl<F: Form> Block<'_, F> {
     }
 
     /// factor·τ Σⱼ aᵢⱼ(R̃ⱼ − JX̃ⱼ): what the linearisation misses at the old stages.
-    fn remainder(&self, i: usize, factor: f64, operator: &Operator<F>) -> Sum<F> {
+    fn remainder(&self, i: usize, factor: f64, operator: &Operator<F::Matrix>) -> Sum<F::Matrix, F::Value> {
         let mut known = Sum::new();
         for (j, old) in self.old.points.iter().enumerate() {
             let weight = factor * self.tau * self.table.a.entry(self.ratio, i, j);
@@ -94,7 +96,7 @@ impl<F: Form> Block<'_, F> {
     }
 
     /// W̃ of (9).
-    fn rosenbrock(&self, i: usize, operator: &Operator<F>) -> Sum<F> {
+    fn rosenbrock(&self, i: usize, operator: &Operator<F::Matrix>) -> Sum<F::Matrix, F::Value> {
         let mut known = self.remainder(i, 1.0, operator);
         for (j, old) in self.old.points.iter().enumerate() {
             known.mass(self.table.b.entry(self.ratio, i, j), &old.x);
@@ -109,8 +111,8 @@ impl<F: Form> Block<'_, F> {
     fn modified(
         &mut self,
         i: usize,
-        stages: &mut Stages<F>,
-        operator: &Rc<Operator<F>>,
+        stages: &mut MatrixStages<F>,
+        operator: &Rc<Operator<F::Matrix>>,
         mut guess: Mix<F>,
     ) -> Result<Rc<F::Value>, Fault> {
         let (table, reference) = (self.table, &self.old.end().x);
@@ -134,7 +136,7 @@ impl<F: Form> Block<'_, F> {
 fn start<F: Form>(
     formula: Formula,
     table: &PeerTable,
-    stages: &mut Stages<F>,
+    stages: &mut MatrixStages<F>,
     now: &Point<F>,
     h: f64,
 ) -> Result<Step<F>, Fault> {
@@ -149,7 +151,7 @@ fn start<F: Form>(
 fn with_auxiliary<F: Form>(
     formula: Formula,
     table: &PeerTable,
-    stages: &mut Stages<F>,
+    stages: &mut MatrixStages<F>,
     mut step: Step<F>,
 ) -> Result<Step<F>, Fault> {
     if formula == Formula::Modified {

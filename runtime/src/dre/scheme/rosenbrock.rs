@@ -4,12 +4,12 @@ use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::step::{Step, row_times};
 use super::tables::{ROS4, RosenbrockTable};
-use super::{Step, row_times};
 use crate::dre::error::Fault;
 use crate::dre::form::{Form, Mix};
 use crate::dre::history::Point;
-use crate::dre::stage::Stages;
+use crate::dre::stage::MatrixStages;
 use crate::dre::sum::Sum;
 
 /// ∂R/∂t is a one-sided difference of order 3, at a spacing of this share of the step.
@@ -23,7 +23,7 @@ const MOST_HALVINGS: usize = 400;
 
 pub fn step<F: Form>(
     table: &RosenbrockTable,
-    stages: &mut Stages<F>,
+    stages: &mut MatrixStages<F>,
     now: &Point<F>,
     before: Option<&Step<F>>,
     h: f64,
@@ -59,7 +59,11 @@ pub fn step<F: Form>(
 }
 
 /// The solution at t, more accurate than a step of any scheme from `from` to there.
-pub fn starting_value<F: Form>(stages: &mut Stages<F>, from: &Point<F>, t: f64) -> Result<Point<F>, Fault> {
+pub fn starting_value<F: Form>(
+    stages: &mut MatrixStages<F>,
+    from: &Point<F>,
+    t: f64,
+) -> Result<Point<F>, Fault> {
     let mut now = Point { at: stages.inside(from.t)?, ..from.clone() };
     let mut targets: Vec<f64> =
         (0..SUBSTEPS).map(|k| t - (t - from.t) * k as f64 / SUBSTEPS as f64).collect();
@@ -88,7 +92,7 @@ pub fn starting_value<F: Form>(stages: &mut Stages<F>, from: &Point<F>, t: f64) 
 }
 
 fn substep<F: Form>(
-    stages: &mut Stages<F>,
+    stages: &mut MatrixStages<F>,
     from: &Point<F>,
     now: &Point<F>,
     h: f64,

@@ -4,7 +4,11 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::{Complaint, memory, text};
+use super::text;
+use crate::dre::lowrank::memory;
+
+/// A line's number, counted from 1, and what is wrong there.
+pub type Complaint = (usize, String);
 
 const BANNER: &str = "expected a banner such as `%%MatrixMarket matrix coordinate real general`";
 
@@ -17,7 +21,7 @@ pub enum Layout {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Symmetry {
+pub enum Storage {
     General,
     Symmetric,
     Skew,
@@ -25,7 +29,7 @@ pub enum Symmetry {
 
 pub struct Header {
     pub layout: Layout,
-    pub symmetry: Symmetry,
+    pub symmetry: Storage,
     pub rows: usize,
     pub columns: usize,
     /// The entries that the file claims to store.
@@ -60,7 +64,7 @@ impl Header {
     }
 }
 
-fn banner(text: &str) -> Result<(Layout, Symmetry), String> {
+fn banner(text: &str) -> Result<(Layout, Storage), String> {
     let text = text.to_lowercase();
     let words: Vec<&str> = text::words(text.trim_start().trim_start_matches('%')).collect();
     let ["matrixmarket", "matrix", format, field, symmetry] = words[..] else { return Err(BANNER.into()) };
@@ -74,22 +78,22 @@ fn banner(text: &str) -> Result<(Layout, Symmetry), String> {
         _ => return unknown(format, "coordinate or array"),
     };
     match symmetry {
-        "general" => Ok((layout, Symmetry::General)),
-        "symmetric" | "hermitian" => Ok((layout, Symmetry::Symmetric)),
-        "skew-symmetric" => Ok((layout, Symmetry::Skew)),
+        "general" => Ok((layout, Storage::General)),
+        "symmetric" | "hermitian" => Ok((layout, Storage::Symmetric)),
+        "skew-symmetric" => Ok((layout, Storage::Skew)),
         _ => unknown(symmetry, "general, symmetric or skew-symmetric"),
     }
 }
 
-fn size(layout: Layout, symmetry: Symmetry, words: &[&str]) -> Result<(usize, usize, u128), String> {
+fn size(layout: Layout, symmetry: Storage, words: &[&str]) -> Result<(usize, usize, u128), String> {
     let numbers: Vec<usize> = words.iter().map(|word| text::whole_number(word)).collect::<Result<_, _>>()?;
     let (rows, columns, count) = match (layout, &numbers[..]) {
         (Layout::Array, &[rows, columns]) => {
             let (all, diagonal) = (rows as u128 * columns as u128, rows.min(columns) as u128);
             let stored = match symmetry {
-                Symmetry::General => all,
-                Symmetry::Symmetric => (all + diagonal) / 2,
-                Symmetry::Skew => (all - diagonal) / 2,
+                Storage::General => all,
+                Storage::Symmetric => (all + diagonal) / 2,
+                Storage::Skew => (all - diagonal) / 2,
             };
             (rows, columns, stored)
         }
@@ -97,7 +101,7 @@ fn size(layout: Layout, symmetry: Symmetry, words: &[&str]) -> Result<(usize, us
         (_, &[rows, columns, count]) => (rows, columns, count as u128),
         _ => return Err("expected the numbers of rows, columns and entries".into()),
     };
-    if symmetry != Symmetry::General && rows != columns {
+    if symmetry != Storage::General && rows != columns {
         return Err(format!("a {rows} by {columns} matrix cannot have symmetric storage"));
     }
     memory::check(8.0 * (count as f64 + rows as f64 + columns as f64))

@@ -16,10 +16,7 @@ use std::path::{Path, PathBuf};
 use nalgebra::DMatrix;
 
 use super::{Sparse, memory};
-use header::{Header, Layout, Symmetry};
-
-/// A line's number, counted from 1, and what is wrong there.
-type Complaint = (usize, String);
+use header::{Complaint, Header, Layout, Storage};
 
 /// The contents of a Matrix Market file.
 ///
@@ -99,9 +96,9 @@ fn entries<'a>(
 ) -> Result<Vec<(usize, usize, f64)>, Complaint> {
     let mut store = Store { header, entries: Vec::new(), count: 0, places: HashSet::new() };
     let first_row = |j| match header.symmetry {
-        Symmetry::General => 0,
-        Symmetry::Symmetric => j,
-        Symmetry::Skew => j + 1,
+        Storage::General => 0,
+        Storage::Symmetric => j,
+        Storage::Skew => j + 1,
     };
     let mut places = (0..header.columns).flat_map(|j| (first_row(j)..header.rows).map(move |i| (i, j)));
     let mut last = header.size_line;
@@ -152,18 +149,18 @@ impl Store<'_> {
         self.count += 1;
         if value == 0.0 {
             return Ok(());
-        } else if symmetry == Symmetry::Skew && i == j {
+        } else if symmetry == Storage::Skew && i == j {
             return Err("a skew-symmetric matrix has a zero diagonal".into());
         }
         self.entries.push((i, j, value));
-        if symmetry != Symmetry::General && i != j {
+        if symmetry != Storage::General && i != j {
             if layout != Layout::Array && self.places.insert((i, j)) && self.places.contains(&(j, i)) {
                 let (i, j) = (i + 1, j + 1);
                 return Err(format!(
                     "both ({i}, {j}) and ({j}, {i}) are given: store one triangle, or say `general`"
                 ));
             }
-            self.entries.push((j, i, if symmetry == Symmetry::Skew { -value } else { value }));
+            self.entries.push((j, i, if symmetry == Storage::Skew { -value } else { value }));
         }
         Ok(())
     }

@@ -9,18 +9,18 @@ mod trial;
 
 use faer::Mat;
 
-use super::Thin;
+use super::Sparse;
 use super::factors::Factors;
 use super::kernels::{append, dense, probes, product, view};
 use super::mass::Mass;
-use super::pool::Pool;
+use super::pool::FactorCache;
 use crate::Stats;
 use crate::dre::error::Fault;
-use crate::dre::projection::Task;
+use crate::dre::task::ProjectionTask;
 use crate::dre::{Dense, Method, Solution};
-use poles::Poles;
-use space::Space;
-use trial::Trial;
+use poles::KrylovPoles;
+use space::KrylovSpace;
+use trial::Projected;
 
 /// Beyond this dimension the dense flow costs more than time steps.
 const MOST_DIMENSIONS: usize = 800;
@@ -38,22 +38,26 @@ const SMALLEST_GAIN: f64 = 1e-4;
 /// The rounding error of the exact flow, as a share of ‖X‖.
 const NOISE: f64 = 1e-15;
 
-pub fn solve(task: &Task<Thin>, mass: &Mass, pool: &mut Pool) -> Result<Solution<Factors>, Fault> {
+pub fn solve(
+    task: &ProjectionTask<Sparse, Factors>,
+    mass: &Mass,
+    pool: &mut FactorCache,
+) -> Result<Solution<Factors>, Fault> {
     let source = mass.solve(view(&task.system.ct).to_owned());
-    let mut space = Space::new(&task.system.a, mass);
+    let mut space = KrylovSpace::new(&task.system.a, mass);
     space.extend(source.clone());
     space.extend(task.x0.l.clone());
     if space.dimension() == 0 {
         // The solution is zero, in any space.
         space.extend(probes(mass.size(), 0..1));
     }
-    let (mut poles, mut stats) = (Poles::default(), Stats::default());
-    let (mut earlier, mut faults, mut residual, mut stuck) = (None::<Trial>, 0, f64::INFINITY, false);
+    let (mut poles, mut stats) = (KrylovPoles::default(), Stats::default());
+    let (mut earlier, mut faults, mut residual, mut stuck) = (None::<Projected>, 0, f64::INFINITY, false);
     while space.dimension() <= MOST_DIMENSIONS {
         space.project();
         stats.steps += 1;
         let mut closed_loop = space.projected.clone();
-        let directions = match Trial::new(task, &space, &source) {
+        let directions = match Projected::new(task, &space, &source) {
             Ok(trial) => {
                 let (tolerance, end) = (task.tolerance.relative(trial.watched[0].norm()), &trial.watched[0]);
                 let change = match &earlier {
@@ -90,10 +94,10 @@ pub fn solve(task: &Task<Thin>, mass: &Mass, pool: &mut Pool) -> Result<Solution
 
 /// Applies one resolvent after the other to `directions`, and returns the dimensions that this adds.
 fn sweep(
-    task: &Task<Thin>,
-    (space, mass): (&mut Space, &Mass),
-    pool: &mut Pool,
-    poles: &mut Poles,
+    task: &ProjectionTask<Sparse, Factors>,
+    (space, mass): (&mut KrylovSpace, &Mass),
+    pool: &mut FactorCache,
+    poles: &mut KrylovPoles,
     mut residual: Mat<f64>,
 ) -> Result<usize, Fault> {
     let (start, width) = (space.dimension(), residual.ncols());
@@ -122,9 +126,9 @@ fn sweep(
 }
 
 fn finish(
-    task: &Task<Thin>,
-    (space, mass): (&Space, &Mass),
-    trial: &Trial,
+    task: &ProjectionTask<Sparse, Factors>,
+    (space, mass): (&KrylovSpace, &Mass),
+    trial: &Projected,
     error_estimate: f64,
     stats: Stats,
 ) -> Result<Solution<Factors>, Fault> {

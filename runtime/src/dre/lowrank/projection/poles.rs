@@ -19,14 +19,14 @@ const COVERED: f64 = 0.35;
 const DAMPING: f64 = 0.7;
 
 #[derive(Default)]
-pub struct Poles {
+pub struct KrylovPoles {
     used: Vec<c64>,
     /// The shifts before this one belong to earlier rounds.
     round: usize,
     ritz: Vec<c64>,
 }
 
-impl Poles {
+impl KrylovPoles {
     /// Starts a round, for the projection of span·N.
     pub fn begin(&mut self, projected: &Dense) {
         let mirrored = |value: c64| c64::new(0.5 + value.re.abs().max(DAMPING * value.im), value.im);

@@ -10,7 +10,7 @@ use crate::dre::lowrank::mass::Mass;
 /// A direction is new if more than this share of it lies outside the space.
 const NEW: f64 = 1e-14;
 
-pub struct Space<'s> {
+pub struct KrylovSpace<'s> {
     a: &'s Sparse,
     mass: &'s Mass,
     /// V, with orthonormal columns.
@@ -21,7 +21,7 @@ pub struct Space<'s> {
     pub projected: Dense,
 }
 
-impl<'s> Space<'s> {
+impl<'s> KrylovSpace<'s> {
     pub fn new(a: &'s Sparse, mass: &'s Mass) -> Self {
         let empty = Mat::zeros(mass.size(), 0);
         Self { a, mass, basis: empty.clone(), images: empty, projected: Dense::zeros(0, 0) }

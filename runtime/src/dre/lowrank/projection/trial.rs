@@ -9,15 +9,16 @@ use alloc::vec::Vec;
 
 use faer::Mat;
 
-use super::space::Space;
+use super::space::KrylovSpace;
 use crate::dre::Dense;
 use crate::dre::error::Fault;
 use crate::dre::exact::{Flow, share};
-use crate::dre::lowrank::Thin;
+use crate::dre::lowrank::Sparse;
 use crate::dre::lowrank::compress::Wide;
+use crate::dre::lowrank::factors::Factors;
 use crate::dre::lowrank::kernels::view;
 use crate::dre::probes::probes;
-use crate::dre::projection::Task;
+use crate::dre::task::ProjectionTask;
 
 /// The ratio of one sampled time to the one before.
 const SPACING: f64 = 8.0;
@@ -27,7 +28,7 @@ const MOST_PROBES: usize = 64;
 /// The space grows in those directions of the residual that have this share of its size.
 const NOTABLE: f64 = 1e-2;
 
-pub struct Trial {
+pub struct Projected {
     pub flow: Flow,
     pub y0: Dense,
     /// VᵀB.
@@ -42,9 +43,13 @@ pub struct Trial {
     pub directions: Mat<f64>,
 }
 
-impl Trial {
+impl Projected {
     /// `source` is E⁻ᵀCᵀ, which lies in the space, as does the initial value.
-    pub fn new(task: &Task<Thin>, space: &Space, source: &Mat<f64>) -> Result<Self, Fault> {
+    pub fn new(
+        task: &ProjectionTask<Sparse, Factors>,
+        space: &KrylovSpace,
+        source: &Mat<f64>,
+    ) -> Result<Self, Fault> {
         let (h, length) = (&space.projected, task.span().abs());
         let (b, c) = (space.coordinates(view(&task.system.b)), space.coordinates(source.as_ref()));
         let l = space.coordinates(task.x0.l.as_ref());

@@ -1,0 +1,19 @@
+//! What nalgebra lacks without `std`, or does not do exactly.
+
+use nalgebra::Dyn;
+
+use super::Dense;
+use crate::ErrorKind;
+use crate::linalg::{Lu, Mat, Mirror};
+
+pub fn inverse(matrix: &Dense) -> Result<Dense, ErrorKind> {
+    // Reading columns as rows transposes the matrix, and writing them back transposes its inverse.
+    let size = Dyn(matrix.nrows());
+    let inverse = Lu::new(Mat::from_fn(size, size, |i, j| matrix[(j, i)]))?.solve(Mat::identity(size));
+    Ok(Dense::from_column_slice(size.0, size.0, inverse.entries()))
+}
+
+pub fn symmetric_part(mut matrix: Dense) -> Dense {
+    Mirror::Transpose.symmetrise(matrix.nrows(), matrix.as_mut_slice());
+    matrix
+}
