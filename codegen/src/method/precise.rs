@@ -148,6 +148,12 @@ impl Product for Precise {
     }
 }
 
+/// The numbers in a text of our own.
+pub fn decimals(text: &str) -> Vec<Precise> {
+    let number = |word| Precise::from(&super::rational::decimal(word).expect("the tables hold decimals"));
+    text.split_whitespace().map(number).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

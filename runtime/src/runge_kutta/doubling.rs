@@ -53,23 +53,23 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Estimator<R, N> for Doubling<K, R
         self.middle = first.y;
 
         let norm = |error: Vector<R, N>| error_norm(&error, start.y, &second.y, tolerances);
-        let mut end = Candidate::new(start, h, second.y, norm(second.y - whole.y), stats)?;
+        let mut end = Candidate::new(start, h, (second.y, None), norm(second.y - whole.y), stats)?;
 
         // Both results can be wrong alike: f may jump where neither has a node, and R(∞) = 1 keeps a
         // transient in both. Then the slopes do not join up, and halving the step does not help them to.
         if let Some(weight) = K::edge_weight() {
             let gap = |slope: Vector<R, N>, edge| norm(self.half.damp(slope - edge));
             let ends = [*start.slope * h, end.slope * h];
-            let coarse = larger(gap(ends[0], whole.edges[0]), gap(ends[1], whole.edges[1]));
-            let outer = larger(gap(ends[0], first.edges[0] * two), gap(ends[1], second.edges[1] * two));
-            let fine = larger(outer, gap(first.edges[1], second.edges[0]));
+            let coarse = larger(gap(ends[0], whole.sums[0]), gap(ends[1], whole.sums[1]));
+            let outer = larger(gap(ends[0], first.sums[0] * two), gap(ends[1], second.sums[1] * two));
+            let fine = larger(outer, gap(first.sums[1], second.sums[0]));
             if fine > R::of(0.75) * coarse && weight * fine > one {
                 return Err(Trial::Failed { cause: ErrorKind::StepTooSmall, shrink: R::of(0.25) });
             }
             // A transient within the tolerance still does harm if it stays: its square drives slow modes.
-            let mismatch = end.slope * late.h - second.edges[1];
+            let mismatch = end.slope * late.h - second.sums[1];
             if let Some(change) = self.half.settle(mismatch).filter(|&change| norm(change) <= one) {
-                end = Candidate::new(start, h, end.y + change, end.error, stats)?;
+                end = Candidate::new(start, h, (end.y + change, None), end.error, stats)?;
             }
         }
 

@@ -57,7 +57,7 @@ where
             error = if fresh <= R::of(0.1) { R::one() } else { error };
         }
         self.retrying = error > R::one();
-        let end = Candidate::new(start, h, y, error, stats)?;
+        let end = Candidate::new(start, h, (y, None), error, stats)?;
         self.scheme.guard(start, h, y, stats).map_err(Failure::trial)?;
         Ok(end)
     }
@@ -66,11 +66,11 @@ where
     fn shape(
         &self,
         polynomial: &mut Polynomial<[R; N]>,
-        _: &Start<'_, impl System<N, Scalar = R>, R, N>,
-        _: &Vector<R, N>,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        end_slope: &Vector<R, N>,
         _: &mut Stats,
     ) {
-        self.scheme.stages().for_each(|(c, increment)| polynomial.pass_through(c, increment));
+        self.scheme.shape(polynomial, start.step.h, end_slope);
     }
 
     #[inline(always)]

@@ -9,18 +9,23 @@ use crate::error::ErrorKind;
 use crate::linalg::{Vector, unroll};
 use crate::newton::Failure;
 use crate::scalar::Real;
-use crate::system::System;
+use crate::system::{Polynomial, System};
 
-/// The explicit table of `M`.
-pub struct Explicit<M, const S: usize>(PhantomData<fn() -> M>);
+/// The explicit table of `M`, on `N` real numbers.
+pub struct Explicit<M, R, const N: usize, const S: usize> {
+    /// f at the stages of a pair's last step.
+    slopes: Option<[Vector<R, N>; S]>,
+    method: PhantomData<fn() -> M>,
+}
 
-impl<R: Real, M: Method<S, Real = R>, const S: usize> Explicit<M, S> {
+impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Explicit<M, R, N, S> {
+    /// The end of the step, and f at the stages.
     #[inline(always)]
-    fn step<const N: usize>(
+    fn step(
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         h: R,
         stats: &mut Stats,
-    ) -> Stride<R, N> {
+    ) -> (Vector<R, N>, [Vector<R, N>; S]) {
         let table = M::TABLE;
         let mut slopes = [*start.slope; S];
         unroll::<S>(
@@ -32,12 +37,11 @@ impl<R: Real, M: Method<S, Real = R>, const S: usize> Explicit<M, S> {
                 }
             },
         );
-        let [first, last] = table.edges_of(&slopes);
-        Stride { y: *start.y + Vector::combine_scaled(h, &table.b, &slopes), edges: [first * h, last * h] }
+        (*start.y + Vector::combine_scaled(h, &table.b, &slopes), slopes)
     }
 }
 
-impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, N> for Explicit<M, S> {
+impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, N> for Explicit<M, R, N, S> {
     const ORDER: u32 = M::TABLE.order;
     const NEEDS_SLOPE: bool = true;
     const IMPLICIT: bool = false;
@@ -48,7 +52,7 @@ impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, 
     }
 
     fn new() -> Self {
-        Self(PhantomData)
+        Self { slopes: None, method: PhantomData }
     }
 
     #[inline(always)]
@@ -58,7 +62,7 @@ impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, 
         h: R,
         stats: &mut Stats,
     ) -> Result<Vector<R, N>, ErrorKind> {
-        Ok(Self::step(start, h, stats).y)
+        Ok(Self::step(start, h, stats).0)
     }
 
     #[inline]
@@ -69,6 +73,26 @@ impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, 
         _: &Tolerances<'_, R>,
         stats: &mut Stats,
     ) -> Result<Stride<R, N>, Failure> {
-        Ok(Self::step(start, h, stats))
+        let (y, slopes) = Self::step(start, h, stats);
+        if M::TABLE.embedding.is_some() {
+            self.slopes = Some(slopes);
+        }
+        let [first, second] = M::TABLE.sums(&slopes);
+        Ok(Stride { y, sums: [first * h, second * h] })
+    }
+
+    #[inline(always)]
+    fn last_slope(&self) -> Option<Vector<R, N>> {
+        self.slopes.as_ref().map(|slopes| slopes[S - 1])
+    }
+
+    #[inline]
+    fn shape(&self, polynomial: &mut Polynomial<[R; N]>, h: R, end_slope: &Vector<R, N>) {
+        let (Some(slopes), Some(embedding)) = (&self.slopes, &M::TABLE.embedding) else { return };
+        polynomial.touch(R::zero(), slopes[0] * h);
+        polynomial.touch(R::one(), *end_slope * h);
+        for (node, weights, end) in embedding.inside {
+            polynomial.pass_through(*node, (Vector::combine(weights, slopes) + *end_slope * *end) * h);
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::error::ErrorKind;
 use crate::linalg::{Vector, unroll};
 use crate::newton::{Failure, Goal, Newton};
 use crate::scalar::Real;
-use crate::system::System;
+use crate::system::{Polynomial, System};
 
 const SETTLING_PASSES: usize = 12;
 /// After an obstacle, so many steps are iterated to rounding level.
@@ -75,12 +75,6 @@ where
         self.past.as_ref().map_or(Vector::ZERO, |past| past.coefficients[0])
     }
 
-    /// The nodes of the last step, with the increments there.
-    #[inline(always)]
-    pub(super) fn stages(&self) -> impl Iterator<Item = (R, Vector<R, N>)> {
-        self.past.iter().flat_map(|past| M::TABLE.c.iter().map(|&c| (c, past.at(c))))
-    }
-
     #[inline(always)]
     fn finish<F: System<N, Scalar = R>>(
         start: &Start<'_, F, R, N>,
@@ -92,7 +86,7 @@ where
             Some(coupling) => Self::equations(start).change_together(coupling, h, &iterate.increments, stats),
             None => (Equations::<F, M, R, N, S, REAL, PAIRS>::change_in_turn(iterate), iterate.slopes),
         };
-        Stride { y: *start.y + change, edges: M::TABLE.edges_of(&slopes) }
+        Stride { y: *start.y + change, sums: M::TABLE.sums(&slopes) }
     }
 }
 
@@ -158,6 +152,13 @@ where
             coefficients: Vector::mix(&M::PLAN.predictor, &iterate.increments),
         });
         Ok(Self::finish(start, h, &iterate, stats))
+    }
+
+    #[inline]
+    fn shape(&self, polynomial: &mut Polynomial<[R; N]>, _: R, _: &Vector<R, N>) {
+        if let Some(past) = &self.past {
+            M::TABLE.c.iter().for_each(|&c| polynomial.pass_through(c, past.at(c)));
+        }
     }
 
     #[inline(always)]

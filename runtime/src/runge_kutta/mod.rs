@@ -1,6 +1,6 @@
 //! What the solvers of [`#[runge_kutta]`](macro@crate::runge_kutta) return besides states.
 //
-// A table's constants and a system of `N` real numbers make a `Scheme`, which takes one step. A `Estimator`
+// A table's constants and a system of `N` real numbers make a `Scheme`, which takes one step. An `Estimator`
 // estimates the scheme's error, and the `RungeKutta` joins it to the drivers.
 
 mod coupled;
@@ -13,6 +13,7 @@ mod explicit;
 mod implicit;
 mod lambert_mcleod;
 mod normalised;
+mod pair;
 mod parts;
 mod scheme;
 mod stepper;
@@ -31,8 +32,11 @@ pub mod generated {
     pub use super::implicit::Implicit;
     pub use super::lambert_mcleod::{LambertMcLeod, lambert_mcleod};
     pub use super::normalised::Normalised;
+    pub use super::pair::Pair;
     pub use super::parts::Parts;
     pub use super::stepper::RungeKutta;
-    pub use super::table::{Coupling, Edges, ImplicitMethod, Iterations, Method, StagePlan, Table};
+    pub use super::table::{
+        Coupling, Edges, Embedding, ImplicitMethod, Iterations, Method, StagePlan, Table,
+    };
     pub use crate::error::Error;
 }

@@ -5,7 +5,7 @@ use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::Real;
-use crate::system::{System, slope};
+use crate::system::{Polynomial, System, slope};
 
 /// Where a step starts.
 pub struct Start<'a, F, R, const N: usize> {
@@ -33,8 +33,8 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
 /// The end of a step.
 pub struct Stride<R, const N: usize> {
     pub y: Vector<R, N>,
-    /// h·f at the start and at the end as the stages have it, if the table has edges.
-    pub edges: [Vector<R, N>; 2],
+    /// A pair's estimates. Or h·f at the start and at the end as the stages have it, if the table has edges.
+    pub sums: [Vector<R, N>; 2],
 }
 
 /// A table at work. Only an implicit one has anything to remember.
@@ -68,6 +68,14 @@ pub trait Scheme<R: Real, const N: usize>: Sized {
         tolerances: &Tolerances<'_, R>,
         stats: &mut Stats,
     ) -> Result<Stride<R, N>, Failure>;
+
+    /// f at the last stage of the last step, if the scheme has called it there.
+    fn last_slope(&self) -> Option<Vector<R, N>> {
+        None
+    }
+
+    /// Adds what the stages of the last step, of `h`, know of the solution inside it.
+    fn shape(&self, polynomial: &mut Polynomial<[R; N]>, h: R, end_slope: &Vector<R, N>);
 
     /// Refuses a step of `h` that is accurate but ends on an unstable branch.
     fn guard(

@@ -58,11 +58,12 @@ pub struct Candidate<R, const N: usize> {
 
 impl<R: Real, const N: usize> Candidate<R, N> {
     /// A step of `h` to `y` with this estimate of its error, unless that is too large, or f fails there or on the way.
+    /// `slope` is f at `y`, if that is known.
     #[inline(always)]
     pub fn new(
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         h: R,
-        y: Vector<R, N>,
+        (y, slope): (Vector<R, N>, Option<Vector<R, N>>),
         error: R,
         stats: &mut Stats,
     ) -> Result<Self, Trial<R>> {
@@ -70,7 +71,10 @@ impl<R: Real, const N: usize> Candidate<R, N> {
             return Err(Trial::Rejected { error });
         }
         Chord { step: start.step, states: [start.y, &y] }.check(start.system, stats)?;
-        let slope = start.rhs(R::one(), h, y, stats).finite().map_err(|kind| Failure::from(kind).trial())?;
+        let slope = slope
+            .unwrap_or_else(|| start.rhs(R::one(), h, y, stats))
+            .finite()
+            .map_err(|kind| Failure::from(kind).trial())?;
         Ok(Self { y, slope, error })
     }
 }
@@ -85,7 +89,7 @@ pub struct RungeKutta<F, X, C, R, const N: usize> {
     slope: Option<Vector<R, N>>,
     /// y and f at the start of the last step under error control.
     before: [Vector<R, N>; 2],
-    control: C,
+    estimator: C,
 }
 
 impl<F, X, C, R, const N: usize> RungeKutta<F, X, C, R, N>
@@ -103,7 +107,7 @@ where
             y: Vector(to_reals(x0)),
             slope: None,
             before: [Vector::ZERO; 2],
-            control: C::new(),
+            estimator: C::new(),
         }
     }
 }
@@ -122,7 +126,7 @@ where
         let t = step.time(R::zero());
         let slope = if C::Scheme::NEEDS_SLOPE { Vector(self.system.rhs(t, &self.y)) } else { Vector::ZERO };
         let start = Start { system: &self.system, step, y: &self.y, slope: &slope };
-        (self.y, self.slope) = (self.control.scheme().advance(&start, step.h, stats)?, None);
+        (self.y, self.slope) = (self.estimator.scheme().advance(&start, step.h, stats)?, None);
         self.y.finite().map(drop)
     }
 
@@ -151,14 +155,14 @@ where
             unknown => unknown.insert(slope(&self.system, step.time(R::zero()), self.y, stats).finite()?),
         };
         let start = Start { system: &self.system, step, y: &self.y, slope };
-        Ok(match self.control.attempt(&start, step.h, &tolerances, stats) {
+        Ok(match self.estimator.attempt(&start, step.h, &tolerances, stats) {
             Ok(candidate) => {
                 self.before = [self.y, *slope];
                 (self.y, *slope) = (candidate.y, candidate.slope);
                 Trial::Accepted { error: candidate.error }
             }
             Err(refusal @ Trial::Failed { cause: ErrorKind::StepTooSmall, .. }) => {
-                self.control.schemes().for_each(Scheme::beware);
+                self.estimator.schemes().for_each(Scheme::beware);
                 refusal
             }
             Err(refusal) => refusal,
@@ -172,12 +176,17 @@ where
 
     #[inline(always)]
     fn step_ratio(&self, wanted: R) -> R {
-        self.control.step_ratio(wanted)
+        self.estimator.step_ratio(wanted)
+    }
+
+    fn advice(&self, kind: ErrorKind) -> Option<&'static str> {
+        (kind == ErrorKind::StepBudget && !C::Scheme::IMPLICIT)
+            .then_some("if the equation is stiff, use `#[runge_kutta]` with no options")
     }
 
     fn restart(&mut self) {
         self.slope = None;
-        self.control.schemes().for_each(Scheme::restart);
+        self.estimator.schemes().for_each(Scheme::restart);
     }
 }
 
@@ -201,7 +210,7 @@ where
         let tolerances = &parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
         let (system, [y, slope]) = (&self.system, &self.before);
         let mut polynomial = Polynomial::line(step.h, *y, self.y);
-        self.control.shape(
+        self.estimator.shape(
             &mut polynomial,
             &Start { system, step, y, slope },
             &self.slope.unwrap_or(Vector::ZERO),

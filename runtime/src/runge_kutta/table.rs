@@ -20,7 +20,7 @@ pub trait ImplicitMethod<const S: usize, const REAL: usize, const PAIRS: usize>:
 }
 
 /// A Butcher table.
-pub struct Table<R, const S: usize> {
+pub struct Table<R: 'static, const S: usize> {
     /// The order.
     pub order: u32,
     /// The nodes.
@@ -31,19 +31,38 @@ pub struct Table<R, const S: usize> {
     pub b: [R; S],
     /// For a table in which step doubling can overlook an error.
     pub edges: Option<Edges<R, S>>,
+    /// For a pair.
+    pub embedding: Option<Embedding<R, S>>,
 }
 
 impl<R: Real, const S: usize> Table<R, S> {
-    /// The stages' slopes extended to the start and the end of the step, if the table has edges.
+    /// The two sums of the stages' slopes that error control needs: a pair's estimates, or the table's edges.
     #[inline(always)]
-    pub(super) fn edges_of<const N: usize>(&self, slopes: &[Vector<R, N>; S]) -> [Vector<R, N>; 2] {
-        match &self.edges {
-            Some(Edges { slopes: [start, end], .. }) => {
-                [Vector::combine(start, slopes), Vector::combine(end, slopes)]
+    pub(super) fn sums<const N: usize>(&self, slopes: &[Vector<R, N>; S]) -> [Vector<R, N>; 2] {
+        match (&self.embedding, &self.edges) {
+            (Some(Embedding { errors: [first, second], .. }), _)
+            | (_, Some(Edges { slopes: [first, second], .. })) => {
+                [Vector::combine(first, slopes), Vector::combine(second, slopes)]
             }
-            None => [Vector::ZERO; 2],
+            _ => [Vector::ZERO; 2],
         }
     }
+}
+
+/// What makes a table an embedded pair.
+pub struct Embedding<R: 'static, const S: usize> {
+    /// b − b̂, and the same for a cruder b̂ if the estimate is `tempered`.
+    pub errors: [[R; S]; 2],
+    /// b − b̂ of a [`Coupling::first`] stage.
+    pub first: R,
+    /// Whether the estimate is e₁²/√(e₁² + e₂²/100), as in DOP853.
+    pub tempered: bool,
+    /// The power of h that the estimate grows with.
+    pub power: u32,
+    /// Whether the last stage is the end of the step.
+    pub ends_on_a_stage: bool,
+    /// Nodes of an explicit table's interpolant, each with the weights of the stages and of f at the end.
+    pub inside: &'static [(R, [R; S], R)],
 }
 
 /// How to extend the stages' slopes to the ends of the step.

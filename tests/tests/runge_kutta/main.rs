@@ -7,6 +7,7 @@ mod fixed_steps;
 mod kernels;
 mod knee;
 mod obstacles;
+mod pairs;
 mod states;
 mod stiff;
 mod tables;

@@ -2,12 +2,12 @@
 
 use syn::{Error, Expr, Ident, Result};
 
-use crate::method::butcher::{Collocation, Named, Properties, Structure, Table};
+use crate::method::butcher::{Collocation, Named, Order, Pair, Properties, Structure, Table, agree};
 use crate::method::precise::Precise;
 use crate::model::{Given, Options, constants};
 
-const OPTIONS: [&str; 9] =
-    ["method", "stages", "a", "b", "c", "order", "conserve", "normalised", "iterations"];
+const OPTIONS: [&str; 10] =
+    ["method", "stages", "a", "b", "b_hat", "c", "order", "conserve", "normalised", "iterations"];
 const USUAL_STAGES: usize = 3;
 /// The limits of a table that the user writes.
 const MOST_OWN_STAGES: usize = 40;
@@ -19,6 +19,7 @@ pub struct Choice<'a> {
     pub title: &'static str,
     pub table: Table,
     pub properties: Properties,
+    pub pair: Option<Pair>,
     pub conserve: bool,
     pub normalised: Option<Normalisation<'a>>,
     /// The fixed number of Newton iterations in a step without error control.
@@ -36,10 +37,11 @@ impl<'a> Choice<'a> {
         options.allow(&OPTIONS)?;
         options.exclude("conserve", "iterations")?;
         let conserve = options.flag("conserve")?;
-        let (title, table) = match ["a", "b", "c"].into_iter().find(|name| options.name(name).is_some()) {
-            Some(given) => ("the table in the attribute", own_table(options, given)?),
-            None => named_table(options, conserve.is_some())?,
-        };
+        let (title, table) =
+            match ["a", "b", "b_hat", "c"].into_iter().find(|name| options.name(name).is_some()) {
+                Some(given) => ("the table in the attribute", own_table(options, given)?),
+                None => named_table(options, conserve.is_some())?,
+            };
         let properties = Properties::of(&table);
         if let Some(claim) = options.integer("order")? {
             if claim.value == 0 {
@@ -55,7 +57,8 @@ impl<'a> Choice<'a> {
             check_conservation(flag, &properties, normalised.is_some())?;
         }
         let iterations = iterations(options, &table)?;
-        Ok(Self { title, table, properties, conserve: conserve.is_some(), normalised, iterations })
+        let pair = Pair::of(&table, properties.order.order);
+        Ok(Self { title, table, properties, pair, conserve: conserve.is_some(), normalised, iterations })
     }
 }
 
@@ -120,7 +123,27 @@ fn own_table(options: &Options, given: &str) -> Result<Table> {
         }
     }
     required("order")?;
-    Ok(table)
+    let b_hat = options.expr("b_hat")?.map(|list| embedded_weights(list, &table)).transpose()?;
+    Ok(Table { b_hat: b_hat.into_iter().collect(), ..table })
+}
+
+/// A wrong b̂ would not spoil the result, but would make the steps tiny.
+fn embedded_weights(list: &Expr, table: &Table) -> Result<Vec<Precise>> {
+    let b_hat = entries(list, "`b_hat`", table.stages())?;
+    let (order, other) = (Order::of(table).order, Order::of(&Table::new(table.a.clone(), b_hat.clone())));
+    if b_hat.iter().zip(&table.b).all(|(b_hat, b)| agree(b_hat, b)) {
+        return Err(Error::new_spanned(
+            list,
+            "`b_hat` equals `b`, so it would find no error; give other weights",
+        ));
+    }
+    match other.failure(order.div_ceil(2)) {
+        Some(failure) => {
+            let message = format!("`b_hat` needs at least half the order of `b`, but {failure}; correct it");
+            Err(Error::new_spanned(list, message))
+        }
+        None => Ok(b_hat),
+    }
 }
 
 /// The numbers in a list that must have one for each stage.

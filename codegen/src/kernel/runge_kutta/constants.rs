@@ -6,7 +6,7 @@ use syn::{Error, Result};
 
 use super::choice::Choice;
 use crate::emit::{Emitter, Numbers, count, option};
-use crate::method::butcher::{Blocks, Edges, Structure, Table};
+use crate::method::butcher::{Blocks, Edges, Pair, Structure, Table};
 use crate::method::linear::{self, Rows};
 use crate::method::precise::{Precise, floats};
 
@@ -14,24 +14,29 @@ pub struct Kernel {
     /// The `impl`s that hold the constants.
     pub constants: TokenStream,
     /// The runtime's type that takes the steps and controls their error.
-    pub control: TokenStream,
+    pub estimator: TokenStream,
     /// How many real and how many complex systems the iteration matrix splits into.
     pub systems: (usize, usize),
 }
 
 impl Kernel {
     pub fn new(choice: &Choice<'_>, emitter: &Emitter) -> Result<Self> {
-        let (Choice { table, properties, .. }, print) = (choice, emitter.numbers());
+        let (Choice { table, properties, pair, .. }, print) = (choice, emitter.numbers());
         let (real, size, stages) =
             (emitter.real(), emitter.sizes().reals(), count(table.kernel_stages().len()));
         let method = emitter.implement(Some(quote!(rk::Method<#stages>)), {
             let table = table_tokens(print, choice);
             quote!(type Real = #real; const TABLE: &'static rk::Table<#real, #stages> = &#table;)
         });
+        let estimator = |scheme: TokenStream| match pair {
+            Some(_) => quote!(rk::Pair<#scheme, Self, #stages>),
+            None if table.is_radau(properties) => quote!(rk::Embedded<#scheme>),
+            None => quote!(rk::Doubling<#scheme, #real, #size>),
+        };
         let (values, pairs, coupling) = match table.structure() {
             Structure::Explicit => {
-                let control = quote!(rk::Doubling<rk::Explicit<Self, #stages>, #real, #size>);
-                return Ok(Self { constants: method, control, systems: (0, 0) });
+                let estimator = estimator(quote!(rk::Explicit<Self, #real, #size, #stages>));
+                return Ok(Self { constants: method, estimator, systems: (0, 0) });
             }
             Structure::Diagonal => (distinct_diagonal(table), Vec::new(), None),
             Structure::Special | Structure::Full => {
@@ -45,7 +50,7 @@ impl Kernel {
         };
 
         let systems = (values.len(), pairs.len());
-        let sizes = [stages, count(systems.0), count(systems.1)];
+        let sizes = [stages.clone(), count(systems.0), count(systems.1)];
         let iterations = match choice.iterations.map(count) {
             Some(iterations) => quote!(Count(#iterations)),
             None if choice.conserve => quote!(Rounding),
@@ -75,13 +80,8 @@ impl Kernel {
             };
         };
         let plan = emitter.implement(Some(quote!(rk::ImplicitMethod<#(#sizes),*>)), plan);
-        let scheme = quote!(rk::Implicit<Self, #real, #size, #(#sizes),*>);
-        let control = if table.is_radau(properties) {
-            quote!(rk::Embedded<#scheme>)
-        } else {
-            quote!(rk::Doubling<#scheme, #real, #size>)
-        };
-        Ok(Self { constants: quote!(#method #plan), control, systems })
+        let estimator = estimator(quote!(rk::Implicit<Self, #real, #size, #(#sizes),*>));
+        Ok(Self { constants: quote!(#method #plan), estimator, systems })
     }
 }
 
@@ -94,16 +94,41 @@ fn distinct_diagonal(table: &Table) -> Vec<f64> {
     values
 }
 
-fn table_tokens(print: Numbers, Choice { table, properties, .. }: &Choice<'_>) -> TokenStream {
+fn table_tokens(print: Numbers, Choice { table, properties, pair, .. }: &Choice<'_>) -> TokenStream {
     let stages = table.kernel_stages();
     let a: Rows = table.a[stages.clone()].iter().map(|row| row[stages.clone()].to_vec()).collect();
     let (c, a, b) = (print.list(&table.c[stages.clone()]), print.rows(&a), print.list(&table.b[stages]));
-    let edges = option(table.edges(properties).map(|Edges { slopes, weight }| {
+    let edges = option(table.edges(properties).filter(|_| pair.is_none()).map(|Edges { slopes, weight }| {
         let (slopes, weight) = (print.rows(&slopes), print.float(weight));
         quote!(rk::Edges { slopes: #slopes, weight: #weight })
     }));
     let order = count(properties.order.order);
-    quote!(rk::Table { order: #order, c: #c, a: #a, b: #b, edges: #edges })
+    let embedding = option(pair.as_ref().map(|pair| embedding(print, table, pair)));
+    quote!(rk::Table { order: #order, c: #c, a: #a, b: #b, edges: #edges, embedding: #embedding })
+}
+
+fn embedding(print: Numbers, table: &Table, Pair { differences, power, inside }: &Pair) -> TokenStream {
+    let (stages, zeros) = (table.kernel_stages(), vec![Precise::default(); table.stages()]);
+    let first = print.number(if stages.start > 0 { &differences[0][0] } else { &zeros[0] });
+    let errors =
+        [&differences[0], differences.get(1).unwrap_or(&zeros)].map(|row| row[stages.clone()].to_vec());
+    let (errors, power) = (print.rows(&errors.to_vec()), count(*power));
+    let (tempered, ends_on_a_stage) = (differences.len() > 1, table.is_stiffly_accurate());
+    let inside = print.join(inside.iter().map(|(node, weights)| {
+        let (node, end) = (print.float(*node), print.float(weights[stages.end]));
+        let weights = print.join(weights[..stages.end].iter().map(|&weight| print.float(weight)));
+        quote!((#node, #weights, #end))
+    }));
+    quote! {
+        rk::Embedding {
+            errors: #errors,
+            first: #first,
+            tempered: #tempered,
+            power: #power,
+            ends_on_a_stage: #ends_on_a_stage,
+            inside: &#inside,
+        }
+    }
 }
 
 fn coupling(print: Numbers, table: &Table, blocks: &Blocks) -> TokenStream {

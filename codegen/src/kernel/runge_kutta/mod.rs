@@ -28,11 +28,11 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let system = emitter.system(choice.table.structure() != Structure::Explicit && unknowns <= MOST_SYMBOLIC);
 
     let (real, state, size) = (emitter.real(), emitter.sizes().returned(), emitter.sizes().reals());
-    let (Field { ty, value, .. }, control) = (&field, &kernel.control);
+    let (Field { ty, value, .. }, estimator) = (&field, &kernel.estimator);
     let solver = solver_impls(
         signature,
         &state,
-        quote!(rk::RungeKutta<#ty, #state, #control, #real, #size>),
+        quote!(rk::RungeKutta<#ty, #state, #estimator, #real, #size>),
         quote!(#value.map(|field| rk::RungeKutta::new(field, x0))),
         true,
     );

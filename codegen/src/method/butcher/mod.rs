@@ -6,7 +6,9 @@ mod blocks;
 mod control;
 mod named;
 mod order;
+mod pair;
 mod properties;
+mod published;
 mod spectrum;
 mod stability;
 #[cfg(test)]
@@ -21,6 +23,7 @@ pub use blocks::Blocks;
 pub use control::Edges;
 pub use named::{Collocation, Named};
 pub use order::Order;
+pub use pair::Pair;
 pub use properties::Properties;
 pub use stability::Stability;
 pub use trees::exponent;
@@ -37,6 +40,8 @@ pub struct Table {
     pub a: Rows,
     pub b: Vec<Precise>,
     pub c: Vec<Precise>,
+    /// The weights of embedded results, from the most accurate down.
+    pub b_hat: Rows,
 }
 
 /// How the stages depend on each other.
@@ -67,7 +72,7 @@ impl Table {
     /// `a` must be square, with a row for each entry of `b`.
     pub fn new(a: Rows, b: Vec<Precise>) -> Self {
         let c = linear::apply(&a, &vec![Precise::one(); b.len()]);
-        Self { a, b, c }
+        Self { a, b, c, b_hat: Vec::new() }
     }
 
     pub fn stages(&self) -> usize {

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use num_traits::{One, Zero};
 
 use super::Table;
+use super::published::{DOP853, TSIT5, VERNER9};
 use crate::method::linear;
 use crate::method::polynomial::{Polynomial, jacobi_nodes, lobatto_nodes};
 use crate::method::precise::Precise;
@@ -68,13 +69,16 @@ pub struct Named {
 }
 
 impl Named {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self { name: "euler", title: "Euler's method", table: || explicit(&[], &[(1, 1)]) },
         Self {
             name: "rk4",
             title: "the classical Runge–Kutta method",
             table: || explicit(&[(1, 2), (1, 2), (1, 1)], &[(1, 6), (1, 3), (1, 3), (1, 6)]),
         },
+        Self { name: "tsit5", title: "Tsitouras' pair", table: || TSIT5.table() },
+        Self { name: "dop853", title: "Dormand and Prince's DOP853", table: || DOP853.table() },
+        Self { name: "verner9", title: "Verner's pair", table: || VERNER9.table() },
         Self {
             name: "backward_euler",
             title: "the backward Euler method",

@@ -18,7 +18,7 @@ pub struct Order {
 impl Order {
     /// Butcher's simplifying assumptions settle the order of a collocation method, and spare it the trees.
     pub fn of(table: &Table) -> Self {
-        let (Table { a, b, c }, stages) = (table, 0..table.stages());
+        let (Table { a, b, c, .. }, stages) = (table, 0..table.stages());
         let mut powers = vec![vec![Precise::one(); c.len()]];
         for k in 0..=2 * c.len() {
             powers.push(powers[k].iter().zip(c).map(|(power, node)| power * node).collect());
@@ -51,13 +51,22 @@ impl Order {
         Self { order, stage_order: eta.min(order), miss }
     }
 
+    /// The first condition that fails below or at this order, in words.
+    pub fn failure(&self, claimed: usize) -> Option<String> {
+        let Miss { order, sum, density, found } = self.miss.as_ref().filter(|miss| miss.order <= claimed)?;
+        let wanted = if *density == 1 { "1".to_owned() } else { format!("1/{density}") };
+        Some(format!("the condition {sum} = {wanted} of order {order} fails, as the sum is {found}"))
+    }
+
     /// Why the table does not have the claimed order, if it does not.
     pub fn objection(&self, claimed: usize) -> Option<String> {
         (claimed > self.order).then(|| {
-            let Some(Miss { order, sum, density, found }) = &self.miss else {
-                return format!("orders above {HIGHEST_ORDER} cannot be checked; write `order = {HIGHEST_ORDER}`");
+            let Some((Miss { density, found, .. }, failure)) = self.miss.as_ref().zip(self.failure(claimed))
+            else {
+                return format!(
+                    "orders above {HIGHEST_ORDER} cannot be checked; write `order = {HIGHEST_ORDER}`"
+                );
             };
-            let wanted = if *density == 1 { "1".to_owned() } else { format!("1/{density}") };
             let fix = if (found * *density as f64 - 1.0).abs() < 1e-5 {
                 "if the entries are rounded, give them as fractions or to 16 digits"
             } else if self.order == 0 {
@@ -65,11 +74,7 @@ impl Order {
             } else {
                 "correct the table or lower `order`"
             };
-            format!(
-                "the table has order {}, not {claimed}: the condition {sum} = {wanted} of order {order} fails, \
-                 as the sum is {found}; {fix}",
-                self.order
-            )
+            format!("the table has order {}, not {claimed}: {failure}; {fix}", self.order)
         })
     }
 }

@@ -31,29 +31,59 @@ struct Tree {
     branch: Vec<(f64, f64)>,
 }
 
+/// Σ bᵢ·weightsᵢ = 1/density.
+pub struct Condition {
+    pub order: usize,
+    pub density: u64,
+    pub weights: Vec<f64>,
+}
+
 /// The first condition that the table misses, up to [`HIGHEST_ORDER`].
 pub fn first_miss(table: &Table) -> Option<Miss> {
-    let (a, b) = (linear::rounded(&table.a), floats(&table.b));
+    let b = floats(&table.b);
+    grow(&linear::rounded(&table.a), HIGHEST_ORDER, |trees| {
+        let Tree { order, density, ref weights, .. } = *trees.last()?;
+        let (found, size) = dot(&b, weights);
+        let holds = (found - 1.0 / density as f64).abs() <= SLACK * order as f64 * size;
+        let sum = || format!("Σ bᵢ{}", factors(trees, trees.len() - 1, 0, &mut 0));
+        (!(holds && size.is_finite())).then(|| Miss { order, sum: sum(), density, found })
+    })
+}
+
+/// The conditions on the weights of a table with the matrix `a`, up to this order.
+pub fn conditions(a: &[Vec<f64>], highest: usize) -> Vec<Condition> {
+    let mut conditions = Vec::new();
+    grow(a, highest, |trees| {
+        let Tree { order, density, ref weights, .. } = *trees.last()?;
+        conditions.push(Condition {
+            order,
+            density,
+            weights: weights.iter().map(|weight| weight.0).collect(),
+        });
+        None::<()>
+    });
+    conditions
+}
+
+/// Shows `visit` the list of trees after each new one, until it gives an answer.
+fn grow<T>(a: &[Vec<f64>], highest: usize, mut visit: impl FnMut(&[Tree]) -> Option<T>) -> Option<T> {
     let mut trees: Vec<Tree> = Vec::new();
     // The trees of order k start at `starts[k - 1]`.
     let mut starts = vec![0];
-    for order in 1..=HIGHEST_ORDER {
+    for order in 1..=highest {
         let shapes = if order == 1 { vec![None] } else { graftings(&trees, &starts, order) };
         for parts in shapes {
             let (density, weights) = match parts.map(|(stem, graft)| (&trees[stem], &trees[graft])) {
-                None => (1, vec![(1.0, 1.0); b.len()]),
+                None => (1, vec![(1.0, 1.0); a.len()]),
                 Some((stem, graft)) => (
                     stem.density / stem.order as u64 * graft.density * order as u64,
                     stem.weights.iter().zip(&graft.branch).map(|(x, y)| (x.0 * y.0, x.1 * y.1)).collect(),
                 ),
             };
-            let (found, size) = dot(&b, &weights);
             let branch = a.iter().map(|row| dot(row, &weights)).collect();
             trees.push(Tree { order, density, parts, weights, branch });
-            let holds = (found - 1.0 / density as f64).abs() <= SLACK * order as f64 * size;
-            if !(holds && size.is_finite()) {
-                let sum = format!("Σ bᵢ{}", factors(&trees, trees.len() - 1, 0, &mut 0));
-                return Some(Miss { order, sum, density, found });
+            if let Some(answer) = visit(&trees) {
+                return Some(answer);
             }
         }
         starts.push(trees.len());

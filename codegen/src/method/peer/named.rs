@@ -5,8 +5,7 @@ use num_traits::{One, Zero};
 use super::{Form, Peer, Table, ratio};
 use crate::method::linear;
 use crate::method::polynomial::Polynomial;
-use crate::method::precise::Precise;
-use crate::method::rational::decimal;
+use crate::method::precise::{Precise, decimals};
 
 /// Each form has a named method for every number of stages from 1 to this.
 pub const MOST_STAGES: usize = 4;
@@ -92,9 +91,4 @@ fn rosenbrock(form: Form, stages: usize) -> Option<Table> {
         _ => Precise::zero(),
     });
     Some(Table { form, b: ratio::best_b(&c, &g).ok()?, c, g, a: None })
-}
-
-pub(super) fn decimals(text: &str) -> Vec<Precise> {
-    let number = |word| Precise::from(&decimal(word).expect("the tables hold decimals"));
-    text.split_whitespace().map(number).collect()
 }

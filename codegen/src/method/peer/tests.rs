@@ -1,10 +1,9 @@
 use num_complex::Complex;
 use num_traits::{One, Zero};
 
-use super::named::decimals;
 use super::*;
 use crate::method::linear;
-use crate::method::precise::floats;
+use crate::method::precise::{decimals, floats};
 
 fn named(form: Form, stages: usize) -> Peer {
     Peer::named(form, stages).unwrap()
