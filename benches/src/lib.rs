@@ -109,6 +109,16 @@ fn time_all(entrants: &[Entrant<'_>], mut runs: Vec<Vec<Timing>>, entries: usize
     runs
 }
 
+/// The least time of each job in microseconds, over interleaved rounds.
+pub fn least_times<const N: usize>(jobs: [&dyn Fn(); N]) -> [f64; N] {
+    let time = |job: &dyn Fn()| {
+        let start = Instant::now();
+        job();
+        start.elapsed().as_secs_f64() * 1e6
+    };
+    (0..1000).fold([f64::INFINITY; N], |least, _| std::array::from_fn(|k| least[k].min(time(jobs[k]))))
+}
+
 /// A table's cell: microseconds to three digits, or a dash where no tolerance met the target.
 pub fn cell(timing: Option<Timing>) -> String {
     timing.map_or_else(

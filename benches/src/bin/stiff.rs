@@ -1,8 +1,10 @@
 //! `#[runge_kutta]` on the standard stiff problems, beside the stiff solvers of other crates.
 
+use std::hint::black_box;
+
 use anadromic::prelude::*;
 use anadromic_benches::stiff::{Problem, bdf, fastest, ours, radau};
-use anadromic_benches::{Entrant, Timing, cell, print_head, race};
+use anadromic_benches::{Entrant, Timing, cell, least_times, print_head, race};
 
 /// The equation in a module, under Radau IIA with 3, 5 and 7 stages.
 macro_rules! equation {
@@ -182,7 +184,37 @@ fn report<P: Problem<N>, const N: usize>(ours: [Entrant<'static>; 3]) {
     }
 }
 
+/// What 1,000 values of Robertson's solution cost, in solves.
+fn outputs() {
+    print_head(&["Tolerance", "One solve", "`solve_at`", "Solves", "`trajectory` and `at`", "Solves"]);
+    let (solver, end, start) = (robertson::Three::new(), Robertson::END, || black_box(Robertson::START));
+    let times: Vec<f64> = (1..=1000).map(|k| end * f64::from(k) / 1000.0).collect();
+    for rtol in [1e-6, 1e-10] {
+        let tolerance = Tolerance::new(rtol, rtol);
+        let [one, streamed, stored] = least_times([
+            &|| _ = black_box(solver.solve(0.0, end, start(), tolerance).expect("it solves")),
+            &|| {
+                _ = solver
+                    .solve_at(0.0, &times, start(), tolerance, |_, y| _ = black_box(y))
+                    .expect("it solves")
+            },
+            &|| {
+                let path = solver.trajectory(0.0, end, start(), tolerance).expect("it solves");
+                times.iter().for_each(|&t| _ = black_box(path.at(t).expect("it is in the interval")));
+            },
+        ]);
+        println!(
+            "| {rtol:e} | {one:.1} | {streamed:.1} | {:.1} | {stored:.1} | {:.1} |",
+            streamed / one,
+            stored / one
+        );
+    }
+}
+
 fn main() {
+    if std::env::args().nth(1).as_deref() == Some("outputs") {
+        return outputs();
+    }
     let ours = ["3 stages", "5 stages", "7 stages"];
     let peers = ["differential-equations Radau", "diffsol BDF"];
     print_head(&[&["Problem", "Error"][..], &ours, &peers, &["Gain, 3 stages", "Gain, best"]].concat());

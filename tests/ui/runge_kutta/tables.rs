@@ -65,4 +65,14 @@ fn two_tables(_t: f64, y: f64) -> f64 {
     -y
 }
 
+#[runge_kutta(a = [[0, 0], [1, 0]], b = [1/2, 1/2], b_hat = [1/2, 1/2], order = 2)]
+fn same_weights(_t: f64, y: f64) -> f64 {
+    -y
+}
+
+#[runge_kutta(a = [[0, 0], [1, 0]], b = [1/2, 1/2], b_hat = [-1/2, 1/2], order = 2)]
+fn differences_for_weights(_t: f64, y: f64) -> f64 {
+    -y
+}
+
 fn main() {}

@@ -1,11 +1,10 @@
 //! What 1,000 values inside the horizon of chain-4-varying cost, in solves.
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use anadromic::prelude::*;
 use anadromic::riccati::Lqr;
-use anadromic_benches::print_head;
+use anadromic_benches::{least_times, print_head};
 
 use crate::END;
 use crate::models::{chain_matrix, swing};
@@ -15,16 +14,6 @@ fn chain(t: f64, x: Matrix4<f64>) -> Matrix4<f64> {
     let a = matrix![0.0, 0.0, 1.0, 0.0; 0.0, 0.0, 0.0, 1.0; -2.0, 1.0, -0.2, 0.1; 1.0, -2.0, 0.1, -0.2];
     let (a, b) = ((1.0 + 0.5 * (2.0 * t).sin()) * a, vector![0.0, 0.0, 0.0, 1.0]);
     a.transpose() * x + x * a - x * b * b.transpose() * x + Matrix4::identity()
-}
-
-/// The least time of each job in microseconds, over interleaved rounds.
-fn least_times<const N: usize>(jobs: [&dyn Fn(); N]) -> [f64; N] {
-    let time = |job: &dyn Fn()| {
-        let start = Instant::now();
-        job();
-        start.elapsed().as_secs_f64() * 1e6
-    };
-    (0..1000).fold([f64::INFINITY; N], |least, _| std::array::from_fn(|k| least[k].min(time(jobs[k]))))
 }
 
 pub fn report() {
