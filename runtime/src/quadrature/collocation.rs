@@ -68,7 +68,7 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
     }
 
     /// Gains at least one order, and gives what each entry of the old residual was at most.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sweep(&mut self, stats: &mut Stats) -> [T::Real; N] {
         let mut residual = [T::Real::zero(); N];
         for (j, &c) in Self::NODES.iter().enumerate().skip(1) {
@@ -123,12 +123,12 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn forcing_at(&self, c: T::Real, offset: Vector<T, N>, stats: &mut Stats) -> Vector<T, N> {
         slope(self.equation, self.times.time(c), self.y0 + offset, stats) * self.times.h - self.z * offset
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn respond(&mut self, derivatives: &[Vector<T, N>]) {
         let response = self.exponential.response(derivatives);
         for (offset, &c) in self.offsets.iter_mut().zip(Self::NODES).skip(1) {

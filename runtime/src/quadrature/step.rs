@@ -15,7 +15,7 @@ use crate::scalar::{Real, Scalar, all_finite, factorial};
 pub struct Jet<T, const N: usize>(pub [Vector<T, N>; 4]);
 
 impl<T: Scalar, const N: usize> Jet<T, N> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(
         equation: &impl Equation<N, Scalar = T>,
         (times, c): (&Interval<T::Real>, T::Real),
@@ -65,7 +65,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
 
     /// Applies d/dt − Z once to each entry after y, up to `count`, and again to each later one,
     /// for `rounds` rounds in all. One round gives y⁽ᵏ⁾ − Zy⁽ᵏ⁻¹⁾, and k rounds give Gₖ.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn differenced(mut self, z: &Square<T, Const<N>>, count: usize, rounds: usize) -> Self {
         for round in 1..=rounds {
             for k in (round..=count).rev() {
@@ -126,7 +126,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
     }
 
     /// The derivatives at 0 of p, which interpolates (e^(−xZ)y)′ for Lawson and y′ − Zy for Hermite.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn interpolant(&self, start: &Jet<T, N>, data: &mut [Vector<T, N>]) {
         let (s, lawson) = (E::METHOD.s, E::METHOD.approximation == Approximation::Lawson);
         let datum = |jet: Jet<T, N>| jet.differenced(self.z, s, if lawson { s } else { 1 });
@@ -142,7 +142,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
     }
 
     /// (4): y₁ = e^Z Σₖ<ₙ Gₖ/k! + Σⱼ wⱼ e^((1−cⱼ)Z) Gₙ(cⱼ, u(cⱼ)).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn convolution(
         &self,
         g: &Jet<T, N>,
@@ -168,7 +168,7 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
     }
 
     /// e^(cZ)v, as v + cφ₁(cZ)Zv, so that rounded coefficients touch only the change.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn flow(&self, c: T::Real, v: Vector<T, N>) -> Vector<T, N> {
         v + self.exponential.response(&[self.z * v])(c)
     }

@@ -75,7 +75,7 @@ where
     }
 
     /// The derivatives at the current point, and Z.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn linearise(
         &mut self,
         times: Interval<T::Real>,
@@ -98,7 +98,7 @@ where
     }
 
     /// The method's value at the end of the step, from so many past points.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(
         &mut self,
         times: Interval<T::Real>,

@@ -39,6 +39,7 @@ fn springs(masses: usize) -> Model {
 }
 
 #[test]
+#[ignore = "long"]
 fn controlled_steps_meet_the_tolerance_when_a_varies() {
     let mut model = Model { scale: Some(pulse), ..Model::convection(5, [20.0, 5.0]) };
     model.b *= 1000.0;

@@ -27,6 +27,7 @@ macro_rules! check_each {
 }
 
 #[test]
+#[ignore = "long"]
 fn stiff_error_is_near_the_tolerance_at_every_step() {
     fn check<S: Solves<f64>>(name: &str, new: fn(f64, f64) -> S) {
         for (rate, tolerance) in

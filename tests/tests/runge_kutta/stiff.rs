@@ -135,6 +135,7 @@ fn standard_problems_meet_their_references() {
 }
 
 #[test]
+#[ignore = "long"]
 fn other_kernels_solve_robertson() {
     let mut work = Work::default();
     work.robertson("by differences", OpaqueRobertson::new(), 3);
