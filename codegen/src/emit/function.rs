@@ -9,7 +9,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Stmt, parse_quote};
 
 use super::Emitter;
-use crate::model::{PANICS, is_known_macro, is_one_of};
+use crate::model::{PANICS, is_known_macro, is_one_of, rewrite_arguments, takes_values};
 
 impl Emitter {
     /// An expression for f at `t` and the entries `y`, by a call of the function.
@@ -76,7 +76,7 @@ impl Emitter {
             guards_macros: is_read && signature.state.is_some(),
             witnesses: Vec::new(),
             depth: 0,
-            changed: source.is_noisy,
+            changes: usize::from(source.is_noisy),
         };
         let mut body = source.body.clone();
         copy.visit_block_mut(&mut body);
@@ -85,7 +85,7 @@ impl Emitter {
                 .parameters
                 .iter()
                 .all(|parameter| parameter.is_reference() || signature.is_numeric(&parameter.ty));
-        let statements = if source.is_unique() || (plain && !copy.changed) {
+        let statements = if source.is_unique() || (plain && copy.changes == 0) {
             let state = state.iter();
             quote!((#name(__time, #(#state,)* #(::core::clone::Clone::clone(&self.#fields)),*), __rt::Yes))
         } else {
@@ -123,7 +123,7 @@ struct Copier<'a> {
     witnesses: Vec<Ident>,
     /// The closures around the present expression.
     depth: usize,
-    changed: bool,
+    changes: usize,
 }
 
 impl Copier<'_> {
@@ -158,7 +158,7 @@ impl VisitMut for Copier<'_> {
             _ => None,
         };
         if let Some(new) = new {
-            (*expr, self.changed) = (new, true);
+            (*expr, self.changes) = (new, self.changes + 1);
         }
     }
 
@@ -166,10 +166,22 @@ impl VisitMut for Copier<'_> {
         match statement {
             Stmt::Macro(call) if call.attrs.is_empty() => {
                 if let Some(new) = self.replacement(&call.mac) {
-                    (*statement, self.changed) = (Stmt::Expr(new, call.semi_token), true);
+                    (*statement, self.changes) = (Stmt::Expr(new, call.semi_token), self.changes + 1);
+                } else {
+                    self.visit_macro_mut(&mut call.mac);
                 }
             }
             _ => visit_mut::visit_stmt_mut(self, statement),
+        }
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        if takes_values(call) {
+            rewrite_arguments(call, |argument| {
+                let before = self.changes;
+                self.visit_expr_mut(argument);
+                self.changes > before
+            });
         }
     }
 

@@ -12,6 +12,9 @@ pub const PURE_METHODS: &str = "abs acos acosh add_scalar adjoint amax amin asin
     norm_squared normalize nrows pow powf powi qr recip round row scale shape signum sin sin_cos sinh sqrt sum \
     symmetric_eigenvalues symmetric_part tan tanh to_radians tr_mul trace transpose try_inverse unscale";
 
+/// Where nalgebra's types and `Complex` come from.
+pub const MODULES: &str = "base complex na nalgebra num num_complex prelude";
+
 /// Types that change behind a shared reference.
 pub const CELLS: &str = "Cell LazyCell Mutex OnceCell OnceLock RefCell RwLock UnsafeCell";
 

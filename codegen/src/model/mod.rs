@@ -26,7 +26,7 @@ use quote::ToTokens;
 use syn::Error;
 
 pub use constant::constants;
-pub use known::{PANICS, is_known_macro};
+pub use known::{PANICS, is_known_macro, takes_values};
 pub use obstacles::Obstacles;
 pub use options::{Given, Options};
 pub use parameter::Parameter;
@@ -34,7 +34,7 @@ pub use reader::{Reading, Refusal};
 pub use replay::{Leaf, Played, Replay, Step};
 pub use signature::Signature;
 pub use source::{Source, parse_function};
-pub use syntax::{is_one_of, words};
+pub use syntax::{is_one_of, rewrite_arguments, words};
 pub use ties::tied;
 pub use types::{Numeric, Precision, Shape};
 

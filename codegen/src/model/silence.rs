@@ -6,10 +6,10 @@ use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ItemFn, Macro, Stmt, parse_quote};
 
-use super::known::{ASSERTIONS, PRINTS};
+use super::known::{ASSERTIONS, PRINTS, takes_values};
 use super::mentions::Mentions;
 use super::name::Name;
-use super::syntax::{Parenthesise, bindings, is_one_of, macro_rows};
+use super::syntax::{Parenthesise, bindings, is_one_of, macro_rows, rewrite_arguments};
 
 /// The function's body, and whether anything in it was silenced.
 ///
@@ -18,10 +18,10 @@ use super::syntax::{Parenthesise, bindings, is_one_of, macro_rows};
 pub fn silenced(function: &ItemFn) -> (Block, bool) {
     let (mut body, mut changeable) = ((*function.block).clone(), Changeable::default());
     changeable.visit_item_fn(function);
-    let mut silencer = Silencer { changeable, found: false };
+    let mut silencer = Silencer { changeable, found: 0 };
     Parenthesise.visit_block_mut(&mut body);
     silencer.visit_block_mut(&mut body);
-    (body, silencer.found)
+    (body, silencer.found > 0)
 }
 
 /// The variables that can change, and those through which any use could change another.
@@ -49,23 +49,24 @@ impl Visit<'_> for Changeable {
     }
 }
 
+fn is_noise(call: &Macro) -> bool {
+    is_one_of(ASSERTIONS, call) || is_one_of(PRINTS, call)
+}
+
 struct Silencer {
     changeable: Changeable,
-    found: bool,
+    found: usize,
 }
 
 impl Silencer {
-    /// What stands in for the macro, if it prints or asserts. `is_value` tells that `dbg!` must give one.
-    fn replacement(&mut self, call: &Macro, is_value: bool) -> Option<Expr> {
-        if !(is_one_of(ASSERTIONS, call) || is_one_of(PRINTS, call)) {
-            return None;
-        }
-        self.found = true;
-        let name = call.path.segments.last()?.ident.to_string();
+    /// What stands in for a print or an assertion. `is_value` tells that `dbg!` must give one.
+    fn replacement(&mut self, call: &Macro, is_value: bool) -> Expr {
+        self.found += 1;
+        let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
         let mut arguments = macro_rows(call).unwrap_or_default().concat();
         arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
         if name == "dbg" && is_value {
-            return Some(parse_quote!((#(#arguments),*)));
+            return parse_quote!((#(#arguments),*));
         }
         // A message is evaluated only if the assertion fails.
         arguments.truncate(match name.rsplit('_').next() {
@@ -78,13 +79,13 @@ impl Silencer {
             argument => argument,
         });
         let effects: Vec<&Expr> = values.filter(|value| self.has_effect(value)).collect();
-        Some(match (effects.is_empty(), name.starts_with("debug_")) {
+        match (effects.is_empty(), name.starts_with("debug_")) {
             (true, _) => parse_quote!(if false { #call; }),
             (false, false) => parse_quote!(if false { #call; } else { #(&(#effects);)* }),
             (false, true) => {
                 parse_quote!(if false { #call; } else if ::core::cfg!(debug_assertions) { #(&(#effects);)* })
             }
-        })
+        }
     }
 
     fn has_effect(&self, expr: &Expr) -> bool {
@@ -99,39 +100,34 @@ impl Silencer {
 impl VisitMut for Silencer {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
-            Expr::Macro(call) => {
-                if let Some(silent) = self.replacement(&call.mac, true) {
-                    *expr = parse_quote!((#silent));
-                } else if let Some(tokens) = self.entries(&call.mac) {
-                    call.mac.tokens = tokens;
-                }
+            Expr::Macro(call) if is_noise(&call.mac) => {
+                let silent = self.replacement(&call.mac, true);
+                *expr = parse_quote!((#silent));
             }
             _ => visit_mut::visit_expr_mut(self, expr),
         }
     }
 
     fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
-        let Stmt::Macro(syn::StmtMacro { attrs, mac, semi_token }) = statement else {
-            return visit_mut::visit_stmt_mut(self, statement);
-        };
-        if let Some(silent) = self.replacement(mac, semi_token.is_none()) {
-            *statement = Stmt::Expr(parse_quote!(#(#attrs)* { #silent }), *semi_token);
+        match statement {
+            Stmt::Macro(syn::StmtMacro { attrs, mac, semi_token }) if is_noise(mac) => {
+                let silent = self.replacement(mac, semi_token.is_none());
+                *statement = Stmt::Expr(parse_quote!(#(#attrs)* { #silent }), *semi_token);
+            }
+            _ => visit_mut::visit_stmt_mut(self, statement),
+        }
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut Macro) {
+        if takes_values(call) {
+            rewrite_arguments(call, |argument| {
+                let before = self.found;
+                self.visit_expr_mut(argument);
+                self.found > before
+            });
         }
     }
 
     /// A function in the body is a helper like any other.
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}
-}
-
-impl Silencer {
-    /// The entries of a `matrix!` or its like, if any of them prints.
-    fn entries(&mut self, call: &Macro) -> Option<proc_macro2::TokenStream> {
-        let mut rows = macro_rows(call).filter(|_| super::known::takes_values(call))?;
-        let before = std::mem::take(&mut self.found);
-        rows.iter_mut().flatten().for_each(|entry| self.visit_expr_mut(entry));
-        let rows = rows.iter().map(|row| quote::quote!(#(#row),*));
-        let tokens = self.found.then(|| quote::quote!(#(#rows);*));
-        self.found |= before;
-        tokens
-    }
 }

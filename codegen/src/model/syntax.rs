@@ -1,6 +1,7 @@
 //! Small questions about Rust's syntax.
 
 use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
@@ -95,6 +96,15 @@ pub fn macro_rows(call: &Macro) -> Option<Vec<Vec<Expr>>> {
     };
     let rows = |input: syn::parse::ParseStream| Punctuated::<_, Token![;]>::parse_terminated_with(input, row);
     Some(call.parse_body_with(rows).ok()?.into_iter().collect())
+}
+
+/// Lets `change` rewrite each argument of a macro. Unless it says that it has, the tokens stay as they are.
+pub fn rewrite_arguments(call: &mut Macro, mut change: impl FnMut(&mut Expr) -> bool) {
+    let Some(mut rows) = macro_rows(call) else { return };
+    if rows.iter_mut().flatten().fold(false, |changed, argument| change(argument) | changed) {
+        let rows = rows.iter().map(|row| quote!(#(#row),*));
+        call.tokens = quote!(#(#rows);*);
+    }
 }
 
 /// Whether every use of `name` would also compile if it were a reference to its value.

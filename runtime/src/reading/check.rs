@@ -5,6 +5,7 @@ use core::array;
 use nalgebra::Complex;
 
 use crate::driver::{Tolerance, inward};
+use crate::linalg::Mirror;
 use crate::scalar::{Real, Scalar, larger, largest, smaller};
 
 /// An end of a solve, at which the model is compared with the function.
@@ -51,36 +52,29 @@ impl<R: Real> Check<R> {
     }
 }
 
-/// A model and a function of `N` entries. `fit` moves a state onto the set that the model is meant for.
-pub(super) struct Comparison<R, M, F, P> {
-    pub check: Check<R>,
+/// f on the `N` entries of a state. It is behind a pointer, so that all solvers of a size share the comparison's code.
+pub(super) type Field<'a, T, const N: usize> = &'a dyn Fn(<T as Scalar>::Real, &[T; N]) -> [T; N];
+
+pub(super) struct Comparison<'a, T: Scalar, const N: usize> {
+    pub check: Check<T::Real>,
     pub penalty: Penalty,
-    pub model: M,
-    pub function: F,
-    pub fit: P,
+    pub model: Field<'a, T, N>,
+    pub function: Field<'a, T, N>,
+    /// The symmetry that the model assumes of a square state.
+    pub mirror: Option<Mirror>,
 }
 
-impl<R: Real, M, F, P> Comparison<R, M, F, P> {
+impl<R: Real, T: Scalar<Real = R>, const N: usize> Comparison<'_, T, N> {
     /// Whether they agree at `x`. The start also tries a general state, at the time of the end.
     #[inline]
-    pub fn holds<T: Scalar<Real = R>, const N: usize>(&self, x: &[T; N]) -> bool
-    where
-        M: Fn(R, &[T; N]) -> [T; N],
-        F: Fn(R, &[T; N]) -> [T; N],
-        P: Fn(&mut [T; N]),
-    {
+    pub fn holds(&self, x: &[T; N]) -> bool {
         let ([here, there], mut x) = (self.check.times, *x);
-        (self.fit)(&mut x);
-        self.holds_at(here, &x) && (!self.check.is_start || self.holds_at(there, &self.near(&x, 0)))
+        self.fit(&mut x);
+        self.holds_at(here, &x) && (!self.check.is_start || self.holds_at(there, &self.near::<0>(&x)))
     }
 
     #[inline(never)]
-    pub fn holds_at<T: Scalar<Real = R>, const N: usize>(&self, t: R, x: &[T; N]) -> bool
-    where
-        M: Fn(R, &[T; N]) -> [T; N],
-        F: Fn(R, &[T; N]) -> [T; N],
-        P: Fn(&mut [T; N]),
-    {
+    pub fn holds_at(&self, t: R, x: &[T; N]) -> bool {
         let Some(computed) = surviving(|| (self.function)(t, x)) else { return true };
         let (read, slack) = ((self.model)(t, x), self.slack());
         let close = |i: usize| (read[i] - computed[i]).size() <= slack * computed[i].size();
@@ -89,17 +83,7 @@ impl<R: Real, M, F, P> Comparison<R, M, F, P> {
 
     /// Whether rounding explains the difference, in terms that cancel or in a function that magnifies it.
     #[cold]
-    fn is_rounding<T: Scalar<Real = R>, const N: usize>(
-        &self,
-        t: R,
-        x: &[T; N],
-        read: &[T; N],
-        computed: &[T; N],
-    ) -> bool
-    where
-        M: Fn(R, &[T; N]) -> [T; N],
-        P: Fn(&mut [T; N]),
-    {
+    fn is_rounding(&self, t: R, x: &[T; N], read: &[T; N], computed: &[T; N]) -> bool {
         let ([here, there], slack) = (self.check.times, self.slack());
         let other = if t == here { there } else { here };
         let mut allowed = read.map(|entry| slack * entry.size());
@@ -110,8 +94,8 @@ impl<R: Real, M, F, P> Comparison<R, M, F, P> {
             }
         };
         // Terms that cancel here do not at other states or times, and there show their size.
-        widen(t, &self.near(x, 1), slack);
-        widen(t + (other - t) * R::of(0.1), &self.near(x, 2), slack);
+        widen(t, &self.near::<1>(x), slack);
+        widen(t + (other - t) * R::of(0.1), &self.near::<2>(x), slack);
         let nudge = R::of(16.0) * R::epsilon();
         widen(t + smaller(nudge * t.abs(), (other - t).abs()).copysign(other - t), x, R::of(8.0));
         widen(t, &x.map(|entry| entry.scaled(R::one() - nudge)), R::of(8.0));
@@ -139,20 +123,32 @@ impl<R: Real, M, F, P> Comparison<R, M, F, P> {
     /// A state with no special relation among its entries. It keeps their signs and their scale, and
     /// so lies in most domains that `x` does.
     #[inline]
-    pub fn near<T: Scalar<Real = R>, const N: usize>(&self, x: &[T; N], variant: usize) -> [T; N]
-    where
-        P: Fn(&mut [T; N]),
-    {
-        let size = largest(x);
+    pub fn near<const VARIANT: usize>(&self, x: &[T; N]) -> [T; N] {
+        let (size, shares) = (largest(x), const { &shares::<N>(VARIANT) });
         let unit = T::lift(if size.is_zero() { R::of(0.5) } else { smaller(size, R::one()) * R::of(0.5) });
         let mut near = array::from_fn(|i| {
-            let share = R::count((i * i * 7 + i * 30 + variant * 23) % 61 + 20) * R::of(0.0047);
+            let share = R::count(shares[i].into()) * R::of(0.0047);
             let factor = T::from_parts(Complex::new(R::one() - share, share * R::of(0.5)));
             factor * if x[i].is_zero() { unit } else { x[i] }
         });
-        (self.fit)(&mut near);
+        self.fit(&mut near);
         near
     }
+
+    #[inline(always)]
+    fn fit(&self, x: &mut [T; N]) {
+        self.mirror.into_iter().for_each(|mirror| mirror.symmetrise(N.isqrt(), x));
+    }
+}
+
+/// Numbers from 20 to 80 in no order.
+const fn shares<const N: usize>(variant: usize) -> [u8; N] {
+    let (mut shares, mut i) = ([0; N], 0);
+    while i < N {
+        shares[i] = ((i * i * 7 + i * 30 + variant * 23) % 61 + 20) as u8;
+        i += 1;
+    }
+    shares
 }
 
 /// The result of `call`, unless it panics: a helper may refuse a point that the method itself never asks for.

@@ -5,7 +5,7 @@ use core::array;
 use nalgebra::Const;
 use num_traits::{Float, One};
 
-use super::check::{Check, Comparison, Penalty};
+use super::check::{Check, Comparison, Field, Penalty};
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Mirror, Square};
 use crate::scalar::{Real, Scalar, larger, largest};
@@ -50,7 +50,7 @@ where
         function: impl Fn(T::Real, &[T; LEN]) -> [T; LEN],
     ) -> Result<(), ErrorKind> {
         let x = array::from_fn(|k| x.get(k).copied().unwrap_or_default());
-        if !self.comparison(check, function).holds(&x) {
+        if !self.compare(check, &function, |all| all.holds(&x)) {
             Err(ErrorKind::Misread)
         } else if self.multiplied_out && !check.is_start && self.cancels(check, &x) {
             Err(ErrorKind::ToleranceTooSmall)
@@ -93,27 +93,20 @@ where
         size: T::Real,
         function: impl Fn(T::Real, &[T; LEN]) -> [T; LEN],
     ) -> bool {
-        let comparison = self.comparison(check, function);
-        comparison.holds_at(check.times[0], &comparison.near(&[T::lift(size); LEN], 0))
+        self.compare(check, &function, |all| {
+            all.holds_at(check.times[0], &all.near::<0>(&[T::lift(size); LEN]))
+        })
     }
 
     #[inline(always)]
-    #[expect(clippy::type_complexity, reason = "closures have no names")]
-    fn comparison<F>(
+    fn compare(
         &self,
         check: Check<T::Real>,
-        function: F,
-    ) -> Comparison<T::Real, impl Fn(T::Real, &[T; LEN]) -> [T; LEN], F, impl Fn(&mut [T; LEN])> {
-        let fit = |x: &mut [T; LEN]| {
-            self.mirror.filter(|_| N == M).into_iter().for_each(|mirror| mirror.symmetrise(N, x))
-        };
-        Comparison {
-            check,
-            penalty: Penalty::Error,
-            model: |t, x: &[T; LEN]| self.slope(t, x),
-            function,
-            fit,
-        }
+        function: Field<'_, T, LEN>,
+        ask: impl FnOnce(Comparison<'_, T, LEN>) -> bool,
+    ) -> bool {
+        let (model, mirror) = (&|t, x: &[T; LEN]| self.slope(t, x), self.mirror.filter(|_| N == M));
+        ask(Comparison { check, penalty: Penalty::Error, model, function, mirror })
     }
 
     /// A₂₁ + A₂₂·X − X·(A₁₁ + A₁₂·X). Where there is no A it is NaN, and the step will say why.

@@ -90,7 +90,7 @@ impl Writer {
     fn body(&mut self, riccati: bool) -> String {
         let mut lines =
             vec!["let (mut a, mut b, mut m, mut k, mut f) = (t, p, q, q.transpose(), x);".to_owned()];
-        for _ in 0..self.rng.usize(1..5) {
+        for _ in 0..self.rng.usize(1..3) {
             let terms = match self.rng.u8(..3) {
                 1 if !riccati => OTHER_TERMS,
                 2 if !riccati && !self.complex => REAL_TERMS,

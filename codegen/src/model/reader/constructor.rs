@@ -3,13 +3,11 @@
 use quote::ToTokens;
 use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type, parse_quote};
 
+use super::super::known::MODULES;
 use super::super::syntax::{is_listed, macro_rows, ungrouped, unwrapped};
 use super::super::types::{Numeric, Shape};
 use super::{Reader, Value};
 use crate::symbolic::{Id, Matrix};
-
-/// Where nalgebra's types and `Complex` are known to come from.
-const MODULES: &str = "base complex na nalgebra num num_complex prelude";
 
 impl Reader {
     pub(super) fn matrix_macro(&mut self, call: &Macro) -> Result<Value> {
@@ -47,7 +45,8 @@ impl Reader {
             return self.function(whole, &name, &arguments);
         }
         let module = segments.len().checked_sub(3).map(|index| &segments[index].ident);
-        let is_foreign = module.is_some_and(|module| !is_listed(MODULES, module));
+        let is_foreign =
+            module.map_or_else(|| self.scope.is_foreign(&owner.ident), |module| !is_listed(MODULES, module));
         match owner.ident.to_string().as_str() {
             "Float" | "ComplexField" | "RealField" => self.function(whole, &name, &arguments),
             "libm" => match (name.as_str(), arguments.len()) {

@@ -4,6 +4,7 @@ use syn::{Error, Expr, Member, Result, Type, UnOp};
 
 use super::super::types::{LARGEST_SIDE, Shape};
 use super::{Reader, Value};
+use crate::symbolic::Dependence;
 
 impl Reader {
     /// The value of an expression that changes no variable. `hint` is its shape, where the
@@ -91,10 +92,17 @@ impl Reader {
     }
 
     fn block(&mut self, block: &syn::Block, hint: Option<Shape>) -> Result<Value> {
-        self.scoped(|this| match this.statements(block)? {
+        let (before, untied) = (self.progress(), self.untied);
+        let value = self.scoped(|this| match this.statements(block)? {
             Some(last) if this.is_pure(&last) => this.expr(&last, hint),
             _ => Ok(Value::Opaque),
-        })
+        })?;
+        // Inside a macro a variable cannot be tied, and a replay of a part of the block might give it another type.
+        if self.untied > untied && self.met.len() > before.met {
+            self.take_back(before);
+            return Ok(Value::Opaque);
+        }
+        Ok(value)
     }
 
     /// A leaf for an `if` that only rustc can decide, if its first branch is plainly a matrix.
@@ -108,15 +116,21 @@ impl Reader {
             .map_or(Value::Opaque, |shape| self.force(Value::Opaque, whole, shape))
     }
 
-    /// Only integers are followed through `as`: between floats it may round.
+    /// A constant float is not followed through `as`, because inference may have given it the other precision.
     fn cast(&mut self, whole: &Expr, cast: &syn::ExprCast) -> Result<Value> {
-        let Value::Integer(integer) = self.expr(&cast.expr, None)? else {
-            let is_float = self.numeric(&cast.ty).is_some();
-            return Ok(if is_float {
-                self.force(Value::Opaque, whole, Shape::Scalar)
-            } else {
-                Value::Opaque
-            });
+        let is_ours = self.numeric(&cast.ty).is_some();
+        let integer = match self.expr(&cast.expr, None)? {
+            Value::Integer(integer) => integer,
+            Value::Scalar(id) if is_ours && self.graph.dependence(id) != Dependence::NONE => {
+                return Ok(Value::Scalar(id));
+            }
+            _ => {
+                return Ok(if is_ours {
+                    self.force(Value::Opaque, whole, Shape::Scalar)
+                } else {
+                    Value::Opaque
+                });
+            }
         };
         let holds_it = |ty: &syn::TypePath| {
             let wide =
@@ -124,7 +138,7 @@ impl Reader {
             wide && (0..=i32::MAX.into()).contains(&integer)
         };
         Ok(match &*cast.ty {
-            ty if self.numeric(ty).is_some() => Value::Scalar(self.graph.integer(integer)),
+            _ if is_ours => Value::Scalar(self.graph.integer(integer)),
             Type::Path(ty) if holds_it(ty) => Value::Integer(integer),
             _ => Value::Opaque,
         })

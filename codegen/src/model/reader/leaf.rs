@@ -45,7 +45,10 @@ impl Reader {
 
     /// Gives those of the variables whose type may be open the one that they have in the function.
     pub(super) fn tie(&mut self, pattern: &Pat, variables: &[Variable]) {
-        let Some(binding) = self.bindings.number(pattern) else { return };
+        let Some(binding) = self.bindings.number(pattern) else {
+            self.untied += variables.len();
+            return;
+        };
         // An empty `Vec` takes its type from what is put in it. A type that the body declares differs in each copy.
         let is_tied = |&&variable: &&Variable| {
             self.scope[variable].value.is_known()

@@ -40,10 +40,13 @@ impl Reader {
 
     /// Binds the counter of a loop or closure for one pass, unless too many have been followed.
     pub(super) fn count(&mut self, pattern: &Pat, value: i64, literal: Literal) -> bool {
+        let is_open = !literal.to_string().ends_with("usize");
         let writes = self.scope.bind(pattern, Value::Integer(value), Dependence::NONE);
         let tokens = quote!(let #pattern = #literal;);
         self.replay.0.push(Step::Run(Statement { tokens, writes: writes.clone(), ..Statement::default() }));
-        self.tie(pattern, &writes);
+        if is_open {
+            self.tie(pattern, &writes);
+        }
         self.pass()
     }
 }

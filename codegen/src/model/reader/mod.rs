@@ -76,6 +76,8 @@ struct Reader {
     pieces: Vec<Piece>,
     constructors: BTreeSet<String>,
     is_doubtful: bool,
+    /// How many variables could not be given the type that they have in the function.
+    untied: usize,
     spent: Spent,
 }
 
@@ -129,6 +131,7 @@ impl Reader {
             pieces: Vec::new(),
             constructors: BTreeSet::new(),
             is_doubtful: false,
+            untied: 0,
             spent: Spent::new(returned.shape),
         }
     }

@@ -78,6 +78,11 @@ impl Scope {
         self.named(&Name::of(ident))
     }
 
+    /// Whether the body itself has declared or imported a type of this name.
+    pub fn is_foreign(&self, ident: &Ident) -> bool {
+        self.find(ident).is_some_and(|variable| self[variable].is_item)
+    }
+
     /// The visible items.
     pub fn items(&self) -> Vec<Ident> {
         let bindings = self.visible.iter().map(|&(_, variable)| &self[variable]);

@@ -6,9 +6,10 @@ use quote::ToTokens;
 use syn::visit::Visit;
 use syn::{Block, Expr, Item, Local, Pat, Result, Stmt, Type, UseTree};
 
+use super::super::known::MODULES;
 use super::super::mentions::Mentions;
 use super::super::replay::{Statement, Step};
-use super::super::syntax::{unwrapped, words};
+use super::super::syntax::{is_listed, unwrapped, words};
 use super::super::types::{Names, Numeric, Shape};
 use super::{Reader, Value, tuple};
 use crate::symbolic::Dependence;
@@ -63,6 +64,9 @@ impl Reader {
             Item::Static(syn::ItemStatic { ident, .. }) | Item::Struct(syn::ItemStruct { ident, .. }) => {
                 (vec![ident.clone()], None)
             }
+            Item::Type(syn::ItemType { ident, .. }) | Item::Enum(syn::ItemEnum { ident, .. }) => {
+                (vec![ident.clone()], None)
+            }
             Item::Fn(function) => (vec![function.sig.ident.clone()], None),
             Item::Use(import) => (self.imported(&import.tree), None),
             _ => return Ok(()),
@@ -85,9 +89,10 @@ impl Reader {
         Ok(())
     }
 
-    /// The names that an import gives a new meaning, or may.
+    /// The names that an import gives a new meaning, or may. One from nalgebra gives a name the meaning that is assumed.
     fn imported(&self, tree: &UseTree) -> Vec<syn::Ident> {
         match tree {
+            UseTree::Path(path) if is_listed(MODULES, &path.ident) => Vec::new(),
             UseTree::Path(path) => self.imported(&path.tree),
             UseTree::Group(group) => group.items.iter().flat_map(|tree| self.imported(tree)).collect(),
             UseTree::Name(syn::UseName { ident }) | UseTree::Rename(syn::UseRename { rename: ident, .. }) => {
