@@ -6,6 +6,8 @@ mod expand;
 mod kernel;
 mod method;
 mod model;
+#[cfg(test)]
+mod robustness;
 #[cfg(feature = "source")]
 mod source;
 mod symbolic;
