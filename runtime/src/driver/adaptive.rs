@@ -77,6 +77,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
     }
 
     /// An error at the time `t`, with the stepper's advice.
+    #[cold]
     pub fn error(&self, kind: ErrorKind, t: P::Real) -> Error {
         kind.at(t).advising(self.stepper.advice(kind))
     }
@@ -90,6 +91,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
     }
 
     /// Takes one accepted step, which goes no further than `end`.
+    #[inline]
     pub fn step_toward(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
         let mut t = self.t();
         self.try_steps(end, &mut t).map_err(|kind| self.error(kind, t))
@@ -163,6 +165,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
     }
 
     /// The end of a step of about `length`, chosen to leave no sliver before `target`.
+    #[inline(always)]
     fn next_time(&self, target: Time<P::Real>, length: P::Real) -> Time<P::Real> {
         let (now, remaining) = (self.now.time, self.now.time.until(target));
         // The slack keeps rounding from adding a step when `max_step` divides the interval.
@@ -176,6 +179,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
 
 impl<P: DenseOutput> Driver<'_, P> {
     /// The same as `step_toward`, but it refuses a tolerance below the rounding error of the state itself.
+    #[inline]
     pub fn checked_step(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
         let step = self.step_toward(end)?;
         let (tolerances, epsilon) = (&self.options.tolerances, P::Real::epsilon());

@@ -26,6 +26,16 @@ impl<R: Real> Time<R> {
     /// About `h` later. It is a float if one is near, so that the equation sees the true time.
     #[inline(always)]
     pub fn after(self, h: R) -> Self {
+        // The usual case is a branch, which keeps the sums below out of the chain from step to step.
+        if self.rest.is_zero() && h.abs() > R::of(64.0) * R::epsilon() * self.t.abs() {
+            return Self::at(self.t + h);
+        }
+        self.after_short(h)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn after_short(self, h: R) -> Self {
         let t = self.t + (self.rest + h);
         let rest = (self.rest + h) - (t - self.t);
         Self { t, rest: if rest.abs() * R::of(64.0) < h.abs() { R::zero() } else { rest } }
@@ -62,7 +72,7 @@ impl<R: Real> Interval<R> {
     /// The time at the node `c`. Rounding never takes a node of the step out of the solve, or across a stop.
     #[inline(always)]
     pub fn time(&self, c: R) -> R {
-        let t = self.t + (self.rest + c * self.h);
+        let t = self.t + c * self.h;
         if R::zero() <= c && c <= R::one() { self.confine(t) } else { t }
     }
 

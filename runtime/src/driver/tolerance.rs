@@ -115,6 +115,10 @@ impl<'a, R: Real> Tolerances<'a, R> {
     #[inline(always)]
     pub(crate) fn share(mut self, share: R) -> Self {
         self.effort.factor *= share;
+        // One product now spares one for each entry of each norm.
+        if let Given::Uniform(tolerance) = self.given {
+            return Self::uniform(self.tightened(tolerance));
+        }
         self
     }
 

@@ -70,20 +70,15 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
             // Unequal factors keep the entries from cancelling in such a sum.
             P::Entry::lift(size * (of(1.0) + P::Real::count(i * 5 % 13) * of(0.1)))
         });
-        let measure = |noise: &[P::Entry; N]| {
-            (0..N).fold(zero, |most, i| {
-                let rounding = epsilon * (step.y[i].size() + new.offsets[S - 1][i].size());
-                let allowed = of(0.1) * tolerances.entry(i).atol()
-                    + of(MOST_DRIFT) * rounding
-                    + P::Real::min_positive_value();
-                larger(most, noise[i].size() / allowed)
-            })
-        };
-        if measure(&noise) < of(0.01) {
+        let allowed: [_; N] = array::from_fn(|i| {
+            let rounding = epsilon * (step.y[i].size() + new.offsets[S - 1][i].size());
+            of(0.1) * tolerances.entry(i).atol() + of(MOST_DRIFT) * rounding + P::Real::min_positive_value()
+        });
+        if (0..N).all(|i| noise[i].size() < of(0.01) * allowed[i]) {
             return zero;
         }
         step.problem.solve(factors, &mut noise);
-        measure(&noise)
+        (0..N).fold(zero, |most, i| larger(most, noise[i].size() / allowed[i]))
     }
 
     /// The Jacobian and the factors at the end of a step, unless a mode there outgrows the step.

@@ -28,7 +28,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
         if all_finite(&second) & all_finite(&third) {
             jet
         } else {
-            jet.by_limits(equation, (times, c), stats)
+            jet.by_limits(equation, (*times, c), stats)
         }
     }
 
@@ -38,7 +38,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     fn by_limits(
         mut self,
         equation: &impl Equation<N, Scalar = T>,
-        (times, c): (&Interval<T::Real>, T::Real),
+        (times, c): (Interval<T::Real>, T::Real),
         stats: &mut Stats,
     ) -> Self {
         stats.evaluations += 2;
