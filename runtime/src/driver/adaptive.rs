@@ -77,7 +77,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
     }
 
     /// An error at the time `t`, with the stepper's advice.
-    #[cold]
+    #[inline(always)]
     pub fn error(&self, kind: ErrorKind, t: P::Real) -> Error {
         kind.at(t).advising(self.stepper.advice(kind))
     }
@@ -194,6 +194,7 @@ impl<P: DenseOutput> Driver<'_, P> {
     }
 
     /// The state at the current time.
+    #[inline(always)]
     pub fn output(&self) -> Result<Output<P::State, P::Real>, Error> {
         self.stepper.output(&self.options.tolerances).map_err(|kind| self.error(kind, self.t()))
     }
@@ -205,6 +206,7 @@ impl<P: DenseOutput> Driver<'_, P> {
     }
 
     /// Confirms the reading of the function at `x`, which ends a solve from `t0` to `t1`.
+    #[inline(always)]
     pub fn confirm(&self, (t0, t1): (P::Real, P::Real), x: &P::State) -> Result<(), Error> {
         let check = Check::end(t0, t1, Some(self.options.tolerances.strictest()));
         self.stepper.confirm(check, x).map_err(|kind| kind.at(t1))

@@ -76,6 +76,8 @@ pub(super) fn integrate_on<S: Factory + ?Sized>(
     last_state(&stepper, t0, t1)
 }
 
+/// A call that took the stepper's address would keep it out of registers in every step.
+#[inline(always)]
 fn last_state<P: DenseOutput>(stepper: &P, t0: P::Real, t1: P::Real) -> Result<P::State, Error> {
     let confirmed = |x| stepper.confirm(Check::end(t0, t1, None), &x).map(|()| x);
     stepper.state().and_then(confirmed).map_err(|kind| kind.at(t1))
