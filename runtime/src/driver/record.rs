@@ -16,13 +16,15 @@ pub struct Record<S: Factory + ?Sized> {
     /// The start, and the ends that are floats and not too near a pole.
     pub points: Vec<TimedState<S>>,
     pieces: Vec<Piece<S>>,
+    /// The rounded end of each piece, apart from it so that a search stays in the cache.
+    ends: Vec<S::Real>,
     pub stats: Stats,
 }
 
 impl<S: Factory + ?Sized> Record<S> {
     pub fn new(task: Task<'_, S>) -> Result<Self, Error> {
         let (t0, t1) = (task.t0, task.t1);
-        let (mut points, mut pieces) = (vec![(t0, task.x0.clone())], Vec::new());
+        let (mut points, mut pieces) = (vec![(t0, task.x0.clone())], Vec::<Piece<S>>::new());
         let mut run = Run::new(task)?;
         run.keep_steps();
         while !run.driver.is_at(t1) {
@@ -47,25 +49,38 @@ impl<S: Factory + ?Sized> Record<S> {
             }
             pieces.push((step, run.driver.interpolant(step)?));
         }
-        Ok(Self { t1, effort: run.task.options.tolerances.effort(), points, pieces, stats: run.driver.stats })
+        let ends = pieces.iter().skip(1).map(|(step, _)| step.t).chain([t1]).collect();
+        Ok(Self {
+            t1,
+            ends,
+            effort: run.task.options.tolerances.effort(),
+            points,
+            pieces,
+            stats: run.driver.stats,
+        })
     }
 
     /// The state at `t`. The solver and the options are those that made the record.
+    #[inline]
     pub fn at(&self, solver: &S, mut options: Options<'_, S::Real>, t: S::Real) -> Result<S::State, Error> {
         let (&(t0, ref x0), t1) = (&self.points[0], self.t1);
         if !(t0.min(t1) <= t && t <= t0.max(t1)) {
             return Err(ErrorKind::BadArgument("the time is outside the interval that was solved").at(t));
         }
         let sign = (t1 - t0).signum();
-        let passed = self.points.partition_point(|&(time, _)| (t - time) * sign >= S::Real::zero());
-        if let (time, x) = &self.points[passed - 1]
-            && *time == t
-        {
-            return Ok(x.clone());
+        let mut index = self.ends.partition_point(|&end| (t - end) * sign > S::Real::zero());
+        if t == t0 || t == self.ends[index] {
+            let passed = self.points.partition_point(|&(time, _)| (t - time) * sign >= S::Real::zero());
+            if let (time, x) = &self.points[passed - 1]
+                && *time == t
+            {
+                return Ok(x.clone());
+            }
+            // Several steps may end at times that round to this one.
+            index = self.pieces.partition_point(|(step, _)| step.elapsed(t) * sign > S::Real::zero()) - 1;
         }
-        let begun = self.pieces.partition_point(|(step, _)| step.elapsed(t) * sign > S::Real::zero());
         options.tolerances.effort = self.effort;
-        let piece = &self.pieces[begun - 1];
+        let piece = &self.pieces[index];
         match inside(solver, &options, piece, (t, piece.0.elapsed(t)), &mut Stats::default())? {
             Output::State(x) => Ok(x),
             Output::Tighten(effort) => {

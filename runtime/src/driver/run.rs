@@ -110,15 +110,28 @@ pub fn inside<S: Factory + ?Sized>(
     (t, elapsed): (S::Real, S::Real),
     stats: &mut Stats,
 ) -> Result<Output<S::State, S::Real>, Error> {
-    let Some(x0) = interpolant.fallback() else {
-        return interpolant.at(solver, elapsed, &options.tolerances).map_err(|kind| kind.at(t));
-    };
+    match interpolant.fallback() {
+        None => interpolant.at(solver, elapsed, &options.tolerances).map_err(|kind| kind.at(t)),
+        Some(x0) => {
+            retrace(Task { solver, t0: step.t, t1: t, x0, options: *options }, step, stats).map(Output::State)
+        }
+    }
+}
+
+/// Solves a task that starts with `step`, and ends inside it.
+#[cold]
+#[inline(never)]
+fn retrace<S: Factory + ?Sized>(
+    mut task: Task<'_, S>,
+    step: &Interval<S::Real>,
+    stats: &mut Stats,
+) -> Result<S::State, Error> {
     // These are no steps of the solve itself.
     let mut work = Stats { steps: 0, rejected: 0, ..*stats };
-    let task = Task { solver, t0: step.t, t1: t, x0, options: options.first_step(step.h.abs()) };
+    task.options = task.options.first_step(step.h.abs());
     let x = task.solve_from(step.start(), &mut work)?;
     *stats = Stats { steps: stats.steps, rejected: stats.rejected, ..work };
-    Ok(Output::State(x))
+    Ok(x)
 }
 
 /// A task under way. It starts again whenever a state that is asked for needs more effort.
