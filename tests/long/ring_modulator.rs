@@ -42,7 +42,7 @@ macro_rules! error {
     }};
 }
 
-/// A poor guess at the stages overflows the diodes, and gives a Jacobian that no step can use.
+/// A poor guess at the stages can overflow the diodes, and give a Jacobian that no step can use.
 #[test]
 fn radau_solves_it_at_every_tolerance() {
     let errors =

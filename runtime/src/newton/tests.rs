@@ -22,17 +22,19 @@ impl System<1> for Knee {
 }
 
 /// A step of the backward Euler method.
-struct Euler {
+struct Euler<const AHEAD: bool = false> {
     knee: Knee,
     t: f64,
     y: Vector<f64, 1>,
 }
 
-impl Stages<f64, 1> for Euler {
+impl<const AHEAD: bool> Stages<f64, 1> for Euler<AHEAD> {
     type System = Knee;
     type Jacobian = Square<f64, Const<1>>;
     type Factors = Lu<f64, Const<1>>;
     type Iterate = Vector<f64, 1>;
+
+    const LOOKS_AHEAD: bool = AHEAD;
 
     fn system(&self) -> &Knee {
         &self.knee
@@ -121,6 +123,17 @@ fn guard_refuses_the_spurious_root_whose_residual_is_small() {
 }
 
 #[test]
+fn a_jacobian_from_a_wild_guess_is_not_kept_for_the_shorter_step() {
+    // At this guess hJ is 1.
+    let (step, mut wild) = (Euler::<true> { knee: Knee(1.0), t: 0.0, y: Vector([0.5]) }, Vector([-1.25]));
+    let (mut newton, mut stats, mut z) = (Newton::new(), Stats::default(), Vector::ZERO);
+    let outcome = with_tolerance(|goal| newton.solve(&step, 0.5, &mut wild, goal, &mut stats));
+    assert_eq!((outcome, stats.jacobians), (Err(Failure::Broken(ErrorKind::Singular)), 1));
+    assert_eq!(with_tolerance(|goal| newton.solve(&step, 1e-3, &mut z, goal, &mut stats)), Ok(()));
+    assert_eq!(stats.jacobians, 2);
+}
+
+#[test]
 fn insisting_follows_the_right_root_round_the_knee() {
     let ((step, _), mut z) = (step_from(2.0 * H / 3.0), Vector::ZERO);
     Newton::new().insist(&step, H, &mut z, &mut Stats::default()).unwrap();
@@ -132,7 +145,8 @@ fn remedies_come_in_order_of_severity() {
     // Each solve gives the Jacobians and factorisations that it took, and whether it succeeded.
     let mut newton = Newton::new();
     let mut solve = |t: f64, h: f64, error: f64| {
-        let (step, mut stats) = (Euler { knee: Knee(1e-3), t, y: Vector([1.0 - t]) }, Stats::default());
+        let (step, mut stats) =
+            (Euler::<false> { knee: Knee(1e-3), t, y: Vector([1.0 - t]) }, Stats::default());
         let linear = 1.0 - t - h - 1e-3 / h;
         let root = (linear + (linear * linear + 4e-3 * (1.0 - t) / h).sqrt()) / 2.0;
         let mut z = Vector([root - step.y[0] + error]);

@@ -87,7 +87,7 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Estimator<R, N> for Doubling<K, R
     /// An implicit table's slopes are left out: in a stiff entry they hold hJ times its error.
     #[inline]
     fn shape(
-        &self,
+        &mut self,
         polynomial: &mut Polynomial<[R; N]>,
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         end_slope: &Vector<R, N>,

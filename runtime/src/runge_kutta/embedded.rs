@@ -5,10 +5,9 @@ use super::scheme::{Scheme, Start};
 use super::stepper::{Candidate, Estimator};
 use super::table::ImplicitMethod;
 use crate::driver::{Stats, Tolerances, Trial};
-use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::Real;
-use crate::system::{Polynomial, System, error_norm};
+use crate::system::{System, error_norm};
 
 /// The polynomial u through the stages satisfies the equation at every node, but not at the start. The
 /// estimate is γ(I − γhJ)⁻¹h(f(t, y) − u′(t)), where 1/γ is the pole of the stability function.
@@ -62,23 +61,8 @@ where
         Ok(end)
     }
 
-    #[inline]
-    fn shape(
-        &self,
-        polynomial: &mut Polynomial<[R; N]>,
-        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
-        end_slope: &Vector<R, N>,
-        _: &mut Stats,
-    ) {
-        self.scheme.shape(polynomial, start.step.h, end_slope);
-    }
-
     #[inline(always)]
     fn step_ratio(&self, wanted: R) -> R {
         self.scheme.step_ratio(wanted)
-    }
-
-    fn schemes(&mut self) -> impl Iterator<Item = &mut Self::Scheme> {
-        [&mut self.scheme].into_iter()
     }
 }

@@ -7,10 +7,9 @@ use super::stepper::{Candidate, Estimator};
 use super::table::{Embedding, Method};
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::float::hypot;
-use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::Real;
-use crate::system::{Polynomial, System, error_norm};
+use crate::system::{System, error_norm};
 
 /// The estimate is h Σ (bᵢ − b̂ᵢ)fᵢ, and the solution goes on by b.
 pub struct Pair<K, M, const S: usize> {
@@ -39,10 +38,6 @@ impl<R: Real, K: Scheme<R, N>, M: Method<S, Real = R>, const N: usize, const S: 
         &mut self.scheme
     }
 
-    fn schemes(&mut self) -> impl Iterator<Item = &mut K> {
-        [&mut self.scheme].into_iter()
-    }
-
     #[inline]
     fn attempt(
         &mut self,
@@ -69,17 +64,6 @@ impl<R: Real, K: Scheme<R, N>, M: Method<S, Real = R>, const N: usize, const S: 
         let end = Candidate::new(start, h, (stride.y, slope), error, stats)?;
         self.scheme.guard(start, h, end.y, stats).map_err(Failure::trial)?;
         Ok(end)
-    }
-
-    #[inline]
-    fn shape(
-        &self,
-        polynomial: &mut Polynomial<[R; N]>,
-        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
-        end_slope: &Vector<R, N>,
-        _: &mut Stats,
-    ) {
-        self.scheme.shape(polynomial, start.step.h, end_slope);
     }
 
     #[inline(always)]

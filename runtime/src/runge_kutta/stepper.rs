@@ -25,7 +25,9 @@ pub trait Estimator<R: Real, const N: usize> {
     fn scheme(&mut self) -> &mut Self::Scheme;
 
     /// Every scheme that it has.
-    fn schemes(&mut self) -> impl Iterator<Item = &mut Self::Scheme>;
+    fn schemes(&mut self) -> impl Iterator<Item = &mut Self::Scheme> {
+        [self.scheme()].into_iter()
+    }
 
     /// Tries a step.
     fn attempt(
@@ -37,13 +39,16 @@ pub trait Estimator<R: Real, const N: usize> {
     ) -> Result<Candidate<R, N>, Trial<R>>;
 
     /// Adds what the last step, from `start`, knows of the solution inside it. `end_slope` is f at its end.
+    #[inline]
     fn shape(
-        &self,
+        &mut self,
         polynomial: &mut Polynomial<[R; N]>,
         start: &Start<'_, impl System<N, Scalar = R>, R, N>,
         end_slope: &Vector<R, N>,
-        stats: &mut Stats,
-    );
+        _stats: &mut Stats,
+    ) {
+        self.scheme().shape(polynomial, start.step.h, end_slope);
+    }
 
     /// The ratio of the next step to this one, given the ratio that the error asks for.
     fn step_ratio(&self, wanted: R) -> R;
