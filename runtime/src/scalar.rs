@@ -6,22 +6,30 @@ use core::ops::Neg;
 use nalgebra::Complex;
 use num_traits::{Float, NumAssign};
 
-mod sealed {
-    pub trait Sealed {}
-}
+/// No type outside the crate can have it.
+pub trait Sealed {}
 
 /// An entry of a state: `f32`, `f64`, or `Complex` of either.
 pub trait Scalar:
-    sealed::Sealed + Copy + Debug + Default + NumAssign + Neg<Output = Self> + Send + Sync + 'static
+    Sealed + Copy + Debug + Default + NumAssign + Neg<Output = Self> + Send + Sync + 'static
 {
     /// The type of time, and of this number's parts.
     type Real: Real;
 
     #[doc(hidden)]
     const COMPLEX: bool;
+    /// Whether it has twice the precision of its real type.
+    #[doc(hidden)]
+    const EXTENDED: bool = false;
     /// Zero, where a constant is needed.
     #[doc(hidden)]
     const NOUGHT: Self;
+    /// The relative spacing of these numbers.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn rounding() -> Self::Real {
+        Float::epsilon()
+    }
     #[doc(hidden)]
     fn lift(real: Self::Real) -> Self;
     #[doc(hidden)]
@@ -39,6 +47,17 @@ pub trait Scalar:
     /// 1/self, without squaring a complex number's parts out of range.
     #[doc(hidden)]
     fn inverted(self) -> Self;
+    /// The same, by one division where a complex number's square is in range.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn quick_inverse(self) -> Self {
+        let (square, least) = (self.parts().norm_sqr(), Self::Real::min_positive_value());
+        let is_quick = Self::COMPLEX && !Self::EXTENDED && least < square && square < least.recip();
+        if is_quick { self.conjugated().scaled(square.recip()) } else { self.inverted() }
+    }
+    /// The number with the lower half of its digits set to zero.
+    #[doc(hidden)]
+    fn upper_half(self) -> Self;
     /// self·a + b by the processor's fused instruction.
     #[doc(hidden)]
     fn fused(self, a: Self, b: Self) -> Self;
@@ -73,7 +92,7 @@ pub enum Instant {
 
 macro_rules! real {
     ($float:ident, $bits:ident, $instant:ident) => {
-        impl sealed::Sealed for $float {}
+        impl Sealed for $float {}
 
         impl Scalar for $float {
             type Real = Self;
@@ -107,6 +126,10 @@ macro_rules! real {
             #[inline(always)]
             fn inverted(self) -> Self {
                 1.0 / self
+            }
+            #[inline(always)]
+            fn upper_half(self) -> Self {
+                Self::from_bits(self.to_bits() & (!0 << Self::MANTISSA_DIGITS.div_ceil(2)))
             }
             #[inline(always)]
             fn fused(self, a: Self, b: Self) -> Self {
@@ -149,7 +172,7 @@ macro_rules! real {
 real!(f32, i32, Single);
 real!(f64, i64, Double);
 
-impl<R: Real> sealed::Sealed for Complex<R> {}
+impl<R: Real> Sealed for Complex<R> {}
 
 impl<R: Real> Scalar for Complex<R> {
     type Real = R;
@@ -184,6 +207,10 @@ impl<R: Real> Scalar for Complex<R> {
     fn inverted(self) -> Self {
         let scale = self.size().recip();
         (self * scale).inv() * scale
+    }
+    #[inline(always)]
+    fn upper_half(self) -> Self {
+        Self::new(self.re.upper_half(), self.im.upper_half())
     }
     #[inline(always)]
     fn fused(self, a: Self, b: Self) -> Self {

@@ -1,11 +1,11 @@
 //! The exact flow of an equation with constant, dense coefficients, which ends every projection.
 
+#[cfg(feature = "large")]
 use alloc::vec::Vec;
 
 use super::Dense;
 use super::error::Fault;
-use super::matrix::symmetric_part;
-use crate::{ErrorKind, Solver, riccati};
+use crate::{ErrorKind, Options, Solver, Tolerance, riccati};
 
 /// Y′ = ccᵀ + hY + Yhᵀ − YbbᵀY, on an interval that is scaled to [0, 1].
 pub struct Flow(riccati::Equation);
@@ -23,15 +23,31 @@ impl Flow {
         for (corner, block) in corners {
             blocks.view_mut(corner, (size, size)).copy_from(&(block * span));
         }
-        Ok(Self(riccati::Equation::constant(blocks, size).map_err(|error| error.kind())?.symmetric()))
+        let equation = riccati::Equation::constant(blocks, size).map_err(|error| error.kind())?;
+        Ok(Self(equation.symmetric().with_factors(span, [b, c])))
     }
 
+    #[cfg(feature = "large")]
     pub fn advance(&self, y: Dense, (from, to): (f64, f64)) -> Result<Dense, Fault> {
-        let end = self.0.integrate(from, to, 1, y).map_err(|error| error.kind())?;
-        if end.norm().is_finite() { Ok(symmetric_part(end)) } else { Err(ErrorKind::NonFinite.into()) }
+        let end = self
+            .0
+            .unchecked_flow(&y, to - from)
+            .map_or_else(|| self.0.integrate(from, to, 1, y), Ok)
+            .map_err(|error| error.kind())?;
+        if end.norm().is_finite() { Ok(end) } else { Err(ErrorKind::NonFinite.into()) }
+    }
+
+    /// The solution at `end`, within the tolerance. The way there leads through the `stops`.
+    pub fn solve(&self, y0: &Dense, end: f64, stops: &[f64], tolerance: Tolerance) -> Result<Dense, Fault> {
+        let end = self
+            .0
+            .solve(0.0, end, y0.clone(), Options::new(tolerance).stops(stops))
+            .map_err(|error| error.kind())?;
+        if end.x.norm().is_finite() { Ok(end.x) } else { Err(ErrorKind::NonFinite.into()) }
     }
 
     /// `view` of the solution at each of the times, which may come in any order.
+    #[cfg(feature = "large")]
     pub fn sample(
         &self,
         y0: &Dense,
@@ -51,6 +67,7 @@ impl Flow {
     }
 
     /// The relative rounding error of `end`, the solution at 1: its distance from the same by way of 1/3.
+    #[cfg(feature = "large")]
     pub fn rounding(&self, y0: &Dense, end: &Dense) -> Result<f64, Fault> {
         let again = self.advance(self.advance(y0.clone(), (0.0, 1.0 / 3.0))?, (1.0 / 3.0, 1.0))?;
         Ok(share((again - end).norm(), end.norm()))

@@ -4,7 +4,7 @@ use nalgebra::Dyn;
 
 use super::Dense;
 use crate::ErrorKind;
-use crate::linalg::{Lu, Mat, Mirror};
+use crate::linalg::{Involution, Lu, Mat};
 
 pub fn inverse(matrix: &Dense) -> Result<Dense, ErrorKind> {
     // Reading columns as rows transposes the matrix, and writing them back transposes its inverse.
@@ -14,6 +14,6 @@ pub fn inverse(matrix: &Dense) -> Result<Dense, ErrorKind> {
 }
 
 pub fn symmetric_part(mut matrix: Dense) -> Dense {
-    Mirror::Transpose.symmetrise(matrix.nrows(), matrix.as_mut_slice());
+    Involution::Transpose.symmetrise(matrix.nrows(), matrix.as_mut_slice());
     matrix
 }

@@ -27,10 +27,15 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
     /// Checks the task, and sets a driver at its start.
     #[inline]
     pub fn driver(&self) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
+        self.driver_that(self.options.stop_at_pole)
+    }
+
+    #[inline(always)]
+    fn driver_that(&self, stops_at_pole: bool) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
         let Self { solver, t0, t1, ref x0, options } = *self;
         options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
         let mut stepper = solver.make(t0, t1, x0)?;
-        if options.stop_at_pole {
+        if stops_at_pole {
             stepper.stop_at_pole();
         }
         Ok(Driver::new(stepper, t0, options))
@@ -50,9 +55,11 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
 
     /// The same, from a `start` that rounds to `t0`.
     fn solve_from(mut self, start: Time<S::Real>, stats: &mut Stats) -> Result<S::State, Error> {
+        // Read this early it is a constant, and firmware links no search for poles that it does not ask for.
+        let stops_at_pole = self.options.stop_at_pole;
         loop {
             // Moving it out of the result would take its room on the stack again.
-            let mut driver = self.driver();
+            let mut driver = self.driver_that(stops_at_pole);
             let driver = driver.as_mut().map_err(|error| *error)?;
             (driver.now.time, driver.stats) = (start, *stats);
             if driver.is_at(self.t1) {

@@ -106,6 +106,23 @@ impl<'a, R: Real> Tolerances<'a, R> {
         }))
     }
 
+    /// The tolerance of a result that nobody has named one for.
+    pub(crate) fn half_the_digits() -> Self {
+        Self::uniform(Tolerance::new(R::epsilon().sqrt(), R::zero()))
+    }
+
+    /// The tolerances without the effort.
+    #[inline]
+    pub(crate) fn as_asked(&self) -> Self {
+        Self::new(self.given)
+    }
+
+    /// The tolerance of every entry, if they all have the same.
+    #[inline(always)]
+    pub(crate) fn common(&self) -> Option<Tolerance<R>> {
+        matches!(self.given, Given::Uniform(_)).then(|| self.entry(0))
+    }
+
     /// The effort of the present solve.
     pub fn effort(&self) -> Effort<R> {
         self.effort

@@ -12,7 +12,7 @@ pub struct Cpu {
 }
 
 impl Cpu {
-    const BASELINE: Self =
+    pub(super) const BASELINE: Self =
         Self { fma: cfg!(all(feature = "std", any(target_feature = "fma", target_arch = "aarch64"))) };
 
     /// a·b + c.
@@ -46,7 +46,7 @@ impl Cpu {
     #[allow(unsafe_code)]
     pub fn add_row<T: Scalar, const W: usize>(self, sum: &mut [T; W], weight: T, row: &[T; W]) {
         #[cfg(all(feature = "std", target_arch = "x86_64"))]
-        if const { !T::COMPLEX && size_of::<[T; W]>() == 32 } && self.fma {
+        if const { !T::COMPLEX && !T::EXTENDED && size_of::<[T; W]>() == 32 } && self.fma {
             // SAFETY: `fma` is set only where the processor has FMA, and with it AVX. `T` is sealed,
             // and so the row is four `f64` or eight `f32`.
             return unsafe { add_register(sum, weight, row) };

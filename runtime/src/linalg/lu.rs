@@ -76,7 +76,7 @@ impl<T: Scalar, D: Size> Lu<T, D> {
                 self.eliminate(k);
             }
         }
-        if self.loss() * T::Real::epsilon() < T::Real::one() { Ok(()) } else { Err(ErrorKind::Singular) }
+        if self.loss() * T::rounding() < T::Real::one() { Ok(()) } else { Err(ErrorKind::Singular) }
     }
 
     /// The columns outside which row i is zero.
@@ -106,7 +106,7 @@ impl<T: Scalar, D: Size> Lu<T, D> {
                 profile.swap(k, i);
             }
         }
-        let inverse = reciprocal(a[(k, k)]);
+        let inverse = a[(k, k)].quick_inverse();
         a[(k, k)] = inverse;
         let end = if size > DENSE { (k + 1).max(profile[k][1] as usize) } else { size };
         for i in span(size, &below) {
@@ -217,14 +217,6 @@ impl<T: Scalar, D: Size> Lu<T, D> {
 #[inline(always)]
 fn span(size: usize, wanted: &Range<usize>) -> Range<usize> {
     if size <= UNROLLED { 0..size } else { wanted.start..wanted.end.min(size) }
-}
-
-/// 1/x, by one division where a complex number's square is in range.
-#[inline(always)]
-fn reciprocal<T: Scalar>(x: T) -> T {
-    let square = x.parts().norm_sqr();
-    let in_range = T::Real::min_positive_value() < square && square < T::Real::min_positive_value().recip();
-    if T::COMPLEX && in_range { x.conjugated().scaled(square.recip()) } else { x.inverted() }
 }
 
 impl<R: Real, D: Size> Lu<R, D> {

@@ -112,7 +112,11 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// The block of this size whose first entry is at (row, col).
     #[inline]
     pub fn block<H: Size, W: Size>(&self, row: usize, col: usize, rows: H, cols: W) -> Mat<T, H, W> {
-        Mat::from_fn(rows, cols, |i, j| self[(row + i, col + j)])
+        let mut block = Mat::zeros(rows, cols);
+        for i in 0..rows.value() {
+            block.row_mut(i).copy_from_slice(&self.row(row + i)[col..][..cols.value()]);
+        }
+        block
     }
 
     /// Overwrites the block whose first entry is at (row, col).
@@ -123,13 +127,28 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         }
     }
 
+    /// The conjugate transpose.
+    #[inline]
+    pub fn adjoint(&self) -> Mat<T, C, R> {
+        Mat::from_fn(self.cols, self.rows, |i, j| self[(j, i)].conjugated())
+    }
+
+    /// The matrix of a function of each entry.
+    #[inline]
+    pub fn map<U: Scalar>(&self, function: impl Fn(T) -> U) -> Mat<U, R, C> {
+        let mut image = Mat::zeros(self.rows, self.cols);
+        image.entries_mut().iter_mut().zip(self.entries()).for_each(|(slot, &entry)| *slot = function(entry));
+        image
+    }
+
     /// The size of each entry.
     #[inline]
     pub fn sizes(&self) -> Mat<T::Real, R, C> {
-        Mat::from_fn(self.rows, self.cols, |i, j| self[(i, j)].size())
+        self.map(T::size)
     }
 
     /// The size of the largest entry. It is found column by column, which vectorises.
+    #[inline]
     pub fn largest(&self) -> T::Real {
         let mut columns = self.cols.list(T::Real::zero());
         for i in 0..self.rows.value() {
@@ -149,9 +168,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// factor·self.
     #[inline]
     pub fn scaled(&self, factor: T::Real) -> Self {
-        let mut scaled = self.clone();
-        scaled.scale(factor);
-        scaled
+        self.map(|entry| entry.scaled(factor))
     }
 
     /// self ← factor·self.
@@ -159,6 +176,15 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     pub fn scale(&mut self, factor: T::Real) {
         for entry in self.entries_mut() {
             *entry = entry.scaled(factor);
+        }
+    }
+
+    /// self ← self/divisor for a real divisor, to the precision of the entries.
+    #[inline]
+    pub fn divide(&mut self, divisor: T) {
+        let inverse = divisor.inverted();
+        for entry in self.entries_mut() {
+            *entry = if T::EXTENDED { *entry * inverse } else { entry.scaled(inverse.parts().re) };
         }
     }
 

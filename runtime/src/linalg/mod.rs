@@ -4,27 +4,34 @@
 //! meet for every size, and its small products do not use FMA in a default build.
 
 mod cpu;
+mod double;
+mod envelope;
 #[cfg(feature = "alloc")]
 mod heap;
+mod involution;
 mod lu;
 mod mat;
-mod mirror;
 mod pivots;
 mod product;
+mod rank;
 mod scales;
 mod schur;
 mod size;
+mod sylvester;
 mod unroll;
 mod vector;
 
 pub use cpu::{Cpu, VECTORS, dispatch};
+pub use double::Double;
+pub use envelope::Envelope;
+pub use involution::Involution;
 pub use lu::Lu;
 pub use mat::{Mat, Square};
-pub use mirror::Mirror;
 pub use pivots::{is_positive_definite, pivots_are_positive};
 pub use product::has_piece;
 pub use scales::{Scales, rate};
-pub use schur::{Schur, eigenvalues};
+pub use schur::eigenvalues;
 pub use size::{Buffer, Size};
+pub use sylvester::Sylvester;
 pub use unroll::unroll;
 pub use vector::Vector;

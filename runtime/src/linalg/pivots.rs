@@ -1,25 +1,30 @@
 //! The signs of the pivots of an elimination that exchanges no rows.
 
+use num_traits::Zero;
+
 use super::mat::Square;
 use super::size::{Buffer, Size};
-use crate::scalar::Real;
+use crate::scalar::{Real, Scalar};
 
 /// Whether every pivot is positive once `shift(i)` is added to the i-th diagonal entry.
 ///
-/// A symmetric matrix is then positive definite.
-pub fn pivots_are_positive<R: Real, D: Size>(mut a: Square<R, D>, shift: impl Fn(usize) -> R) -> bool {
+/// A Hermitian matrix is then positive definite.
+pub fn pivots_are_positive<T: Scalar, D: Size>(
+    mut a: Square<T, D>,
+    shift: impl Fn(usize) -> T::Real,
+) -> bool {
     let size = a.rows().value();
     (0..size).all(|k| {
-        let (pivot, pivot_row) = (a[(k, k)] + shift(k), a.copy_row(k));
+        let (pivot, pivot_row) = (a[(k, k)].parts().re + shift(k), a.copy_row(k));
         for i in k + 1..size {
             if !a[(i, k)].is_zero() {
-                let multiplier = a[(i, k)] / pivot;
+                let multiplier = T::from_parts(a[(i, k)].parts() / pivot);
                 for (entry, &above) in a.row_mut(i).iter_mut().zip(pivot_row.items()).skip(k + 1) {
                     *entry -= multiplier * above;
                 }
             }
         }
-        pivot > R::zero()
+        pivot > T::Real::zero()
     })
 }
 

@@ -2,7 +2,7 @@
 
 use super::cpu::{Cpu, VECTORS, dispatch};
 use super::mat::Mat;
-use super::size::Size;
+use super::size::{Buffer, Size};
 use crate::scalar::Scalar;
 
 /// From this many terms on, a tile skips those whose left factors are all zero. Models have many.
@@ -20,6 +20,11 @@ pub const fn has_piece<D: Size>(widths: &[usize], width: usize) -> bool {
         index += 1;
     }
     index < widths.len() && (D::FIXED.is_none() || rest >= width)
+}
+
+/// Whether three sizes are known at compile time, and none is above `most`.
+const fn is_within<R: Size, K: Size, C: Size>(most: usize) -> bool {
+    matches!((R::FIXED, K::FIXED, C::FIXED), (Some(r), Some(k), Some(c)) if r <= most && k <= most && c <= most)
 }
 
 const HEIGHTS: &[usize] = if VECTORS { &[4, 2, 1] } else { &[1] };
@@ -42,21 +47,63 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// self += a·b.
-    #[inline(never)]
+    #[inline]
     pub fn add_product<K: Size>(&mut self, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
+        // A call would take longer than the products of so few.
+        if const { is_within::<R, K, C>(3) && !T::EXTENDED } {
+            self.add_rows(Cpu::BASELINE, a, b);
+        } else {
+            self.add_tiles(a, b);
+        }
+    }
+
+    /// The same within [`dispatch`], where somewhat larger ones stay in registers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn add_product_on<K: Size>(&mut self, cpu: Cpu, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
+        if const { is_within::<R, K, C>(6) && VECTORS && !T::EXTENDED && !cfg!(debug_assertions) } {
+            self.add_rows(cpu, a, b);
+        } else {
+            self.add_product(a, b);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_rows<K: Size>(&mut self, cpu: Cpu, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
+        for i in 0..a.rows().value() {
+            let mut row = self.copy_row(i);
+            for k in 0..a.cols().value() {
+                cpu.add_long(row.items_mut(), a[(i, k)], b.row(k));
+            }
+            self.row_mut(i).copy_from_slice(row.items());
+        }
+    }
+
+    #[inline(never)]
+    fn add_tiles<K: Size>(&mut self, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
         dispatch(
             #[inline(always)]
             |cpu| {
+                if const { T::EXTENDED } {
+                    // Its arithmetic takes far longer than its loads, so that tiles would gain nothing.
+                    for i in 0..a.rows().value() {
+                        for (k, &weight) in
+                            a.row(i).iter().enumerate().filter(|(_, weight)| !weight.is_zero())
+                        {
+                            cpu.add_scaled(self.row_mut(i), weight, b.row(k));
+                        }
+                    }
+                    return;
+                }
                 for pass in 0..a.cols().value().div_ceil(PASS) {
                     let mut product =
                         Product { cpu, sum: &mut *self, a, b, first: pass * PASS, row: 0, col: 0 };
-                    if const { has_piece::<R>(HEIGHTS, 4) } {
+                    if const { !T::EXTENDED && has_piece::<R>(HEIGHTS, 4) } {
                         product.strips::<4>();
                     }
-                    if const { has_piece::<R>(HEIGHTS, 2) } {
+                    if const { !T::EXTENDED && has_piece::<R>(HEIGHTS, 2) } {
                         product.strips::<2>();
                     }
-                    if const { has_piece::<R>(HEIGHTS, 1) } {
+                    if const { !T::EXTENDED && has_piece::<R>(HEIGHTS, 1) } {
                         product.strips::<1>();
                     }
                 }

@@ -81,8 +81,8 @@ impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Ric
     /// Rounding leaves a skew part, which an unstable open loop would make grow.
     #[inline]
     fn symmetrise(&self, entries: &mut [E::Entry]) {
-        if let Some(Symmetry { mirror, .. }) = self.symmetry {
-            mirror.symmetrise(R, entries);
+        if let Some(Symmetry { involution, .. }) = self.symmetry {
+            involution.symmetrise(R, entries);
         }
     }
 

@@ -5,7 +5,7 @@ use core::array;
 use nalgebra::Complex;
 
 use crate::driver::{Tolerance, inward};
-use crate::linalg::Mirror;
+use crate::linalg::Involution;
 use crate::scalar::{Real, Scalar, larger, largest, smaller};
 
 /// An end of a solve, at which the model is compared with the function.
@@ -61,7 +61,7 @@ pub(super) struct Comparison<'a, T: Scalar, const N: usize> {
     pub model: Field<'a, T, N>,
     pub function: Field<'a, T, N>,
     /// The symmetry that the model assumes of a square state.
-    pub mirror: Option<Mirror>,
+    pub involution: Option<Involution>,
 }
 
 impl<R: Real, T: Scalar<Real = R>, const N: usize> Comparison<'_, T, N> {
@@ -137,7 +137,7 @@ impl<R: Real, T: Scalar<Real = R>, const N: usize> Comparison<'_, T, N> {
 
     #[inline(always)]
     fn fit(&self, x: &mut [T; N]) {
-        self.mirror.into_iter().for_each(|mirror| mirror.symmetrise(N.isqrt(), x));
+        self.involution.into_iter().for_each(|involution| involution.symmetrise(N.isqrt(), x));
     }
 }
 

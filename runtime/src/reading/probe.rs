@@ -8,14 +8,14 @@ use num_traits::{Float, One, Zero};
 
 use super::{Blocks, Check};
 use crate::error::ErrorKind;
-use crate::linalg::{Mat, Mirror, Square};
+use crate::linalg::{Involution, Mat, Square};
 use crate::scalar::{Real, Scalar, all_finite, larger, largest, smaller};
 
-/// A(t) for an X of `N` rows and `M` columns. With a `mirror`, the function is called only at such an X.
+/// A(t) for an X of `N` rows and `M` columns. With an `involution`, the function is called only at such an X.
 #[inline(never)]
 pub fn probe<T: Scalar, const N: usize, const M: usize, const D: usize, const LEN: usize>(
     t: T::Real,
-    mirror: Option<Mirror>,
+    involution: Option<Involution>,
     function: impl Fn(T::Real, &[T; LEN]) -> [T; LEN],
 ) -> Result<Square<T, Const<D>>, ErrorKind> {
     let f = |x: &[T; LEN]| function(t, x);
@@ -25,14 +25,15 @@ pub fn probe<T: Scalar, const N: usize, const M: usize, const D: usize, const LE
     }
     // Its square times a coefficient is still in range.
     let huge = T::Real::max_value().sqrt().sqrt().power_of_two();
-    let mut probe = Probe::<T, N, M, D, LEN> { f: &f, mirror, huge, constant, a: Mat::zeros(Const, Const) };
+    let mut probe =
+        Probe::<T, N, M, D, LEN> { f: &f, involution, huge, constant, a: Mat::zeros(Const, Const) };
     probe.a.set_block(M, 0, &Mat::from_fn(Const::<N>, Const::<M>, |i, j| constant[i + j * N]));
     probe.quadratic();
     probe.off_diagonal();
     probe.diagonal();
 
     let (a, size) = (&probe.a, probe.natural_size());
-    let blocks = Blocks::<_, _, N, M, D, LEN>::new(|_| Ok(a.clone()), mirror);
+    let blocks = Blocks::<_, _, N, M, D, LEN>::new(|_| Ok(a.clone()), involution);
     match a.is_finite() {
         true if blocks.agree_near(Check::instant(t), size, |_, x| f(x)) => Ok(a.clone()),
         true => Err(ErrorKind::NotRiccati),
@@ -49,7 +50,7 @@ pub fn or_undefined<T: Scalar, const D: usize>(
 
 struct Probe<'a, T: Scalar, const N: usize, const M: usize, const D: usize, const LEN: usize> {
     f: &'a dyn Fn(&[T; LEN]) -> [T; LEN],
-    mirror: Option<Mirror>,
+    involution: Option<Involution>,
     huge: T::Real,
     /// f(0).
     constant: [T; LEN],
@@ -62,7 +63,7 @@ impl<T: Scalar, const N: usize, const M: usize, const D: usize, const LEN: usize
         let mut x = [T::zero(); LEN];
         for (i, j) in places {
             x[i + j * N] = T::lift(size);
-            if self.mirror.is_some() && N == M {
+            if self.involution.is_some() && N == M {
                 x[j + i * N] = T::lift(size);
             }
         }
@@ -106,7 +107,7 @@ impl<T: Scalar, const N: usize, const M: usize, const D: usize, const LEN: usize
         for i in 0..N.min(M) {
             let (own, noise) = if i == 0 { (first, first_noise) } else { self.difference(i, i) };
             let mut shift = T::zero();
-            if i > 0 && self.mirror != Some(Mirror::Transpose) {
+            if i > 0 && self.involution != Some(Involution::Transpose) {
                 let (across, across_noise) = self.difference(0, i);
                 let gap = (first + own).scaled(half) - across;
                 shift = if gap.size() > first_noise + noise + across_noise { gap } else { shift };

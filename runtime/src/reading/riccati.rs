@@ -7,7 +7,7 @@ use num_traits::{Float, One};
 
 use super::check::{Check, Comparison, Field, Penalty};
 use crate::error::ErrorKind;
-use crate::linalg::{Mat, Mirror, Square};
+use crate::linalg::{Involution, Mat, Square};
 use crate::scalar::{Real, Scalar, larger, largest};
 
 /// What the macro read, for an X of `N` rows, `M` columns and `LEN` entries, and an A of side `D`.
@@ -15,7 +15,7 @@ pub struct Blocks<'a, T, A, const N: usize, const M: usize, const D: usize, cons
     /// A(t), for X less the origin.
     matrix: A,
     /// The symmetry that the reading assumes of X.
-    mirror: Option<Mirror>,
+    involution: Option<Involution>,
     /// The origin, column by column.
     origin: Option<&'a [T]>,
     multiplied_out: bool,
@@ -29,10 +29,10 @@ where
     T: Scalar,
     A: Fn(T::Real) -> Result<Square<T, Const<D>>, ErrorKind>,
 {
-    /// The blocks of `matrix`, which are meant for an X that is its own `mirror` image.
+    /// The blocks of `matrix`, which are meant for an X that is its own image under `involution`.
     #[inline(always)]
-    pub fn new(matrix: A, mirror: Option<Mirror>) -> Self {
-        Self { matrix, mirror, origin: None, multiplied_out: false }
+    pub fn new(matrix: A, involution: Option<Involution>) -> Self {
+        Self { matrix, involution, origin: None, multiplied_out: false }
     }
 
     /// Notes that they come of multiplying out a product of differences, such as (X − C)², about an origin.
@@ -105,8 +105,8 @@ where
         function: Field<'_, T, LEN>,
         ask: impl FnOnce(Comparison<'_, T, LEN>) -> bool,
     ) -> bool {
-        let (model, mirror) = (&|t, x: &[T; LEN]| self.slope(t, x), self.mirror.filter(|_| N == M));
-        ask(Comparison { check, penalty: Penalty::Error, model, function, mirror })
+        let (model, involution) = (&|t, x: &[T; LEN]| self.slope(t, x), self.involution.filter(|_| N == M));
+        ask(Comparison { check, penalty: Penalty::Error, model, function, involution })
     }
 
     /// A₂₁ + A₂₂·X − X·(A₁₁ + A₁₂·X). Where there is no A it is NaN, and the step will say why.

@@ -81,7 +81,7 @@ impl<'a, S> Checked<'a, S> {
     {
         let (model, function) = (|t, y: &_| self.read.rhs(t, y), |t, y: &_| self.function(t, *y));
         !(S::COMPARED && self.trusts())
-            || Comparison { check, penalty, model: &model, function: &function, mirror: None }.holds(y)
+            || Comparison { check, penalty, model: &model, function: &function, involution: None }.holds(y)
     }
 
     /// It takes the state by value, so that a step's own copy can stay in registers.

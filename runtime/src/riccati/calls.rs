@@ -8,14 +8,16 @@ use super::kernel::Kernel;
 use super::poles::Poles;
 use super::prepared::Prepared;
 use super::stability::{self, StepCheck};
-use crate::driver::Options;
+use crate::driver::{self, Options};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar, all_finite};
 use crate::state::State;
 
 /// The methods that every solver of a Riccati equation has besides those of [`Solver`](crate::Solver).
 pub trait Riccati: Kernel + Sized {
-    /// The poles of a real solution between `t0` and `t1`, in the order that it meets them.
+    /// The poles of the solution between `t0` and `t1`, in the order that it meets them.
+    ///
+    /// A complex solution that is not Hermitian mostly passes beside infinity, and then has none.
     ///
     /// ```
     /// # use anadromic::prelude::*;
@@ -35,11 +37,8 @@ pub trait Riccati: Kernel + Sized {
         t1: Self::Time,
         x0: Self::X,
         options: impl Into<Options<'a, Self::Time>>,
-    ) -> Result<Poles<'a, Self>, Error>
-    where
-        Self::Entry: Real,
-    {
-        Poles::new(self, t0, t1, &x0, options.into())
+    ) -> Result<Poles<'a, Self>, Error> {
+        Ok(Poles::new(driver::start(self, t0, t1, &x0, options.into())?, t1, Self::Time::of(0.125)))
     }
 
     /// A step of length `period` with its flow computed ahead. The coefficients must be constant.

@@ -6,11 +6,12 @@ use num_traits::One;
 use super::expansion::{Expansion, Step};
 use super::kernel::Kernel;
 use super::method::Method;
-use super::space::{BlockMatrix, Sizes, Space};
+use super::space::{BlockMatrix, Extended, Sizes, Space};
 use super::symmetry::Symmetry;
 use crate::error::ErrorKind;
-use crate::linalg::Mat;
+use crate::linalg::{Mat, Size, Square};
 use crate::reading::Check;
+use crate::scalar::Scalar;
 
 /// U′ = A₁₂ − U·A₂₂ + A₁₁·U − U·A₂₁·U, by the method of the equation that it complements.
 ///
@@ -19,13 +20,16 @@ pub struct Complementary<'a, K>(pub(super) &'a K);
 
 impl<K: Kernel> Complementary<'_, K> {
     /// The matrix for X itself, with its blocks of rows exchanged, and its blocks of columns.
-    fn exchanged(&self, mut a: BlockMatrix<K::Space>) -> BlockMatrix<K::Space> {
-        let (m, d) = (self.0.space().m().value(), self.0.space().d());
+    fn exchanged<T, D: Size>(&self, mut a: Square<T, D>) -> Square<T, D>
+    where
+        T: Scalar<Real = K::Time> + From<K::Entry>,
+    {
+        let (m, d) = (self.0.space().m().value(), a.rows());
         if let Some(origin) = self.0.origin() {
             // (I, 0; O, I)·a·(I, 0; −O, I)
             let mut shear = a.zeroed();
             for (k, &entry) in origin.iter().enumerate() {
-                shear[(m + k % (d.value() - m), k / (d.value() - m))] = entry;
+                shear[(m + k % (d.value() - m), k / (d.value() - m))] = entry.into();
             }
             a.add_scaled(K::Time::one(), &shear.times(&a));
             a.add_scaled(-K::Time::one(), &a.times(&shear));
@@ -50,6 +54,18 @@ impl<K: Kernel> Kernel for Complementary<'_, K> {
 
     fn method(&self) -> Method<K::Time> {
         self.0.method()
+    }
+
+    fn is_automatic(&self) -> bool {
+        self.0.is_automatic()
+    }
+
+    fn conceals_pulse(&self, step: &Step<K::Time>) -> bool {
+        self.0.conceals_pulse(step)
+    }
+
+    fn precise_matrix(&self, t: K::Time) -> Result<BlockMatrix<Extended<Self::Space>>, ErrorKind> {
+        self.0.precise_matrix(t).map(|a| self.exchanged(a))
     }
 
     fn is_constant(&self) -> bool {

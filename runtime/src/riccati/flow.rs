@@ -1,6 +1,6 @@
 //! The map of subspaces over one step.
 
-use super::space::{BlockMatrix, Space};
+use super::space::{BlockMatrix, Extended, Space};
 
 /// P ↦ forward·back⁻¹·P. No inverse is formed: `back` acts on the rows that annihilate P, and may be singular.
 #[derive(Clone)]
@@ -9,12 +9,16 @@ pub struct Flow<S: Space> {
     pub forward: BlockMatrix<S>,
     /// Whether `forward` comes first (Li and Kahan, (3.16)).
     pub alternative: bool,
-    /// The map is taken 2 to this power times over.
-    pub doublings: u32,
 }
 
 impl<S: Space> Flow<S> {
     pub fn new(back: Option<BlockMatrix<S>>, forward: BlockMatrix<S>) -> Self {
-        Self { back, forward, alternative: false, doublings: 0 }
+        Self { back, forward, alternative: false }
+    }
+
+    /// The flow in the working precision.
+    pub fn rounded(flow: &Flow<Extended<S>>) -> Self {
+        let round = |half: &BlockMatrix<Extended<S>>| half.map(|entry| entry.high);
+        Self::new(flow.back.as_ref().map(round), round(&flow.forward))
     }
 }

@@ -1,24 +1,20 @@
 //! The solution inside a step.
 
-use num_traits::{One, Zero};
-
 use super::kernel::Kernel;
+use super::pass::cover;
 use super::polynomial::Polynomial;
-use super::stepper::RiccatiStepper;
-use super::subspace::Subspace;
-use crate::driver::{Interpolant, Interval, Output, Stats, Stepper, Tolerances, Trial};
+use super::stepper::{Checkpoint, Precision, RiccatiStepper};
+use super::subspace::user_state;
+use crate::driver::{Interpolant, Interval, Output, Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::scalar::{Real, smaller};
-
-/// The most tries at a part of a step that was accepted as a whole. One is usual.
-const MOST_TRIES: usize = 1000;
 
 /// The propagator from the start of a step to a time inside it, applied to the subspace there.
 pub struct RiccatiInterpolant<K: Kernel> {
     step: Interval<K::Time>,
-    span: K::Time,
-    start: Subspace<K::Space>,
-    blank: K::X,
+    start: Checkpoint<K>,
+    /// The start of the solve, and its signed length.
+    solve: (K::Time, K::Time),
+    x0: K::X,
     /// The propagator for all times at once, which serves away from poles.
     polynomial: Option<Polynomial<K::Space, K::Choice>>,
 }
@@ -31,15 +27,22 @@ impl<K: Kernel> RiccatiInterpolant<K> {
         tolerances: &Tolerances<'_, K::Time>,
         stats: &mut Stats,
     ) -> Self {
-        let RiccatiStepper { kernel, span, subspace: ref end, .. } = *stepper;
-        let (start, method) = (stepper.previous.as_ref().unwrap_or(end).clone(), kernel.method());
-        let matrix = |node| {
-            stats.evaluations += 1;
-            kernel.matrix(step.time(node))
+        let (kernel, start) =
+            (stepper.kernel, stepper.previous.clone().unwrap_or_else(|| stepper.checkpoint()));
+        let polynomial = match (&start, stepper.working()) {
+            (Precision::Working(start), Some(pass))
+                if !kernel.method().is_exact() && !start.switch.is_implicit() =>
+            {
+                let matrix = |node| {
+                    stats.evaluations += 1;
+                    kernel.matrix(step.time(node))
+                };
+                let ends = [&start.subspace, &pass.progress.subspace];
+                Polynomial::new(ends, (step.h, kernel.method().order(true)), matrix, tolerances)
+            }
+            _ => None,
         };
-        let polynomial = (!method.is_exact())
-            .then(|| Polynomial::new([&start, end], (step.h, method.order(true)), matrix, tolerances));
-        Self { step, span, start, blank: stepper.blank.clone(), polynomial: polynomial.flatten() }
+        Self { step, start, solve: (stepper.t0, stepper.span), x0: stepper.x0.clone(), polynomial }
     }
 
     /// The state by the method's own propagator over `part` of the step.
@@ -50,18 +53,9 @@ impl<K: Kernel> RiccatiInterpolant<K> {
         part: Interval<K::Time>,
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<Output<K::X, K::Time>, ErrorKind> {
-        let mut stepper =
-            RiccatiStepper::new(kernel, (part.t, self.span), self.start.clone(), self.blank.clone())?;
-        let (mut done, mut share) = (K::Time::zero(), K::Time::one());
-        for _ in 0..MOST_TRIES {
-            let to = smaller(done + share, K::Time::one());
-            match stepper.attempt(part.part(done, to), tolerances, &mut Stats::default())? {
-                Trial::Accepted { .. } if to.is_one() => return stepper.checked_state(tolerances),
-                Trial::Accepted { .. } => (done, share) = (to, share + share),
-                _ => share *= K::Time::of(0.4),
-            }
-        }
-        Err(ErrorKind::StepBudget)
+        let mut stepper = RiccatiStepper::new(kernel, self.solve, self.x0.clone(), self.start.clone())?;
+        cover(&mut stepper, part, tolerances, &mut Stats::default())?;
+        stepper.checked_state(tolerances)
     }
 }
 
@@ -73,9 +67,11 @@ impl<K: Kernel> Interpolant<K, K::Time, K::X> for RiccatiInterpolant<K> {
         elapsed: K::Time,
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<Output<K::X, K::Time>, ErrorKind> {
-        match self.polynomial.as_ref().and_then(|polynomial| polynomial.at(elapsed / self.step.h)) {
-            Some(x) => Ok(Output::State(self.start.user_state(x, self.blank.clone()))),
-            None => self.by_method(kernel, self.step.with_length(elapsed), tolerances),
+        if let (Some(polynomial), Precision::Working(start)) = (&self.polynomial, &self.start)
+            && let Some(x) = polynomial.at(&start.subspace, elapsed / self.step.h)
+        {
+            return Ok(Output::State(user_state::<K::Space, _>(&x, self.x0.clone())));
         }
+        self.by_method(kernel, self.step.with_length(elapsed), tolerances)
     }
 }

@@ -1,8 +1,13 @@
 //! What an equation with its method gives the stepper.
 
+use nalgebra::Dim;
+
+use super::choice::Choice;
 use super::expansion::{Expansion, Step};
 use super::method::Method;
-use super::space::{BlockMatrix, Space};
+use super::semidefinite::Direction;
+use super::space::{BlockMatrix, Extended, Space};
+use super::subspace::Subspace;
 use super::symmetry::Symmetry;
 use crate::error::ErrorKind;
 use crate::reading::Check;
@@ -41,6 +46,35 @@ pub trait Kernel {
     /// A(t).
     fn matrix(&self, t: Self::Time) -> Result<BlockMatrix<Self::Space>, ErrorKind>;
 
+    /// A(t) in twice the precision. A block that is a product of thin factors keeps their rank.
+    fn precise_matrix(&self, t: Self::Time) -> Result<BlockMatrix<Extended<Self::Space>>, ErrorKind> {
+        Ok(with_ranks(self.space(), &self.matrix(t)?, self.ranks()))
+    }
+
+    /// The ranks that A₁₂ and A₂₁ have at most, if they are known to be low.
+    #[inline(always)]
+    fn ranks(&self) -> [Option<usize>; 2] {
+        [None; 2]
+    }
+
+    /// Whether the user has named no method.
+    #[inline(always)]
+    fn is_automatic(&self) -> bool {
+        Self::Choice::SWITCHES
+    }
+
+    /// The way in time in which X is known to stay semidefinite.
+    #[inline(always)]
+    fn direction(&self) -> Option<Direction> {
+        None
+    }
+
+    /// Whether A could rise and fall between the points that this step looks at.
+    #[inline(always)]
+    fn conceals_pulse(&self, _step: &Step<Self::Time>) -> bool {
+        false
+    }
+
     /// The blocks of A(t) that must be checked for the equation to count as symmetric.
     fn unproven(&self, _t: Self::Time) -> Result<Option<BlockMatrix<Self::Space>>, ErrorKind> {
         Ok(None)
@@ -75,6 +109,12 @@ pub trait Kernel {
         Err(ErrorKind::BadArgument("the exact flow has no expansion"))
     }
 
+    /// The subspace of `x` at time `t`.
+    #[inline]
+    fn start(&self, t: Self::Time, x: &Self::X) -> Result<Subspace<Self::Space>, ErrorKind> {
+        Subspace::new(self.space(), x, self.symmetry_at(t)?, self.origin())
+    }
+
     /// The symmetry that the equation has at time `t`.
     #[inline]
     fn symmetry_at(&self, t: Self::Time) -> Result<Option<Symmetry>, ErrorKind> {
@@ -88,25 +128,18 @@ pub trait Kernel {
     }
 }
 
-/// What a solver must have room for, which depends on who chose its method.
-pub trait Choice {
-    /// Room for the terms of an interpolant.
-    type Terms<W>: AsRef<[Option<W>]> + AsMut<[Option<W>]>;
-
-    /// That room, empty.
-    fn terms<W>() -> Self::Terms<W>;
-}
-
-/// The user named a method, whose interpolant has at most this many terms.
-pub struct Named<const TERMS: usize>;
-
-/// The method is ours to choose.
-pub type Automatic = Named<23>;
-
-impl<const TERMS: usize> Choice for Named<TERMS> {
-    type Terms<W> = [Option<W>; TERMS];
-
-    fn terms<W>() -> Self::Terms<W> {
-        [const { None }; TERMS]
+/// `a` in twice the precision, with these ranks of A₁₂ and A₂₁.
+fn with_ranks<S: Space>(
+    space: S,
+    a: &BlockMatrix<S>,
+    [quadratic, constant]: [Option<usize>; 2],
+) -> BlockMatrix<Extended<S>> {
+    let (m, n, mut a) = (space.m(), space.n(), a.map(Into::into));
+    if let Some(rank) = quadratic {
+        a.set_block(0, m.value(), &a.block(0, m.value(), m, n).with_rank(rank));
     }
+    if let Some(rank) = constant {
+        a.set_block(m.value(), 0, &a.block(m.value(), 0, n, m).with_rank(rank));
+    }
+    a
 }

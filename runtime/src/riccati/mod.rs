@@ -9,26 +9,34 @@
 //! (`Equation`). Each is a [`Solver`](crate::Solver), and has the further methods of [`Riccati`].
 
 mod calls;
+mod choice;
+mod coefficients;
 mod complementary;
 mod control;
 #[cfg(feature = "alloc")]
 mod equation;
 mod exact;
 mod expansion;
+mod extended;
 mod flow;
+mod forecast;
 mod interpolant;
 mod kernel;
 mod method;
+mod pass;
 mod poles;
 mod polynomial;
 mod prepared;
 mod sampled;
+mod semidefinite;
 mod solver;
 mod space;
 mod stability;
 mod stepper;
+mod stiff;
 mod subspace;
 mod symmetry;
+mod verdict;
 
 /// The [`Method`] that these options of [`#[anadromic]`](macro@crate::anadromic) choose, for an
 /// equation whose size is known only at run time.
@@ -55,10 +63,11 @@ pub use stability::StepCheck;
 /// What generated code calls.
 #[doc(hidden)]
 pub mod generated {
+    pub use super::choice::{Automatic, Named};
     pub use super::expansion::*;
-    pub use super::kernel::{Automatic, Kernel, Named};
+    pub use super::kernel::Kernel;
     pub use super::method::{Form, Method, Stencil, Word};
     pub use super::space::{BlockMatrix, Fixed};
     pub use super::symmetry::Symmetry;
-    pub use crate::linalg::Mirror;
+    pub use crate::linalg::Involution;
 }

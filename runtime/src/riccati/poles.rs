@@ -1,23 +1,19 @@
-//! Poles are the zeros of det S, where (S; T) is a basis of the subspace.
+//! The poles of a solution, one after the other.
 //!
-//! The sign of det S misses a double zero, and two zeros in one step. So before each step the
-//! zeros of det(S + τ·S′) are found, all at once, as eigenvalues. The solve goes toward the
-//! nearest of them as Newton's method would, and counts them when they are too close to be wrong.
+//! The solve goes toward the nearest pole that is forecast, as Newton's method would, and counts
+//! poles when they are too close to be wrong. Where X hardly moves it takes the steps that it likes.
 
-use nalgebra::Complex;
-use num_traits::{Float, Zero};
+use nalgebra::Dim;
+use num_traits::{Float, One, Zero};
 
+use super::forecast::Forecast;
 use super::kernel::Kernel;
+use super::semidefinite::{is_semidefinite, starts_semidefinite};
 use super::space::Space;
-use super::stepper::RiccatiStepper;
-use crate::driver::{self, Driver, Options};
-use crate::error::Error;
-use crate::float::hypot;
-use crate::linalg::{Buffer, Lu, Mat, Size, Square, eigenvalues};
-use crate::scalar::{Real, Scalar, larger, smaller};
-
-/// The norm of h·A up to which S is trusted to be nearly linear in a step h.
-const TRUST: f64 = 0.25;
+use super::stepper::{Checkpoint, RiccatiStepper};
+use crate::driver::{Driver, Interval, Options, Output, Tolerance, Tolerances};
+use crate::error::{Error, ErrorKind};
+use crate::scalar::{Real, larger, smaller};
 
 /// A time at which the solution is infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,79 +29,104 @@ pub struct Pole<R = f64> {
 #[must_use = "no step is taken until the iterator is used"]
 pub struct Poles<'a, K: Kernel> {
     driver: Driver<'a, RiccatiStepper<'a, K>>,
+    /// Where the search began.
+    start: (K::Time, Checkpoint<K>),
     end: K::Time,
     /// The share of a trusted step within which poles cannot be told apart.
     resolution: K::Time,
     /// A bound on the next step.
     longest: K::Time,
-    failed: bool,
+    finished: bool,
 }
 
-type Basis<K> =
-    Mat<<K as Kernel>::Entry, <<K as Kernel>::Space as Space>::M, <<K as Kernel>::Space as Space>::D>;
-
-/// The zeros of det S as its tangent foretells them, by their distances ahead.
-struct Forecast<K: Kernel> {
-    /// The basis, transposed.
-    basis: Basis<K>,
-    zeros: <<K::Space as Space>::M as Size>::List<Complex<K::Time>>,
-    /// The distance within which they mean anything.
-    trusted: K::Time,
+/// The time from the start of the stepper's last `step` to the first pole in it.
+pub fn first_pole<K: Kernel>(
+    stepper: &RiccatiStepper<'_, K>,
+    step: Interval<K::Time>,
+    tolerances: &Tolerances<'_, K::Time>,
+) -> Result<Option<K::Time>, ErrorKind> {
+    // A solve that is lost will be repeated.
+    let Some(start) = stepper.previous.clone().filter(|_| !stepper.progress().subspace.is_lost) else {
+        return Ok(None);
+    };
+    let (mut options, [t0, t1]) =
+        (Options::new(Tolerance::default()), [K::Time::zero(), K::Time::one()].map(|node| step.time(node)));
+    options.tolerances = *tolerances;
+    let stepper = RiccatiStepper::new(stepper.kernel, (stepper.t0, stepper.span), stepper.x0.clone(), start)?;
+    let pole = Poles::new(Driver::new(stepper, t0, options), t1, K::Time::one()).next().transpose();
+    Ok(pole.map_err(|error| error.kind())?.map(|pole| step.elapsed(pole.time)))
 }
 
 impl<'a, K: Kernel> Poles<'a, K> {
-    pub(super) fn new(
-        kernel: &'a K,
-        t0: K::Time,
-        t1: K::Time,
-        x0: &K::X,
-        options: Options<'a, K::Time>,
-    ) -> Result<Self, Error> {
-        let driver = driver::start(kernel, t0, t1, x0, options)?;
-        let noise = K::Time::of(100.0) * options.tolerances.strictest().rtol();
-        let resolution = larger(K::Time::epsilon().sqrt(), smaller(noise, K::Time::of(1e-3)));
-        Ok(Self { driver, end: t1, resolution, longest: (t1 - t0).abs() * K::Time::of(0.125), failed: false })
+    /// Those from the driver's time to `end`. The first step is at most this `share` of the way.
+    pub(super) fn new(mut driver: Driver<'a, RiccatiStepper<'a, K>>, end: K::Time, share: K::Time) -> Self {
+        driver.stepper.pole_finder = None;
+        let noise = K::Time::of(100.0) * driver.options.tolerances.strictest().rtol();
+        Self {
+            start: (driver.t(), driver.stepper.checkpoint()),
+            end,
+            resolution: larger(K::Time::epsilon().sqrt(), smaller(noise, K::Time::of(1e-3))),
+            longest: (end - driver.t()).abs() * share,
+            finished: has_none(&driver.stepper),
+            driver,
+        }
     }
 
     /// Steps to the next pole, and just past it.
     fn find(&mut self) -> Result<Option<Pole<K::Time>>, Error> {
-        let (zero, sign) = (K::Time::zero(), (self.end - self.driver.t()).signum());
+        let (of, sign) = (K::Time::of, (self.end - self.driver.t()).signum());
         let mut here = self.forecast(sign)?;
         while self.driver.t() != self.end {
             let (t, remaining) = (self.driver.t(), (self.end - self.driver.t()).abs());
-            let close =
-                larger(self.resolution * here.trusted, K::Time::of(16.0) * K::Time::epsilon() * t.abs());
-            let ahead = || here.zeros.items().iter().filter(|tau| tau.re > zero);
-            let real = || ahead().filter(|tau| tau.im.abs() <= close).map(|tau| tau.re);
-
-            let (mut reach, mut count) = (close, 0);
-            while real().filter(|&tau| tau <= reach).count() > count {
-                count = real().filter(|&tau| tau <= reach).count();
-                reach = real().filter(|&tau| tau <= reach).fold(zero, larger) + close;
-            }
-            if count > 0 {
-                let distance = real().filter(|&tau| tau <= reach).fold(zero, |sum, tau| sum + tau)
-                    / K::Time::count(count);
-                self.driver.reach(self.toward(reach - close * K::Time::of(0.5)))?;
-                self.longest = close;
-                let inside = distance <= remaining + K::Time::of(4.0) * K::Time::epsilon() * self.end.abs();
-                return Ok(inside.then_some(Pole { time: t + sign * distance, multiplicity: count }));
-            }
-
-            let nearest =
-                ahead().map(|tau| hypot(tau.re, tau.im) * K::Time::of(0.9)).fold(here.trusted, smaller);
-            let before = (self.driver.now, self.driver.stepper.subspace.clone());
-            let target = self.toward(larger(smaller(nearest, self.longest), close * K::Time::of(0.5)));
-            self.driver.step_toward(target)?;
-            let (there, length) = (self.forecast(sign)?, (self.driver.t() - t).abs());
-            if length > close && self.has_crossed(&here, &there, length) {
-                (self.driver.now, self.driver.stepper.subspace) = before;
-                self.longest = length * K::Time::of(0.5);
+            let close = larger(self.resolution * here.trusted, of(16.0) * K::Time::epsilon() * t.abs());
+            let quiet = smaller(here.quiet, self.longest);
+            let is_quiet = quiet > here.trusted || here.quiet >= smaller(self.longest, remaining);
+            let reach = if is_quiet {
+                quiet
             } else {
-                (here, self.longest) = (there, length * K::Time::of(4.0));
+                let zeros = here.zeros().map_err(|kind| kind.at(t))?;
+                if let Some((multiplicity, distance, beyond)) = zeros.within(close) {
+                    self.driver.reach(self.toward(beyond))?;
+                    self.longest = close;
+                    let inside = distance <= remaining + of(4.0) * K::Time::epsilon() * self.end.abs();
+                    return Ok(inside.then_some(Pole { time: t + sign * distance, multiplicity }));
+                }
+                smaller(smaller(zeros.nearest() * of(0.9), here.trusted), self.longest)
+            };
+
+            let before = (self.driver.now, self.driver.stepper.checkpoint());
+            self.driver.step_toward(self.toward(larger(reach, close * of(0.5))))?;
+            let (there, length) = (self.forecast(sign)?, (self.driver.t() - t).abs());
+            if there.subspace.is_lost {
+                self.repeat(t)?;
+                here = self.forecast(sign)?;
+            } else if (is_quiet && here.stays_quiet(&there, length))
+                || length <= close
+                || !here.may_have_crossed(&there, length).map_err(|kind| kind.at(t))?
+            {
+                (here, self.longest) = (there, length * of(4.0));
+            } else {
+                self.driver.stepper = self.driver.stepper.resumed(before.1).map_err(|kind| kind.at(t))?;
+                (self.driver.now, self.longest) = (before.0, length * of(0.5));
             }
         }
         Ok(None)
+    }
+
+    /// Comes to the time `t` again with more effort, because the subspace was lost after it.
+    #[cold]
+    fn repeat(&mut self, t: K::Time) -> Result<(), Error> {
+        let Driver { stepper, stats, options, .. } = &self.driver;
+        let (mut options, stats) = (*options, *stats);
+        let stepper = match stepper.checked_state(&options.tolerances) {
+            Ok(Output::Tighten(effort)) => {
+                options.tolerances.tighten(effort).and_then(|()| stepper.resumed(self.start.1.clone()))
+            }
+            outcome => Err(outcome.err().unwrap_or(ErrorKind::ToleranceTooSmall)),
+        };
+        self.driver = Driver::new(stepper.map_err(|kind| kind.at(t))?, self.start.0, options);
+        self.driver.stats = stats;
+        self.driver.reach(t)
     }
 
     /// The time that is `distance` ahead, or the end.
@@ -114,67 +135,48 @@ impl<'a, K: Kernel> Poles<'a, K> {
         if distance < remaining.abs() { self.driver.t() + distance.copysign(remaining) } else { self.end }
     }
 
-    fn forecast(&mut self, sign: K::Time) -> Result<Forecast<K>, Error> {
+    fn forecast(&self, sign: K::Time) -> Result<Forecast<K::Space>, Error> {
         let (t, stepper) = (self.driver.t(), &self.driver.stepper);
-        let span = stepper.span;
-        // Just ahead, because A may jump here or be infinite.
+        // Just ahead, because A may jump here or be infinite. At the end, just behind.
+        let side = if t == self.end { -sign } else { sign };
         let a = stepper
             .kernel
-            .matrix(t + sign * K::Time::epsilon() * (K::Time::of(4.0) * t.abs() + self.longest));
-        let subspace = &mut self.driver.stepper.subspace;
-        let forecast = a.and_then(|a| {
-            subspace.scales.balance(&a, span.recip());
-            let trusted = smaller(span, K::Time::of(TRUST) / subspace.scales.norm(&a));
-            let (m, basis) = (subspace.space.m(), subspace.chart.complement().rows(subspace.space.d()));
-            let (slope, weights) = (basis.times(&a.transposed()), subspace.scales.inverses.items());
-            let top = |rows: &Basis<K>| Mat::from_fn(m, m, |i, j| rows[(i, j)].parts() * weights[j]);
-            let (s, slope) = (top(&basis), top(&slope).scaled(sign));
-
-            // S is singular on a pole and S′ often is, but S + σ·S′ is not for an imaginary σ.
-            let shift = Complex::new(K::Time::zero(), trusted);
-            let shifted = Square::from_fn(m, m, |i, j| s[(i, j)] + shift * slope[(i, j)]);
-            let mut zeros = eigenvalues(&Lu::new(shifted)?.solve(slope))?;
-            for tau in zeros.items_mut() {
-                let far = tau.size() * trusted < K::Time::epsilon();
-                *tau = if far {
-                    Complex::new(K::Time::zero(), K::Time::infinity())
-                } else {
-                    shift - tau.inverted()
-                };
-            }
-            Ok(Forecast { basis, zeros, trusted })
-        });
-        forecast.map_err(|kind| kind.at(t))
+            .matrix(t + side * K::Time::epsilon() * (K::Time::of(4.0) * t.abs() + self.longest));
+        Ok(Forecast::new(stepper.progress(), a.map_err(|kind| kind.at(t))?.scaled(sign), stepper.span.abs()))
     }
+}
 
-    /// Whether a step of this length may have passed a pole that was not foreseen.
-    fn has_crossed(&self, before: &Forecast<K>, after: &Forecast<K>, length: K::Time) -> bool {
-        let half = length * K::Time::of(0.5);
-        let just_behind = |tau: &Complex<K::Time>| tau.re <= K::Time::zero() && hypot(tau.re, tau.im) < half;
-        let subspace = &self.driver.stepper.subspace;
-        let (m, weights) = (subspace.space.m(), subspace.scales.inverses.items());
-        let real =
-            |basis: &Basis<K>| Mat::from_fn(m, basis.cols(), |i, j| basis[(i, j)].parts().re * weights[j]);
-        let (old, new) = (real(&before.basis), real(&after.basis));
-        // The third sign says whether the two bases have the same orientation.
-        let negative = [old.block(0, 0, m, m), new.block(0, 0, m, m), old.times(&new.transposed())]
-            .map(|square| Lu::new(square).ok().map(|lu| !lu.determinant_is_positive()));
-        let odd = negative.iter().try_fold(false, |odd, &negative| Some(odd ^ negative?));
-        odd.unwrap_or(negative[1].is_none())
-            || half > after.trusted
-            || after.zeros.items().iter().any(just_behind)
-    }
+/// Whether the equation is linear, or keeps its start semidefinite.
+fn has_none<K: Kernel>(stepper: &RiccatiStepper<'_, K>) -> bool {
+    let RiccatiStepper { kernel, span, ref x0, .. } = *stepper;
+    let (space, subspace) = (kernel.space(), stepper.progress().subspace);
+    let (m, n, constant) =
+        (space.m(), space.n(), kernel.is_constant().then(|| kernel.matrix(stepper.t0).ok()).flatten());
+    let blocks = constant
+        .map(|a| a.scaled(span.signum()))
+        .map(|a| (a.block(0, m.value(), m, n), a.block(m.value(), 0, n, m)));
+    let is_definite = || {
+        kernel.direction().is_some_and(|direction| direction.agrees(span))
+            || blocks.as_ref().is_some_and(|(g, q)| {
+                is_semidefinite(g, K::Time::zero()) && is_semidefinite(q, K::Time::zero())
+            })
+    };
+    blocks.as_ref().is_some_and(|(quadratic, _)| quadratic.largest().is_zero())
+        || (subspace.is_hermitian()
+            && subspace.origin.is_none()
+            && is_definite()
+            && starts_semidefinite(space, x0))
 }
 
 impl<K: Kernel> Iterator for Poles<'_, K> {
     type Item = Result<Pole<K::Time>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.failed || self.driver.t() == self.end {
+        if self.finished || self.driver.t() == self.end {
             return None;
         }
         let found = self.find();
-        self.failed = found.is_err();
+        self.finished = found.is_err();
         found.transpose()
     }
 }

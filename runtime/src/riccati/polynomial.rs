@@ -4,12 +4,14 @@
 //! sampled afresh, at the Chebyshev points.
 
 use nalgebra::Dim;
-use num_traits::{Float, One};
+use num_traits::{Float, One, Zero};
 
+use super::choice::Choice;
 use super::expansion::dense;
-use super::kernel::Choice;
+use super::semidefinite::is_semidefinite;
 use super::space::{Block, BlockMatrix, Space};
 use super::subspace::Subspace;
+use super::verdict::ACCEPTED;
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
 use crate::linalg::{Lu, Mat, Size, Square, dispatch};
@@ -27,11 +29,12 @@ type Basis<S> = Mat<<S as Space>::Scalar, <S as Space>::M, <S as Space>::D>;
 
 /// Σ Uₖ·P·sᵏ, where P is a basis at the midpoint and s runs from −1 to 1.
 pub struct Polynomial<S: Space, C: Choice> {
-    space: S,
     terms: C::Terms<Basis<S>>,
     /// The size of X at the ends. A much larger X may be near a pole, and magnify errors that they do not.
     /// A much smaller one would lose digits.
     size: S::Real,
+    /// Whether X is so near to singular that its error could make it indefinite.
+    is_marginal: bool,
 }
 
 impl<S: Space, C: Choice> Polynomial<S, C> {
@@ -43,9 +46,22 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
         tolerances: &Tolerances<'_, S::Real>,
     ) -> Option<Self> {
         let ([start, end], order) = (ends, order.min(HIGHEST_ORDER));
-        if !ends.iter().all(|end| end.is_standard(&end.chart)) {
+        let (asked, margin) = (
+            tolerances.as_asked(),
+            S::Real::of(1e3) * tolerances.strictest().rtol() + S::Real::epsilon().sqrt(),
+        );
+        let [Some(first), Some(last)] =
+            ends.map(|end| end.is_standard(&end.chart).then(|| end.read().ok()).flatten())
+        else {
+            return None;
+        };
+        if end.is_lost
+            || !larger(first.scaled_error(&asked), last.scaled_error(&asked)).le(&S::Real::of(ACCEPTED))
+        {
             return None;
         }
+        let both = |margin| is_semidefinite(&first.x, margin) && is_semidefinite(&last.x, margin);
+        let is_marginal = end.is_hermitian() && !both(margin) && is_semidefinite(&first.x, -margin);
         const ROOM: usize = 2 * HIGHEST_ORDER + 1 + SPARE_TERMS;
         Square::with_room::<_, ROOM>(start.space.d(), 2 * order + 1 + SPARE_TERMS, |room| {
             let (mut jets, u) = room.split_at_mut(order + 1);
@@ -61,8 +77,8 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
 
             let mut expansion = dense(jets, u);
             expansion.error.add_scaled(S::Real::one(), &left_out);
-            let middle = end.pull(&start.chart, &expansion.back()).ok()?;
-            let error = end.scaled_error(&middle, &end.change(&middle, &expansion.error), tolerances);
+            let middle = end.pull(&start.chart, &expansion.back()).ok()?.chart;
+            let error = end.scaled_error(&middle, &middle.residual(&expansion.error), tolerances);
             let (basis, mut terms) = (middle.complement(), C::terms());
             let count = 1 + u.iter().rposition(|u| end.scales.norm(u) > negligible).unwrap_or(0);
             let powers = u[..count].iter().map(|u| basis.times(&u.transposed()));
@@ -71,29 +87,31 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
                 .zip([basis.rows(start.space.d())].into_iter().chain(powers))
                 .for_each(|(slot, term)| *slot = Some(term));
             let size = larger(start.chart.entries.largest(), end.chart.entries.largest());
-            (error <= S::Real::of(LARGEST_ERROR)).then_some(Self { space: start.space, terms, size })
+            (error <= S::Real::of(LARGEST_ERROR)).then_some(Self { terms, size, is_marginal })
         })
     }
 
     /// X at this fraction of the step, unless its size is far from that at the ends.
     #[inline]
-    pub fn at(&self, fraction: S::Real) -> Option<Block<S>> {
-        let (m, s) = (self.space.m(), fraction + fraction - S::Real::one());
-        dispatch(
+    pub fn at(&self, start: &Subspace<S>, fraction: S::Real) -> Option<Block<S>> {
+        let (m, s) = (start.space.m(), fraction + fraction - S::Real::one());
+        let mut x = dispatch(
             #[inline(always)]
             |cpu| {
-                let (mut basis, mut power) = (Basis::<S>::zeros(m, self.space.d()), S::Real::one());
+                let (mut basis, mut power) = (Basis::<S>::zeros(m, start.space.d()), S::Real::one());
                 for term in self.terms.as_ref().iter().map_while(Option::as_ref) {
                     cpu.add_long(basis.entries_mut(), S::Scalar::lift(power), term.entries());
                     power *= s;
                 }
-                let (lu, n) = (Lu::new(basis.block(0, 0, m, m)).ok()?, self.space.n());
+                let (lu, n) = (Lu::new(basis.block(0, 0, m, m)).ok()?, start.space.n());
                 let mut x = Mat::from_fn(n, m, |i, j| basis[(j, m.value() + i)]);
                 (0..n.value()).for_each(|i| lu.solve_vector(x.row_mut(i)));
                 let usual = self.size * S::Real::of(1.0 / 32.0)..=self.size * S::Real::of(4.0);
                 (usual.contains(&x.largest()) && x.is_finite()).then_some(x)
             },
-        )
+        )?;
+        start.complete(&mut x);
+        (!self.is_marginal || is_semidefinite(&x, S::Real::zero())).then_some(x)
     }
 }
 

@@ -16,12 +16,18 @@ const DOUBLE: &Method<f64> = &super::method!(order = 12, form = "rational", crat
 pub const STANDARD_ROOM: usize = DOUBLE.room();
 
 impl<R: Real> Method<R> {
-    /// The method for coefficients that vary, when the user names none.
+    /// The rational form of order 12.
     #[inline(always)]
     pub(super) fn standard() -> &'static Self {
         // A conversion from one table would put `f64` arithmetic into an `f32` program.
         let tables: [&dyn Any; 2] = [SINGLE, DOUBLE];
         tables.into_iter().find_map(<dyn Any>::downcast_ref).expect("`Real` is sealed")
+    }
+
+    /// The method for coefficients that are known only by their values, when the user names none.
+    #[inline(always)]
+    pub(super) fn automatic(is_constant: bool) -> Self {
+        if is_constant { Self::EXACT } else { *Self::standard() }
     }
 
     /// The most matrices that an expansion needs room for.

@@ -2,8 +2,8 @@
 
 use super::interpolant::RiccatiInterpolant;
 use super::kernel::Kernel;
-use super::stepper::RiccatiStepper;
-use super::subspace::Subspace;
+use super::poles::first_pole;
+use super::stepper::{Precision, RiccatiStepper};
 use crate::driver::{DenseOutput, Interval, OneStep, Output, Solver, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::reading::Check;
@@ -20,9 +20,16 @@ impl<K: Kernel> Solver for K {
 
     #[inline]
     fn stepper(&self, t0: K::Time, span: K::Time, x0: &K::X) -> Result<Self::Stepper<'_>, ErrorKind> {
-        let subspace = Subspace::new(self.space(), x0, self.symmetry_at(t0)?, self.origin())?;
+        let start = Precision::Working(self.start(t0, x0)?.into());
         self.confirm(Check::start(t0, span), x0.entries())?;
-        RiccatiStepper::new(self, (t0, span), subspace, x0.clone())
+        let mut stepper = RiccatiStepper::new(self, (t0, span), x0.clone(), start);
+        // Past a pole, a cost or a covariance means nothing.
+        if let (Ok(stepper), Some(direction)) = (&mut stepper, self.direction())
+            && !direction.agrees(span)
+        {
+            stepper.stop_at_pole();
+        }
+        stepper
     }
 }
 
@@ -33,15 +40,20 @@ impl<K: Kernel> DenseOutput for RiccatiStepper<'_, K> {
     type Interpolant = RiccatiInterpolant<K>;
 
     fn state(&self) -> Result<K::X, ErrorKind> {
-        self.subspace.state(self.blank.clone(), &self.a)
+        self.unchecked_state()
     }
 
+    #[inline]
     fn output(&self, tolerances: &Tolerances<'_, K::Time>) -> Result<Output<K::X, K::Time>, ErrorKind> {
         self.checked_state(tolerances)
     }
 
     fn keep_steps(&mut self) {
-        self.previous = Some(self.subspace.clone());
+        self.remember();
+    }
+
+    fn stop_at_pole(&mut self) {
+        self.pole_finder = Some(first_pole);
     }
 
     fn interpolant(

@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use nalgebra::Const;
 
-use crate::linalg::{Mat, Size, Square};
+use crate::linalg::{Double, Mat, Size, Square};
 use crate::scalar::{Real, Scalar};
 
 /// X has `N` rows and `M` columns, and A has `D` = `M` + `N` of each.
@@ -26,6 +26,11 @@ pub trait Space: Copy {
     fn n(self) -> Self::N;
     /// The side of A.
     fn d(self) -> Self::D;
+
+    /// The same sizes, with entries of twice the precision.
+    fn extended(self) -> Extended<Self> {
+        Sizes::new(self.m(), self.n(), self.d())
+    }
 }
 
 /// The one [`Space`]. The trait stands for its four parameters.
@@ -38,6 +43,10 @@ pub type Fixed<T, const M: usize, const N: usize, const D: usize> = Sizes<T, Con
 pub type BlockMatrix<S> = Square<<S as Space>::Scalar, <S as Space>::D>;
 /// A matrix of the size of X.
 pub type Block<S> = Mat<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
+/// The sizes of the entries of a [`Block`].
+pub type Magnitudes<S> = Mat<<S as Space>::Real, <S as Space>::N, <S as Space>::M>;
+/// A space in twice the precision.
+pub type Extended<S> = Sizes<Double<<S as Space>::Scalar>, <S as Space>::M, <S as Space>::N, <S as Space>::D>;
 
 impl<T, M, N, D> Sizes<T, M, N, D> {
     pub(crate) const fn new(m: M, n: N, d: D) -> Self {

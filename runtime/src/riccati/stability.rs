@@ -57,7 +57,11 @@ pub(super) fn check<K: Kernel>(
     x: &K::X,
 ) -> Result<StepCheck<K::Time>, ErrorKind> {
     let (space, a) = (kernel.space(), kernel.matrix(t)?);
-    let (m, n, x) = (space.m(), space.n(), Subspace::new(space, x, None, kernel.origin())?.x()?);
+    let (m, n, x) = (
+        space.m(),
+        space.n(),
+        Subspace::new(space, x, None, kernel.origin())?.chart.entries.scaled(-K::Time::one()),
+    );
     let quadratic = a.block(0, m.value(), m, n);
     let first = eigenvalues(&a.block(0, 0, m, m).plus(K::Time::one(), &quadratic.times(&x)))?;
     let second =

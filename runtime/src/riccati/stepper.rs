@@ -1,266 +1,239 @@
-//! The stepper: from a kernel's expansion to the formula (3.12) of Li and Kahan, and its error.
+//! The Riccati stepper: a pass in the working precision, or in twice that if the driver comes back for it.
 
-use nalgebra::Dim;
-use num_traits::{Float, One, Zero};
+use num_traits::{Float, Zero};
 
-use super::exact;
-use super::expansion::{Expansion, Step};
-use super::flow::Flow;
+use super::choice::{Choice, Room};
+use super::coefficients::Precise;
+use super::expansion::Step;
+use super::extended::Pair;
 use super::kernel::Kernel;
-use super::method::Form;
-use super::space::{BlockMatrix, Space};
-use super::subspace::Subspace;
-use super::symmetry::hamiltonian_part;
-use crate::driver::{Effort, Interval, Output, Stats, Stepper, Tolerances, Trial};
+use super::method::Method;
+use super::pass::{self, Pass, Progress};
+use super::semidefinite::keep_semidefinite;
+use super::space::Space;
+use super::subspace::{Subspace, user_state};
+use super::verdict::Finding;
+use crate::driver::{Interval, Output, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Mat, Mirror, Size};
-use crate::scalar::{Real, larger, smaller};
-use crate::state::State;
+use crate::linalg::Size;
+use crate::scalar::Real;
 
-/// The last terms of a formula may be this large. Past that it is outside its radius of
-/// convergence, however small their effect on a solution that has settled.
-const LARGEST_LAST_TERM: f64 = 0.1;
-/// The scales are renewed after this many steps.
-const BALANCE_EVERY: usize = 4;
+/// One of two things, by the precision of the pass.
+#[derive(Clone)]
+pub enum Precision<Working, S: Space, C: Choice> {
+    Working(Working),
+    Extended(C::Extended<Pair<S>>),
+}
+
+/// All that is needed to take up a solve again.
+pub type Checkpoint<K> =
+    Precision<Progress<<K as Kernel>::Space>, <K as Kernel>::Space, <K as Kernel>::Choice>;
+
+/// Finds the first pole in the last step of a stepper, as the time since the start of the step.
+type PoleFinder<K> = for<'a> fn(
+    &RiccatiStepper<'a, K>,
+    Interval<<K as Kernel>::Time>,
+    &Tolerances<'_, <K as Kernel>::Time>,
+) -> Result<Option<<K as Kernel>::Time>, ErrorKind>;
 
 /// A Riccati method at work on one solution.
-pub struct RiccatiStepper<'a, K: Kernel, X = <K as Kernel>::X> {
+pub struct RiccatiStepper<'a, K: Kernel> {
     pub(super) kernel: &'a K,
-    pub(super) subspace: Subspace<K::Space>,
-    /// The subspace before the last step, if it is asked for.
-    pub(super) previous: Option<Subspace<K::Space>>,
-    /// A, or about its mean over the last step.
-    pub(super) a: BlockMatrix<K::Space>,
-    /// The length of the solve.
+    /// The start of the solve, and its signed length.
+    pub(super) t0: K::Time,
     pub(super) span: K::Time,
-    /// A value of the user's type, if a state will be asked for.
-    pub(super) blank: X,
-    memory: K::Memory,
-    /// The last step and its flow, if the coefficients are constant.
-    kept: Option<(K::Time, Flow<K::Space>)>,
-    observations: usize,
+    pub(super) x0: K::X,
+    pass: Precision<Pass<K::Space, &'a K>, K::Space, K::Choice>,
+    /// Where the last step started, if that is asked for.
+    pub(super) previous: Option<Checkpoint<K>>,
+    /// It is set if a pole is to end the solve.
+    pub(super) pole_finder: Option<PoleFinder<K>>,
     spare: <<K::Space as Space>::D as Size>::Spare,
 }
 
-impl<'a, K: Kernel, X> RiccatiStepper<'a, K, X> {
-    /// The stepper at `subspace`, for a solve from `t0` to `t0 + span`.
-    #[inline]
+impl<'a, K: Kernel> RiccatiStepper<'a, K> {
+    /// The stepper at `checkpoint`, in a solve from `x0` at `t0` to `t0 + span`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(
         kernel: &'a K,
         (t0, span): (K::Time, K::Time),
-        mut subspace: Subspace<K::Space>,
-        blank: X,
+        x0: K::X,
+        checkpoint: Checkpoint<K>,
     ) -> Result<Self, ErrorKind> {
-        let (size, span) = (kernel.space().d(), span.abs());
-        let a = if kernel.is_constant() { kernel.matrix(t0)? } else { Mat::zeros(size, size) };
-        if kernel.is_constant() {
-            if !a.is_finite() {
-                return Err(ErrorKind::NonFinite);
-            }
-            subspace.scales.balance(&a, span.recip());
-        }
-        let (memory, spare) = Default::default();
-        Ok(Self {
-            kernel,
-            subspace,
-            previous: None,
-            a,
-            span,
-            blank,
-            memory,
-            kept: None,
-            observations: 0,
-            spare,
-        })
-    }
-
-    /// The flow over a step with no error control.
-    #[inline]
-    pub(super) fn flow(
-        &mut self,
-        interval: Interval<K::Time>,
-        stats: &mut Stats,
-    ) -> Result<Flow<K::Space>, ErrorKind> {
-        let method = self.kernel.method();
-        if method.is_exact() {
-            return Ok(exact::flow(&self.subspace, &self.a, interval.h)?.0);
-        }
-        let mut step = self.step(interval, false)?;
-        let flow = if let Some(propagator) = self.composed(interval, &mut step)? {
-            let mut change = propagator.clone();
-            change.add_to_diagonal(-K::Entry::one());
-            self.observe(&change, interval.h);
-            Flow::new(None, propagator)
-        } else {
-            // Moving it out of the result would take its room on the stack again.
-            let mut expansion = self.kernel.expansion(&mut step, &mut self.memory);
-            let expansion = expansion.as_mut().map_err(|cause| *cause)?;
-            self.observe(&expansion.odd, step.half);
-            self.keep_symmetry(expansion);
-            Flow { alternative: method.alternative, ..Flow::new(Some(expansion.back()), expansion.forward()) }
+        let pass = match checkpoint {
+            Precision::Working(progress) => Precision::Working(Pass::new(kernel, (t0, span), progress)?),
+            Precision::Extended(pair) => Precision::Extended(pair),
         };
-        stats.evaluations += step.evaluations;
-        Ok(flow)
+        Ok(Self { kernel, t0, span, x0, pass, previous: None, pole_finder: None, spare: Default::default() })
     }
 
-    /// The state, unless the end of the last step magnifies the errors of earlier ones.
+    /// Another stepper of the same solve, which passes poles.
+    pub(super) fn resumed(&self, checkpoint: Checkpoint<K>) -> Result<Self, ErrorKind> {
+        Self::new(self.kernel, (self.t0, self.span), self.x0.clone(), checkpoint)
+    }
+
+    #[inline]
+    pub(super) fn checkpoint(&self) -> Checkpoint<K> {
+        match &self.pass {
+            Precision::Working(pass) => Precision::Working(pass.progress.clone()),
+            Precision::Extended(pair) => Precision::Extended(pair.clone()),
+        }
+    }
+
+    /// The pass, if it is in the working precision.
+    pub(super) fn working(&self) -> Option<&Pass<K::Space, &'a K>> {
+        if let Precision::Working(pass) = &self.pass { Some(pass) } else { None }
+    }
+
+    /// The present state in the working precision, with no bound.
+    pub(super) fn progress(&self) -> Progress<K::Space> {
+        match &self.pass {
+            Precision::Working(pass) => pass.progress.clone(),
+            Precision::Extended(pair) => {
+                let (precise, switch) = (pair.get().subspace(), pair.get().switch);
+                let rounded = precise.converted(self.kernel.space(), |entry| entry.high);
+                Progress { subspace: Subspace { is_lost: precise.is_lost, ..rounded }, switch }
+            }
+        }
+    }
+
+    /// The state if it keeps the promise of `Ok`, and else the effort that would.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn checked_state(
         &self,
         tolerances: &Tolerances<'_, K::Time>,
-    ) -> Result<Output<X, K::Time>, ErrorKind>
-    where
-        X: State<Scalar = K::Entry>,
-    {
-        let (x, effort) = (self.subspace.state(self.blank.clone(), &self.a)?, tolerances.effort());
-        let amplification = if self.kernel.method().is_exact() {
-            K::Time::one()
-        } else {
-            self.subspace.amplification(&self.a)
+    ) -> Result<Output<K::X, K::Time>, ErrorKind> {
+        let (finding, hermitian) = match &self.pass {
+            Precision::Working(pass) if const { !K::Choice::EXTENDS } => {
+                (Finding::without_bound(&pass.progress.subspace, &pass.a, tolerances), false)
+            }
+            Precision::Working(pass) => {
+                (Finding::of(&pass.progress.subspace, &pass.a), pass.progress.subspace.is_hermitian())
+            }
+            Precision::Extended(pair) => (pair.get().finding(), pair.get().subspace().is_hermitian()),
         };
-        Ok(if amplification * effort.factor > K::Time::of(8.0) && effort.factor > K::Time::epsilon() {
-            Output::Tighten(Effort { factor: amplification.recip(), ..effort })
-        } else {
-            Output::State(x)
-        })
-    }
-
-    #[inline]
-    fn follow(&mut self, interval: Interval<K::Time>, stats: &mut Stats) -> Result<(), ErrorKind> {
-        match &self.kept {
-            _ if !self.kernel.is_constant() => {
-                let flow = self.flow(interval, stats);
-                self.subspace.follow(flow.as_ref().map_err(|cause| *cause)?)
+        match finding.judge(tolerances, K::Choice::EXTENDS)? {
+            Output::State(mut estimate) => {
+                if const { K::Choice::EXTENDS } && hermitian {
+                    let is_certain =
+                        self.kernel.direction().is_some_and(|direction| direction.agrees(self.span));
+                    keep_semidefinite(
+                        self.kernel.space(),
+                        &mut estimate,
+                        &self.x0,
+                        is_certain.then_some(tolerances),
+                    )?;
+                }
+                Ok(Output::State(user_state::<K::Space, _>(&estimate.x, self.x0.clone())))
             }
-            Some((h, flow)) if *h == interval.h => self.subspace.follow(flow),
-            _ if self.kernel.method().is_exact() && self.subspace.is_at_rest(&self.a) => Ok(()),
-            _ => {
-                let flow = self.flow(interval, stats)?;
-                self.subspace.follow(&self.kept.insert((interval.h, flow)).1)
-            }
+            Output::Tighten(effort) => Ok(Output::Tighten(effort)),
         }
     }
 
-    /// The error of a step in units of the tolerance. The step is taken if that is at most 1.
-    #[inline]
-    fn try_formula(
-        &mut self,
-        interval: Interval<K::Time>,
-        step: &mut Step<K::Time>,
+    /// The state after steps with no error control. The exact flow still gives half the digits, or an error.
+    pub(super) fn unchecked_state(&self) -> Result<K::X, ErrorKind> {
+        let (mut tolerances, Some(pass)) = (Tolerances::half_the_digits(), self.working()) else {
+            return Err(ErrorKind::ToleranceTooSmall);
+        };
+        let subspace = &pass.progress.subspace;
+        if !self.kernel.method().is_exact() {
+            return Ok(user_state::<K::Space, _>(&subspace.unchecked_estimate(&pass.a)?.x, self.x0.clone()));
+        }
+        let mut output = self.checked_state(&tolerances)?;
+        if let Output::Tighten(effort) = output {
+            tolerances.tighten(effort)?;
+            output = self.afresh(subspace.elapsed.copysign(self.span), &tolerances)?;
+        }
+        if let Output::State(x) = output { Ok(x) } else { Err(ErrorKind::ToleranceTooSmall) }
+    }
+
+    /// The state after one step of `h` from the start.
+    #[inline(never)]
+    fn afresh(
+        &self,
+        h: K::Time,
         tolerances: &Tolerances<'_, K::Time>,
-    ) -> Result<K::Time, ErrorKind> {
-        let mut expansion = self.kernel.expansion(step, &mut self.memory);
-        let expansion = expansion.as_mut().map_err(|cause| *cause)?;
-        let (mut back, forward) = (expansion.back(), expansion.forward());
-        // Second-order steps go all the way at once, and are also judged by their distance from the series.
-        let reverse = self.composed(interval.part(K::Time::one(), K::Time::zero()), step)?;
-        let halfway = reverse.is_none();
-        if let Some(reverse) = reverse {
-            expansion.error.add_product(&reverse, &forward);
-            expansion.error.add_scaled(-K::Time::one(), &core::mem::replace(&mut back, reverse));
-        }
-        if !expansion.error.is_finite() {
-            return Err(ErrorKind::NonFinite);
-        }
-        self.observe(&expansion.odd, step.half);
-
-        let (subspace, alternative) = (&mut self.subspace, self.kernel.method().alternative);
-        let start = &subspace.chart;
-        let middle = if alternative { subspace.push(start, &forward) } else { subspace.pull(start, &back) }?;
-        let error = larger(
-            subspace.scales.norm(&expansion.error) / K::Time::of(LARGEST_LAST_TERM),
-            subspace.scaled_error(&middle, &subspace.change(&middle, &expansion.error), tolerances),
-        );
-        if error <= K::Time::one() {
-            subspace.chart = match (halfway, alternative) {
-                (false, _) => middle,
-                (true, false) => subspace.push(&middle, &forward)?,
-                (true, true) => subspace.pull(&middle, &back)?,
-            };
-        }
-        Ok(error)
+    ) -> Result<Output<K::X, K::Time>, ErrorKind> {
+        let mut stepper = self.resumed(Precision::Working(self.kernel.start(self.t0, &self.x0)?.into()))?;
+        stepper.attempt(Interval::new(self.t0, h), tolerances, &mut Stats::default())?;
+        stepper.checked_state(tolerances)
     }
 
+    /// Refuses a step in which a promised symmetry fails, or which could hide a pulse.
     #[inline]
-    fn step(&self, interval: Interval<K::Time>, controlled: bool) -> Result<Step<K::Time>, ErrorKind> {
+    fn check(&self, interval: Interval<K::Time>, controlled: bool) -> Result<bool, ErrorKind> {
         let step = Step::new(interval, self.span, controlled);
         if !self.kernel.is_constant() && self.kernel.symmetry().is_some_and(|symmetry| symmetry.asserted) {
             self.kernel.symmetry_at(step.middle)?;
         }
-        Ok(step)
+        Ok(!(controlled && self.kernel.conceals_pulse(&step)))
     }
 
-    #[inline]
-    fn composed(
-        &self,
+    /// Takes a step by `take`, which tells whether it was accepted. Gives the time to a pole in it that ends the solve.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(
+        &mut self,
         interval: Interval<K::Time>,
-        step: &mut Step<K::Time>,
-    ) -> Result<Option<BlockMatrix<K::Space>>, ErrorKind> {
-        self.kernel.method().composed(self.kernel.space().d(), interval.h, |node| {
-            step.evaluations += 1;
-            self.kernel.matrix(interval.time(node))
-        })
-    }
-
-    /// Takes note of `k`, which is about `length`·A.
-    #[inline]
-    fn observe(&mut self, k: &BlockMatrix<K::Space>, length: K::Time) {
-        if !self.kernel.is_constant() {
-            self.a = k.scaled(length.recip());
-            if self.observations.is_multiple_of(BALANCE_EVERY) && self.a.is_finite() {
-                self.subspace.scales.balance(&self.a, self.span.recip());
-            }
-            self.observations += 1;
+        tolerances: &Tolerances<'_, K::Time>,
+        take: impl FnOnce(&mut Self) -> Result<Trial<K::Time>, ErrorKind>,
+    ) -> Result<Trial<K::Time>, ErrorKind> {
+        if self.previous.is_some() || self.pole_finder.is_some() {
+            self.remember();
+        }
+        let trial = <K::Space as Space>::D::reusing(self, |this| &mut this.spare, take)?;
+        match self.pole_finder.filter(|_| matches!(trial, Trial::Accepted { .. })) {
+            Some(find) => Ok(find(self, interval, tolerances)?
+                .map_or(trial, |after| Trial::Ends { cause: ErrorKind::Pole, after })),
+            None => Ok(trial),
         }
     }
 
-    /// The rational form keeps symmetry only to its order. The Hamiltonian part of odd·even⁻¹ keeps it exactly.
-    #[inline]
-    fn keep_symmetry(&self, expansion: &mut Expansion<BlockMatrix<K::Space>>) {
-        if matches!(self.kernel.method().form, Form::Rational)
-            && !self.kernel.is_constant()
-            && let (Some(even), Some(mirror)) = (&expansion.even, self.subspace.mirror)
-            && (mirror == Mirror::Adjoint || even.rows().value() > 2)
-            && let Ok(lu) = Lu::new(even.transposed())
+    /// Keeps the present state as the start of the next step.
+    #[inline(never)]
+    pub(super) fn remember(&mut self) {
+        self.previous = Some(self.checkpoint());
+    }
+
+    /// Goes over to twice the precision.
+    #[inline(never)]
+    fn extend(&mut self) {
+        if let Some(pair) = self
+            .working()
+            .and_then(|pass| Room::hold(|| Pair::new(&pass.progress.subspace, self.kernel.is_constant())))
         {
-            let odd = hamiltonian_part(mirror, &lu.solve(expansion.odd.transposed()).transposed());
-            (expansion.even, expansion.odd) = (None, odd);
+            self.pass = Precision::Extended(pair);
         }
-    }
-
-    #[inline(always)]
-    fn reusing_memory<Out>(&mut self, work: impl FnOnce(&mut Self) -> Out) -> Out {
-        <K::Space as Space>::D::reusing(self, |this| &mut this.spare, work)
     }
 }
 
 impl<K: Kernel> Stepper for RiccatiStepper<'_, K> {
     type Real = K::Time;
 
+    #[inline]
     fn advance(&mut self, interval: Interval<K::Time>, stats: &mut Stats) -> Result<(), ErrorKind> {
-        self.subspace.count_step(interval.h);
-        self.reusing_memory(|this| this.follow(interval, stats))
+        self.check(interval, false)?;
+        let trial = self.step(interval, &Tolerances::half_the_digits(), |this| match &mut this.pass {
+            Precision::Working(pass) => {
+                pass.advance(interval, stats).map(|()| Trial::Accepted { error: K::Time::zero() })
+            }
+            Precision::Extended(_) => {
+                Err(ErrorKind::BadArgument("a solve under error control takes no other steps"))
+            }
+        })?;
+        if let Trial::Ends { cause, .. } = trial { Err(cause) } else { Ok(()) }
     }
 
-    /// From the norm of A.
+    #[inline]
     fn first_step(
         &mut self,
         whole: Interval<K::Time>,
         tolerances: &Tolerances<'_, K::Time>,
         stats: &mut Stats,
     ) -> Result<K::Time, ErrorKind> {
-        let (method, tolerance, mut longest) = (self.kernel.method(), tolerances.strictest(), whole.h.abs());
-        if method.is_exact() {
-            return Ok(K::Time::infinity());
-        } else if !self.kernel.is_constant() {
-            // A at the start says little of what is to come, and may not be finite.
-            longest *= K::Time::of(0.125);
-            stats.evaluations += 1;
-            self.observe(&self.kernel.matrix(whole.time(K::Time::of(1.0 / 1024.0)))?, K::Time::one());
+        match &mut self.pass {
+            Precision::Working(pass) => pass.first_step(whole, tolerances, stats),
+            Precision::Extended(_) => Ok(whole.h.abs()),
         }
-        let power = self.error_power();
-        let reach = if matches!(method.form, Form::Rational) { power } else { 3 };
-        let root = smaller(larger(tolerance.rtol(), tolerance.atol()), K::Time::of(1e-2)).rough_root(power);
-        Ok(smaller(longest, K::Time::count(reach as usize) * root / self.subspace.scales.norm(&self.a)))
     }
 
     fn attempt(
@@ -269,43 +242,57 @@ impl<K: Kernel> Stepper for RiccatiStepper<'_, K> {
         tolerances: &Tolerances<'_, K::Time>,
         stats: &mut Stats,
     ) -> Result<Trial<K::Time>, ErrorKind> {
-        let error = self.reusing_memory(|this| {
-            if let Some(previous) = &mut this.previous {
-                previous.clone_from(&this.subspace);
-            }
-            if this.kernel.method().is_exact() {
-                return exact::follow_checked(&mut this.subspace, &this.a, interval.h, tolerances)
-                    .map(|()| K::Time::zero());
-            }
-            let mut step = this.step(interval, true)?;
-            let error = this.try_formula(interval, &mut step, tolerances);
-            stats.evaluations += step.evaluations;
-            error
-        });
-        match error {
-            Ok(error) if error <= K::Time::one() => {
-                self.subspace.count_step(interval.h);
-                Ok(Trial::Accepted { error })
-            }
-            Err(cause @ (ErrorKind::NonFinite | ErrorKind::Singular | ErrorKind::StepTooSmall))
-                if !self.kernel.method().is_exact() =>
-            {
-                Ok(Trial::Failed { cause, shrink: K::Time::of(0.4) })
-            }
-            error => error.map(|error| Trial::Rejected { error }),
+        if !self.check(interval, true)? {
+            return Ok(Trial::Failed { cause: ErrorKind::StepTooSmall, shrink: K::Time::of(0.4) });
+        } else if const { K::Choice::EXTENDS } && tolerances.effort().extended {
+            self.extend();
         }
+        self.step(interval, tolerances, |Self { kernel, pass, span, .. }| match pass {
+            Precision::Working(pass) => pass.attempt(interval, tolerances, stats),
+            Precision::Extended(pair) => {
+                let matrix = &|t| kernel.precise_matrix(t);
+                let coefficients =
+                    Precise { space: kernel.space(), is_constant: kernel.is_constant(), matrix };
+                pair.get_mut().attempt((coefficients, *span), interval, tolerances, stats)
+            }
+        })
     }
 
     fn error_power(&self) -> u32 {
-        self.kernel.method().order(true) as u32 - 1
+        match &self.pass {
+            Precision::Working(pass) => pass.error_power(),
+            Precision::Extended(pair) => {
+                pass::error_power(pair.get().switch.is_implicit(), Method::<K::Time>::standard().order(true))
+            }
+        }
     }
 
     fn step_ratio(&self, wanted: K::Time) -> K::Time {
-        // A quiet stretch must not lengthen the steps past a pulse that follows.
-        if self.kernel.method().is_exact() { K::Time::infinity() } else { smaller(wanted, K::Time::of(3.0)) }
+        match &self.pass {
+            Precision::Working(pass) => pass.step_ratio(wanted),
+            Precision::Extended(pair) => {
+                pass::step_ratio(wanted, self.kernel.is_constant() || pair.get().subspace().is_lost)
+            }
+        }
     }
 
     fn restart(&mut self) {
-        self.memory = K::Memory::default();
+        if let Precision::Working(pass) = &mut self.pass {
+            pass.restart();
+        }
+    }
+
+    fn advice(&self, kind: ErrorKind) -> Option<&'static str> {
+        match kind {
+            ErrorKind::Pole => self
+                .kernel
+                .direction()
+                .filter(|direction| !direction.agrees(self.span))
+                .map(|direction| direction.advice()),
+            ErrorKind::StepBudget if !self.kernel.is_automatic() => Some(
+                "if the equation is stiff, name no `order`, `form` or `method`, and the solver will take implicit steps or the exact flow",
+            ),
+            _ => None,
+        }
     }
 }

@@ -3,14 +3,14 @@
 use num_traits::Zero;
 
 use crate::error::ErrorKind;
-use crate::linalg::{Mat, Mirror, Size, Square};
+use crate::linalg::{Involution, Mat, Size, Square};
 use crate::scalar::{Real, Scalar};
 
 /// A symmetry that an equation has, or may turn out to have.
 #[derive(Clone, Copy, Debug)]
 pub struct Symmetry {
     /// The kind.
-    pub mirror: Mirror,
+    pub involution: Involution,
     /// Whether the user promised it, so that its absence is an error.
     pub asserted: bool,
 }
@@ -23,15 +23,16 @@ impl Symmetry {
 
     /// Whether the square matrix with these entries is its own mirror image.
     pub(crate) fn holds<T: Scalar>(self, size: usize, entry: impl Fn(usize, usize) -> T) -> bool {
-        self.mirror.holds(size, self.slack(), entry)
+        self.involution.holds(size, self.slack(), entry)
     }
 
     /// Refuses an A that is not Hamiltonian.
     pub(crate) fn check<T: Scalar, D: Size>(self, a: &Square<T, D>) -> Result<(), ErrorKind> {
         let n = a.rows().value() / 2;
         let row_sum = |i| (0..n).fold(T::Real::zero(), |sum, j| sum + a[(i, j)].size());
-        let opposite =
-            |i| (0..n).all(|j| self.mirror.agree(a[(i, j)], -a[(n + j, n + i)], self.slack(), || row_sum(i)));
+        let opposite = |i| {
+            (0..n).all(|j| self.involution.agree(a[(i, j)], -a[(n + j, n + i)], self.slack(), || row_sum(i)))
+        };
         Err(ErrorKind::NotSymmetric(if !a.is_finite() {
             return Err(ErrorKind::NonFinite);
         } else if !self.holds(n, |i, j| a[(n + i, j)]) {
@@ -47,11 +48,11 @@ impl Symmetry {
 }
 
 /// The Hamiltonian part of `k`, (K + J·Kᵀ·J)/2.
-pub fn hamiltonian_part<T: Scalar, D: Size>(mirror: Mirror, k: &Square<T, D>) -> Square<T, D> {
+pub fn hamiltonian_part<T: Scalar, D: Size>(involution: Involution, k: &Square<T, D>) -> Square<T, D> {
     let n = k.rows().value() / 2;
     let partner = |i| if i < n { i + n } else { i - n };
     Mat::from_fn(k.rows(), k.cols(), |i, j| {
-        let image = mirror.of(k[(partner(j), partner(i))]);
+        let image = involution.of(k[(partner(j), partner(i))]);
         (k[(i, j)] + if (i < n) == (j < n) { -image } else { image }).scaled(T::Real::of(0.5))
     })
 }

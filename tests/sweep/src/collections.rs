@@ -40,7 +40,7 @@ fn compare(
     right: &DMatrix<f64>,
     movement: f64,
 ) -> (Verdict, String) {
-    let size = right.amax();
+    let size = right.amax().max(f64::MIN_POSITIVE);
     let error = found.map(|p| (p - right).amax() / size).map_err(|error| error.to_string());
     let verdict = Verdict::of(error.clone().ok(), TOLERANCE.rtol() + TOLERANCE.atol() / size, movement);
     (verdict, format!("error {error:?}, movement {movement:e}"))
@@ -95,7 +95,8 @@ pub fn carex(folder: &Path, report: Report<'_>) -> io::Result<()> {
                 while let (Some(horizon), Some(start)) = (records.0.next(), records.0.next()) {
                     let (right, movement) = (records.matrix(), records.matrix());
                     let found = solve(horizon, DMatrix::identity(a.nrows(), a.nrows()) * start);
-                    let (verdict, detail) = compare(found, &right, movement.amax() / right.amax());
+                    let (verdict, detail) =
+                        compare(found, &right, movement.amax() / right.amax().max(f64::MIN_POSITIVE));
                     report(group, &format!("{name} over {horizon} from {start}·I"), verdict, detail);
                 }
             };

@@ -61,7 +61,11 @@ impl Dice {
         });
         let horizon =
             if !varies && self.one_in(8) { self.decades(1.0, 7.0) } else { self.decades(-1.5, 1.4) };
-        let rtol = if self.single { self.decades(-5.0, -2.5) } else { self.decades(-11.0, -4.0) };
+        let rtol = if self.single {
+            self.decades(-5.0, -2.5)
+        } else {
+            self.decades(if stiff && varies { -8.0 } else { -11.0 }, -4.0)
+        };
         let named = varies && !stiff && kind != Kind::Filter && rtol > 1e-8 && self.one_in(4);
         let tolerance = Tolerance::new(rtol, [0.0, rtol / 100.0, rtol / 100.0, rtol][self.rng.usize(..4)]);
         let (single, start) = (self.single, start.map(|x| self.representable(x)));

@@ -14,3 +14,17 @@ mod verdict;
 pub use judge::judge;
 pub use problem::{Kind, Problem};
 pub use verdict::Verdict;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slice_of_the_sweep_keeps_the_promise() {
+        for seed in 0..60 {
+            let problem = Problem::seeded(seed);
+            let (verdict, distances) = judge(&problem, &problem.solve());
+            assert!(!verdict.is_fault(), "seed {seed}: {verdict:?}, {distances:?}");
+        }
+    }
+}

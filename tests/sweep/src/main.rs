@@ -22,8 +22,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         ["seeds", first, end] => (first.parse()?..end.parse()?).for_each(|seed| seeded(seed, &mut report)),
         ["show", seed] => {
             let problem = Problem::seeded(seed.parse()?);
+            println!("{problem:?}");
             let found = problem.solve();
-            println!("{problem:?}\n{found:?}\n{:?}", judge(&problem, &found));
+            println!("{found:?}\n{:?}", judge(&problem, &found));
         }
         ["regulators", file] => collections::regulators(Path::new(file), &mut report)?,
         ["carex", folder] => collections::carex(Path::new(folder), &mut report)?,

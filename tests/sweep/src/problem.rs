@@ -5,6 +5,9 @@ use anadromic::prelude::*;
 use anadromic::riccati::{Equation, KalmanBucy, Method, method};
 use anadromic::{Error, Real, Scalar};
 
+/// It is a tenth of the default. A solve that needs more counts as a failure.
+const STEP_BUDGET: usize = 25_000;
+
 /// A matrix of any problem. A real one has no imaginary parts.
 pub type Matrix = DMatrix<Complex<f64>>;
 
@@ -173,7 +176,12 @@ impl Problem {
         solver: impl Solver<Real = T::Real, State = DMatrix<T>>,
     ) -> Result<Solution<Matrix>, Error> {
         let tolerance = Tolerance::new(real(self.tolerance.rtol()), real(self.tolerance.atol()));
-        let end = solver.solve(real(0.0), real(self.horizon), self.start.map(T::narrowed), tolerance)?;
+        let end = solver.solve(
+            real(0.0),
+            real(self.horizon),
+            self.start.map(T::narrowed),
+            Options::new(tolerance).step_budget(STEP_BUDGET),
+        )?;
         Ok(Solution { x: end.x.map(T::widened), stats: end.stats })
     }
 }

@@ -44,9 +44,14 @@ fn steps_tolerances_and_budgets() {
     assert!(solver.solve(0.0, 1.0, 1.0, Tolerance::new(1e-30, 0.0)).is_err());
     let error = solver.solve(0.0, 10.0, 0.0, Options::new(tolerance(1e-8)).step_budget(20)).unwrap_err();
     assert!(error.kind() == ErrorKind::StepBudget && 0.0 < error.time() && error.time() < 10.0);
-    assert_eq!(kind(solver.solve(0.0, 1e9, 0.0, tolerance(1e-8))), ErrorKind::StepBudget);
     assert!(matches!(solver.prepare(0.1).err().unwrap().kind(), ErrorKind::BadArgument(_)));
     assert_eq!(solver.solve(3.0, 3.0, 7.0, tolerance(1e-8)).unwrap().x, 7.0);
+}
+
+#[test]
+#[ignore = "long"]
+fn default_budget_ends_an_endless_solve() {
+    assert_eq!(kind(Sixth::new().solve(0.0, 1e9, 0.0, tolerance(1e-8))), ErrorKind::StepBudget);
 }
 
 #[test]

@@ -9,9 +9,11 @@ mod laws;
 mod orders;
 mod output;
 mod poles;
+mod promise;
 mod references;
 mod run_time;
 mod stability;
+mod stiff;
 mod trouble;
 
 use anadromic::nalgebra::{ComplexField, Dim, Matrix, RawStorage};

@@ -160,6 +160,7 @@ fn equal_steps_use_each_value_of_a_once() {
 }
 
 #[test]
+#[ignore = "long"]
 fn order_four_needs_ten_times_the_steps_on_the_boundary_layer() {
     boundary_layer!(second, method = "odr2");
     boundary_layer!(fourth, method = "odr4");

@@ -52,7 +52,8 @@ fn outputs_leave_the_steps_alone_and_are_accurate_and_symmetric() {
         x = Bare::new().integrate(t - 0.125, t, 1, x).unwrap();
         right.push(x);
     }
-    let check = |solver: &dyn Fn(Tolerance, &mut dyn FnMut(f64, &Matrix4<f64>))| {
+    type Observer<'a> = &'a mut dyn FnMut(f64, &Matrix4<f64>);
+    let check = |solver: &dyn Fn(Tolerance, Observer<'_>)| {
         for rtol in [1e-3, 1e-7, 1e-11] {
             let mut right = right.iter();
             solver(Tolerance::new(rtol, rtol), &mut |t, x| {

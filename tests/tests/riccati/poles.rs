@@ -70,6 +70,59 @@ fn double_and_close_poles_are_all_counted() {
 }
 
 #[test]
+fn search_costs_little_where_the_equation_is_fast_and_the_solution_is_not() {
+    // u″ = V·u with V = 10⁴ up to r = 1 and −1 beyond, for the scattering length a = r − u/u′.
+    #[anadromic]
+    fn length(r: f64, a: f64) -> f64 {
+        (if r < 1.0 { 1e4 } else { -1.0 }) * (r - a) * (r - a)
+    }
+    let options = Options::new(tolerance(1e-9)).stops(&[1.0]).step_budget(1500);
+    // u′/u is 100 at r = 1, and u′ vanishes at the poles.
+    let first = 1.0 + 100_f64.atan();
+    check(Length::new().poles(0.5, 7.0, 0.5, options).unwrap(), &[first, first + PI], 1, 1e-7);
+
+    // x settles at once at 10⁴, and y has the poles of the tangent.
+    #[anadromic]
+    fn mixed(_t: f64, x: Matrix2<f64>, stiff: f64) -> Matrix2<f64> {
+        matrix![stiff, 0.0; 0.0, 1.0] - x * matrix![1.0, 0.0; 0.0, -1.0] * x
+    }
+    check(
+        Mixed::new(1e8).poles(0.0, 5.0, Matrix2::zeros(), options).unwrap(),
+        &[FRAC_PI_2, 1.5 * PI],
+        1,
+        1e-7,
+    );
+}
+
+#[test]
+fn hermitian_equation_has_poles_and_a_solve_can_stop_at_them() {
+    #[anadromic(hermitian)]
+    fn tangent(_t: f64, x: Matrix2<Complex<f64>>) -> Matrix2<Complex<f64>> {
+        Matrix2::identity() + x * x
+    }
+    // The eigenvalues of the start are ±1.
+    let (solver, i) = (Tangent::new(), Complex::i());
+    let start = matrix![Complex::ZERO, i; -i, Complex::ZERO];
+    check(solver.poles(0.0, 3.0, start, tolerance(1e-10)).unwrap(), &[0.25 * PI, 0.75 * PI], 1, 1e-9);
+    let error = solver.solve(0.0, 3.0, start, Options::new(tolerance(1e-10)).stop_at_pole()).unwrap_err();
+    assert!(error.kind() == anadromic::ErrorKind::Pole && (error.time() - 0.25 * PI).abs() < 1e-9, "{error}");
+}
+
+#[test]
+fn solve_stops_at_the_first_pole_if_it_is_asked_to() {
+    bessel!(bare);
+    let options = Options::new(tolerance(1e-10)).stop_at_pole();
+    let error = Bare::new().solve(0.0, 10.0, 0.0, options).unwrap_err();
+    assert!(
+        error.kind() == anadromic::ErrorKind::Pole && (error.time() - BESSEL_POLES[0]).abs() < 1e-8,
+        "{error}"
+    );
+    let [stopping, passing] =
+        [options, tolerance(1e-10).into()].map(|options| Bare::new().solve(0.0, 1.9, 0.0, options));
+    assert_eq!(stopping.unwrap(), passing.unwrap());
+}
+
+#[test]
 fn pole_that_is_crossed_and_crossed_back() {
     // 1/x = (t − 1)² − 1e-6.
     #[anadromic]

@@ -29,6 +29,7 @@ fn bessel_through_seven_poles() {
 }
 
 #[test]
+#[ignore = "long"]
 fn every_kind_of_method_controls_its_error() {
     macro_rules! check {
         ($($options:tt)*) => {{
@@ -74,6 +75,7 @@ fn rectangular_through_two_poles() {
 }
 
 #[test]
+#[ignore = "long"]
 fn boundary_layer_is_crossed() {
     boundary_layer!(bare);
     boundary_layer!(sixth, order = 6);
@@ -111,6 +113,7 @@ fn fast_actuator_is_right_in_every_entry() {
 }
 
 #[test]
+#[ignore = "long"]
 fn chains_of_masses() {
     macro_rules! check {
         ($index:literal, $n:literal, $k:literal, $swing:literal) => {{

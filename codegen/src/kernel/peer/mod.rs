@@ -10,7 +10,7 @@ use syn::Result;
 
 pub use self::options::method;
 use self::problem::Problem;
-use super::riccati::{Dimensions, asserted_mirror};
+use super::riccati::{Dimensions, asserted_involution};
 use crate::emit::{self, Input, count};
 use crate::method::peer::Form;
 use crate::model::Options;
@@ -18,7 +18,7 @@ use crate::model::Options;
 pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let (peer, name) = options::method(options)?;
     let (signature, mut dimensions) = (input.signature(), Dimensions::of_state(input.signature()));
-    let promise = asserted_mirror(options, &mut dimensions)?;
+    let promise = asserted_involution(options, &mut dimensions)?;
     let Problem { emitter, items, ty, start, summary } = Problem::new(input, &dimensions, promise)?;
 
     let (real, state) = (emitter.real(), emitter.sizes().returned());

@@ -5,7 +5,7 @@ use quote::quote;
 use syn::{Error, Result};
 
 use crate::emit::{Block, Emitter, Input, count, option};
-use crate::kernel::riccati::{Dimensions, Equation, Gauge, Mirror, Symmetry, called};
+use crate::kernel::riccati::{Dimensions, Equation, Gauge, Involution, Symmetry, called};
 use crate::kernel::{MOST_SIDES, MOST_UNKNOWNS};
 use crate::model::Refusal;
 use crate::symbolic::Fingerprint;
@@ -27,7 +27,7 @@ pub struct Problem {
 
 impl Problem {
     /// `promise` is the symmetry that the user asserts of the state.
-    pub fn new(input: &Input, dimensions: &Dimensions, promise: Option<Mirror>) -> Result<Self> {
+    pub fn new(input: &Input, dimensions: &Dimensions, promise: Option<Involution>) -> Result<Self> {
         let signature = input.signature();
         let (rows, cols) = dimensions.shape.dimensions();
         let is_matrix = (rows > 1 && cols > 1) || (signature.is_hidden() && promise.is_some());
@@ -87,7 +87,7 @@ impl Problem {
     }
 
     /// An equation that can only be solved as a Riccati equation.
-    fn surely_riccati(input: &Input, dimensions: &Dimensions, promise: Option<Mirror>) -> Result<Self> {
+    fn surely_riccati(input: &Input, dimensions: &Dimensions, promise: Option<Involution>) -> Result<Self> {
         let is_callable = input.source.is_quadratic();
         let read = input.read(|mut emitter| {
             let is_sure = emitter.model.state_leaf().is_none();
@@ -103,7 +103,7 @@ impl Problem {
                 emitter.conditions = dimensions.conditions.clone();
                 let (methods, claim) = (
                     called_methods(&mut emitter, dimensions, promise),
-                    promise.map(|mirror| Symmetry::claim(mirror, true)),
+                    promise.map(|involution| Symmetry::claim(involution, true)),
                 );
                 let summary = vec![format!("- Each stage: a Sylvester equation. {}", called::SUMMARY)];
                 return Ok(Self::of_coefficients(emitter, dimensions, (false, methods), claim, summary));
@@ -124,7 +124,7 @@ impl Problem {
         mut emitter: Emitter,
         equation: &Equation,
         dimensions: &Dimensions,
-        promise: Option<Mirror>,
+        promise: Option<Involution>,
         probes: bool,
     ) -> Self {
         let (a, (rows, cols)) = (&equation.blocks.a, dimensions.shape.dimensions());
@@ -137,7 +137,7 @@ impl Problem {
             Some(_) => "Sylvester equation, or Lyapunov's if X is symmetric,",
         };
         let claim = equation.symmetry.as_ref().filter(|_| promise.is_some() || !probes);
-        let claim = claim.map(|symmetry| Symmetry::claim(symmetry.mirror, promise.is_some()));
+        let claim = claim.map(|symmetry| Symmetry::claim(symmetry.involution, promise.is_some()));
 
         let Block { statements, values, cost } = emitter.block(&a.transposed().entries);
         let values = Block::rows(&values, a.cols);
@@ -194,7 +194,11 @@ fn matrix_method(emitter: &Emitter, Dimensions { side, .. }: &Dimensions, body: 
     }
 }
 
-fn called_methods(emitter: &mut Emitter, dimensions: &Dimensions, promise: Option<Mirror>) -> TokenStream {
+fn called_methods(
+    emitter: &mut Emitter,
+    dimensions: &Dimensions,
+    promise: Option<Involution>,
+) -> TokenStream {
     let matrix = called::matrix(emitter, dimensions, promise);
     let checks = called::methods(emitter, dimensions, promise, &quote!(|t| #matrix));
     [matrix_method(emitter, dimensions, &quote!(rt::or_undefined(#matrix))), checks].into_iter().collect()

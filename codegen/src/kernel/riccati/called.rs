@@ -3,28 +3,28 @@
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 
-use super::{Dimensions, Mirror};
+use super::{Dimensions, Involution};
 use crate::emit::Emitter;
 
 /// The line of documentation for such a solver.
 pub const SUMMARY: &str = "A is found by calling the function, a few times for each row of X.";
 
 /// An expression for the `Outcome` of A at `t`.
-pub fn matrix(emitter: &mut Emitter, dimensions: &Dimensions, asserted: Option<Mirror>) -> TokenStream {
+pub fn matrix(emitter: &mut Emitter, dimensions: &Dimensions, asserted: Option<Involution>) -> TokenStream {
     if emitter.model.signature.state.is_none() {
         let call = emitter.call_for_matrix();
         return quote!(Ok(#call));
     }
     let (Dimensions { rows, cols, side, entries, .. }, call) = (dimensions, emitter.call_function());
-    let mirror = Mirror::tokens(asserted);
-    quote!(rt::probe::<_, #rows, #cols, #side, #entries>(t, #mirror, |t, y| #call))
+    let involution = Involution::tokens(asserted);
+    quote!(rt::probe::<_, #rows, #cols, #side, #entries>(t, #involution, |t, y| #call))
 }
 
 /// The methods `origin`, `is_time_opaque` and `confirm`, for a closure `matrix` that gives A.
 pub fn methods(
     emitter: &mut Emitter,
     dimensions: &Dimensions,
-    asserted: Option<Mirror>,
+    asserted: Option<Involution>,
     matrix: &TokenStream,
 ) -> TokenStream {
     let (real, scalar, varies) = (emitter.real(), emitter.scalar(), emitter.mentions_time());

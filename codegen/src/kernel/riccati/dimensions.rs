@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
 
-use super::Mirror;
+use super::Involution;
 use crate::emit::{Sizes, count};
 use crate::kernel::MOST_SIDES;
 use crate::model::{Given, Options, Shape, Signature};
@@ -94,9 +94,9 @@ impl Dimensions {
     }
 
     /// The runtime's `Blocks`, for a closure `matrix` that gives A.
-    pub fn blocks(&self, matrix: &TokenStream, mirror: Option<Mirror>) -> TokenStream {
-        let (Self { rows, cols, side, entries, .. }, mirror) = (self, Mirror::tokens(mirror));
-        quote!(rt::Blocks::<_, _, #rows, #cols, #side, #entries>::new(#matrix, #mirror))
+    pub fn blocks(&self, matrix: &TokenStream, involution: Option<Involution>) -> TokenStream {
+        let (Self { rows, cols, side, entries, .. }, involution) = (self, Involution::tokens(involution));
+        quote!(rt::Blocks::<_, _, #rows, #cols, #side, #entries>::new(#matrix, #involution))
     }
 }
 

@@ -6,21 +6,21 @@ use syn::Result;
 
 use super::origin::{Origin, offset_factors};
 use super::recognise::{blocks, recognise};
-use super::{Blocks, Dimensions, Gauge, Mirror, Symmetry};
+use super::{Blocks, Dimensions, Gauge, Involution, Symmetry};
 use crate::emit::Emitter;
 
 pub struct Equation {
     /// Those of the equation for X less the origin, if the emitter has one.
     pub blocks: Blocks,
     pub symmetry: Option<Symmetry>,
-    asserted: Option<Mirror>,
+    asserted: Option<Involution>,
     /// Whether the blocks come of multiplying out a product of differences.
     multiplied_out: bool,
 }
 
 impl Equation {
     /// From a function of the state. `asserted` is the symmetry that the user promises.
-    pub fn recognise(emitter: &mut Emitter, asserted: Option<Mirror>, gauge: Gauge) -> Result<Self> {
+    pub fn recognise(emitter: &mut Emitter, asserted: Option<Involution>, gauge: Gauge) -> Result<Self> {
         let mut equation =
             Self::of(emitter, |emitter| recognise(&mut emitter.model, asserted, gauge), asserted)?;
         let (f, complex) = (emitter.model.value.clone(), emitter.model.signature.returned.complex);
@@ -28,8 +28,8 @@ impl Equation {
         let factors = offset_factors(graph, &f);
         equation.multiplied_out = !factors.is_empty();
         // An origin with the equation's symmetry leaves what is known of that as it is.
-        let mirror = equation.symmetry.as_ref().map(|symmetry| symmetry.mirror);
-        if let Some(origin) = Origin::new(graph, &factors, f.shape(), complex, mirror)
+        let involution = equation.symmetry.as_ref().map(|symmetry| symmetry.involution);
+        if let Some(origin) = Origin::new(graph, &factors, f.shape(), complex, involution)
             && let shifted = origin.shifted(graph, &f)
             && let Some(blocks) = blocks(graph, &shifted, complex, asserted, gauge)
         {
@@ -40,14 +40,14 @@ impl Equation {
     }
 
     /// From a function that returns A, of which the block A₁₁ is `m`×`m`.
-    pub fn given(emitter: &mut Emitter, m: usize, asserted: Option<Mirror>) -> Result<Self> {
+    pub fn given(emitter: &mut Emitter, m: usize, asserted: Option<Involution>) -> Result<Self> {
         Self::of(emitter, |emitter| Ok(Blocks { a: emitter.model.value.clone(), m }), asserted)
     }
 
     fn of(
         emitter: &mut Emitter,
         find: impl FnOnce(&mut Emitter) -> Result<Blocks>,
-        asserted: Option<Mirror>,
+        asserted: Option<Involution>,
     ) -> Result<Self> {
         let blocks = find(emitter)?;
         let symmetry = Symmetry::of(&mut emitter.model.graph, &blocks, asserted);

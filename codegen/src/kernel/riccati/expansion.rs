@@ -5,11 +5,11 @@ use quote::quote;
 use syn::Result;
 
 use super::coefficients::Coefficients;
-use super::jets::{Jets, are_symbolic};
+use super::jets::{Jets, are_symbolic, pulse_guard};
 use super::options::Layout;
 use super::sparse::Product;
 use super::unrolled::{Matrices, Parts};
-use super::{Mirror, Symmetry, matrices, tables};
+use super::{Involution, Symmetry, matrices, tables};
 use crate::emit::{Cost, Emitter, count};
 use crate::method::riccati::{Descriptor, Form};
 use crate::model::{Model, Precision};
@@ -61,8 +61,9 @@ impl Expansion {
         symmetry: Option<&Symmetry>,
         layout: Layout,
     ) -> Result<Self> {
-        let hamiltonian = symmetry
-            .is_some_and(|symmetry| symmetry.mirror == Mirror::Transpose && symmetry.unproven.is_none());
+        let hamiltonian = symmetry.is_some_and(|symmetry| {
+            symmetry.involution == Involution::Transpose && symmetry.unproven.is_none()
+        });
         let real = emitter.real();
         let mut writer = Writer { emitter, coefficients, layout, hamiltonian, sparse: None };
         let Body { mut tokens, memory, mut summary } = writer.body(&method.controlled())?;
@@ -73,7 +74,10 @@ impl Expansion {
         } else if method.form != method.controlled().form {
             summary = "Under error control the series of the same order checks each step.".to_owned();
         }
+        let guard = pulse_guard(writer.emitter, &coefficients.mu);
         let function = quote! {
+            #guard
+
             #[inline]
             fn expansion(
                 &self,

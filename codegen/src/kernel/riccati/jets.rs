@@ -42,7 +42,7 @@ pub fn are_symbolic(model: &Model, coefficients: &Coefficients, count: usize) ->
 
 impl Jets {
     pub fn new(emitter: &mut Emitter, coefficients: &Coefficients, method: &Descriptor) -> Result<Self> {
-        let mut jets = match &method.differences {
+        Ok(match &method.differences {
             Some((differences, _)) => Self::by_differences(emitter, coefficients, differences)?,
             None if are_symbolic(&emitter.model, coefficients, method.degree()) => {
                 Self::symbolic(emitter, coefficients, method)
@@ -54,9 +54,7 @@ impl Jets {
                 quote!(()),
                 quote!(&mut rt::riccati::Recent::<_, _, 0>::default()),
             ),
-        };
-        jets.statements = [pulse_guards(emitter, &coefficients.mu), jets.statements].into_iter().collect();
-        Ok(jets)
+        })
     }
 
     fn symbolic(emitter: &mut Emitter, coefficients: &Coefficients, method: &Descriptor) -> Self {
@@ -152,8 +150,8 @@ impl Jets {
     }
 }
 
-/// Code that refuses a controlled step in which an exponential could rise and fall unseen.
-fn pulse_guards(emitter: &mut Emitter, mu: &[Id]) -> TokenStream {
+/// The kernel's `conceals_pulse`, if an exponential could rise and fall unseen within a step.
+pub fn pulse_guard(emitter: &mut Emitter, mu: &[Id]) -> TokenStream {
     let half = emitter.model.graph.input("half", false);
     let (mut taylor, mut guards) = (Taylor::new(half), Vec::new());
     for id in varying(&emitter.model.graph, mu) {
@@ -172,9 +170,12 @@ fn pulse_guards(emitter: &mut Emitter, mu: &[Id]) -> TokenStream {
     if guards.is_empty() {
         return TokenStream::new();
     }
+    let real = emitter.real();
     quote! {
-        if step.controlled && (#(#guards)||*) {
-            return Err(rt::ErrorKind::StepTooSmall);
+        #[inline]
+        fn conceals_pulse(&self, step: &rt::riccati::Step<#real>) -> bool {
+            let (t, half) = (step.middle, step.half);
+            #(#guards)||*
         }
     }
 }

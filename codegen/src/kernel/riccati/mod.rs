@@ -11,6 +11,7 @@ mod method_macro;
 mod monomials;
 mod options;
 mod origin;
+mod rank;
 mod recognise;
 mod sparse;
 mod structure;
@@ -27,9 +28,9 @@ pub use self::equation::Equation;
 use self::expansion::Expansion;
 pub use self::gauge::Gauge;
 pub use self::method_macro::expand as method_macro;
-pub use self::options::{Choice, asserted_mirror, is_block_form};
+pub use self::options::{Choice, asserted_involution, is_block_form};
 pub use self::recognise::Blocks;
-pub use self::structure::{Mirror, Symmetry};
+pub use self::structure::{Involution, Symmetry};
 use crate::emit::{Block, Emitter, Input, Sizes, implement};
 use crate::method::riccati::{Descriptor, Form};
 use crate::model::{Options, Refusal, Signature};
@@ -42,14 +43,14 @@ struct Request {
     choice: Choice,
     dimensions: Dimensions,
     /// The symmetry that the user promises.
-    asserted: Option<Mirror>,
+    asserted: Option<Involution>,
     /// Whether A could be had by calling the function.
     is_callable: bool,
 }
 
 pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let (choice, mut dimensions) = (Choice::read(options)?, Dimensions::read(options, input.signature())?);
-    let asserted = asserted_mirror(options, &mut dimensions)?;
+    let asserted = asserted_involution(options, &mut dimensions)?;
     let needs_slopes = choice.method.as_ref().and_then(|method| method.differences.as_ref());
     let needs_slopes = needs_slopes.is_some_and(|(differences, _)| differences.slopes().is_some());
     let is_callable = !needs_slopes && (is_block_form(options) || input.source.is_quadratic());
@@ -107,7 +108,8 @@ impl Request {
             basics(&emitter, method.as_ref(), constant, &claim, &matrix),
             equation.methods(&mut emitter, dimensions, &own_matrix()),
         );
-        let mut items = quote!(#basics #unproven #function #checks);
+        let ranks = rank::method(&emitter.model.graph, &equation.blocks);
+        let mut items = quote!(#basics #ranks #unproven #function #checks);
         if emitter.falls_back {
             let called = self.called_methods(&mut emitter);
             items.extend(unproven.is_none().then(|| unproven_method(&emitter, &quote!(Ok(None)))));
@@ -143,9 +145,9 @@ impl Request {
         let (Dimensions { rows, cols, .. }, constant, real) =
             (dimensions, !emitter.mentions_time(), emitter.real());
         let claim = match (*asserted, constant) {
-            (Some(mirror), _) => Symmetry::claim(mirror, true),
+            (Some(involution), _) => Symmetry::claim(involution, true),
             (None, true) => {
-                let possible = Symmetry::claim(Mirror::Transpose, false);
+                let possible = Symmetry::claim(Involution::Transpose, false);
                 quote!(#possible.filter(|_| #rows == #cols))
             }
             (None, false) => quote!(None),

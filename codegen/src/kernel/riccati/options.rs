@@ -3,7 +3,7 @@
 use quote::quote;
 use syn::{Error, Result};
 
-use super::{Dimensions, Mirror};
+use super::{Dimensions, Involution};
 use crate::method::riccati::{Descriptor, Form, MOST_TERMS, NAMED, Words, check};
 use crate::model::{Given, Options, Shape};
 
@@ -132,11 +132,11 @@ pub fn is_block_form(options: &Options) -> bool {
 }
 
 /// The symmetry that the user promises of X. Where its size is hidden, rustc checks that it is square.
-pub fn asserted_mirror(options: &Options, dimensions: &mut Dimensions) -> Result<Option<Mirror>> {
+pub fn asserted_involution(options: &Options, dimensions: &mut Dimensions) -> Result<Option<Involution>> {
     options.exclude("symmetric", "hermitian")?;
-    let symmetric = options.flag("symmetric")?.map(|flag| (flag, Mirror::Transpose));
+    let symmetric = options.flag("symmetric")?.map(|flag| (flag, Involution::Transpose));
     let (rows, cols) = dimensions.shape.dimensions();
-    match symmetric.or(options.flag("hermitian")?.map(|flag| (flag, Mirror::Adjoint))) {
+    match symmetric.or(options.flag("hermitian")?.map(|flag| (flag, Involution::Adjoint))) {
         Some((flag, _)) if rows != cols => {
             Err(flag.error(format!("X is {rows}×{cols}, and so cannot be its own mirror image; remove this")))
         }
@@ -144,7 +144,7 @@ pub fn asserted_mirror(options: &Options, dimensions: &mut Dimensions) -> Result
             let Dimensions { shape, conditions, .. } = dimensions;
             let is_state = promise.is_some() && *shape == Shape::Hidden && !is_block_form(options);
             conditions.extend(is_state.then(|| quote!(.square())));
-            Ok(promise.map(|(_, mirror)| mirror))
+            Ok(promise.map(|(_, involution)| involution))
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Mirror;
+use super::Involution;
 use super::monomials::Monomials;
 use crate::symbolic::{Dependence, Graph, Id, Matrix, Node, Symbol};
 
@@ -43,7 +43,7 @@ impl Origin {
         factors: &[Id],
         (n, m): (usize, usize),
         complex: bool,
-        mirror: Option<Mirror>,
+        involution: Option<Involution>,
     ) -> Option<Self> {
         let (mut zeros, mut linear) = (BTreeMap::new(), Monomials::up_to(1));
         for id in graph.reachable_until(factors, |id| !graph.dependence(id).state) {
@@ -61,7 +61,7 @@ impl Origin {
         let (mut symbols, mut candidate) = (Matrix::zeros(n, m), Matrix::zeros(n, m));
         for (entry, mut zero) in zeros.into_iter().rev() {
             let (i, j) = (entry % n, entry / n);
-            let is_real = mirror == Some(Mirror::Adjoint) && i == j;
+            let is_real = involution == Some(Involution::Adjoint) && i == j;
             let mut symbol = graph.symbol(Symbol::Origin(entry), Dependence::NONE, complex);
             if is_real {
                 let half = graph.ratio(1, 2);
@@ -71,8 +71,8 @@ impl Origin {
                 });
             }
             (symbols[(i, j)], candidate[(i, j)]) = (symbol, zero);
-            if mirror.is_some() && i != j {
-                let image = |id| if mirror == Some(Mirror::Adjoint) { graph.conj(id) } else { id };
+            if involution.is_some() && i != j {
+                let image = |id| if involution == Some(Involution::Adjoint) { graph.conj(id) } else { id };
                 [symbols[(j, i)], candidate[(j, i)]] = [symbol, zero].map(image);
             }
         }

@@ -7,7 +7,7 @@ use syn::{Error, Result};
 use super::gauge::{Gauge, diagonal};
 use super::monomials::Monomials;
 use super::origin::at_zero;
-use super::structure::Mirror;
+use super::structure::Involution;
 use crate::model::Model;
 use crate::symbolic::{Dependence, Fingerprint, Function, Graph, Id, Matrix, Node, Symbol};
 
@@ -19,8 +19,8 @@ pub struct Blocks {
     pub m: usize,
 }
 
-/// The blocks of the model's function. With a `mirror`, X is read as equal to its mirror image.
-pub fn recognise(model: &mut Model, mirror: Option<Mirror>, gauge: Gauge) -> Result<Blocks> {
+/// The blocks of the model's function. With an `involution`, X is read as equal to its mirror image.
+pub fn recognise(model: &mut Model, involution: Option<Involution>, gauge: Gauge) -> Result<Blocks> {
     if let Some(leaf) = model.state_leaf() {
         let cause = model.unread.as_ref().map_or(String::new(), |reason| format!(", as {reason}"));
         let message = format!(
@@ -29,7 +29,7 @@ pub fn recognise(model: &mut Model, mirror: Option<Mirror>, gauge: Gauge) -> Res
         return Err(Error::new_spanned(&leaf.source, message));
     }
     let (f, complex) = (model.value.clone(), model.signature.returned.complex);
-    blocks(&mut model.graph, &f, complex, mirror, gauge).ok_or_else(|| blame(model, mirror))
+    blocks(&mut model.graph, &f, complex, involution, gauge).ok_or_else(|| blame(model, involution))
 }
 
 /// The blocks of `f`, if it is a Riccati equation.
@@ -37,11 +37,11 @@ pub fn blocks(
     graph: &mut Graph,
     f: &Matrix,
     complex: bool,
-    mirror: Option<Mirror>,
+    involution: Option<Involution>,
     gauge: Gauge,
 ) -> Option<Blocks> {
     let (n, m) = f.shape();
-    let (x, f) = with_mirror(graph, f, complex, mirror);
+    let (x, f) = with_mirror(graph, f, complex, involution);
     let (mut linear, mut quadratic) = (Monomials::up_to(1), Monomials::up_to(2));
     let mut slope = |graph: &mut Graph, at, by| linear.coefficient(graph, f[at], [None, Some(x[by])]);
 
@@ -73,14 +73,19 @@ pub fn blocks(
 }
 
 /// X, and f with each mirror image of an entry replaced by the entry that it equals.
-fn with_mirror(graph: &mut Graph, f: &Matrix, complex: bool, mirror: Option<Mirror>) -> (Matrix, Matrix) {
+fn with_mirror(
+    graph: &mut Graph,
+    f: &Matrix,
+    complex: bool,
+    involution: Option<Involution>,
+) -> (Matrix, Matrix) {
     let (n, m) = f.shape();
-    let transposes = mirror == Some(Mirror::Transpose) || (mirror.is_some() && !complex);
+    let transposes = involution == Some(Involution::Transpose) || (involution.is_some() && !complex);
     let x = Matrix::from_fn(n, m, |i, j| {
         let entry = if transposes { i.min(j) + i.max(j) * n } else { i + j * n };
         graph.symbol(Symbol::State(entry), Dependence::STATE, complex)
     });
-    if mirror.is_none() {
+    if involution.is_none() {
         return (x, f.clone());
     }
     let entries = graph.rewrite(&f.entries, |graph, id| match graph.node(id) {
@@ -106,7 +111,7 @@ fn reproduces(graph: &Graph, a: &Matrix, x: &Matrix, f: &Matrix) -> bool {
 }
 
 /// The error, at the piece of the body that is at fault.
-fn blame(model: &mut Model, mirror: Option<Mirror>) -> Error {
+fn blame(model: &mut Model, involution: Option<Involution>) -> Error {
     let Model { graph, value, pieces, signature, .. } = model;
     let mut pieces: Vec<_> = pieces.iter().collect();
     let complex = signature.returned.complex;
@@ -117,22 +122,22 @@ fn blame(model: &mut Model, mirror: Option<Mirror>) -> Error {
     let high = pieces
         .iter()
         .find(|piece| piece.value.entries.iter().any(|&id| graph.degree(id).is_none_or(|degree| degree > 2)));
-    let mut fits = |f: &Matrix, mirror| blocks(graph, f, complex, mirror, Gauge::Plain).is_some();
+    let mut fits = |f: &Matrix, involution| blocks(graph, f, complex, involution, Gauge::Plain).is_some();
 
-    let square = value.rows == value.cols && mirror.is_none();
+    let square = value.rows == value.cols && involution.is_none();
     let message = if high.is_some() {
         format!(
             "this is not a polynomial of degree 2 in the state; a Riccati equation is {FORM}, and `#[runge_kutta]` takes any other"
         )
-    } else if square && fits(value, Some(Mirror::Transpose)) {
+    } else if square && fits(value, Some(Involution::Transpose)) {
         "this is a Riccati term only if the state equals its transpose; if it does, add `symmetric` to the attribute".to_owned()
-    } else if square && fits(value, Some(Mirror::Adjoint)) {
+    } else if square && fits(value, Some(Involution::Adjoint)) {
         "this is a Riccati term only if the state equals its adjoint; if it does, add `hermitian` to the attribute".to_owned()
     } else {
         format!("this is not a term of a Riccati equation, {FORM}; use `#[runge_kutta]` for any other")
     };
     let mut terms = pieces.iter().rev().filter(|piece| piece.is_term && piece.value.shape() == value.shape());
-    match high.or_else(|| terms.find(|piece| !fits(&piece.value, mirror))).or(pieces.last()) {
+    match high.or_else(|| terms.find(|piece| !fits(&piece.value, involution))).or(pieces.last()) {
         Some(piece) => Error::new_spanned(&piece.tokens, message),
         None => Error::new_spanned(&signature.function, message),
     }

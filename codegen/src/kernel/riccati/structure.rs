@@ -9,29 +9,29 @@ use crate::symbolic::{Graph, Id, Matrix};
 
 /// What X equals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mirror {
+pub enum Involution {
     Transpose,
     Adjoint,
 }
 
-impl Mirror {
-    /// The runtime's `Option<Mirror>`.
-    pub fn tokens(mirror: Option<Self>) -> TokenStream {
-        mirror.map(Self::path).map_or(quote!(None), |mirror| quote!(Some(#mirror)))
+impl Involution {
+    /// The runtime's `Option<Involution>`.
+    pub fn tokens(involution: Option<Self>) -> TokenStream {
+        involution.map(Self::path).map_or(quote!(None), |involution| quote!(Some(#involution)))
     }
 
     fn path(self) -> TokenStream {
         if self == Self::Adjoint {
-            quote!(rt::riccati::Mirror::Adjoint)
+            quote!(rt::riccati::Involution::Adjoint)
         } else {
-            quote!(rt::riccati::Mirror::Transpose)
+            quote!(rt::riccati::Involution::Transpose)
         }
     }
 }
 
 /// A symmetry that is proved, promised, or possible for the right values of the parameters.
 pub struct Symmetry {
-    pub mirror: Mirror,
+    pub involution: Involution,
     asserted: bool,
     /// A with zeros for the blocks that need no check at run time, if any block needs one.
     pub unproven: Option<Matrix>,
@@ -43,28 +43,34 @@ pub fn image((i, j): (usize, usize), n: usize) -> ((usize, usize), bool) {
 }
 
 impl Symmetry {
-    pub fn of(graph: &mut Graph, blocks: &Blocks, asserted: Option<Mirror>) -> Option<Self> {
+    pub fn of(graph: &mut Graph, blocks: &Blocks, asserted: Option<Involution>) -> Option<Self> {
         let Blocks { a, m } = blocks;
         if a.rows != 2 * m {
             return None;
         }
         let complex = a.entries.iter().any(|&entry| graph.is_complex(entry));
-        let mirrors = asserted.map_or_else(
-            || [Some(Mirror::Transpose), complex.then_some(Mirror::Adjoint)].into_iter().flatten().collect(),
-            |mirror| vec![mirror],
+        let involutions = asserted.map_or_else(
+            || {
+                [Some(Involution::Transpose), complex.then_some(Involution::Adjoint)]
+                    .into_iter()
+                    .flatten()
+                    .collect()
+            },
+            |involution| vec![involution],
         );
-        let candidates =
-            mirrors.into_iter().filter_map(|mirror| Self::test(graph, a, mirror, asserted.is_some()));
+        let candidates = involutions
+            .into_iter()
+            .filter_map(|involution| Self::test(graph, a, involution, asserted.is_some()));
         candidates.min_by_key(|symmetry| symmetry.unproven.is_some())
     }
 
-    fn test(graph: &mut Graph, a: &Matrix, mirror: Mirror, asserted: bool) -> Option<Self> {
+    fn test(graph: &mut Graph, a: &Matrix, involution: Involution, asserted: bool) -> Option<Self> {
         // The linear, the quadratic and the constant part.
         let (n, mut doubtful) = (a.rows / 2, [false; 3]);
         let part = |i: usize, j: usize| if (i < n) == (j < n) { 0 } else { 1 + usize::from(j < n) };
         for (i, j) in (0..a.entries.len()).map(|index| (index % a.rows, index / a.rows)) {
             let (other, flips) = image((i, j), n);
-            let reflected = if mirror == Mirror::Adjoint { graph.conj(a[other]) } else { a[other] };
+            let reflected = if involution == Involution::Adjoint { graph.conj(a[other]) } else { a[other] };
             let reflected = if flips { graph.neg(reflected) } else { reflected };
             if graph.fingerprint(a[(i, j)]) != graph.fingerprint(reflected) {
                 doubtful[part(i, j)] = true;
@@ -75,7 +81,7 @@ impl Symmetry {
         }
         let unproven =
             Matrix::from_fn(a.rows, a.cols, |i, j| if doubtful[part(i, j)] { a[(i, j)] } else { Id::ZERO });
-        Some(Self { mirror, asserted, unproven: doubtful.contains(&true).then_some(unproven) })
+        Some(Self { involution, asserted, unproven: doubtful.contains(&true).then_some(unproven) })
     }
 
     /// The runtime's `Option<Symmetry>`, and the function that gives the blocks to check.
@@ -91,13 +97,13 @@ impl Symmetry {
                 }
             }
         });
-        (Self::claim(self.mirror, self.asserted), function)
+        (Self::claim(self.involution, self.asserted), function)
     }
 
     /// The runtime's `Option<Symmetry>`.
-    pub fn claim(mirror: Mirror, asserted: bool) -> TokenStream {
-        let mirror = mirror.path();
-        quote!(Some(rt::riccati::Symmetry { mirror: #mirror, asserted: #asserted }))
+    pub fn claim(involution: Involution, asserted: bool) -> TokenStream {
+        let involution = involution.path();
+        quote!(Some(rt::riccati::Symmetry { involution: #involution, asserted: #asserted }))
     }
 
     pub fn describe(&self) -> &'static str {

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use nalgebra::{DMatrix, Dyn};
 
 use super::error::{Error, Fault};
-use super::exact::Flow;
+use super::exact::{Flow, share};
 use super::form::{Accuracy, Form, Mix};
 use super::matrix::{inverse, symmetric_part};
 use super::stage::MatrixStages;
@@ -176,13 +176,15 @@ impl Form for Full {
     ) -> Result<Solution<Dense>, Fault> {
         let System { a, b, ct } = &**task.system;
         let flow = Flow::new(task.span(), a, b, ct)?;
-        let x = flow.advance(task.x0.clone(), (0.0, 1.0))?;
-        let error_estimate = flow.rounding(task.x0, &x)?;
-        if error_estimate > task.tolerance.relative(x.norm()) {
-            return Err(ErrorKind::ToleranceTooSmall.into());
-        }
+        let solve = |end, stops| flow.solve(task.x0, end, stops, task.tolerance);
+        let x = solve(1.0, &[])?;
+        let error_estimate = share((solve(1.0, &[1.0 / 3.0])? - &x).norm(), x.norm());
         let gain = |x: &Dense| self.gain(&(x * b));
-        let gains = flow.sample(task.x0, &task.gain_shares(), gain)?;
+        let gains = task
+            .gain_shares()
+            .into_iter()
+            .map(|end| Ok(gain(&solve(end, &[])?)))
+            .collect::<Result<_, Fault>>()?;
         task.plan.report(1.0, self.size);
         let stats = Stats { steps: 1, ..Stats::default() };
         Ok(Solution { gain: gain(&x), x, gains, method: Method::Projection, error_estimate, stats })

@@ -7,18 +7,20 @@ use super::kalman::{Dual, KalmanBucy};
 use super::lqr::Lqr;
 use super::plant::{Model, SYMMETRIC, States, Twice};
 use crate::error::ErrorKind;
-use crate::linalg::{Size, Square};
+use crate::linalg::{Double, Size, Square};
+use crate::riccati::choice::Automatic;
 use crate::riccati::expansion::{Expansion, Step};
-use crate::riccati::kernel::{Automatic, Kernel};
+use crate::riccati::kernel::Kernel;
 use crate::riccati::method::Method;
 use crate::riccati::sampled::STANDARD_ROOM;
+use crate::riccati::semidefinite::Direction;
 use crate::riccati::space::Sizes;
 use crate::riccati::symmetry::Symmetry;
 use crate::scalar::Real;
 
 /// Makes `$problem` a kernel. Its regulator, whose model is `$model`, is the field `$field` or itself.
 macro_rules! kernel {
-    ($problem:ident, $model:ty $(, $field:tt)?) => {
+    ($problem:ident, $direction:ident, $model:ty $(, $field:tt)?) => {
         impl<T: Real, N: States, U: Size, M> Kernel for $problem<T, N, U, M>
         where
             $model: Model<T, N, U>,
@@ -39,7 +41,7 @@ macro_rules! kernel {
 
             #[inline(always)]
             fn method(&self) -> Method<T> {
-                if <$model>::CONSTANT { Method::EXACT } else { *Method::standard() }
+                Method::automatic(<$model>::CONSTANT)
             }
 
             #[inline(always)]
@@ -56,11 +58,20 @@ macro_rules! kernel {
                 self$(.$field)?.model.plant(t).hamiltonian(self$(.$field)?.states)
             }
 
+            fn precise_matrix(&self, t: T) -> Result<Square<Double<T>, Twice<N>>, ErrorKind> {
+                self$(.$field)?.model.plant(t).hamiltonian(self$(.$field)?.states)
+            }
+
+            #[inline(always)]
+            fn direction(&self) -> Option<Direction> {
+                Some(Direction::$direction)
+            }
+
             fn expansion(&self, step: &mut Step<T>, (): &mut ()) -> Result<Expansion<Square<T, Twice<N>>>, ErrorKind> {
                 Method::standard().expansion::<_, STANDARD_ROOM>(self, step)
             }
         }
     };
 }
-kernel!(Lqr, M);
-kernel!(KalmanBucy, Dual<M>, 0);
+kernel!(Lqr, Backward, M);
+kernel!(KalmanBucy, Forward, Dual<M>, 0);

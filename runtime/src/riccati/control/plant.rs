@@ -4,11 +4,11 @@ use nalgebra::{DimAdd, OMatrix};
 
 use super::coefficient::Coefficient;
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Mat, Mirror, Size, Square, is_positive_definite, pivots_are_positive};
+use crate::linalg::{Involution, Lu, Mat, Size, Square, is_positive_definite, pivots_are_positive};
 use crate::riccati::symmetry::Symmetry;
-use crate::scalar::{Real, larger};
+use crate::scalar::{Real, Scalar, larger};
 
-pub const SYMMETRIC: Symmetry = Symmetry { mirror: Mirror::Transpose, asserted: true };
+pub const SYMMETRIC: Symmetry = Symmetry { involution: Involution::Transpose, asserted: true };
 
 /// A number of states. The paper's A has twice as many rows.
 pub trait States: Size + DimAdd<Self, Output: Size> {}
@@ -64,8 +64,8 @@ impl<T: Real, N: Size, U: Size, M: Model<T, N, U>, S: Coefficient<T, N, U>> Mode
 }
 
 impl<T: Real, N: States, U: Size> Plant<T, N, U> {
-    /// The factors of R, if the matrices fit `n` states and each other.
-    fn checked(&self, n: N) -> Result<Lu<T, U>, ErrorKind> {
+    /// Refuses matrices that do not fit `n` states and each other.
+    fn check(&self, n: N) -> Result<(), ErrorKind> {
         let Self { a, b, q, r, s, .. } = self;
         let u = r.rows();
         let wrong = [
@@ -92,29 +92,32 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
         } else if !is_positive_definite(r) {
             ErrorKind::NotPositiveDefinite("R")
         } else {
-            return Lu::new(r.clone()).map_err(|_| ErrorKind::NotPositiveDefinite("R"));
+            return Ok(());
         })
     }
 
     /// (Ā, −B·R⁻¹·Bᵀ; −Q̄, −Āᵀ), with Ā = A − B·R⁻¹·Sᵀ and Q̄ = Q − S·R⁻¹·Sᵀ.
-    pub(super) fn hamiltonian(&self, n: N) -> Result<Square<T, Twice<N>>, ErrorKind> {
-        let (r, minus) = (self.checked(n)?, -T::one());
-        let (mut a, mut q, mut g) =
-            (self.a.clone(), self.q.clone(), self.b.times(&r.solve(self.b.transposed())));
+    ///
+    /// The products are those of factors, so that they keep their rank if R is nearly singular.
+    pub(super) fn hamiltonian<W: Scalar<Real = T>>(&self, n: N) -> Result<Square<W, Twice<N>>, ErrorKind> {
+        self.check(n)?;
+        let (r, minus) = (Ldl::new(self.r.map(W::lift)), -T::one());
+        let (mut a, mut q, [b, weighted]) = (self.a.map(W::lift), self.q.map(W::lift), r.halves(&self.b));
+        let mut g = b.transposed().times(&weighted);
         if let Some(s) = &self.s {
-            let feedback = r.solve(s.transposed()).scaled(minus);
-            a.add_product(&self.b, &feedback);
-            q.add_product(s, &feedback);
+            let [s, weighted] = r.halves(s);
+            a.add_product(&b.transposed(), &weighted.scaled(minus));
+            q.add_product(&s.transposed(), &weighted.scaled(minus));
         }
-        if q.is_finite() && !is_semidefinite(q.clone(), &self.q) {
+        if q.is_finite() && !is_semidefinite(q.map(|entry| entry.parts().re), &self.q) {
             return Err(ErrorKind::BadArgument(match self.s {
                 Some(_) => "Q − S·R⁻¹·Sᵀ, with S the cross term, is not positive semidefinite",
                 None => "Q is not positive semidefinite",
             }));
         }
         let (size, mut whole) = (n.value(), Square::zeros(n.add(n), n.add(n)));
-        SYMMETRIC.mirror.symmetrise(size, q.entries_mut());
-        SYMMETRIC.mirror.symmetrise(size, g.entries_mut());
+        SYMMETRIC.involution.symmetrise(size, q.entries_mut());
+        SYMMETRIC.involution.symmetrise(size, g.entries_mut());
         whole.set_block(0, 0, &a.scaled(minus));
         whole.set_block(0, size, &g);
         whole.set_block(size, 0, &q);
@@ -124,13 +127,40 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
 
     /// R⁻¹·(Bᵀ·P + Sᵀ).
     pub(super) fn gain(&self, n: N, p: &Square<T, N>) -> Result<Mat<T, U, N>, ErrorKind> {
-        let r = self.checked(n)?;
+        self.check(n)?;
+        let r = Lu::new(self.r.clone()).map_err(|_| ErrorKind::NotPositiveDefinite("R"))?;
         if (p.rows(), p.cols()) != (n, n) {
             return Err(ErrorKind::ShapeMismatch("P must have the size of A"));
         }
         let mut sum = self.s.as_ref().map_or_else(|| self.b.zeroed(), Mat::clone).transposed();
         sum.add_product(&self.b.transposed(), p);
         Some(r.solve(sum)).filter(Mat::is_finite).ok_or(ErrorKind::NonFinite)
+    }
+}
+
+/// R = L·D·Lᵀ, with D on the diagonal and L below it.
+struct Ldl<W: Scalar, U: Size>(Square<W, U>);
+
+impl<W: Scalar, U: Size> Ldl<W, U> {
+    fn new(mut r: Square<W, U>) -> Self {
+        for k in 0..r.rows().value() {
+            for i in (k + 1..r.rows().value()).rev() {
+                let multiplier = r[(i, k)] / r[(k, k)];
+                (k + 1..=i).for_each(|j| r[(i, j)] = r[(i, j)] - multiplier * r[(j, k)]);
+                r[(i, k)] = multiplier;
+            }
+        }
+        Self(r)
+    }
+
+    /// L⁻¹·Bᵀ and D⁻¹·L⁻¹·Bᵀ.
+    fn halves<N: Size>(&self, b: &Mat<W::Real, N, U>) -> [Mat<W, U, N>; 2] {
+        let (mut half, (inputs, states)) = (b.transposed().map(W::lift), (b.cols(), b.rows()));
+        for (i, k) in (0..inputs.value()).flat_map(|i| (0..i).map(move |k| (i, k))) {
+            (0..states.value()).for_each(|j| half[(i, j)] = half[(i, j)] - self.0[(i, k)] * half[(k, j)]);
+        }
+        let weighted = Mat::from_fn(inputs, states, |i, j| half[(i, j)] / self.0[(i, i)]);
+        [half, weighted]
     }
 }
 

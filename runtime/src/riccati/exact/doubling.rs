@@ -4,10 +4,10 @@ use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::near::Near;
-use crate::linalg::{Lu, Mat, Square};
+use crate::linalg::{Buffer, Lu, Mat, Size, Square};
 use crate::riccati::flow::Flow;
 use crate::riccati::space::{Block, BlockMatrix, Space};
-use crate::scalar::{Real, larger, smaller};
+use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// From the propagator Φ: E = Φ₁₁⁻¹, G = E·Φ₁₂, Q = Φ₂₁·E and F = Φ₂₂ − Q·Φ₁₂.
 #[derive(Clone)]
@@ -16,6 +16,8 @@ pub struct Doubling<S: Space> {
     g: Mat<S::Scalar, S::M, S::N>,
     q: Block<S>,
     f: Near<S::Scalar, S::N>,
+    /// The relative error of the four at worst.
+    pub rounding: S::Real,
 }
 
 impl<S: Space> Doubling<S> {
@@ -27,18 +29,19 @@ impl<S: Space> Doubling<S> {
         let e = Near::identity_plus(lu.solve(delta11.scaled(minus)));
         let q = delta.block(m.value(), 0, n, m).times(&e.matrix);
         let f = Near::identity_plus(delta.block(m.value(), m.value(), n, n).plus(minus, &q.times(&phi12)));
-        Some(Self { e, g: lu.solve(phi12), q, f })
+        Some(Self { e, g: lu.solve(phi12), q, f, rounding: S::Real::of(2.0) * S::Scalar::rounding() })
     }
 
     /// The flow over twice the time, unless E and F would grow past `limit` together.
     ///
     /// They grow beside a pole of the solution from X = 0, and along an unstable mode that Q does not see.
     pub fn doubled(&self, limit: S::Real) -> Option<Self> {
-        let Self { e, g, q, f } = self;
+        let Self { e, g, q, f, .. } = self;
         let (mut gq, mut qg) = (g.times(q), q.times(g));
         gq.add_to_diagonal(S::Scalar::one());
         qg.add_to_diagonal(S::Scalar::one());
-        let we = Lu::new(gq).ok()?.solve(e.matrix.clone());
+        let lu = Lu::new(gq).ok()?;
+        let (we, growth) = (lu.solve(e.matrix.clone()), e.matrix.largest() * f.matrix.largest());
         let wf = Lu::new(qg).ok()?.solve(f.matrix.clone());
         let (qe, gf) = (q.times(&we), g.times(&wf));
 
@@ -55,11 +58,31 @@ impl<S: Space> Doubling<S> {
             next.e.scale(factor);
             next.f.scale(factor.recip());
         }
+        // An error is doubled while the flow still moves, and each doubling adds one of its own.
+        next.rounding += self.rounding * smaller(S::Real::one(), growth)
+            + S::Scalar::rounding() * larger(growth, lu.pivot_quality().recip());
         let finite = next.g.is_finite()
             && next.q.is_finite()
             && next.e.matrix.is_finite()
             && next.f.matrix.is_finite();
         (finite && e * f <= limit).then_some(next)
+    }
+
+    /// Clears what the solves have left where the propagator is always zero. That is where `paths` is.
+    pub fn keep_zeros(&mut self, paths: &Square<S::Real, S::D>) {
+        fn clear<T: Scalar, R: Size, C: Size>(
+            block: &mut Mat<T, R, C>,
+            is_zero: impl Fn(usize, usize) -> bool,
+        ) {
+            *block = Mat::from_fn(block.rows(), block.cols(), |i, j| {
+                if is_zero(i, j) { T::zero() } else { block[(i, j)] }
+            });
+        }
+        let m = self.g.rows().value();
+        clear(&mut self.e.matrix, |i, j| paths[(i, j)].is_zero());
+        clear(&mut self.g, |i, j| paths[(i, m + j)].is_zero());
+        clear(&mut self.q, |i, j| paths[(m + i, j)].is_zero());
+        clear(&mut self.f.matrix, |i, j| paths[(m + i, m + j)].is_zero());
     }
 
     /// Whether a longer time would change nothing.
@@ -77,4 +100,26 @@ impl<S: Space> Doubling<S> {
         forward.set_block(m, m, &self.f.matrix);
         Flow::new(Some(back), forward)
     }
+}
+
+/// 1 where a power of `a` may have an entry and 0 elsewhere (Warshall), unless it may have one everywhere.
+///
+/// Rounding in such a zero would feed a mode that should be unseen, however large it grows, into the others.
+pub fn paths<T: Scalar, D: Size>(a: &Square<T, D>) -> Option<Square<T::Real, D>> {
+    a.entries().iter().find(|entry| entry.is_zero())?;
+    let (size, mut paths) = (a.rows().value(), a.map(|entry| T::Real::count(usize::from(!entry.is_zero()))));
+    (0..size).for_each(|i| paths[(i, i)] = T::Real::one());
+    for k in 0..size {
+        let onward = paths.copy_row(k);
+        for i in 0..size {
+            if !paths[(i, k)].is_zero() {
+                paths
+                    .row_mut(i)
+                    .iter_mut()
+                    .zip(onward.items())
+                    .for_each(|(path, &onward)| *path = larger(*path, onward));
+            }
+        }
+    }
+    paths.entries().contains(&T::Real::zero()).then_some(paths)
 }

@@ -1,113 +1,108 @@
-//! The flow over a time, and the check of its rounding.
+//! The flow over as much of a time as doubling can reach.
 
 use num_traits::{Float, One};
 
-use super::doubling::Doubling;
+use super::doubling::{Doubling, paths};
 use super::near::Near;
 use super::series::{RADIUS, exp_minus_identity};
-use crate::driver::Tolerances;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Lu, Square};
+use crate::linalg::{Lu, Square};
 use crate::riccati::flow::Flow;
 use crate::riccati::space::{BlockMatrix, Space};
 use crate::riccati::subspace::Subspace;
-use crate::scalar::{Real, larger};
+use crate::scalar::{Real, Scalar, larger};
 
-/// The flow over the time `h`, and how many times the time was doubled to reach it.
-pub fn flow<S: Space>(
-    subspace: &Subspace<S>,
-    a: &BlockMatrix<S>,
-    h: S::Real,
-) -> Result<(Flow<S>, u32), ErrorKind> {
-    let (scales, norm) = (&subspace.scales, subspace.scales.norm(a));
-    if !norm.is_finite() {
-        return Err(ErrorKind::NonFinite);
-    }
-    let (mut short, mut doublings) = (h, 0);
-    while norm * short.abs() > S::Real::of(RADIUS) {
-        (short, doublings) = (short * S::Real::of(0.5), doublings + 1);
-    }
-    let delta = {
-        let mut balanced = a.scaled(short);
-        scales.apply(&mut balanced);
-        exp_minus_identity(&balanced, &mut doublings)
-    };
+/// The flow over the time `h`, as a map that is taken 2 to the power `doublings` times over.
+#[derive(Clone)]
+pub struct ExactFlow<S: Space> {
+    pub h: S::Real,
+    pub map: Flow<S>,
+    pub doublings: u32,
+    /// The relative error of the map at worst. A stiff flow whose fast modes lie along axes has far less.
+    pub rounding: S::Real,
+}
 
-    let mut flow = squared(&delta, doublings, subspace.mirror.is_some());
-    if flow.doublings > 2 {
-        flow = doubled(subspace.space, &delta, doublings)
-            .filter(|other| other.doublings < flow.doublings)
-            .unwrap_or(flow);
+impl<S: Space> ExactFlow<S> {
+    /// The flow of `a`, for a subspace with these scales and this symmetry.
+    #[inline]
+    pub fn new(subspace: &Subspace<S>, a: &BlockMatrix<S>, h: S::Real) -> Result<Self, ErrorKind> {
+        Self::growing(subspace, a, h, Self::usual_growth())
     }
-    for half in flow.back.iter_mut().chain([&mut flow.forward]) {
-        scales.restore(half);
+
+    /// How far a map may magnify errors, unless a long time leaves no choice.
+    pub(super) fn usual_growth() -> S::Real {
+        growth::<S::Real>() * growth()
     }
-    Ok((flow, doublings))
+
+    /// The same, where the map may magnify errors by `limit`.
+    pub(super) fn growing(
+        subspace: &Subspace<S>,
+        a: &BlockMatrix<S>,
+        h: S::Real,
+        limit: S::Real,
+    ) -> Result<Self, ErrorKind> {
+        let (scales, norm) = (&subspace.scales, subspace.scales.norm(a));
+        if !norm.is_finite() {
+            return Err(ErrorKind::NonFinite);
+        }
+        let (mut short, mut doublings) = (h, 0);
+        while norm * short.abs() > S::Real::of(RADIUS) {
+            (short, doublings) = (short * S::Real::of(0.5), doublings + 1);
+        }
+        let delta = {
+            let mut balanced = a.scaled(short);
+            scales.apply(&mut balanced);
+            exp_minus_identity(&balanced, &mut doublings)
+        };
+
+        let mut flow = Self::squared(h, &delta, doublings, subspace.involution.is_some());
+        if flow.doublings > 2 {
+            flow.try_doubling(subspace.space, &delta, doublings, limit);
+        }
+        for half in flow.map.back.iter_mut().chain([&mut flow.map.forward]) {
+            scales.restore(half);
+        }
+        Ok(flow)
+    }
+
+    #[inline]
+    fn squared(h: S::Real, delta: &BlockMatrix<S>, mut doublings: u32, hamiltonian: bool) -> Self {
+        let (one, mut phi) = (S::Real::one(), Near::identity_plus(delta.clone()));
+        let mut rounding = S::Real::of(2.0) * S::Scalar::rounding();
+        // A symmetric solution never follows a mode that shrinks. Any other may, so that the inverse counts too.
+        let mut inverse = (!hamiltonian && doublings > 0)
+            .then(|| Lu::new(phi.matrix.clone()).ok().map(|lu| lu.solve(Square::identity(delta.rows()))))
+            .flatten();
+        while doublings > 0 {
+            let shrinking = inverse.as_ref().map_or(one, |inverse| larger(one, inverse.largest()));
+            if larger(one, phi.matrix.largest()) * shrinking > growth() {
+                break;
+            }
+            phi.multiply(None);
+            (doublings, rounding) = (doublings - 1, rounding + rounding);
+            inverse = inverse.filter(|_| doublings > 0).map(|inverse| inverse.times(&inverse));
+        }
+        Self { h, map: Flow::new(None, phi.matrix), doublings, rounding }
+    }
+
+    /// Takes the form that does not grow, if that reaches further.
+    #[inline(never)]
+    fn try_doubling(&mut self, space: S, delta: &BlockMatrix<S>, mut doublings: u32, limit: S::Real) {
+        let Some(mut map) = Doubling::new(space, delta) else { return };
+        let paths = paths(delta);
+        loop {
+            paths.iter().for_each(|paths| map.keep_zeros(paths));
+            let Some(next) = (doublings > 0).then(|| map.doubled(limit)).flatten() else { break };
+            map = next;
+            doublings = if map.has_settled() { 0 } else { doublings - 1 };
+        }
+        if doublings < self.doublings {
+            (self.map, self.doublings, self.rounding) = (map.flow(space), doublings, map.rounding);
+        }
+    }
 }
 
 /// The growth that costs a tenth of the digits, and that is squared once more: 37 in `f64`.
 fn growth<R: Real>() -> R {
     R::epsilon().recip().rough_root(10)
-}
-
-fn squared<S: Space>(delta: &BlockMatrix<S>, mut doublings: u32, hamiltonian: bool) -> Flow<S> {
-    let (one, mut phi) = (S::Real::one(), Near::identity_plus(delta.clone()));
-    // A symmetric solution never follows a mode that shrinks. Any other may, so that the inverse counts too.
-    let mut inverse = (!hamiltonian && doublings > 0)
-        .then(|| Lu::new(phi.matrix.clone()).ok().map(|lu| lu.solve(Square::identity(delta.rows()))))
-        .flatten();
-    while doublings > 0 {
-        let shrinking = inverse.as_ref().map_or(one, |inverse| larger(one, inverse.largest()));
-        if larger(one, phi.matrix.largest()) * shrinking > growth() {
-            break;
-        }
-        phi.multiply(None);
-        doublings -= 1;
-        inverse = inverse.filter(|_| doublings > 0).map(|inverse| inverse.times(&inverse));
-    }
-    Flow { doublings, ..Flow::new(None, phi.matrix) }
-}
-
-#[inline(never)]
-fn doubled<S: Space>(space: S, delta: &BlockMatrix<S>, mut doublings: u32) -> Option<Flow<S>> {
-    let mut map = Doubling::new(space, delta)?;
-    while doublings > 0
-        && let Some(next) = map.doubled(growth::<S::Real>() * growth())
-    {
-        map = next;
-        doublings = if map.has_settled() { 0 } else { doublings - 1 };
-    }
-    Some(Flow { doublings, ..map.flow(space) })
-}
-
-/// Moves along the exact flow, whose only errors are those of rounding.
-///
-/// When it doubles often enough for them to matter, as over very many oscillations, a second
-/// way to the same time measures them.
-pub fn follow_checked<S: Space>(
-    subspace: &mut Subspace<S>,
-    a: &BlockMatrix<S>,
-    h: S::Real,
-    tolerances: &Tolerances<'_, S::Real>,
-) -> Result<(), ErrorKind> {
-    let (whole, doublings) = flow(subspace, a, h)?;
-    if doublings > 3 && subspace.is_at_rest(a) {
-        return Ok(());
-    }
-    let rounding = (0..doublings).fold(S::Real::epsilon(), |rounding, _| rounding + rounding);
-    let other = (doublings > 8 && rounding > tolerances.strictest().rtol()).then(|| subspace.clone());
-    subspace.follow(&whole)?;
-    let Some(mut other) = other else { return Ok(()) };
-
-    let (third, _) = flow(&other, a, h / S::Real::of(3.0))?;
-    (0..3).try_for_each(|_| other.follow(&third))?;
-    let here = &subspace.chart;
-    let there =
-        other.written_on(here.pivots.items().iter().copied()).map_err(|_| ErrorKind::ToleranceTooSmall)?;
-    let gap = there.entries.plus(-S::Real::one(), &here.entries);
-    if subspace.scaled_error(here, &gap, tolerances) <= S::Real::of(50.0) {
-        Ok(())
-    } else {
-        Err(ErrorKind::ToleranceTooSmall)
-    }
 }

@@ -8,5 +8,9 @@ mod doubling;
 mod flow;
 mod near;
 mod series;
+mod travel;
 
-pub use flow::{flow, follow_checked};
+pub use flow::ExactFlow;
+#[cfg(feature = "large")]
+pub use travel::reach;
+pub use travel::travel;

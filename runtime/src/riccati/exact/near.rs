@@ -1,7 +1,5 @@
 //! A matrix whose diagonal keeps its digits both near one and near zero.
 
-use num_traits::One;
-
 use crate::linalg::{Buffer, Size, Square};
 use crate::scalar::{Real, Scalar};
 
@@ -46,8 +44,8 @@ impl<T: Scalar, D: Size> Near<T, D> {
 
     pub fn scale(&mut self, factor: T::Real) {
         self.matrix.scale(factor);
-        for offset in self.offsets.items_mut() {
-            *offset = offset.scaled(factor) + T::lift(factor - T::Real::one());
+        for (i, offset) in self.offsets.items_mut().iter_mut().enumerate() {
+            *offset = self.matrix[(i, i)] - T::one();
         }
     }
 }

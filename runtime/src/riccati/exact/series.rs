@@ -1,9 +1,9 @@
 //! The propagator over a short time.
 
-use num_traits::{Float, One};
+use num_traits::One;
 
 use crate::linalg::{Scales, Size, Square, dispatch};
-use crate::scalar::{Real, Scalar, factorial};
+use crate::scalar::{Real, Scalar};
 
 /// The norm of h·A up to which [`exp_minus_identity`] is exact to rounding.
 pub const RADIUS: f64 = 0.85;
@@ -24,16 +24,19 @@ pub fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut 
         *doublings -= 1;
     }
 
-    let groups = if T::Real::epsilon() < T::Real::of(1e-10) { 4 } else { 3 };
-    let mut divisor: T::Real = factorial(4 * groups);
+    let groups = [1e-20, 1e-10]
+        .iter()
+        .position(|&least| T::rounding() < T::Real::of(least))
+        .map_or(3, |row| [7, 4][row]);
     let factors = [T::Real::one(), factor * factor * factor, factor * factor, factor];
+    let mut divisor = (1..=4 * groups).fold(T::one(), |product, k| product.scaled(T::Real::count(k)));
     let (mut first, mut second) = (a.zeroed(), a.zeroed());
     let (mut sum, mut inner) = (&mut first, &mut second);
     for group in (0..groups).rev() {
-        let mut weights = factors;
+        let mut weights = [T::zero(); 4];
         for (k, weight) in weights.iter_mut().enumerate() {
-            *weight /= divisor;
-            divisor /= T::Real::count(4 * group + 4 - k);
+            *weight = divisor.inverted().scaled(factors[k]);
+            divisor /= T::lift(T::Real::count(4 * group + 4 - k));
         }
         (sum, inner) = (inner, sum);
         combine(sum.entries_mut(), weights, [&fourth, &cube, &square, a].map(Square::entries));
@@ -46,13 +49,13 @@ pub fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut 
 
 /// sum = Σ weight·term, in one pass.
 #[inline(never)]
-fn combine<T: Scalar>(sum: &mut [T], weights: [T::Real; 4], terms: [&[T]; 4]) {
+fn combine<T: Scalar>(sum: &mut [T], weights: [T; 4], terms: [&[T]; 4]) {
     let ([p, q, r, s], [a, b, c, d]) = (weights, terms.map(|term| &term[..sum.len()]));
     dispatch(
         #[inline(always)]
         move |_| {
             for (i, sum) in sum.iter_mut().enumerate() {
-                *sum = a[i].scaled(p) + b[i].scaled(q) + c[i].scaled(r) + d[i].scaled(s);
+                *sum = a[i] * p + b[i] * q + c[i] * r + d[i] * s;
             }
         },
     );

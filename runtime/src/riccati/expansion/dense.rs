@@ -1,7 +1,7 @@
 //! Formulas by whole matrix products, for coefficients with few zeros or of run-time size.
 
 use nalgebra::Const;
-use num_traits::{Float, One};
+use num_traits::One;
 
 use super::parts::Expansion;
 use super::pattern::Pattern;
@@ -14,17 +14,17 @@ use crate::scalar::{Real, Scalar};
 /// An even number of them gives the rational form, and an odd number the series.
 pub fn dense<T: Scalar, D: Size>(jets: &[Square<T, D>], u: &mut [Square<T, D>]) -> Expansion<Square<T, D>> {
     let one = T::Real::one();
-    let pattern = if const { Pattern::<D>::POSSIBLE } { Pattern::of(jets) } else { None };
+    let pattern = if const { Pattern::<D>::POSSIBLE && !T::EXTENDED } { Pattern::of(jets) } else { None };
     for k in 0..u.len() {
         let (earlier, next) = u.split_at_mut(k);
         match &pattern {
-            Some(pattern) => pattern.convolve(&mut next[0], jets, earlier),
-            None => jets.iter().zip(earlier.iter().rev()).for_each(|(jet, u)| next[0].add_product(jet, u)),
+            Some(pattern) if const { !T::EXTENDED } => pattern.convolve(&mut next[0], jets, earlier),
+            _ => jets.iter().zip(earlier.iter().rev()).for_each(|(jet, u)| next[0].add_product(jet, u)),
         }
         if let Some(jet) = jets.get(k) {
             next[0].add_scaled(one, jet);
         }
-        next[0].scale(T::Real::count(k + 1).recip());
+        next[0].divide(T::lift(T::Real::count(k + 1)));
     }
     if u.len() % 2 == 1 {
         return Expansion::divided(u);

@@ -9,6 +9,7 @@ mod dense;
 mod jets;
 mod parts;
 mod pattern;
+mod precise;
 mod sparse;
 mod step;
 
@@ -16,5 +17,6 @@ pub use defect::{conceals_pulse, quadrature_defect};
 pub use dense::{dense, dense_fixed, tanh, words};
 pub use jets::{Jets, Recent, sample};
 pub use parts::Expansion;
+pub(crate) use precise::precise_expansion;
 pub use sparse::{Sparse, sparse_rational, sparse_series};
 pub use step::Step;

@@ -1,56 +1,88 @@
 //! An error in a subspace, in units of the tolerance.
 
 use nalgebra::Dim;
-use num_traits::{Float, Zero};
+use num_traits::{Float, One, Zero};
 
-use super::motion::{Coordinates, Subspace};
+use super::state::{Coordinates, Subspace};
 use crate::driver::Tolerances;
-use crate::linalg::{Buffer, Mat, Size};
-use crate::riccati::space::{Block, Space};
-use crate::scalar::{Real, Scalar, larger, smaller};
+use crate::linalg::{Buffer, Mat, Size, VECTORS, dispatch};
+use crate::riccati::space::{Block, Magnitudes, Space};
+use crate::scalar::{Real, larger, smaller};
+
+/// The inverse of the error that is allowed in each entry.
+pub struct Allowance<S: Space>(Magnitudes<S>);
+
+impl<S: Space> Allowance<S> {
+    /// The largest entry of `change` in these units.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn ratio(&self, change: &Block<S>) -> S::Real {
+        let mut ratios = change.sizes();
+        ratios.entries_mut().iter_mut().zip(self.0.entries()).for_each(|(ratio, &weight)| *ratio *= weight);
+        if ratios.is_finite() { ratios.largest() } else { S::Real::infinity() }
+    }
+}
 
 impl<S: Space> Subspace<S> {
     /// The largest ratio of an entry of `change` to what is allowed in that entry of `chart`.
-    ///
-    /// While the subspace is written as X, the tolerance means what it says. Beside a pole the steps
-    /// would shrink to nothing that way, and an entry is measured against its [`Self::neighbours`].
-    #[inline]
+    #[inline(never)]
     pub fn scaled_error(
         &self,
         chart: &Coordinates<S>,
         change: &Block<S>,
         tolerances: &Tolerances<'_, S::Real>,
     ) -> S::Real {
-        if !change.is_finite() {
-            return S::Real::infinity();
+        dispatch(
+            #[inline(always)]
+            |_| self.allowance(chart, tolerances).ratio(change),
+        )
+    }
+
+    /// The error that is allowed in each entry of `chart`.
+    ///
+    /// While the subspace is written as X, the tolerance means what it says. Beside a pole the steps
+    /// would shrink to nothing that way, and an entry is measured against its [`Self::neighbours`].
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn allowance(&self, chart: &Coordinates<S>, tolerances: &Tolerances<'_, S::Real>) -> Allowance<S> {
+        let (standard, rounding, n) = (self.is_standard(chart), S::Real::epsilon(), self.space.n());
+        // An entry that is zero by cancellation still has the rounding of its neighbours.
+        let (rtol, noise) = (tolerances.strictest().rtol(), S::Real::of(64.0) * rounding);
+        let share = if standard {
+            smaller(noise, rtol * S::Real::of(0.25)) + rounding
+        } else {
+            rtol + S::Real::of(8.0) * rounding
+        };
+        let mut allowed = self.neighbours(chart).map(|size| share * size + S::Real::min_positive_value());
+        if standard {
+            let sizes = self.origin.as_ref().map_or_else(
+                || chart.entries.sizes(),
+                |origin| chart.entries.plus(-S::Real::one(), origin).sizes(),
+            );
+            let own = match tolerances.common().filter(|_| VECTORS) {
+                Some(tolerance) => sizes.map(|size| tolerance.allowed(size)),
+                None => Mat::from_fn(n, self.space.m(), |i, j| {
+                    tolerances.entry(i + j * n.value()).allowed(sizes[(i, j)])
+                }),
+            };
+            allowed.add_scaled(S::Real::one(), &own);
         }
-        let (standard, rounding) = (self.is_standard(chart), S::Real::epsilon());
-        let share =
-            if standard { rounding } else { tolerances.strictest().rtol() + S::Real::of(8.0) * rounding };
-        let (n, neighbours) = (self.space.n().value(), self.neighbours(chart));
-        let mut worst = S::Real::zero();
-        for i in 0..n {
-            for (j, entry) in chart.entries.row(i).iter().enumerate() {
-                let entry = self.shift.as_ref().map_or(*entry, |shift| *entry - shift[(i, j)]);
-                let own = if standard {
-                    tolerances.entry(i + j * n).allowed(entry.size())
-                } else {
-                    S::Real::zero()
-                };
-                worst = larger(
-                    worst,
-                    change[(i, j)].size()
-                        / (own + share * neighbours[(i, j)] + S::Real::min_positive_value()),
-                );
-            }
-        }
-        worst
+        Allowance(allowed.map(S::Real::recip))
+    }
+
+    /// Gives the subspace up for lost if its error is that of rounding, and is far beyond the tolerance or
+    /// comes with steps that are `needlessly_short`.
+    #[cold]
+    pub fn review(&mut self, tolerances: &Tolerances<'_, S::Real>, needlessly_short: bool) {
+        let (share, allowed) =
+            (self.bound.rounding_share, tolerances.strictest().allowed(self.chart.entries.largest()));
+        let is_beyond = share * self.bound.sizes().largest() > S::Real::of(8.0) * allowed;
+        self.is_lost |= share > S::Real::of(0.5) && (is_beyond || needlessly_short);
     }
 
     /// For each entry, the largest in its row or in its column, whichever is less, in the entry's own units.
     ///
     /// An entry that passes through zero so keeps a size, and a small block keeps its digits.
-    pub fn neighbours(&self, chart: &Coordinates<S>) -> Mat<S::Real, S::N, S::M> {
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn neighbours(&self, chart: &Coordinates<S>) -> Magnitudes<S> {
         let (m, zero) = (self.space.m(), S::Real::zero());
         let (weights, inverses) = (self.scales.weights.items(), self.scales.inverses.items());
         let (mut sizes, mut units, mut columns) = (chart.entries.sizes(), m.list([zero; 2]), m.list(zero));

@@ -3,11 +3,13 @@
 //! X is the subspace written on the first m coordinates. Beside a pole those are a poor choice,
 //! and X loses its small parts. Other coordinates then do better, and some always do well.
 
-use num_traits::{Float, Zero};
+use core::ops::Range;
+
+use num_traits::{Float, One, Zero};
 
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Size, Square, dispatch};
-use crate::scalar::{Scalar, larger};
+use crate::scalar::{Real, Scalar, larger};
 
 /// The span of rows that have the identity in the columns `pivots`, and `entries` in the `others`.
 #[derive(Clone)]
@@ -19,24 +21,32 @@ pub struct Chart<T: Scalar, R: Size, C: Size> {
     pub entries: Mat<T, R, C>,
 }
 
+/// The block by which rows were divided, to give those of a chart.
+pub struct Divisor<T: Scalar, R: Size> {
+    pub inverse: Square<T, R>,
+    /// At least 1, and large if the division cancelled digits.
+    pub condition: T::Real,
+}
+
 impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
     /// The span of `rows`, by Gauss–Jordan elimination. Each pivot is the largest in its row after
     /// the columns are multiplied by `weights`.
     ///
-    /// Fails if a pivot has cancelled to rounding, which means that the rows are dependent.
+    /// Fails if the rows are dependent to rounding, whatever their units.
     #[inline(never)]
     pub fn spanning<D: Size>(
         mut rows: Mat<T, R, D>,
         mut weights: D::List<T::Real>,
         others: C,
-    ) -> Result<Self, ErrorKind> {
+    ) -> Result<(Self, Divisor<T, R>), ErrorKind> {
         if !rows.is_finite() {
             return Err(ErrorKind::NonFinite);
         }
         let (count, size) = (rows.rows(), rows.cols());
         // The row of each pivot column.
         let mut owners = size.list(usize::MAX);
-        let mut cancelled = count.list(T::Real::zero());
+        let mut columns = count.list(0);
+        let given = rows.clone();
         dispatch(
             #[inline(always)]
             |cpu| {
@@ -46,19 +56,21 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
                         let size = entry.size() * weight;
                         (col, best) = if size > best { (j, size) } else { (col, best) };
                     }
-                    if !(best > T::Real::epsilon() * cancelled.items()[i] && best.is_finite()) {
+                    if !(best > T::Real::zero() && best.is_finite()) {
                         return Err(ErrorKind::Singular);
                     }
-                    let weight = core::mem::take(&mut weights.items_mut()[col]);
-                    owners.items_mut()[col] = i;
+                    weights.items_mut()[col] = T::Real::zero();
+                    (owners.items_mut()[col], columns.items_mut()[i]) = (i, col);
                     let (mut pivot_row, inverse) = (rows.copy_row(i), rows[(i, col)].inverted());
                     pivot_row.items_mut().iter_mut().for_each(|entry| *entry *= inverse);
-                    for (k, cancelled) in cancelled.items_mut().iter_mut().enumerate() {
+                    for k in 0..count.value() {
                         let multiplier = rows[(k, col)];
-                        *cancelled += multiplier.size() * weight;
                         cpu.add_scaled(rows.row_mut(k), -multiplier, pivot_row.items());
+                        // The column that is cleared makes room for one of the inverse.
+                        rows[(k, col)] = -multiplier * inverse;
                     }
                     rows.row_mut(i).copy_from_slice(pivot_row.items());
+                    rows[(i, col)] = inverse;
                 }
                 Ok(())
             },
@@ -79,15 +91,30 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
                 *entry = row[col];
             }
         }
-        Ok(span)
+        let inverse = Mat::from_fn(count, count, |i, j| {
+            rows[(owners.items()[span.pivots.items()[i]], columns.items()[j])]
+        });
+        let terms = |(i, &pivot): (usize, &usize)| {
+            inverse
+                .row(i)
+                .iter()
+                .enumerate()
+                .fold(T::Real::zero(), |sum, (j, entry)| sum + entry.size() * given[(j, pivot)].size())
+        };
+        let condition =
+            span.pivots.items().iter().enumerate().map(terms).fold(T::Real::zero(), |sum, terms| sum + terms);
+        if condition * T::rounding() < T::Real::one() {
+            Ok((span, Divisor { inverse, condition: condition / Real::count(count.value()) }))
+        } else {
+            Err(ErrorKind::Singular)
+        }
     }
 
-    /// Weights that choose the same pivots again. Each is raised from its scale to the size of its
-    /// row, so that a huge row is not mixed into the others.
+    /// Weights that choose the `wanted` pivots. One that these rows have is raised from its scale to the
+    /// size of its row, so that a huge row is not mixed into the others.
     #[cold]
-    pub fn holding<D: Size>(&self, scales: &D::List<T::Real>) -> D::List<T::Real> {
+    pub fn holding<D: Size>(&self, scales: &D::List<T::Real>, wanted: Range<usize>) -> D::List<T::Real> {
         let (mut weights, scales) = (scales.clone(), scales.items());
-        weights.items_mut().fill(T::Real::zero());
         for (i, &pivot) in self.pivots.items().iter().enumerate() {
             let sizes = self
                 .entries
@@ -97,6 +124,8 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
                 .map(|(entry, &other)| entry.size() * scales[other]);
             weights.items_mut()[pivot] = sizes.fold(scales[pivot], larger);
         }
+        let unwanted = weights.items_mut().iter_mut().enumerate().filter(|(k, _)| !wanted.contains(k));
+        unwanted.for_each(|(_, weight)| *weight = T::Real::zero());
         weights
     }
 
@@ -113,6 +142,45 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
         let mut product = select(a, self.entries.rows(), self.pivots.items());
         product.add_product(&self.entries, &select(a, self.entries.cols(), self.others.items()));
         product
+    }
+
+    /// The change in the entries when a small `a` is added to the map of their subspace, or their slope under `a`.
+    #[inline]
+    pub fn residual<D: Size>(&self, a: &Square<T, D>) -> Mat<T, R, C> {
+        self.reduced(&self.times(a))
+    }
+
+    /// The sums of the sizes of the terms in the rows times `a`.
+    pub fn terms<D: Size>(&self, a: &Square<T, D>) -> Mat<T::Real, R, D> {
+        Chart { pivots: self.pivots.clone(), others: self.others.clone(), entries: self.entries.sizes() }
+            .times(&a.sizes())
+    }
+
+    /// The same of the residual.
+    pub fn terms_of_residual<D: Size>(&self, a: &Square<T, D>) -> Mat<T::Real, R, C> {
+        let (pivots, mut others) = self.split(&self.terms(a));
+        others.add_product(&pivots, &self.entries.sizes());
+        others
+    }
+
+    /// The pivot columns of `rows`, and the others.
+    #[inline]
+    pub fn split<U: Scalar, D: Size>(&self, rows: &Mat<U, R, D>) -> (Square<U, R>, Mat<U, R, C>) {
+        let (count, others) = (self.entries.rows(), self.entries.cols());
+        let entry = |columns: &[usize], i, j: usize| rows[(i, columns[j])];
+        (
+            Mat::from_fn(count, count, |i, j| entry(self.pivots.items(), i, j)),
+            Mat::from_fn(count, others, |i, j| entry(self.others.items(), i, j)),
+        )
+    }
+
+    /// What is left of `rows` in the other columns, negated, once these rows have cleared their pivot columns.
+    #[inline]
+    pub fn reduced<D: Size>(&self, rows: &Mat<T, R, D>) -> Mat<T, R, C> {
+        let (pivots, mut rest) = self.split(rows);
+        rest.scale(-T::Real::one());
+        rest.add_product(&pivots, &self.entries);
+        rest
     }
 
     /// The rows themselves.

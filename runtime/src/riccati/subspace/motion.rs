@@ -1,200 +1,198 @@
-//! A subspace, and how it moves.
+//! How a subspace moves, and its error with it.
 
 use core::slice::SliceIndex;
 
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
+use super::carry::{Image, PREFERENCE, Side};
 use super::chart::Chart;
+use super::state::{Coordinates, Subspace};
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat, Mirror, Scales, Size, Square, rate};
+use crate::linalg::{Buffer, Mat, Size, Square, rate};
 use crate::riccati::flow::Flow;
-use crate::riccati::space::{Block, BlockMatrix, Space};
-use crate::riccati::symmetry::Symmetry;
-use crate::scalar::{Real, Scalar, largest, smaller};
-use crate::state::State;
-
-/// X may be left for other coordinates once it is about this many times its natural size.
-const PREFERENCE: f64 = 16.0;
-/// A flow is taken at most 2²⁰ times over, or 2¹² times in the hope that the solution settles.
-const DOUBLINGS: [u32; 2] = [20, 12];
-
-/// The n rows that annihilate the columns of (I; X): (−X, I), or the same on other coordinates.
-pub type Coordinates<S> = Chart<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
-
-/// A subspace, with the scales by which its coordinates are chosen.
-#[derive(Clone)]
-pub struct Subspace<S: Space> {
-    pub space: S,
-    pub chart: Coordinates<S>,
-    pub scales: Scales<S::Real, S::D>,
-    /// The symmetry that both the equation and the start have.
-    pub mirror: Option<Mirror>,
-    /// The subspace is that of X less this.
-    pub shift: Option<Block<S>>,
-    /// The time and the number of steps that it has moved for.
-    pub(super) elapsed: S::Real,
-    pub(super) steps: usize,
-}
+use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
+use crate::scalar::{Real, Scalar, smaller};
 
 impl<S: Space> Subspace<S> {
-    /// That of X = `origin`, or of X = 0.
-    pub fn zero(space: S, origin: Option<&[S::Scalar]>) -> Self {
-        let (m, n) = (space.m(), space.n());
-        let mut chart = Chart { pivots: n.list(0), others: m.list(0), entries: Mat::zeros(n, m) };
-        let coordinates = chart.others.items_mut().iter_mut().chain(chart.pivots.items_mut());
-        coordinates.zip(0..).for_each(|(slot, index)| *slot = index);
-        let shift = origin.map(|origin| Mat::from_fn(n, m, |i, j| origin[i + j * n.value()]));
-        Self {
-            space,
-            chart,
-            scales: Scales::new(space.d()),
-            mirror: None,
-            shift,
-            elapsed: S::Real::zero(),
-            steps: 0,
-        }
-    }
-
-    /// That of `x`, in an equation that has this symmetry.
-    pub fn new(
-        space: S,
-        x: &impl State<Scalar = S::Scalar>,
-        symmetry: Option<Symmetry>,
-        origin: Option<&[S::Scalar]>,
-    ) -> Result<Self, ErrorKind> {
-        let (m, n) = (space.m(), space.n());
-        if x.dimensions() != (n.value(), m.value()) {
-            return Err(ErrorKind::ShapeMismatch("the initial value must have the shape of X"));
-        }
-        let mut this = Self::zero(space, origin);
-        let entry = |i, j| x.entries()[i + j * n.value()];
-        this.chart.entries = Mat::from_fn(n, m, |i, j| {
-            this.shift.as_ref().map_or(-entry(i, j), |shift| shift[(i, j)] - entry(i, j))
-        });
-        this.mirror = match symmetry {
-            Some(symmetry) if symmetry.holds(n.value(), entry) => Some(symmetry.mirror),
-            Some(Symmetry { asserted: true, .. }) => {
-                return Err(ErrorKind::NotSymmetric("the initial value"));
-            }
-            _ => None,
-        };
-        Ok(this)
-    }
-
+    /// The subspace that `back` maps onto that of `chart`.
     #[inline]
-    pub fn count_step(&mut self, h: S::Real) {
-        (self.elapsed, self.steps) = (self.elapsed + h.abs(), self.steps + 1);
-    }
-
-    /// Whether the subspace is written as X.
-    pub fn is_standard(&self, chart: &Coordinates<S>) -> bool {
-        chart.pivots.items()[0] == self.space.m().value()
-    }
-
-    /// The subspace that `back` maps onto this one.
-    pub fn pull(&self, chart: &Coordinates<S>, back: &BlockMatrix<S>) -> Result<Coordinates<S>, ErrorKind> {
-        let (m, scales) = (self.space.m(), &self.scales.weights);
-        self.choose(chart, back, |hold| {
-            let weights =
-                if hold { chart.holding::<S::D>(scales) } else { preferring(scales.clone(), m.value()..) };
-            Chart::spanning(chart.times(back), weights, m)
-        })
-    }
-
-    /// The image of the subspace under `forward`.
-    pub fn push(
+    pub fn pull<'a>(
         &self,
         chart: &Coordinates<S>,
-        forward: &BlockMatrix<S>,
-    ) -> Result<Coordinates<S>, ErrorKind> {
-        let (basis, scales) = (chart.complement(), &self.scales.inverses);
-        self.choose(chart, forward, |hold| {
+        back: &'a BlockMatrix<S>,
+    ) -> Result<Image<'a, S>, ErrorKind> {
+        let direct = if const { Self::HAS_DIRECT } && self.is_standard(chart) {
+            self.pull_directly(chart, back)
+        } else {
+            None
+        };
+        direct.map_or_else(|| self.pull_to_chart(chart, back), Ok)
+    }
+
+    /// The image of the subspace of `chart` under `forward`.
+    #[inline]
+    pub fn push<'a>(
+        &self,
+        chart: &Coordinates<S>,
+        forward: &'a BlockMatrix<S>,
+    ) -> Result<Image<'a, S>, ErrorKind> {
+        let direct = if const { Self::HAS_DIRECT } && self.is_standard(chart) {
+            self.push_directly(chart, forward)
+        } else {
+            None
+        };
+        direct.map_or_else(|| self.push_to_chart(chart, forward), Ok)
+    }
+
+    #[inline(never)]
+    fn pull_to_chart<'a>(
+        &self,
+        chart: &Coordinates<S>,
+        back: &'a BlockMatrix<S>,
+    ) -> Result<Image<'a, S>, ErrorKind> {
+        let (m, scales) = (self.space.m(), &self.scales.weights);
+        self.choose(chart, back, |hold| {
             let weights = if hold {
-                basis.holding::<S::D>(scales)
+                chart.holding::<S::D>(scales, m.value()..self.space.d().value())
             } else {
-                preferring(scales.clone(), ..self.space.m().value())
+                preferring(scales.clone(), m.value()..)
             };
-            Ok(Chart::spanning(basis.times(&forward.transposed()), weights, self.space.n())?.complement())
+            let (chart, divisor) = Chart::spanning(chart.times(back), weights, m)?;
+            Ok(Image { chart, matrix: back, side: Side::Pulled(divisor), is_direct: false })
         })
     }
 
-    /// The subspace that `half` leads to. `write` gives it on the best coordinates, or holds the present ones.
-    ///
-    /// X is kept, however large, until the quadratic term takes over. A solution that grows like a
-    /// linear one is in no danger, and its inverse would lose the part that grows fastest.
-    #[inline(always)]
-    fn choose(
+    #[inline(never)]
+    fn push_to_chart<'a>(
         &self,
-        from: &Coordinates<S>,
-        half: &BlockMatrix<S>,
-        write: impl Fn(bool) -> Result<Coordinates<S>, ErrorKind>,
-    ) -> Result<Coordinates<S>, ErrorKind> {
-        let best = write(false);
-        if best.as_ref().is_ok_and(|best| self.is_standard(best))
-            || !self.is_standard(from)
-            || !self.is_calm(&from.entries, half)
-        {
-            return best;
-        }
-        write(true).ok().filter(|x| self.is_calm(&x.entries, half)).map_or(best, Ok)
+        chart: &Coordinates<S>,
+        forward: &'a BlockMatrix<S>,
+    ) -> Result<Image<'a, S>, ErrorKind> {
+        let (basis, scales, m) = (chart.complement(), &self.scales.inverses, self.space.m().value());
+        self.choose(chart, forward, |hold| {
+            let weights =
+                if hold { basis.holding::<S::D>(scales, 0..m) } else { preferring(scales.clone(), ..m) };
+            let (basis, divisor) =
+                Chart::spanning(basis.times(&forward.transposed()), weights, self.space.n())?;
+            Ok(Image {
+                chart: basis.complement(),
+                matrix: forward,
+                side: Side::Pushed(divisor),
+                is_direct: false,
+            })
+        })
     }
 
-    /// Whether the quadratic part of `half` does little more to `x` than the rest does.
+    /// The image under `matrix`. `write` gives it on the best coordinates, or as X.
+    ///
+    /// X is kept, however large, until the quadratic term takes over. A solution that grows like a
+    /// linear one is in no danger, and its inverse would lose the part that grows fastest. Twice the
+    /// precision has digits to spare beside a pole, and so keeps X longer, and comes back to it sooner.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn choose<'a>(
+        &self,
+        from: &Coordinates<S>,
+        matrix: &BlockMatrix<S>,
+        write: impl Fn(bool) -> Result<Image<'a, S>, ErrorKind>,
+    ) -> Result<Image<'a, S>, ErrorKind> {
+        let best = write(false);
+        let may_hold =
+            || if self.is_standard(from) { self.is_calm(&from.entries, matrix) } else { S::Scalar::EXTENDED };
+        if best.as_ref().is_ok_and(|best| self.is_standard(&best.chart)) || !may_hold() {
+            return best;
+        }
+        write(true).ok().filter(|x| self.is_calm(&x.chart.entries, matrix)).map_or(best, Ok)
+    }
+
+    /// Whether the quadratic part of `matrix` does little more to `x` than the rest does.
     #[cold]
-    fn is_calm(&self, x: &Block<S>, half: &BlockMatrix<S>) -> bool {
-        let (m, mut change) = (self.space.m(), half.clone());
+    fn is_calm(&self, x: &Block<S>, matrix: &BlockMatrix<S>) -> bool {
+        let (m, mut change) = (self.space.m(), matrix.clone());
         change.add_to_diagonal(-S::Scalar::one());
-        let limit = S::Real::of(PREFERENCE) * smaller(S::Real::one(), rate(&change));
+        let limit = if S::Scalar::EXTENDED {
+            S::Real::epsilon().recip().rough_root(4) * rate(&change)
+        } else {
+            S::Real::of(PREFERENCE) * smaller(S::Real::one(), rate(&change))
+        };
         // Traces see the eigenvalues alone. The entries are far larger where a mode is hard to control.
-        let pull = half.block(0, m.value(), m, self.space.n()).times(x);
+        let pull = matrix.block(0, m.value(), m, self.space.n()).times(x);
         let trace = |a: &Square<S::Scalar, S::M>| {
             (0..m.value()).fold(S::Scalar::zero(), |sum, i| sum + a[(i, i)]).size()
         };
-        let ceiling = S::Real::max_value() * S::Real::epsilon();
+        let ceiling = S::Real::max_value() * S::Real::of(1e-3);
         x.entries().iter().all(|entry| entry.size() < ceiling)
             && trace(&pull) <= limit
             && trace(&pull.times(&pull)) <= limit * limit
     }
 
-    /// Moves along the flow.
-    pub fn follow(&mut self, flow: &Flow<S>) -> Result<(), ErrorKind> {
-        let finite = flow.doublings <= DOUBLINGS[0];
-        for _ in 0..1_u32 << if finite { flow.doublings } else { DOUBLINGS[1] } {
-            let next = match &flow.back {
-                None => self.push(&self.chart, &flow.forward),
-                Some(back) if flow.alternative => self.pull(&self.push(&self.chart, &flow.forward)?, back),
-                Some(back) => self.push(&self.pull(&self.chart, back)?, &flow.forward),
-            }?;
-            let settled = flow.doublings > 2 && same(&next, &self.chart);
-            self.chart = next;
-            if settled {
-                return Ok(());
-            }
-        }
-        if finite { Ok(()) } else { Err(ErrorKind::StepBudget) }
+    /// Takes the best chart. Tells whether that is another.
+    pub fn rewrite(&mut self) -> bool {
+        let (identity, m) = (Square::identity(self.space.d()), self.space.m());
+        let best = Chart::spanning(
+            self.chart.times(&identity),
+            preferring(self.scales.weights.clone(), m.value()..),
+            m,
+        );
+        let Some((chart, divisor)) =
+            best.ok().filter(|(best, _)| best.pivots.items() != self.chart.pivots.items())
+        else {
+            return false;
+        };
+        self.move_to(
+            &Image { chart, matrix: &identity, side: Side::Pulled(divisor), is_direct: false },
+            S::Scalar::rounding(),
+        );
+        true
     }
 
-    /// The change in the entries of a subspace when a small `a` is added to its flow.
+    /// Takes the map of `flow` once. `rounding` is that of its entries, if the bound is to follow.
     #[inline]
-    pub fn change(&self, chart: &Coordinates<S>, a: &BlockMatrix<S>) -> Block<S> {
-        let rows = chart.times(a);
-        let (m, n) = (self.space.m(), self.space.n());
-        let mut change = Mat::from_fn(n, m, |i, j| -rows[(i, chart.others.items()[j])]);
-        change.add_product(&Mat::from_fn(n, n, |i, j| rows[(i, chart.pivots.items()[j])]), &chart.entries);
-        change
+    pub fn follow(&mut self, flow: &Flow<S>, rounding: Option<S::Real>) -> Result<(), ErrorKind> {
+        let (first, second) = match &flow.back {
+            None => (self.push(&self.chart, &flow.forward)?, None),
+            Some(back) if flow.alternative => {
+                let middle = self.push(&self.chart, &flow.forward)?;
+                let end = self.pull(&middle.chart, back)?;
+                (middle, Some(end))
+            }
+            Some(back) => {
+                let middle = self.pull(&self.chart, back)?;
+                let end = self.push(&middle.chart, &flow.forward)?;
+                (middle, Some(end))
+            }
+        };
+        match rounding {
+            Some(rounding) => self.take_step([Some(&first), second.as_ref()], rounding, None),
+            None => self.chart = second.unwrap_or(first).chart,
+        }
+        Ok(())
     }
 
-    /// Whether this is exactly an equilibrium under `a`. Rounding would push it off an unstable one.
-    pub fn is_at_rest(&self, a: &BlockMatrix<S>) -> bool {
-        self.change(&self.chart, a).entries().iter().all(S::Scalar::is_zero)
+    /// The same subspace, written as X.
+    pub fn standard(&self) -> Result<Self, ErrorKind> {
+        self.written_on(self.space.m().value()..self.space.d().value())
     }
 
-    /// The subspace with these pivots.
-    pub fn written_on(&self, pivots: impl Iterator<Item = usize>) -> Result<Coordinates<S>, ErrorKind> {
-        let mut weights = self.space.d().list(S::Real::zero());
+    /// How far each entry of the chart is from that of `other`, if that can be written on the same coordinates.
+    pub fn distance(&self, other: &Self) -> Option<Magnitudes<S>> {
+        let other = other.written_on(self.chart.pivots.items().iter().copied()).ok()?;
+        Some(other.chart.entries.plus(-S::Real::one(), &self.chart.entries).sizes()).filter(Mat::is_finite)
+    }
+
+    /// The same subspace with these pivots.
+    fn written_on(&self, pivots: impl Iterator<Item = usize> + Clone) -> Result<Self, ErrorKind> {
+        let (size, mut written) = (self.space.d(), self.clone());
+        if pivots.clone().eq(self.chart.pivots.items().iter().copied()) {
+            return Ok(written);
+        }
+        let mut weights = size.list(S::Real::zero());
         pivots.for_each(|pivot| weights.items_mut()[pivot] = self.scales.weights.items()[pivot]);
-        Chart::spanning(self.chart.rows(self.space.d()), weights, self.space.m())
+        let (chart, divisor) = Chart::spanning(self.chart.rows(size), weights, self.space.m())?;
+        let image =
+            Image { chart, matrix: &Square::identity(size), side: Side::Pulled(divisor), is_direct: false };
+        written.move_to(&image, S::Scalar::rounding());
+        Ok(written)
     }
 }
 
@@ -202,14 +200,4 @@ impl<S: Space> Subspace<S> {
 fn preferring<R: Real, L: Buffer<R>>(mut weights: L, coordinates: impl SliceIndex<[R], Output = [R]>) -> L {
     weights.items_mut()[coordinates].iter_mut().for_each(|weight| *weight *= R::of(PREFERENCE));
     weights
-}
-
-/// Whether two subspaces are the same to rounding.
-fn same<T: Scalar, N: Size, M: Size>(a: &Chart<T, N, M>, b: &Chart<T, N, M>) -> bool {
-    let close = |i| {
-        let (a, b) = (a.entries.row(i), b.entries.row(i));
-        let allowed = T::Real::of(8.0) * T::Real::epsilon() * largest(a);
-        a.iter().zip(b).all(|(&a, &b)| (a - b).size() <= allowed)
-    };
-    a.pivots.items() == b.pivots.items() && (0..a.entries.rows().value()).all(close)
 }

@@ -1,89 +1,171 @@
-//! From the subspace back to X, and how much that magnifies an error.
+//! From the subspace back to X, and how far that may be off.
 
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::motion::Subspace;
+use super::chart::Chart;
+use super::state::Subspace;
+use crate::driver::Tolerances;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat, rate};
-use crate::riccati::space::{Block, BlockMatrix, Space};
-use crate::scalar::{Real, Scalar, larger};
+use crate::linalg::{Buffer, Envelope, Involution, Mat, rate};
+use crate::riccati::space::{Block, BlockMatrix, Extended, Magnitudes, Space};
+use crate::scalar::{Real, Scalar, larger, largest};
 use crate::state::State;
 
+/// Rows and columns of X count as at least this share of the largest.
+const LEAST_SHARE: f64 = 1e-3;
+/// The share of X that rounding may account for, where nobody has asked for more.
+const LARGEST_DOUBT: f64 = 0.125;
+
+/// X, and a bound on the error of each entry.
+pub struct Estimate<S: Space> {
+    pub x: Block<S>,
+    pub errors: Magnitudes<S>,
+    /// About how much of them comes from rounding.
+    pub rounding_share: S::Real,
+    /// Whether errors that no effort can lessen show that the problem is ill-conditioned.
+    pub is_telling: bool,
+}
+
 impl<S: Space> Subspace<S> {
-    /// X, unless the subspace has none.
-    pub fn x(&self) -> Result<Block<S>, ErrorKind> {
-        let mut x = if self.is_standard(&self.chart) {
-            self.chart.entries.clone()
-        } else {
-            self.written_on(self.space.m().value()..self.space.d().value())
-                .map_err(|_| ErrorKind::Pole)?
-                .entries
-        };
-        // Subtracting from zero leaves no negative zeros.
-        x.entries_mut().iter_mut().for_each(|entry| *entry = S::Scalar::zero() - *entry);
-        if x.is_finite() { Ok(x) } else { Err(ErrorKind::Pole) }
-    }
-
-    /// `blank` with the entries of X, unless rounding could account for much of it.
-    pub fn state<X: State<Scalar = S::Scalar>>(&self, blank: X, a: &BlockMatrix<S>) -> Result<X, ErrorKind> {
-        let x = self.x()?;
-        if !self.is_standard(&self.chart) {
-            let gain = self.gain(&x, &self.chart.entries.sizes(), a);
-            let doubt = gain * S::Real::epsilon() * (S::Real::of(16.0) + S::Real::count(self.steps).sqrt());
-            if doubt.is_nan() || doubt > S::Real::of(0.125) {
-                return Err(ErrorKind::Pole);
-            }
-        }
-        Ok(self.user_state(x, blank))
-    }
-
-    /// `blank` with the entries of `x`, counted from zero and with the equation's symmetry.
+    /// X and its errors. It fails on a pole, and where rounding the time could mean one.
     #[inline]
-    pub fn user_state<X: State<Scalar = S::Scalar>>(&self, mut x: Block<S>, mut blank: X) -> X {
-        if let Some(mirror) = self.mirror {
-            mirror.symmetrise(self.space.n().value(), x.entries_mut());
-        }
-        if let Some(shift) = &self.shift {
-            x.add_scaled(S::Real::one(), shift);
-        }
-        blank.entries_mut().copy_from_slice(x.transposed().entries());
-        blank
+    pub fn estimate(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
+        if self.is_standard(&self.chart) { self.read() } else { self.read_beside_pole(a) }
     }
 
-    /// The factor from the relative error that the steps allow in the subspace to that in X.
-    pub fn amplification(&self, a: &BlockMatrix<S>) -> S::Real {
+    /// The same after steps with no error control. It fails if their rounding could account for much of X.
+    pub fn unchecked_estimate(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
+        let estimate = self.estimate_without_bound(a, self.gathered_rounding())?;
+        if estimate.is_within(S::Real::of(LARGEST_DOUBT)) { Ok(estimate) } else { Err(ErrorKind::Pole) }
+    }
+
+    /// The same, where the entries of a chart other than X are taken to be off by this `share`.
+    #[inline(never)]
+    pub fn estimate_without_bound(
+        &self,
+        a: &BlockMatrix<S>,
+        share: S::Real,
+    ) -> Result<Estimate<S>, ErrorKind> {
+        let (m, n, size) = (self.space.m(), self.space.n(), self.space.d());
         if self.is_standard(&self.chart) {
+            return self.completed(&self.chart.entries, Mat::zeros(n, m));
+        }
+        let mut weights = self.scales.weights.clone();
+        weights.items_mut()[..m.value()].fill(S::Real::zero());
+        let (chart, divisor) =
+            Chart::spanning(self.chart.rows(size), weights, m).map_err(|_| ErrorKind::Pole)?;
+        // X changes by the inverse, times the error, times the rows of (I; X) that the entries multiply.
+        let right = Mat::from_fn(m, m, |k, j| match self.chart.others.items()[k] {
+            row if row < m.value() => S::Real::count(usize::from(row == j)),
+            row => chart.entries[(row - m.value(), j)].size(),
+        });
+        let errors = divisor.inverse.sizes().times(&self.chart.entries.sizes().scaled(share)).times(&right);
+        self.check_distance(a, &chart.entries)?;
+        self.completed(&chart.entries, errors)
+    }
+
+    /// Whether X has grown enormous, and then beyond what could be followed.
+    #[inline]
+    pub fn has_overflowed(&self) -> bool {
+        self.is_enormous && (self.is_lost || !self.is_standard(&self.chart))
+    }
+
+    /// The same, if the subspace is written as X.
+    #[inline]
+    pub fn read(&self) -> Result<Estimate<S>, ErrorKind> {
+        self.completed(&self.chart.entries, self.bound.sizes())
+    }
+
+    /// The estimate from the `entries` of −X.
+    #[inline]
+    fn completed(&self, entries: &Block<S>, errors: Magnitudes<S>) -> Result<Estimate<S>, ErrorKind> {
+        // Subtracting from zero leaves no negative zeros.
+        let mut x = entries.map(|entry| S::Scalar::zero() - entry);
+        self.complete(&mut x);
+        if x.is_finite() {
+            Ok(Estimate { x, errors, rounding_share: self.bound.rounding_share, is_telling: true })
+        } else {
+            Err(ErrorKind::Pole)
+        }
+    }
+
+    #[inline(never)]
+    fn read_beside_pole(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
+        let standard = self.standard().map_err(|_| ErrorKind::Pole)?;
+        self.check_distance(a, &standard.chart.entries)?;
+        standard.read()
+    }
+
+    /// Refuses an X whose distance to a pole is within the rounding of the time scale of A, or of the time elapsed.
+    fn check_distance(&self, a: &BlockMatrix<S>, x: &Block<S>) -> Result<(), ErrorKind> {
+        let (m, unit) = (self.space.m(), self.gathered_rounding() / larger(rate(a), self.elapsed.recip()));
+        let nearness = rate(&a.block(0, m.value(), m, self.space.n()).times(x).scaled(unit));
+        if nearness <= S::Real::of(LARGEST_DOUBT) { Ok(()) } else { Err(ErrorKind::Pole) }
+    }
+
+    fn gathered_rounding(&self) -> S::Real {
+        S::Real::epsilon() * (S::Real::of(16.0) + S::Real::count(self.steps).sqrt())
+    }
+
+    /// X from X less the origin, with the equation's symmetry.
+    #[inline]
+    pub fn complete(&self, x: &mut Block<S>) {
+        if let Some(origin) = &self.origin {
+            x.add_scaled(S::Real::one(), origin);
+        }
+        if let Some(involution) = self.involution {
+            involution.symmetrise(self.space.n().value(), x.entries_mut());
+        }
+    }
+
+    /// Whether X is real and symmetric, or Hermitian.
+    #[inline]
+    pub fn is_hermitian(&self) -> bool {
+        self.involution.is_some_and(|involution| involution == Involution::Adjoint || !S::Scalar::COMPLEX)
+    }
+}
+
+impl<S: Space> Estimate<S> {
+    /// The estimate in the working precision.
+    pub fn rounded(Estimate { x, errors, rounding_share, is_telling }: Estimate<Extended<S>>) -> Self {
+        Self { x: x.map(|entry| entry.high), errors, rounding_share, is_telling }
+    }
+
+    /// Whether no error is above this share of the largest entry.
+    pub fn is_within(&self, share: S::Real) -> bool {
+        self.errors.is_finite() && self.errors.largest() <= share * self.x.largest()
+    }
+
+    /// The largest error as a share of what the largest entry is allowed.
+    pub fn largest_error(&self, tolerances: &Tolerances<'_, S::Real>) -> S::Real {
+        self.errors.largest()
+            / (tolerances.strictest().allowed(self.x.largest()) + S::Real::min_positive_value())
+    }
+
+    /// The largest error in units of the tolerance, if that is above 1. An entry counts as having the size of its row and column.
+    pub fn scaled_error(&self, tolerances: &Tolerances<'_, S::Real>) -> S::Real {
+        // Most errors are far below what even the least entry is allowed.
+        let least = tolerances.strictest().allowed(S::Real::of(LEAST_SHARE * LEAST_SHARE) * self.x.largest());
+        if self.errors.is_finite() && self.errors.largest() <= least {
             return S::Real::one();
         }
-        self.x().map_or(S::Real::infinity(), |x| self.gain(&x, &self.neighbours(&self.chart), a))
-    }
-
-    /// The relative change in X from an error in time, or from errors of these sizes in the subspace's entries.
-    ///
-    /// The first is the inverse of the distance to a pole, in units of the time scale of `a` or of
-    /// the time elapsed, whichever is less. The second is large where X is huge and ill-conditioned.
-    fn gain(&self, x: &Block<S>, errors: &Mat<S::Real, S::N, S::M>, a: &BlockMatrix<S>) -> S::Real {
-        let (m, n, first) = (self.space.m(), self.space.n(), self.space.m().value());
-        let pull = a.block(0, first, m, n).times(x);
-        let by_time = rate(&pull.scaled(larger(rate(a), self.elapsed.recip()).recip()));
-
-        // X changes by (the pivot columns of (−X, I))·error·(the other rows of (I; X)).
-        let (pivots, others) = (self.chart.pivots.items(), self.chart.others.items());
-        let unit = |is: bool| if is { S::Real::one() } else { S::Real::zero() };
-        let left = Mat::from_fn(n, n, |i, k| {
-            if pivots[k] < first { x[(i, pivots[k])].size() } else { unit(pivots[k] == first + i) }
+        let (mut sizes, n) = (Envelope::of(&self.x.sizes()), self.x.rows().value());
+        for side in [sizes.rows.items_mut(), sizes.cols.items_mut()] {
+            let least = S::Real::of(LEAST_SHARE) * largest(side);
+            side.iter_mut().for_each(|size| *size = larger(*size, least));
+        }
+        let ratios = Mat::from_fn(self.x.rows(), self.x.cols(), |i, j| {
+            let underflow = S::Real::min_positive_value();
+            self.errors[(i, j)] / (tolerances.entry(i + j * n).allowed(sizes.at(i, j)) + underflow)
         });
-        let right = Mat::from_fn(m, m, |k, j| {
-            if others[k] < first { unit(others[k] == j) } else { x[(others[k] - first, j)].size() }
-        });
-        let largest = |block: &Mat<S::Real, S::N, S::M>| {
-            let (weights, inverses) = (self.scales.weights.items(), &self.scales.inverses.items()[first..]);
-            let row = |i| {
-                block.row(i).iter().zip(weights).map(move |(&entry, &weight)| entry * weight * inverses[i])
-            };
-            (0..n.value()).flat_map(row).fold(S::Real::min_positive_value(), larger)
-        };
-        larger(by_time, largest(&left.times(errors).times(&right)) / largest(&x.sizes()))
+        if self.errors.is_finite() { ratios.largest() } else { S::Real::infinity() }
     }
+}
+
+/// `blank` with the entries of `x`.
+#[inline]
+pub fn user_state<S: Space, X: State<Scalar = S::Scalar>>(x: &Block<S>, mut blank: X) -> X {
+    blank.entries_mut().copy_from_slice(x.transposed().entries());
+    blank
 }

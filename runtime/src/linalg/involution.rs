@@ -6,14 +6,14 @@ use crate::scalar::{Real, Scalar};
 
 /// What a matrix equals. For complex entries these differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mirror {
+pub enum Involution {
     /// Its transpose.
     Transpose,
     /// Its conjugate transpose.
     Adjoint,
 }
 
-impl Mirror {
+impl Involution {
     /// What the image has in place of `entry`.
     #[inline(always)]
     pub(crate) fn of<T: Scalar>(self, entry: T) -> T {

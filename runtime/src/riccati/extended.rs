@@ -1,0 +1,113 @@
+//! The second pass, in twice the precision.
+//!
+//! A huge X that is nearly singular has small parts that the working precision rounds away, and the
+//! rounding of A₁₂ acts on its huge part as a sensor would. With twice the digits both are as small as if
+//! X and A₁₂ were kept as factors, and the equation need have no factors.
+//!
+//! The error of a formula keeps the structure of A, so it is far below its bound here. Two solutions
+//! measure it: the second takes two steps for each of the first.
+
+use nalgebra::Dim;
+use num_traits::{Float, One, Zero};
+
+use super::coefficients::Precise;
+use super::pass::{Pass, Progress, cover};
+use super::space::{BlockMatrix, Extended, Space};
+use super::stiff::Switch;
+use super::subspace::{Coordinates, Estimate, Subspace};
+use super::verdict::Finding;
+use crate::driver::{Interval, Stats, Stepper, Tolerances, Trial};
+use crate::error::ErrorKind;
+use crate::linalg::{Double, Mat, rate};
+use crate::scalar::{Real, Scalar};
+
+/// The distance of the two solutions counts this many times. Their errors of rounding may agree by chance.
+const MARGIN: f64 = 16.0;
+
+/// A pole is near if the quadratic term is this many times faster than A.
+const BESIDE_POLE: f64 = 64.0;
+
+/// The two solutions. Constant coefficients need only the first.
+#[derive(Clone)]
+pub struct Pair<S: Space> {
+    coarse: Coordinates<Extended<S>>,
+    pub switch: Switch<S::Real>,
+    fine: Subspace<Extended<S>>,
+    is_constant: bool,
+    /// A over the last step.
+    a: BlockMatrix<S>,
+}
+
+impl<S: Space> Pair<S> {
+    pub fn new(subspace: &Subspace<S>, is_constant: bool) -> Self {
+        let size = subspace.space.d();
+        Self {
+            coarse: subspace.extended().chart,
+            switch: Switch::new(),
+            fine: subspace.extended(),
+            is_constant,
+            a: Mat::zeros(size, size),
+        }
+    }
+
+    /// The better of the two.
+    pub fn subspace(&self) -> &Subspace<Extended<S>> {
+        &self.fine
+    }
+
+    fn coarse(&self) -> Subspace<Extended<S>> {
+        Subspace { chart: self.coarse.clone(), ..self.fine.clone() }
+    }
+
+    /// Tries a step of a solve whose length is `span`.
+    pub fn attempt(
+        &mut self,
+        (coefficients, span): (Precise<'_, S>, S::Real),
+        interval: Interval<S::Real>,
+        tolerances: &Tolerances<'_, S::Real>,
+        stats: &mut Stats,
+    ) -> Result<Trial<S::Real>, ErrorKind> {
+        let (switch, pass) = (self.switch, |progress| Pass::new(coefficients, (interval.t, span), progress));
+        let mut coarse = pass(Progress { subspace: self.coarse(), switch })?;
+        let trial = coarse.attempt(interval, tolerances, stats)?;
+        self.a = coarse.a.map(|entry| entry.high);
+        let Progress { subspace: coarse, switch: next } = coarse.progress;
+        (self.coarse, self.switch) = (coarse.chart.clone(), next);
+        if self.is_constant || coarse.is_lost {
+            self.fine = coarse;
+        } else if matches!(trial, Trial::Accepted { .. }) {
+            let mut fine = pass(Progress { subspace: self.fine.clone(), switch })?;
+            interval.halves().into_iter().try_for_each(|half| cover(&mut fine, half, tolerances, stats))?;
+            self.fine = fine.progress.subspace;
+            let gap = self.fine.distance(&coarse);
+            self.fine.watch(gap.map_or(S::Real::infinity(), |gap| self.fine.norm(|i, j| gap[(i, j)])));
+        }
+        Ok(trial)
+    }
+
+    /// X by the finer solution, with its distance from the coarser among its errors.
+    pub fn finding(&self) -> Finding<S> {
+        if self.fine.has_overflowed() {
+            return Finding::Failed(ErrorKind::Pole);
+        } else if self.fine.is_lost {
+            return Finding::Lost { by_rounding: self.is_constant };
+        }
+        let a = self.a.map(Into::into);
+        let estimate = self.fine.estimate(&a).map(|mut estimate| {
+            let rounding = estimate.errors.largest();
+            let gap = self.coarse().estimate(&a).map(|coarse| coarse.x.plus(-S::Real::one(), &estimate.x));
+            estimate
+                .errors
+                .add_scaled(S::Real::of(MARGIN), &gap.map_or_else(|_| estimate.x.sizes(), |gap| gap.sizes()));
+            estimate.rounding_share =
+                if rounding.is_zero() { rounding } else { rounding / estimate.errors.largest() };
+            // Away from a pole, the steps may be what falls short.
+            let (m, n) = (estimate.x.cols(), estimate.x.rows());
+            let pull = a.block(0, m.value(), m, n).times(&estimate.x);
+            let trace = (0..m.value()).fold(Double::zero(), |sum, i| sum + pull[(i, i)]);
+            estimate.is_telling = self.is_constant || trace.size() > S::Real::of(BESIDE_POLE) * rate(&a);
+            Estimate::rounded(estimate)
+        });
+        estimate.map_or_else(Finding::Failed, Finding::Found)
+    }
+}

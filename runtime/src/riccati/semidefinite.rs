@@ -1,0 +1,101 @@
+//! A cost or a covariance that starts semidefinite stays so.
+
+use nalgebra::Dim;
+use num_traits::{Float, One, Zero};
+
+use super::space::Space;
+use super::subspace::Estimate;
+use crate::driver::Tolerances;
+use crate::error::ErrorKind;
+use crate::linalg::{Mat, Size, Square, pivots_are_positive};
+use crate::scalar::{Real, Scalar, larger};
+use crate::state::State;
+
+/// The way in time in which an equation keeps X semidefinite, and so has no pole.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    /// That of a filter.
+    Forward,
+    /// That of a regulator.
+    Backward,
+}
+
+impl Direction {
+    /// Whether a solve of this signed length goes that way.
+    pub(super) fn agrees<R: Real>(self, span: R) -> bool {
+        matches!(self, Self::Forward) == (span > R::zero())
+    }
+
+    /// What to tell a user whose solve went the other way, and met a pole.
+    pub(super) fn advice(self) -> &'static str {
+        match self {
+            Self::Forward => {
+                "the direction is wrong: a filter is solved forward in time, and this solve goes backward"
+            }
+            Self::Backward => {
+                "the direction is wrong: a regulator is solved backward from the end of its horizon, and this solve goes forward"
+            }
+        }
+    }
+}
+
+/// Whether a Hermitian matrix is semidefinite to rounding, even without this share of its diagonal.
+#[inline]
+pub fn is_semidefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, margin: T::Real) -> bool {
+    let (n, rounding) = (x.rows(), T::Real::count(2 * x.rows().value()) * T::Real::epsilon());
+    pivots_are_positive(x.block(0, 0, n, n), |i| {
+        (rounding - margin) * x[(i, i)].size() + T::Real::min_positive_value()
+    })
+}
+
+/// The same of a user's state.
+pub fn starts_semidefinite<S: Space>(space: S, x0: &impl State<Scalar = S::Scalar>) -> bool {
+    let n = space.n();
+    is_semidefinite(&Square::from_fn(n, n, |i, j| x0.entries()[i + j * n.value()]), S::Real::zero())
+}
+
+/// Adds to the diagonal of a Hermitian X the least that makes it semidefinite, if the start was so.
+///
+/// That is at most its error. With `tolerances` the equation is known to keep X semidefinite, and it is at
+/// most those, or half the digits: the data are semidefinite to no more.
+#[inline]
+pub fn keep_semidefinite<S: Space>(
+    space: S,
+    estimate: &mut Estimate<S>,
+    x0: &impl State<Scalar = S::Scalar>,
+    tolerances: Option<&Tolerances<'_, S::Real>>,
+) -> Result<(), ErrorKind> {
+    if is_semidefinite(&estimate.x, S::Real::zero()) || !starts_semidefinite(space, x0) {
+        return Ok(());
+    }
+    let size = estimate.x.largest();
+    let extra = tolerances
+        .map(|given| larger(given.as_asked().strictest().allowed(size), S::Real::epsilon().sqrt() * size));
+    if raise_diagonal(estimate, extra.unwrap_or(S::Real::zero())) || extra.is_none() {
+        Ok(())
+    } else {
+        Err(ErrorKind::ToleranceTooSmall)
+    }
+}
+
+/// Tries small shares of each diagonal entry's own error first, then of `extra` too.
+#[cold]
+fn raise_diagonal<S: Space>(Estimate { x, errors, .. }: &mut Estimate<S>, extra: S::Real) -> bool {
+    let size = x.rows().value();
+    let raised = |extra: S::Real, share: S::Real| {
+        let mut raised = x.clone();
+        for i in 0..size {
+            raised[(i, i)] += S::Scalar::lift(share * (S::Real::count(size) * errors[(i, i)] + extra));
+        }
+        is_semidefinite(&raised, S::Real::zero()).then_some(raised)
+    };
+    let least = |extra: S::Real, first: f64| {
+        raised(extra, S::Real::one())?;
+        core::iter::successors(Some(S::Real::of(first)), |&share| Some(share * S::Real::of(4.0)))
+            .find_map(|share| raised(extra, share))
+    };
+    least(S::Real::zero(), 1.0 / 1024.0)
+        .or_else(|| least(extra, 1.0 / 1073741824.0))
+        .map(|raised| *x = raised)
+        .is_some()
+}

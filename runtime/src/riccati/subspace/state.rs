@@ -1,0 +1,193 @@
+//! A subspace, with what is known about it.
+
+use nalgebra::Dim;
+use num_traits::{Float, One, Zero};
+
+use super::bound::Bound;
+use super::chart::Chart;
+use crate::error::ErrorKind;
+use crate::linalg::{Buffer, Involution, Mat, Scales, Size};
+use crate::riccati::space::{Block, BlockMatrix, Extended, Space};
+use crate::riccati::symmetry::Symmetry;
+use crate::scalar::{Real, Scalar, larger};
+use crate::state::State;
+
+/// A relative error past which the bound, being of first order, says nothing more.
+pub const LARGEST_ERROR: f64 = 0.25;
+
+/// The n rows that annihilate the columns of (I; X): (−X, I), or the same on other coordinates.
+pub type Coordinates<S> = Chart<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
+
+/// The column space of (I; X), on its way.
+#[derive(Clone)]
+pub struct Subspace<S: Space> {
+    pub space: S,
+    pub chart: Coordinates<S>,
+    /// The scales by which the chart is chosen.
+    pub scales: Scales<S::Real, S::D>,
+    /// The symmetry that both the equation and the start have.
+    pub involution: Option<Involution>,
+    /// The subspace is that of X less this.
+    pub origin: Option<Block<S>>,
+    /// The error in the entries of the chart.
+    pub bound: Bound<S::Scalar, S::N, S::M>,
+    /// Whether that error has at some time been as large as the entries.
+    pub is_lost: bool,
+    /// Whether X came near overflow before that.
+    pub is_enormous: bool,
+    /// The time and the number of steps that it has moved for.
+    pub elapsed: S::Real,
+    pub steps: usize,
+}
+
+impl<S: Space> Subspace<S> {
+    /// That of X = `origin`, or of X = 0.
+    #[inline]
+    pub fn zero(space: S, origin: Option<&[S::Scalar]>) -> Self {
+        let (m, n) = (space.m(), space.n());
+        let mut chart = Chart { pivots: n.list(0), others: m.list(0), entries: Mat::zeros(n, m) };
+        let coordinates = chart.others.items_mut().iter_mut().chain(chart.pivots.items_mut());
+        coordinates.zip(0..).for_each(|(slot, index)| *slot = index);
+        Self {
+            space,
+            chart,
+            scales: Scales::new(space.d()),
+            involution: None,
+            origin: origin.map(|origin| Mat::from_fn(n, m, |i, j| origin[i + j * n.value()])),
+            bound: Bound::zero(n, m),
+            is_lost: false,
+            is_enormous: false,
+            elapsed: S::Real::zero(),
+            steps: 0,
+        }
+    }
+
+    /// That of `x`, in an equation that has this symmetry.
+    #[inline]
+    pub fn new(
+        space: S,
+        x: &impl State<Scalar = S::Scalar>,
+        symmetry: Option<Symmetry>,
+        origin: Option<&[S::Scalar]>,
+    ) -> Result<Self, ErrorKind> {
+        let (m, n) = (space.m(), space.n());
+        if x.dimensions() != (n.value(), m.value()) {
+            return Err(ErrorKind::ShapeMismatch("the initial value must have the shape of X"));
+        }
+        let (mut this, entry) = (Self::zero(space, origin), |i, j| x.entries()[i + j * n.value()]);
+        let origin = |i, j| origin.map_or(S::Scalar::zero(), |origin| origin[i + j * n.value()]);
+        this.chart.entries = Mat::from_fn(n, m, |i, j| origin(i, j) - entry(i, j));
+        this.involution = match symmetry {
+            Some(symmetry) if symmetry.holds(n.value(), entry) => {
+                symmetry.holds(n.value(), origin).then_some(symmetry.involution)
+            }
+            Some(Symmetry { asserted: true, .. }) => {
+                return Err(ErrorKind::NotSymmetric("the initial value"));
+            }
+            _ => None,
+        };
+        // A start that is symmetric to half its digits stands for its symmetric part.
+        this.symmetrise();
+        Ok(this)
+    }
+
+    /// The same subspace in another precision, with no error.
+    pub fn converted<E>(&self, space: E, convert: impl Fn(S::Scalar) -> E::Scalar) -> Subspace<E>
+    where
+        E: Space<Real = S::Real, M = S::M, N = S::N, D = S::D>,
+    {
+        let Self { chart: Chart { pivots, others, entries }, scales, origin, .. } = self;
+        Subspace {
+            chart: Chart { pivots: pivots.clone(), others: others.clone(), entries: entries.map(&convert) },
+            scales: scales.clone(),
+            involution: self.involution,
+            origin: origin.as_ref().map(|origin| origin.map(&convert)),
+            ..Subspace::zero(space, None)
+        }
+    }
+
+    /// The same subspace in twice the precision.
+    pub fn extended(&self) -> Subspace<Extended<S>> {
+        self.converted(self.space.extended(), Into::into)
+    }
+
+    /// Whether `chart` writes a subspace as X.
+    #[inline(always)]
+    pub fn is_standard(&self, chart: &Coordinates<S>) -> bool {
+        chart.pivots.items().first() == Some(&self.space.m().value())
+    }
+
+    /// Takes away the skew part that rounding leaves in X.
+    #[inline]
+    pub fn symmetrise(&mut self) {
+        if let Some(involution) = self.involution.filter(|_| self.is_standard(&self.chart)) {
+            involution.symmetrise(self.space.n().value(), self.chart.entries.entries_mut());
+        }
+    }
+
+    #[inline]
+    pub fn count_step(&mut self, h: S::Real) {
+        (self.elapsed, self.steps) = (self.elapsed + h.abs(), self.steps + 1);
+    }
+
+    /// The largest entry of a matrix like that of the chart, in the natural units.
+    #[inline]
+    pub fn norm(&self, entry: impl Fn(usize, usize) -> S::Real) -> S::Real {
+        let (weights, inverses) = (self.scales.weights.items(), self.scales.inverses.items());
+        let row = |(i, &pivot): (usize, &usize)| {
+            let others = self.chart.others.items().iter().enumerate();
+            others.map(|(j, &other)| entry(i, j) * weights[other]).fold(S::Real::zero(), larger)
+                * inverses[pivot]
+        };
+        self.chart.pivots.items().iter().enumerate().map(row).fold(S::Real::zero(), larger)
+    }
+
+    /// The same of the chart's own entries.
+    #[inline]
+    pub fn size(&self) -> S::Real {
+        self.norm(|i, j| self.chart.entries[(i, j)].size())
+    }
+
+    /// The distance to the entries of `chart` as a share of these, or 1 if it has other coordinates.
+    pub fn relative_change(&self, chart: &Coordinates<S>) -> S::Real {
+        let change = self.norm(|i, j| (chart.entries[(i, j)] - self.chart.entries[(i, j)]).size());
+        if chart.pivots.items() == self.chart.pivots.items() {
+            change / (self.size() + S::Real::min_positive_value())
+        } else {
+            S::Real::one()
+        }
+    }
+
+    /// Whether this is exactly an equilibrium under `a`. Rounding would push it off an unstable one.
+    ///
+    /// In the working precision, terms that cancel could hide a small one.
+    pub fn is_at_rest(&self, a: &BlockMatrix<S>) -> bool {
+        let residual = if S::Scalar::EXTENDED {
+            self.chart.residual(a).sizes()
+        } else {
+            self.chart.terms_of_residual(a)
+        };
+        residual.entries().iter().all(S::Real::is_zero)
+    }
+
+    /// Takes note of the bound.
+    #[inline]
+    pub fn watch_bound(&mut self) {
+        let (Self { chart, scales, .. }, limit) = (&*self, S::Real::of(LARGEST_ERROR));
+        let square = self.bound.square(
+            |i| scales.inverses.items()[chart.pivots.items()[i]],
+            |j| scales.weights.items()[chart.others.items()[j]],
+        );
+        if !square.le(&(limit * limit)) {
+            let sizes = self.bound.sizes();
+            self.watch(if sizes.is_finite() { self.norm(|i, j| sizes[(i, j)]) } else { S::Real::infinity() });
+        }
+    }
+
+    /// Takes note of an `error` in the natural units that may have changed the course of the solution.
+    #[inline]
+    pub fn watch(&mut self, error: S::Real) {
+        let limit = S::Real::of(LARGEST_ERROR);
+        self.is_lost |= !(error <= limit || error <= limit * self.size());
+    }
+}
