@@ -132,7 +132,9 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
             }),
         };
         // The flow itself has no singularity, so that only rounding or overflow can make it fail.
-        subspace.is_enormous |= !subspace.is_lost && outcome == Err(ErrorKind::NonFinite);
+        let is_huge = || subspace.chart.entries.largest() > S::Real::max_value().rough_root(3);
+        let overflows = outcome.is_err_and(|cause| cause == ErrorKind::NonFinite || is_huge());
+        subspace.is_enormous |= !subspace.is_lost && overflows;
         subspace.is_lost |= outcome.is_err();
     }
 

@@ -77,7 +77,7 @@ pub fn reach<S: Space>(
         let a = to.times(a).times(&from);
         centred.scales.balance(&a, left.abs().recip());
         let flow = ExactFlow::growing(&centred, &a, left, limit)?;
-        left = take_part(&mut centred, &flow)?;
+        left = take_part(&mut centred, &flow).inspect_err(|_| subspace.is_enormous |= centred.is_enormous)?;
 
         let before = core::mem::replace(subspace, centred);
         (subspace.scales, subspace.involution, subspace.origin) =
