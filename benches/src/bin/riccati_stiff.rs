@@ -26,8 +26,8 @@ macro_rules! case {
                             (a[(3 * i, 3 * i + 1)], a[(3 * i + 1, 3 * i)]) = (1.0, -2.0 - (END - t).sin());
                             (a[(3 * i + 1, 3 * i + 1)], a[(3 * i + 1, 3 * i + 2)]) = (-0.1, 1.0);
                             a[(3 * i + 2, 3 * i + 2)] = -k;
-                            if i + 1 < $copies {
-                                a[(3 * i + 2, 3 * i + 3)] = k;
+                            if i != 0 {
+                                a[(3 * i - 1, 3 * i)] = k;
                             }
                         }
                         let mut b = SVector::<f64, $n>::zeros();
