@@ -103,9 +103,15 @@ impl<S: Space> Pair<S> {
                 if rounding.is_zero() { rounding } else { rounding / estimate.errors.largest() };
             // Away from a pole, the steps may be what falls short.
             let (m, n) = (estimate.x.cols(), estimate.x.rows());
-            let pull = a.block(0, m.value(), m, n).times(&estimate.x);
+            let quadratic = a.block(0, m.value(), m, n);
+            let pull = quadratic.times(&estimate.x);
+            // Where its terms cancel, the trace may be nothing but their errors.
+            let errors = estimate.errors.plus(S::Real::epsilon(), &estimate.x.sizes());
+            let doubts = quadratic.sizes().times(&errors);
+            let doubt = (0..m.value()).fold(S::Real::zero(), |sum, i| sum + doubts[(i, i)]);
             let trace = (0..m.value()).fold(Double::zero(), |sum, i| sum + pull[(i, i)]);
-            estimate.is_telling = self.is_constant || trace.size() > S::Real::of(BESIDE_POLE) * rate(&a);
+            estimate.is_telling =
+                self.is_constant || trace.size() > doubt + S::Real::of(BESIDE_POLE) * rate(&a);
             Estimate::rounded(estimate)
         });
         estimate.map_or_else(Finding::Failed, Finding::Found)

@@ -27,4 +27,15 @@ mod tests {
             assert!(!verdict.is_fault(), "seed {seed}: {verdict:?}, {distances:?}");
         }
     }
+
+    /// The filter's quadratic term is huge only by its errors, which must not pass for a pole nearby.
+    #[test]
+    #[ignore = "long"]
+    fn cancelling_terms_do_not_excuse_an_error() {
+        let problem = Problem::seeded(3695);
+        match problem.solve() {
+            Err(error) => assert_eq!(error.kind(), anadromic::ErrorKind::ToleranceTooSmall),
+            found => assert_eq!(judge(&problem, &found).0, Verdict::Right),
+        }
+    }
 }
