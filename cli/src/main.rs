@@ -19,7 +19,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Solve a large differential Riccati or Lyapunov equation from Matrix Market files
+    /// Solve a large differential Riccati or Lyapunov equation from .mat or Matrix Market files
     Dre(Box<dre::Arguments>),
     /// Print the solvers that the attributes in a Rust file generate, each with its cost
     Expand {
@@ -42,7 +42,7 @@ fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            eprintln!("error: {failure}");
+            text::remark(format_args!("error: {failure}"));
             ExitCode::FAILURE
         }
     }

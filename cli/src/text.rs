@@ -1,5 +1,6 @@
 //! What the subcommands read and print.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use anadromic_codegen::Method;
@@ -19,6 +20,11 @@ pub fn print(text: &str) -> Result<(), Failure> {
         }
         _ => Ok(()),
     }
+}
+
+/// Tells the user something beside the result, unless standard error is closed.
+pub fn remark(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
 }
 
 pub fn finite(text: &str) -> Result<f64, &'static str> {

@@ -8,12 +8,12 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anadromic::Tolerance;
 use anadromic::dre::{LowRank, Method, Plan, Progress, Solution};
+use anadromic::{ErrorKind, Tolerance};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::text::{Failure, finite};
+use crate::text::{Failure, finite, remark};
 use formula::Formula;
 use output::Output;
 
@@ -37,10 +37,10 @@ pub struct Arguments {
     #[arg(long)]
     backward: bool,
     /// The time at which X is given
-    #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = finite)]
+    #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = finite, allow_hyphen_values = true)]
     t0: f64,
     /// The final time
-    #[arg(long, value_name = "T", value_parser = finite)]
+    #[arg(long, value_name = "T", value_parser = finite, allow_hyphen_values = true)]
     t1: f64,
     /// Take this many equal steps, with no error control
     #[arg(long, value_name = "N", conflicts_with = "tol")]
@@ -54,7 +54,7 @@ pub struct Arguments {
     #[arg(long)]
     method: Option<Method>,
     /// Also write the gain at these times, as K_t<T>.mtx
-    #[arg(long, value_name = "T,...", value_delimiter = ',', value_parser = finite)]
+    #[arg(long, value_name = "T,...", value_delimiter = ',', value_parser = finite, allow_hyphen_values = true)]
     gains_at: Vec<f64>,
     /// The folder for K.mtx, L.mtx and D.mtx
     #[arg(long, value_name = "DIR")]
@@ -78,6 +78,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         equation = equation.backward();
     }
     let output = Output::new(&arguments.out)?;
+    let (t0, t1) = (arguments.t0, arguments.t1);
+    if arguments.backward && t1 > t0 {
+        remark(format_args!(
+            "warning: with --backward, {t0} to {t1} is the unstable direction; \
+             a regulator takes --t0 {t1} --t1 {t0}"
+        ));
+    } else if !arguments.backward && t1 < t0 {
+        remark(format_args!("warning: without --backward, {t0} to {t1} is the unstable direction"));
+    }
 
     const TICKS: u64 = 1000;
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {elapsed}  {msg}")?;
@@ -90,29 +99,47 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let plan = arguments.steps.map_or(Plan::tolerance(Tolerance::new(arguments.tol, 0.0)), Plan::steps);
     let plan = arguments.method.map_or(plan, |method| plan.method(method));
     let plan = plan.gains_at(&arguments.gains_at).on_progress(&show);
-    let solution = equation.solve(arguments.t0, arguments.t1, x0, plan);
+    let solution = equation.solve(t0, t1, x0, plan);
     bar.finish_and_clear();
-    let solution = solution?;
+    let solution = solution.map_err(|error| match (arguments.steps, error.kind()) {
+        (Some(_), ErrorKind::NoConvergence | ErrorKind::NonFinite) if error.step() > 0 => {
+            format!("{error}; take more steps, or use --tol in place of --steps")
+        }
+        _ => error.to_string(),
+    })?;
 
     let files = [("K", &solution.gain), ("L", &solution.x.l), ("D", &solution.x.d)];
     let files = files.into_iter().map(|(name, matrix)| (format!("{name}.mtx"), matrix));
     let gains = arguments.gains_at.iter().map(|t| format!("K_t{t}.mtx")).zip(&solution.gains);
     output.replace(files.chain(gains).collect())?;
     if arguments.steps.is_some() && solution.error_estimate > DOUBTFUL {
-        eprintln!("warning: the steps may be too long; take more, or use --tol in place of --steps");
+        remark("warning: the steps may be too long; take more, or use --tol in place of --steps");
+    }
+    if arguments.scale.is_none() && arguments.steps.is_none() && arguments.method.is_none() && t0 != t1 {
+        note_a_change_of_method(solution.method);
     }
     // The files are the result, so a closed pipe is no failure.
     let _ =
-        writeln!(std::io::stdout(), "{}, time {:.2} s", summary(&solution), start.elapsed().as_secs_f64());
+        writeln!(std::io::stdout(), "{}, time {:.2} s", summary(&solution, arguments.steps.is_some()), start.elapsed().as_secs_f64());
     Ok(())
 }
 
-fn summary(solution: &Solution<LowRank>) -> String {
+fn note_a_change_of_method(method: Method) {
+    if method != Method::Projection {
+        remark(format_args!(
+            "note: {method} took the place of projection, since the solution could have a pole or \
+             projection did not converge; --method projection tells which"
+        ));
+    }
+}
+
+fn summary(solution: &Solution<LowRank>, by_equal_steps: bool) -> String {
     let Solution { x, method, stats, error_estimate, .. } = solution;
     let steps =
         if *method == Method::Projection { String::new() } else { format!(", steps {}", stats.steps) };
+    let caution = if by_equal_steps { " (of one step, not of the result; double --steps for that)" } else { "" };
     format!(
-        "method {method}, n {}{steps}, factorisations {}\nrank {}, error estimate {error_estimate:.1e}",
+        "method {method}, n {}{steps}, factorisations {}\nrank {}, error estimate {error_estimate:.1e}{caution}",
         x.l.nrows(),
         stats.factorisations,
         x.rank()

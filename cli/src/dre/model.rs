@@ -4,11 +4,11 @@ use std::fmt::Display;
 use std::io;
 use std::path::PathBuf;
 
-use anadromic::dre::{Equation, LowRank, MatrixMarket, Sparse, convection_diffusion};
+use anadromic::dre::{Equation, LowRank, MatFile, MatrixMarket, Sparse, convection_diffusion};
 use anadromic::nalgebra::DMatrix;
 use clap::Args;
 
-use crate::text::{Failure, finite};
+use crate::text::{Failure, finite, remark};
 
 /// The solver has dense matrices of the square of the number of inputs, outputs or initial columns.
 const WIDEST: usize = 10_000;
@@ -16,8 +16,11 @@ const WIDEST: usize = 10_000;
 #[derive(Args)]
 #[group(id = "model")]
 pub struct Arguments {
-    /// A, n by n, as a Matrix Market file
-    #[arg(long, value_name = "A.mtx", required_unless_present = "grid", requires = "c")]
+    /// A .mat file of version 5 to 7 with A and C, and B and E if the model has them
+    #[arg(long = "model", value_name = "FILE.mat", conflicts_with_all = ["a", "grid", "convection"])]
+    file: Option<PathBuf>,
+    /// A, n by n, as a Matrix Market file, which may be packed by gzip
+    #[arg(long, value_name = "A.mtx", required_unless_present_any = ["file", "grid"], requires = "c")]
     a: Option<PathBuf>,
     /// B, n by m; without it the equation is a Lyapunov equation
     #[arg(long, value_name = "B.mtx")]
@@ -50,29 +53,25 @@ fn velocity(text: &str) -> Result<[f64; 2], &'static str> {
 
 impl Arguments {
     pub fn load<'a>(&self) -> Result<(Equation<'a, Sparse>, LowRank), Failure> {
-        let (n, equation) = match (read(&self.a)?, read(&self.c)?) {
-            (Some(a), Some(c)) => (a.shape().0, self.equation(&a, &c)?),
+        let file = self.file.as_ref().map(MatFile::read).transpose()?;
+        // A matrix with a file of its own takes the place of the model's.
+        let matrix = |name, path: &Option<PathBuf>, is_needed| match &file {
+            Some(file) if path.is_none() && (is_needed || file.contains(name)) => file.matrix(name).map(Some),
+            _ => read(path),
+        };
+        let (a, c) = (matrix("A", &self.a, true)?, matrix("C", &self.c, true)?);
+        let (b, e) = (matrix("B", &self.b, false)?, matrix("E", &self.e, false)?);
+        if let (Some(path), None) = (&self.file, &b) {
+            remark(format_args!("note: {} has no B, so this is a Lyapunov equation", path.display()));
+        }
+        let (n, equation) = match (a, c) {
+            (Some(a), Some(c)) => (a.shape().0, equation(&a, b, &c, e)?),
             _ => {
                 let (a, b, c) = convection_diffusion(self.grid.unwrap_or_default(), self.convection)?;
                 (b.nrows(), Equation::riccati(a, b, c))
             }
         };
         Ok((equation, self.initial_value(n)?))
-    }
-
-    fn equation<'a>(&self, a: &MatrixMarket, c: &MatrixMarket) -> Result<Equation<'a, Sparse>, Failure> {
-        let (n, columns) = a.shape();
-        expect(a, columns == n && n > 0, "A must be square and not empty")?;
-        let a = a.sparse()?;
-        expect(c, c.shape().1 == n, format_args!("C must have {n} columns, as A has"))?;
-        expect(c, c.shape().0 <= WIDEST, format_args!("C may have at most {WIDEST} rows"))?;
-        let equation = match read(&self.b)? {
-            Some(b) => Equation::riccati(a, tall("B", &b, n)?, c.dense()?),
-            None => Equation::lyapunov(a, c.dense()?),
-        };
-        let Some(e) = read(&self.e)? else { return Ok(equation) };
-        expect(&e, e.shape() == (n, n), format_args!("E must be {n} by {n}, as A is"))?;
-        Ok(equation.mass(e.sparse()?))
     }
 
     fn initial_value(&self, n: usize) -> Result<LowRank, Failure> {
@@ -83,6 +82,27 @@ impl Arguments {
         expect(&d, d.shape() == (rank, rank), format_args!("D must be {rank} by {rank} to fit L"))?;
         Ok(LowRank { l, d: d.dense()? })
     }
+}
+
+fn equation<'a>(
+    a: &MatrixMarket,
+    b: Option<MatrixMarket>,
+    c: &MatrixMarket,
+    e: Option<MatrixMarket>,
+) -> Result<Equation<'a, Sparse>, Failure> {
+    let (n, columns) = a.shape();
+    expect(a, columns == n && n > 0, "A must be square and not empty")?;
+    let a = a.sparse()?;
+    expect(c, c.shape().1 == n, format_args!("C must have {n} columns, as A has"))?;
+    expect(c, c.shape().0 <= WIDEST, format_args!("C may have at most {WIDEST} rows"))?;
+    let equation = match b {
+        Some(b) => Equation::riccati(a, tall("B", &b, n)?, c.dense()?),
+        None => Equation::lyapunov(a, c.dense()?),
+    };
+    // MATLAB's models have an empty E where it is the identity.
+    let Some(e) = e.filter(|e| e.shape() != (0, 0)) else { return Ok(equation) };
+    expect(&e, e.shape() == (n, n), format_args!("E must be {n} by {n}, as A is"))?;
+    Ok(equation.mass(e.sparse()?))
 }
 
 fn read(path: &Option<PathBuf>) -> io::Result<Option<MatrixMarket>> {

@@ -43,7 +43,7 @@ mod task;
 pub use equation::Equation;
 pub use error::Error;
 #[cfg(feature = "large")]
-pub use lowrank::{LowRank, MatrixMarket, Sparse, convection_diffusion};
+pub use lowrank::{LowRank, MatFile, MatrixMarket, Sparse, convection_diffusion};
 pub use method::Method;
 pub use plan::{Plan, Progress, Solution};
 

@@ -1,11 +1,16 @@
-//! Refuses sizes that the machine cannot hold, before anything is allocated for them.
+//! Refuses sizes that the machine, the container or the process cannot hold, before anything is
+//! allocated for them.
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use std::fs::read_to_string;
+use std::path::Path;
 
 /// The bytes that even the leanest solve needs for each row of A.
 pub const PER_STATE: f64 = 1000.0;
+/// So few bytes are not worth asking for.
+const TRIFLE: f64 = 1e6;
 
 /// The complaint, if so many bytes are not to be had.
 pub fn check(bytes: f64) -> Result<(), String> {
@@ -16,16 +21,41 @@ pub fn check(bytes: f64) -> Result<(), String> {
         core::hint::black_box(trial);
         granted
     };
-    if installed().is_none_or(|installed| bytes <= installed) && granted() {
+    if bytes <= TRIFLE || bytes <= available() && granted() {
         Ok(())
     } else {
-        Err(format!("needs {:.0} GB or more, which is more than memory holds", (bytes / 1e9).ceil()))
+        Err(format!("needs {:.1} GB or more, which is more than memory holds", (bytes / 1e8).ceil() / 10.0))
     }
 }
 
-fn installed() -> Option<f64> {
-    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes =
-        table.lines().find_map(|line| line.strip_prefix("MemTotal:"))?.split_whitespace().next()?;
-    Some(1024.0 * kilobytes.parse::<f64>().ok()?)
+/// The bytes that this process may still take. They are infinite where the system does not tell.
+pub fn available() -> f64 {
+    let used = |name| 1024.0 * field("/proc/self/status", name).unwrap_or(0.0);
+    let installed = field("/proc/meminfo", "MemTotal:").map(|kilobytes| 1024.0 * kilobytes);
+    let resident = installed.into_iter().chain(container_limits()).map(|limit| limit - used("VmRSS:"));
+    let mapped = [("Max address space", "VmSize:"), ("Max data size", "VmData:")]
+        .map(|(limit, taken)| Some(field("/proc/self/limits", limit)? - used(taken)));
+    resident.chain(mapped.into_iter().flatten()).fold(f64::INFINITY, f64::min)
+}
+
+/// The number after `name`, on the first line of a file that starts with it.
+fn field(file: impl AsRef<Path>, name: &str) -> Option<f64> {
+    let table = read_to_string(file).ok()?;
+    table.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
+}
+
+/// The limits of this process's control groups and of those above them, in both versions of the interface.
+fn container_limits() -> Vec<f64> {
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let mut limits = Vec::new();
+    for (controllers, group) in groups.lines().filter_map(|line| line.split_once(':')?.1.split_once(":/")) {
+        let (root, file) = match controllers {
+            "" => ("/sys/fs/cgroup", "memory.max"),
+            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+            _ => continue,
+        };
+        let files = Path::new(group).ancestors().map(|group| Path::new(root).join(group).join(file));
+        limits.extend(files.filter_map(|file| field(file, "")));
+    }
+    limits
 }

@@ -25,6 +25,8 @@ pub enum Storage {
     General,
     Symmetric,
     Skew,
+    /// A skew-symmetric array with the zeros of its diagonal, as MATLAB's `mmwrite` writes it.
+    SkewWithDiagonal,
 }
 
 pub struct Header {
@@ -38,7 +40,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn read<'a>(lines: &mut impl Iterator<Item = (usize, &'a str)>) -> Result<Self, Complaint> {
+    pub fn read<'a>(lines: &mut (impl Iterator<Item = (usize, &'a str)> + Clone)) -> Result<Self, Complaint> {
         let is_banner =
             |text: &str| text.trim_start_matches(['%', ' ', '\t']).to_lowercase().starts_with("matrixmarket");
         let (line, text) = lines
@@ -48,7 +50,14 @@ impl Header {
         let (size_line, words) =
             text::data(lines).next().ok_or((line, "the file ends before its size line".into()))?;
         let (rows, columns, count) = size(layout, symmetry, &words).map_err(|text| (size_line, text))?;
-        Ok(Self { layout, symmetry, rows, columns, count, size_line })
+        let header = Self { layout, symmetry, rows, columns, count, size_line };
+        let with_diagonal = count + rows as u128;
+        if (layout, symmetry) == (Layout::Array, Storage::Skew)
+            && text::data(lines.clone()).count() as u128 == with_diagonal
+        {
+            return Ok(Self { symmetry: Storage::SkewWithDiagonal, count: with_diagonal, ..header });
+        }
+        Ok(header)
     }
 
     /// The place of an entry, counted from 0.
@@ -67,7 +76,10 @@ impl Header {
 fn banner(text: &str) -> Result<(Layout, Storage), String> {
     let text = text.to_lowercase();
     let words: Vec<&str> = text::words(text.trim_start().trim_start_matches('%')).collect();
-    let ["matrixmarket", "matrix", format, field, symmetry] = words[..] else { return Err(BANNER.into()) };
+    // MATLAB's `mmwrite` calls a dense matrix `mtx`.
+    let ["matrixmarket", "matrix" | "mtx", format, field, symmetry] = words[..] else {
+        return Err(BANNER.into());
+    };
     let unknown = |word, known| Err(format!("`{}` cannot be read: expected {known}", text::brief(word)));
     let layout = match (format, field) {
         ("coordinate", "pattern") => Layout::Pattern,
@@ -92,7 +104,7 @@ fn size(layout: Layout, symmetry: Storage, words: &[&str]) -> Result<(usize, usi
             let (all, diagonal) = (rows as u128 * columns as u128, rows.min(columns) as u128);
             let stored = match symmetry {
                 Storage::General => all,
-                Storage::Symmetric => (all + diagonal) / 2,
+                Storage::Symmetric | Storage::SkewWithDiagonal => (all + diagonal) / 2,
                 Storage::Skew => (all - diagonal) / 2,
             };
             (rows, columns, stored)

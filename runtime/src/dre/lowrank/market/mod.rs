@@ -11,14 +11,17 @@ use alloc::vec::Vec;
 use core::fmt;
 use std::collections::HashSet;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use nalgebra::DMatrix;
 
-use super::{Sparse, memory};
+use super::{Sparse, memory, unpack};
 use header::{Complaint, Header, Layout, Storage};
 
-/// The contents of a Matrix Market file.
+/// Rows, columns and values, counted from 0.
+pub type Entries = Vec<(usize, usize, f64)>;
+
+/// The contents of a Matrix Market file, or a matrix from a [`MatFile`](super::MatFile).
 ///
 /// It prints as the place and shape that begin a message: `A.mtx, line 2: a 3 by 4 matrix`.
 ///
@@ -32,25 +35,29 @@ use header::{Complaint, Header, Layout, Storage};
 pub struct MatrixMarket {
     rows: usize,
     columns: usize,
-    /// Counted from 0, with both triangles. Repeated entries are to be summed.
-    entries: Vec<(usize, usize, f64)>,
-    path: PathBuf,
-    size_line: usize,
+    /// With both triangles. Repeated entries are to be summed.
+    entries: Entries,
+    /// The file, and where in it the size stands.
+    place: String,
 }
 
 impl MatrixMarket {
+    pub(super) fn new(place: String, (rows, columns): (usize, usize), entries: Entries) -> Self {
+        Self { rows, columns, entries, place }
+    }
+
     /// Reads a real, integer or pattern matrix in coordinate or array format, with general, symmetric
-    /// or skew-symmetric storage, in UTF-8 or UTF-16. An error names the file and the line.
+    /// or skew-symmetric storage, in UTF-8 or UTF-16, and packed by gzip or not. An error names the
+    /// file and the line.
     pub fn read(path: impl AsRef<Path>) -> io::Result<Self> {
         let (path, name) = (path.as_ref(), path.as_ref().display());
-        let text = text::read(path)
-            .map_err(|error| io::Error::new(error.kind(), format!("cannot read {name}: {error}")))?;
+        let text = text::read(path).map_err(|error| unpack::cannot_read(path, &error))?;
         let parse = || {
             let mut lines = (1..).zip(text.lines());
             let header = Header::read(&mut lines)?;
             let entries = entries(&header, lines)?;
             let Header { rows, columns, size_line, .. } = header;
-            Ok(Self { rows, columns, entries, path: path.into(), size_line })
+            Ok(Self::new(format!("{name}, line {size_line}"), (rows, columns), entries))
         };
         parse().map_err(|(line, text): Complaint| {
             io::Error::new(io::ErrorKind::InvalidData, format!("{name}, line {line}: {text}"))
@@ -85,19 +92,19 @@ impl MatrixMarket {
 
 impl fmt::Display for MatrixMarket {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { rows, columns, path, size_line, .. } = self;
-        write!(f, "{}, line {size_line}: a {rows} by {columns} matrix", path.display())
+        let Self { rows, columns, place, .. } = self;
+        write!(f, "{place}: a {rows} by {columns} matrix")
     }
 }
 
 fn entries<'a>(
     header: &Header,
     lines: impl Iterator<Item = (usize, &'a str)>,
-) -> Result<Vec<(usize, usize, f64)>, Complaint> {
+) -> Result<Entries, Complaint> {
     let mut store = Store { header, entries: Vec::new(), count: 0, places: HashSet::new() };
     let first_row = |j| match header.symmetry {
         Storage::General => 0,
-        Storage::Symmetric => j,
+        Storage::Symmetric | Storage::SkewWithDiagonal => j,
         Storage::Skew => j + 1,
     };
     let mut places = (0..header.columns).flat_map(|j| (first_row(j)..header.rows).map(move |i| (i, j)));
@@ -134,7 +141,7 @@ fn entries<'a>(
 
 struct Store<'a> {
     header: &'a Header,
-    entries: Vec<(usize, usize, f64)>,
+    entries: Entries,
     count: u128,
     /// Where a symmetric file has given entries.
     places: HashSet<(usize, usize)>,
@@ -143,13 +150,14 @@ struct Store<'a> {
 impl Store<'_> {
     fn add(&mut self, (i, j): (usize, usize), value: f64) -> Result<(), String> {
         let Header { count, size_line, symmetry, layout, .. } = *self.header;
+        let is_skew = matches!(symmetry, Storage::Skew | Storage::SkewWithDiagonal);
         if self.count == count {
             return Err(format!("there are more entries than the {count} that line {size_line} claims"));
         }
         self.count += 1;
         if value == 0.0 {
             return Ok(());
-        } else if symmetry == Storage::Skew && i == j {
+        } else if is_skew && i == j {
             return Err("a skew-symmetric matrix has a zero diagonal".into());
         }
         self.entries.push((i, j, value));
@@ -160,7 +168,7 @@ impl Store<'_> {
                     "both ({i}, {j}) and ({j}, {i}) are given: store one triangle, or say `general`"
                 ));
             }
-            self.entries.push((j, i, if symmetry == Storage::Skew { -value } else { value }));
+            self.entries.push((j, i, if is_skew { -value } else { value }));
         }
         Ok(())
     }

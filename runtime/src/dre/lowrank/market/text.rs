@@ -6,14 +6,16 @@ use alloc::vec::Vec;
 use std::io;
 use std::path::Path;
 
+use crate::dre::lowrank::unpack;
+
 /// The text of a file in UTF-8, UTF-16 or UTF-32, with any line ends. In a legacy code page only
 /// comments can differ from UTF-8.
 pub fn read(path: &Path) -> io::Result<String> {
-    let bytes = std::fs::read(path)?;
+    let bytes = unpack::read(path)?;
     // A file starts with a byte-order mark or with ASCII, whose zero bytes tell the same.
     let text = match bytes[..] {
-        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
-            return Err(io::Error::other("it is compressed; unpack it first"));
+        _ if bytes.starts_with(b"MATLAB ") => {
+            return Err(io::Error::other("it is a .mat file, not a Matrix Market file"));
         }
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes),
         [0, 0, ..] => utf32(&bytes, u32::from_be_bytes),
