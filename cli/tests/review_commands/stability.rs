@@ -21,6 +21,15 @@ fn region(method: &str, radius: f64) -> (f64, f64) {
     (pixels * unit * unit, (moment / pixels - 310.0) * unit)
 }
 
+/// A reversible method is stable at exactly one of z and −z.
+#[test]
+fn a_series_of_high_order_is_stable_on_half_of_the_plane() {
+    for method in ["series10", "series16"] {
+        let (area, _) = region(method, 1000.0);
+        assert!((area / 2e6 - 1.0).abs() < 1e-3, "{method}: {area}");
+    }
+}
+
 #[test]
 fn pictures_show_the_regions_that_are_known_in_closed_form() {
     let (disc, half_plane) = ((PI, -1.0), (18.0, -1.5));

@@ -29,6 +29,13 @@ pub fn facts(options: &Options) -> syn::Result<Facts> {
     Ok(Facts { order, properties, amplification: Box::new(move |z| modulus(rho(z / 2.0))) })
 }
 
+/// (1 + k)/(1 − k), which for a huge k must not round to the wrong side of the unit circle.
+fn cayley(k: Complex64) -> Complex64 {
+    let image = (1.0 + k) / (1.0 - k);
+    let is_misplaced = k.re != 0.0 && (modulus(image) > 1.0) != (k.re > 0.0);
+    if is_misplaced { image * (1.0 + (8.0 * f64::EPSILON).copysign(k.re)) } else { image }
+}
+
 fn rho(method: &Descriptor) -> impl Fn(Complex64) -> Complex64 + use<> {
     let (form, order) = (method.form, method.order);
     let numbers = match form {
@@ -37,7 +44,6 @@ fn rho(method: &Descriptor) -> impl Fn(Complex64) -> Complex64 + use<> {
         Form::Extrapolation => floats(&extrapolation(order)),
         Form::Composition => floats(&composition(order)),
     };
-    let cayley = |k: Complex64| (1.0 + k) / (1.0 - k);
     move |mu| match form {
         Form::Series => cayley(mu * horner(&numbers, mu * mu)),
         Form::Rational => horner(&numbers, mu) / horner(&numbers, -mu),

@@ -23,6 +23,7 @@ mod equation;
 mod error;
 mod exact;
 mod form;
+mod growth;
 mod history;
 #[cfg(feature = "large")]
 mod lowrank;
@@ -39,6 +40,7 @@ mod stepper;
 mod sum;
 mod system;
 mod task;
+mod whole;
 
 pub use equation::Equation;
 pub use error::Error;

@@ -8,7 +8,8 @@ mod doubling;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 
-use nalgebra::{DMatrix, Dyn};
+use nalgebra::{DMatrix, Dyn, SymmetricEigen};
+use num_traits::Float;
 
 use super::error::{Error, Fault};
 use super::exact::{Flow, share};
@@ -18,7 +19,7 @@ use super::stage::MatrixStages;
 use super::sum::Sum;
 use super::system::{Operator, System};
 use super::task::ProjectionTask;
-use super::{Dense, Equation, Method, Plan, Solution, check};
+use super::{Dense, Equation, Method, Plan, Solution, check, growth};
 use crate::linalg::{Mat, pivots_are_positive};
 use crate::{ErrorKind, Stats};
 use doubling::Smith;
@@ -168,6 +169,24 @@ impl Form for Full {
     fn is_semidefinite(x: &Dense) -> bool {
         let (size, lift) = (Dyn(x.nrows()), check::ROUNDED * x.norm() + f64::MIN_POSITIVE);
         pivots_are_positive(Mat::from_fn(size, size, |i, j| x[(j, i)]), |_| lift)
+    }
+
+    fn magnification(&self, system: &System<Dense>, x0: &Dense, span: f64) -> Result<f64, Fault> {
+        let (n, size) = (&system.a, self.size);
+        let places = (0..size).flat_map(|j| (0..size).map(move |i| (i, j)));
+        if growth::is_ruled_out(size, places.map(|(i, j)| (i, j, span * n[(i, j)].midpoint(n[(j, i)])))) {
+            return Ok(1.0);
+        }
+        let (forcing, width) = (&system.ct * Float::sqrt(span.abs()), system.ct.ncols());
+        let start = SymmetricEigen::try_new(x0.clone(), f64::EPSILON, 100 * size).ok_or(ErrorKind::NoConvergence)?;
+        let seeds = Dense::from_fn(size, width + size, |i, j| match j.checked_sub(width) {
+            Some(k) => start.eigenvectors[(i, k)] * Float::sqrt(start.eigenvalues[k].abs()),
+            None => forcing[(i, j)],
+        });
+        let is_seeded = |i| forcing.row(i).iter().chain(&x0.row(i)).any(|entry| *entry != 0.0);
+        let states = growth::reached(size, is_seeded, |j| (0..size).filter(move |&i| n[(i, j)] != 0.0));
+        let shares = seeds.select_rows(&states) / seeds.norm();
+        Ok(growth::magnification(&n.select_rows(&states).select_columns(&states), &shares, span))
     }
 
     fn project(

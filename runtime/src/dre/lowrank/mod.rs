@@ -9,12 +9,14 @@ mod mass;
 mod mat;
 mod memory;
 mod model;
+mod modes;
 mod pencil;
 mod pool;
 mod projection;
 mod purge;
 mod qr;
 mod shifts;
+mod space;
 mod sparse;
 mod threads;
 mod unpack;
@@ -43,6 +45,7 @@ pub use market::MatrixMarket;
 use mass::Mass;
 pub use mat::MatFile;
 pub use model::convection_diffusion;
+use modes::GrowingModes;
 use pool::FactorCache;
 use purge::Purge;
 pub use sparse::Sparse;
@@ -197,6 +200,10 @@ impl Form for LowRankForm {
     fn is_semidefinite(x: &Factors) -> bool {
         let least = -check::ROUNDED * x.norm();
         x.d.iter().all(|d| *d >= least)
+    }
+
+    fn magnification(&self, system: &System<Sparse>, x0: &Factors, span: f64) -> Result<f64, Fault> {
+        Ok(GrowingModes::find(system, &self.mass, x0, span)?.magnification)
     }
 
     fn project(

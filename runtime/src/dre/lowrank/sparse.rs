@@ -10,6 +10,8 @@ use super::threads::by_columns;
 use crate::ErrorKind;
 use crate::dre::error::{Error, Fault};
 
+const TOO_LARGE: ErrorKind = ErrorKind::BadArgument("the sparse matrix does not fit in memory");
+
 /// A sparse real matrix, for A and E in low-rank form.
 #[derive(Clone, Debug)]
 pub struct Sparse(pub(super) SparseColMat<usize, f64>);
@@ -23,12 +25,12 @@ impl Sparse {
         columns: usize,
         entries: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Self, Error> {
-        let refuse = |text| Fault::from(ErrorKind::BadArgument(text)).at(0, 0.0);
+        let refuse = |kind| Fault::from(kind).at(0, 0.0);
         let triplets: Vec<_> = entries.into_iter().map(|(i, j, value)| Triplet::new(i, j, value)).collect();
         if triplets.iter().any(|entry| entry.row >= rows || entry.col >= columns) {
-            return Err(refuse("an entry lies outside its sparse matrix"));
+            return Err(refuse(ErrorKind::BadArgument("an entry lies outside its sparse matrix")));
         }
-        let too_large = || refuse("the sparse matrix does not fit in memory");
+        let too_large = || refuse(TOO_LARGE);
         if rows.max(columns) >= isize::MAX as usize {
             return Err(too_large());
         }
@@ -43,6 +45,23 @@ impl Sparse {
     /// The stored entries (row, column, value), column by column.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         self.0.triplet_iter().map(|entry| (entry.row, entry.col, *entry.val))
+    }
+
+    pub(super) fn transposed(&self) -> Result<Self, Fault> {
+        self.0.transpose().to_col_major().map(Self).map_err(|_| TOO_LARGE.into())
+    }
+
+    /// The rows and columns with these ascending indices.
+    pub(super) fn restricted(&self, kept: &[usize]) -> Result<Self, Fault> {
+        let place = |index| kept.binary_search(&index).ok();
+        let entries = self.entries().filter_map(|(i, j, value)| Some((place(i)?, place(j)?, value)));
+        Self::from_entries(kept.len(), kept.len(), entries).map_err(|error| error.kind().into())
+    }
+
+    /// The rows in which a column is not zero.
+    pub(super) fn rows_in_column(&self, j: usize) -> impl Iterator<Item = usize> {
+        let entries = self.0.row_idx_of_col(j).zip(self.0.val_of_col(j));
+        entries.filter(|(_, value)| **value != 0.0).map(|(i, _)| i)
     }
 
     pub(super) fn with_scaled_columns(&self, scales: &[f64]) -> Self {

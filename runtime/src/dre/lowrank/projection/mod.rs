@@ -1,10 +1,10 @@
 //! Galerkin projection onto a rational Krylov space of N = E⁻ᵀAᵀ.
 //!
 //! The space starts as that of E⁻ᵀCᵀ and the initial value. Each round solves the projected equation
-//! exactly, and then applies a sweep of resolvents to the leading directions of its residual.
+//! exactly, and then applies a sweep of resolvents to the leading directions of its residual. Growing
+//! modes are in it from the start, and a small model takes the whole space where that is surer or faster.
 
 mod poles;
-mod space;
 mod trial;
 
 use faer::Mat;
@@ -13,13 +13,16 @@ use super::Sparse;
 use super::factors::Factors;
 use super::kernels::{append, dense, probes, product, view};
 use super::mass::Mass;
+use super::modes::GrowingModes;
 use super::pool::FactorCache;
+use super::space::KrylovSpace;
 use crate::Stats;
 use crate::dre::error::Fault;
+use crate::dre::matrix::symmetric_part;
+use crate::dre::system::System;
 use crate::dre::task::ProjectionTask;
-use crate::dre::{Dense, Method, Solution};
+use crate::dre::{Dense, Method, Solution, growth, whole};
 use poles::KrylovPoles;
-use space::KrylovSpace;
 use trial::Projected;
 
 /// Beyond this dimension the dense flow costs more than time steps.
@@ -37,23 +40,65 @@ const ROUNDING_SLACK: f64 = 30.0;
 const SMALLEST_GAIN: f64 = 1e-4;
 /// The rounding error of the exact flow, as a share of ‖X‖.
 const NOISE: f64 = 1e-15;
+/// Beyond this share of a small model's states, the rounds to come cost more than the whole space.
+const WORTH_PROJECTING: f64 = 1.0 / 3.0;
+/// A small model whose growing modes magnify errors by more than this takes the whole space at once.
+const WEAKLY_SEEN: f64 = 1e3;
 
 pub fn solve(
     task: &ProjectionTask<Sparse, Factors>,
     mass: &Mass,
     pool: &mut FactorCache,
 ) -> Result<Solution<Factors>, Fault> {
+    let modes = GrowingModes::find(task.system, mass, task.x0, task.span())?;
+    // A basis mixes the states, so its rounding errors reach every mode.
+    let is_assured = modes.magnification * NOISE <= task.tolerance.rtol().max(WEAKLY_SEEN * NOISE);
+    let mut up_to = |most| grow(task, mass, pool, &modes.left, most);
+    match (mass.size() <= MOST_DIMENSIONS, is_assured) {
+        (false, false) => Err(growth::unassured()),
+        (false, true) => up_to(MOST_DIMENSIONS),
+        (true, false) => in_the_whole_space(task, mass),
+        (true, true) => {
+            let most = if modes.magnification > WEAKLY_SEEN { 0.0 } else { WORTH_PROJECTING * mass.size() as f64 };
+            up_to(most as usize)
+                .or_else(|_| in_the_whole_space(task, mass))
+                .or_else(|fault| up_to(MOST_DIMENSIONS).map_err(|_| fault))
+        }
+    }
+}
+
+fn in_the_whole_space(task: &ProjectionTask<Sparse, Factors>, mass: &Mass) -> Result<Solution<Factors>, Fault> {
+    let mut space = KrylovSpace::new(&task.system.a, mass);
+    space.fill();
+    let ct = dense(mass.solve(view(&task.system.ct).to_owned()).as_ref());
+    let system = System { a: space.projected, b: task.system.b.clone(), ct };
+    let x0 = symmetric_part(Dense::from(&task.x0.to_low_rank()));
+    let gain = |feedback: &Dense| mass.gain((*mass.times(&view(feedback).to_owned())).as_ref());
+    let solution = whole::solve(task, &system, &x0, gain)?;
+    let x = truncated(task, &space.basis, &solution.x)?;
+    Ok(solution.map(|_| x))
+}
+
+/// Grows the space from the seeds and the growing modes, to `most` dimensions or a little beyond.
+fn grow(
+    task: &ProjectionTask<Sparse, Factors>,
+    mass: &Mass,
+    pool: &mut FactorCache,
+    growing: &Mat<f64>,
+    most: usize,
+) -> Result<Solution<Factors>, Fault> {
     let source = mass.solve(view(&task.system.ct).to_owned());
     let mut space = KrylovSpace::new(&task.system.a, mass);
     space.extend(source.clone());
     space.extend(task.x0.l.clone());
+    space.extend(growing.clone());
     if space.dimension() == 0 {
         // The solution is zero, in any space.
         space.extend(probes(mass.size(), 0..1));
     }
     let (mut poles, mut stats) = (KrylovPoles::default(), Stats::default());
     let (mut earlier, mut faults, mut residual, mut stuck) = (None::<Projected>, 0, f64::INFINITY, false);
-    while space.dimension() <= MOST_DIMENSIONS {
+    while space.dimension() <= most {
         space.project();
         stats.steps += 1;
         let mut closed_loop = space.projected.clone();
@@ -136,7 +181,12 @@ fn finish(
         |y: &Dense| mass.gain((*mass.times(&product(space.basis.as_ref(), view(&(y * &trial.b))))).as_ref());
     let end = &trial.watched[0];
     let gains = trial.flow.sample(&trial.y0, &task.gain_shares(), gain)?;
-    let negligible = (1e-4 * task.tolerance.relative(end.norm())).clamp(10.0 * NOISE, 1e-8) * end.norm();
-    let x = Factors::truncated(space.basis.as_ref(), view(end), negligible)?;
+    let x = truncated(task, &space.basis, end)?;
     Ok(Solution { x, gain: gain(end), gains, method: Method::Projection, error_estimate, stats })
+}
+
+/// VYVᵀ, without what is far below the tolerance.
+fn truncated(task: &ProjectionTask<Sparse, Factors>, v: &Mat<f64>, y: &Dense) -> Result<Factors, Fault> {
+    let negligible = (1e-4 * task.tolerance.relative(y.norm())).clamp(10.0 * NOISE, 1e-8) * y.norm();
+    Factors::truncated(v.as_ref(), view(y), negligible)
 }

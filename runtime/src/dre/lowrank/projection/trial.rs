@@ -9,7 +9,6 @@ use alloc::vec::Vec;
 
 use faer::Mat;
 
-use super::space::KrylovSpace;
 use crate::dre::Dense;
 use crate::dre::error::Fault;
 use crate::dre::exact::{Flow, share};
@@ -17,6 +16,7 @@ use crate::dre::lowrank::Sparse;
 use crate::dre::lowrank::compress::Wide;
 use crate::dre::lowrank::factors::Factors;
 use crate::dre::lowrank::kernels::view;
+use crate::dre::lowrank::space::KrylovSpace;
 use crate::dre::probes::probes;
 use crate::dre::task::ProjectionTask;
 

@@ -3,9 +3,9 @@
 use faer::{Mat, MatRef};
 
 use crate::dre::Dense;
-use crate::dre::lowrank::Sparse;
-use crate::dre::lowrank::kernels::{add_product, append, dense, inner, product, view};
-use crate::dre::lowrank::mass::Mass;
+use super::Sparse;
+use super::kernels::{add_product, append, dense, inner, product, view};
+use super::mass::Mass;
 
 /// A direction is new if more than this share of it lies outside the space.
 const NEW: f64 = 1e-14;
@@ -29,6 +29,13 @@ impl<'s> KrylovSpace<'s> {
 
     pub fn dimension(&self) -> usize {
         self.basis.ncols()
+    }
+
+    /// Makes this the whole space. Its basis is the identity, which keeps small entries apart from large ones.
+    pub fn fill(&mut self) {
+        self.basis = Mat::identity(self.mass.size(), self.mass.size());
+        self.images = self.times(&self.basis);
+        self.projected = dense(self.images.as_ref());
     }
 
     /// Nx.
