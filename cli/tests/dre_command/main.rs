@@ -1,6 +1,8 @@
 //! `anadromic dre`, run as a user runs it.
 
 mod files;
+mod mat;
+mod remarks;
 mod runs;
 
 use std::fs;
@@ -49,15 +51,15 @@ impl Folder {
         self.matrix("out/L.mtx") * self.matrix("out/D.mtx") * self.matrix("out/L.mtx").transpose()
     }
 
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_anadromic"));
+        command.current_dir(self.0.path()).args(["dre", "--out", "out"]).args(arguments.split(' '));
+        command
+    }
+
     /// What the command prints: its output if it succeeds, and its complaint if not.
     fn run(&self, arguments: &str) -> Result<String, String> {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_anadromic"));
-        let output = command
-            .current_dir(self.0.path())
-            .args(["dre", "--out", "out"])
-            .args(arguments.split(' '))
-            .output()
-            .unwrap();
+        let output = self.command(arguments).output().unwrap();
         match output.status.code() {
             Some(0) => Ok(String::from_utf8(output.stdout).unwrap()),
             Some(1 | 2) => Err(String::from_utf8(output.stderr).unwrap()),

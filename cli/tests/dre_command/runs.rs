@@ -46,6 +46,22 @@ fn backward_runs_from_the_later_time() {
 }
 
 #[test]
+fn times_may_be_negative_in_any_notation() {
+    let folder = scalar(0.0, 1.0, 1.0, 1.0);
+    folder.run("--a A.mtx --b B.mtx --c C.mtx --t0 -2e0 --t1 -1e-3 --gains-at -1,-0.5").unwrap();
+    for (name, elapsed) in [("K", 1.999_f64), ("K_t-1", 1.0), ("K_t-0.5", 1.5)] {
+        assert_near(folder.matrix(&format!("out/{name}.mtx"))[0], elapsed.tanh());
+    }
+}
+
+#[test]
+fn a_matrix_with_no_entries_is_written_as_coordinates() {
+    let folder = Folder::new();
+    folder.run("--a A.mtx --c C.mtx --t1 1").unwrap();
+    assert_eq!(folder.text("out/K.mtx"), "%%MatrixMarket matrix coordinate real general\n0 3 0\n");
+}
+
+#[test]
 fn a_run_goes_on_from_its_own_output() {
     let folder = Folder::new();
     folder.run(MODEL).unwrap();
@@ -80,6 +96,7 @@ fn a_failed_run_says_why_and_leaves_earlier_files_whole() {
             "--steps 2 --method ros1",
             "the ADI iteration did not converge at step 1 (t = 0): relative residual",
         ),
+        ("--steps 2 --method ros1", "take more steps"),
         ("--scale 1/t", "the scale of A is NaN or infinite"),
         ("--scale 2t", "expected an operator"),
         ("--method euler", "the methods are"),

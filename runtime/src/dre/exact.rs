@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::Dense;
 use super::error::Fault;
-use crate::{ErrorKind, Options, Solver, Tolerance, riccati};
+use crate::{ErrorKind, Solver, Tolerance, riccati};
 
 /// Y′ = ccᵀ + hY + Yhᵀ − YbbᵀY, on an interval that is scaled to [0, 1].
 pub struct Flow(riccati::Equation);
@@ -37,11 +37,11 @@ impl Flow {
         if end.norm().is_finite() { Ok(end) } else { Err(ErrorKind::NonFinite.into()) }
     }
 
-    /// The solution at `end`, within the tolerance. The way there leads through the `stops`.
-    pub fn solve(&self, y0: &Dense, end: f64, stops: &[f64], tolerance: Tolerance) -> Result<Dense, Fault> {
+    /// The solution at `end`, within the tolerance.
+    pub fn solve(&self, y0: &Dense, end: f64, tolerance: Tolerance) -> Result<Dense, Fault> {
         let end = self
             .0
-            .solve(0.0, end, y0.clone(), Options::new(tolerance).stops(stops))
+            .solve(0.0, end, y0.clone(), tolerance)
             .map_err(|error| error.kind())?;
         if end.x.norm().is_finite() { Ok(end.x) } else { Err(ErrorKind::NonFinite.into()) }
     }

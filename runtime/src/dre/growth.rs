@@ -7,7 +7,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use nalgebra::{Schur, SVD};
+use nalgebra::{SVD, Schur};
+use num_traits::Float;
 
 use super::Dense;
 use super::error::Fault;
@@ -27,8 +28,9 @@ pub fn unassured() -> Fault {
 }
 
 /// The largest factor by which a mode of `n` magnifies a relative error in the `seeds`, whose norm is at
-/// most 1. That is its growth over the span, or the reciprocal of its share if that is less.
-pub fn magnification(n: &Dense, seeds: &Dense, span: f64) -> f64 {
+/// most 1. That is its growth over the span, or the reciprocal of its share if that is less. In a linear
+/// equation nothing levels off, so there growth counts only beyond that of the solution.
+pub fn magnification(n: &Dense, seeds: &Dense, span: f64, is_linear: bool) -> f64 {
     let (size, n) = (n.nrows(), n * span);
     let Some(schur) = (size > 0).then(|| Schur::try_new(n.clone(), f64::EPSILON, 100 * size)).flatten() else {
         return 1.0;
@@ -37,7 +39,10 @@ pub fn magnification(n: &Dense, seeds: &Dense, span: f64) -> f64 {
     rates.retain(|&(re, im)| re > GROWING && im >= 0.0);
     rates.sort_by(|x, y| y.0.total_cmp(&x.0));
     let fastest = rates.into_iter().take(4 + WORK / size.saturating_pow(3));
-    fastest.map(|rate| num_traits::Float::exp(rate.0).min(share(&n, seeds, rate).recip())).fold(1.0, f64::max)
+    let modes: Vec<(f64, f64)> = fastest.map(|rate| (rate.0, share(&n, seeds, rate))).collect();
+    let sizes = modes.iter().filter(|_| is_linear).map(|&(rate, share)| rate + Float::ln(share));
+    let solution = sizes.fold(0.0, f64::max);
+    modes.iter().map(|(rate, share)| Float::exp(rate - solution).min(share.recip())).fold(1.0, f64::max)
 }
 
 /// The test of Popov, Belevitch and Hautus: the least singular value of [(N − λ)/Re λ, seeds]. It also sees a

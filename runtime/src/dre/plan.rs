@@ -52,7 +52,7 @@ pub struct Solution<X> {
     ///
     /// After time steps it is the distance of `x` from an extrapolation of the earlier values, which
     /// does not see errors that have piled up. After projection it is the larger of the relative
-    /// residual and the change since the previous space.
+    /// residual and the change since the previous space. In the whole space it is half of the tolerance.
     pub error_estimate: f64,
     /// The work that it took. For projection, `steps` counts the spaces that were tried.
     pub stats: Stats,

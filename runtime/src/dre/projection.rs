@@ -37,6 +37,8 @@ pub fn solve<F: Form>(
         (true, Some(_)) => stages.form.project(&task).map(Some).map_err(|fault| fault.at(1, t0)),
         (true, None) if has_no_pole() => match stages.form.project(&task) {
             Ok(solution) => Ok(Some(solution)),
+            // What is wrong with the input is as wrong for steps.
+            Err(fault) if matches!(fault.kind, ErrorKind::BadArgument(_)) => Err(fault.at(0, t0)),
             Err(fault) => overflow(&mut stages.form, task, fault).map_or(Ok(None), Err),
         },
         _ => Ok(None),

@@ -3,6 +3,8 @@
 mod equations;
 mod errors;
 mod failures;
+mod growth;
 mod model;
+mod sweep;
 mod tables;
 mod tolerances;

@@ -12,16 +12,15 @@ use nalgebra::{DMatrix, Dyn, SymmetricEigen};
 use num_traits::Float;
 
 use super::error::{Error, Fault};
-use super::exact::{Flow, share};
 use super::form::{Accuracy, Form, Mix};
 use super::matrix::{inverse, symmetric_part};
 use super::stage::MatrixStages;
 use super::sum::Sum;
 use super::system::{Operator, System};
 use super::task::ProjectionTask;
-use super::{Dense, Equation, Method, Plan, Solution, check, growth};
+use super::{Dense, Equation, Plan, Solution, check, growth, whole};
 use crate::linalg::{Mat, pivots_are_positive};
-use crate::{ErrorKind, Stats};
+use crate::ErrorKind;
 use doubling::Smith;
 
 impl Equation<'_, DMatrix<f64>> {
@@ -186,27 +185,14 @@ impl Form for Full {
         let is_seeded = |i| forcing.row(i).iter().chain(&x0.row(i)).any(|entry| *entry != 0.0);
         let states = growth::reached(size, is_seeded, |j| (0..size).filter(move |&i| n[(i, j)] != 0.0));
         let shares = seeds.select_rows(&states) / seeds.norm();
-        Ok(growth::magnification(&n.select_rows(&states).select_columns(&states), &shares, span))
+        Ok(growth::magnification(&n.select_rows(&states).select_columns(&states), &shares, span, system.b.is_empty()))
     }
 
     fn project(
         &mut self,
         task: &ProjectionTask<Self::Matrix, Self::Value>,
     ) -> Result<Solution<Dense>, Fault> {
-        let System { a, b, ct } = &**task.system;
-        let flow = Flow::new(task.span(), a, b, ct)?;
-        let solve = |end, stops| flow.solve(task.x0, end, stops, task.tolerance);
-        let x = solve(1.0, &[])?;
-        let error_estimate = share((solve(1.0, &[1.0 / 3.0])? - &x).norm(), x.norm());
-        let gain = |x: &Dense| self.gain(&(x * b));
-        let gains = task
-            .gain_shares()
-            .into_iter()
-            .map(|end| Ok(gain(&solve(end, &[])?)))
-            .collect::<Result<_, Fault>>()?;
-        task.plan.report(1.0, self.size);
-        let stats = Stats { steps: 1, ..Stats::default() };
-        Ok(Solution { gain: gain(&x), x, gains, method: Method::Projection, error_estimate, stats })
+        whole::solve(task, task.system, task.x0, |feedback| self.gain(feedback))
     }
 
     fn factorisations(&self) -> usize {

@@ -22,6 +22,8 @@ use crate::dre::system::Operator;
 /// A shift this near to a wanted one stands in for it. It leaves this share of the eigenvector that
 /// the wanted one would remove, and the square of that in the residual.
 const NEAR: f64 = 0.2;
+/// This share of the allowed residual is not worth another iteration.
+const NEGLIGIBLE: f64 = 0.05;
 const ITERATIONS: usize = 300;
 /// The solution's columns are compressed when there are more than so many.
 const MOST_COLUMNS: usize = 1000;
@@ -47,7 +49,8 @@ impl Adi<'_> {
         let mut shifts = None;
         for iteration in 0.. {
             let left = retire_columns(&mut residual, &mut budget);
-            if residual.d.is_empty() {
+            // Retired columns may have left the budget far below the rounding errors.
+            if residual.d.is_empty() || left <= NEGLIGIBLE * share * size {
                 break;
             } else if iteration == ITERATIONS || !(left * share).le(&size) {
                 return Err(Fault::no_convergence("the ADI iteration", left / size));

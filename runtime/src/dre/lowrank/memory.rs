@@ -7,6 +7,11 @@ use alloc::vec::Vec;
 use std::fs::read_to_string;
 use std::path::Path;
 
+use crate::ErrorKind;
+
+pub const TOO_LARGE: ErrorKind =
+    ErrorKind::BadArgument("the model needs more memory than the machine, container or process may use");
+
 /// The bytes that even the leanest solve needs for each row of A.
 pub const PER_STATE: f64 = 1000.0;
 /// So few bytes are not worth asking for.
@@ -26,6 +31,11 @@ pub fn check(bytes: f64) -> Result<(), String> {
     } else {
         Err(format!("needs {:.1} GB or more, which is more than memory holds", (bytes / 1e8).ceil() / 10.0))
     }
+}
+
+/// The same for the work of a solve.
+pub fn check_work(bytes: f64) -> Result<(), ErrorKind> {
+    check(bytes).map_err(|_| TOO_LARGE)
 }
 
 /// The bytes that this process may still take. They are infinite where the system does not tell.

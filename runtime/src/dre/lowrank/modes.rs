@@ -74,7 +74,8 @@ impl GrowingModes {
         space.extend(left);
         space.project();
         let shares = space.coordinates(seeds.as_ref()) / seeds.norm_l2();
-        Ok(Self { magnification: growth::magnification(&space.projected, &shares, span), left: space.basis })
+        let magnification = growth::magnification(&space.projected, &shares, span, system.b.is_empty());
+        Ok(Self { magnification, left: space.basis })
     }
 }
 

@@ -5,14 +5,15 @@ use alloc::vec::Vec;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::LuError;
+use faer::sparse::linalg::cholesky::{SymmetricOrdering, factorize_symbolic_cholesky};
 use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
 use faer::sparse::{SparseColMat, SparseColMatRef, Triplet};
 use faer::traits::ComplexField;
-use faer::{Conj, Mat, Par, c64};
+use faer::{Conj, Mat, Par, Side, c64};
 
 use super::Sparse;
+use super::memory::{self, TOO_LARGE};
 use super::threads::by_columns;
-use crate::ErrorKind;
 use crate::dre::error::Fault;
 
 /// Aᵀ and Eᵀ on the union of their patterns, whose ordering all combinations of them share.
@@ -20,6 +21,8 @@ pub struct Pencil {
     a: SparseColMat<usize, f64>,
     e: Vec<f64>,
     symbolic: Arc<SymbolicLu<usize>>,
+    /// How many real factorisations memory holds at once.
+    pub room: usize,
 }
 
 /// The factors of one combination.
@@ -33,7 +36,10 @@ pub struct SparseLu<T> {
     numeric: NumericLu<usize, T>,
 }
 
-const TOO_LARGE: ErrorKind = ErrorKind::BadArgument("a sparse factorisation does not fit in memory");
+/// The bytes of a real factorisation with pivoting, for each entry of a Cholesky factor of the same pattern.
+const BYTES_PER_ENTRY: f64 = 40.0;
+/// A solve needs room for so many real factorisations: a complex one, and its work.
+const FEWEST_FACTORISATIONS: f64 = 3.0;
 
 impl Pencil {
     /// `before` lends its ordering, if the pattern has not changed.
@@ -46,11 +52,12 @@ impl Pencil {
                 .map_err(|_| TOO_LARGE)
         };
         let (a, e) = (union(1.0, 0.0)?, union(0.0, 1.0)?.val().to_vec());
-        let symbolic = match before {
-            Some(old) if old.a.col_ptr() == a.col_ptr() && old.a.row_idx() == a.row_idx() => old.symbolic,
-            _ => Arc::new(factorize_symbolic_lu(a.symbolic(), Default::default()).map_err(|_| TOO_LARGE)?),
-        };
-        Ok(Self { a, e, symbolic })
+        if let Some(old) = before.filter(|old| old.a.col_ptr() == a.col_ptr() && old.a.row_idx() == a.row_idx()) {
+            return Ok(Self { a, e, ..old });
+        }
+        let room = room(&a)?;
+        let symbolic = Arc::new(factorize_symbolic_lu(a.symbolic(), Default::default()).map_err(|_| TOO_LARGE)?);
+        Ok(Self { a, e, symbolic, room })
     }
 
     /// Factorises e·Eᵀ − a·Aᵀ. A singular matrix may pass, and then gives solutions that are not finite.
@@ -74,6 +81,16 @@ impl Pencil {
             Err(_) => Err(Fault::singular("a shifted matrix", f64::INFINITY)),
         }
     }
+}
+
+/// How many real factorisations of this pattern fit beside the dense work. Too few are an error.
+fn room(pattern: &SparseColMat<usize, f64>) -> Result<usize, Fault> {
+    let cholesky =
+        factorize_symbolic_cholesky(pattern.symbolic(), Side::Lower, SymmetricOrdering::Amd, Default::default());
+    let bytes = BYTES_PER_ENTRY * cholesky.map_err(|_| TOO_LARGE)?.len_val() as f64;
+    let dense = 2.0 * memory::PER_STATE * pattern.nrows() as f64;
+    memory::check_work(FEWEST_FACTORISATIONS * bytes + dense)?;
+    Ok((((memory::available() - dense) / bytes - 1.0) as usize).max(2))
 }
 
 impl<T: ComplexField> SparseLu<T> {

@@ -73,7 +73,7 @@ impl FactorCache {
                 Some((index, _)) => self.kept.remove(index),
                 None => {
                     while self.kept.iter().map(|kept| weight(kept.e)).sum::<usize>() + weight(wanted)
-                        > capacity(mass.size())
+                        > capacity(mass.size()).min(pencil.room)
                     {
                         self.kept.remove(0);
                     }

@@ -3,13 +3,31 @@
 //! faer's own QR passes over a column that is within 16·n·ε of the span of those before it. Column
 //! compression needs the digits below that.
 
+use alloc::vec::Vec;
+
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut, MatRef};
 
 use super::kernels::{add_product, inner, product};
 
 /// Q with orthonormal columns, and the upper triangular R, of a = QR.
+///
+/// A row of zeros gets no rounding errors, which a growing mode that nothing excites would take for its start.
 pub fn orthonormal(a: MatRef<f64>) -> (Mat<f64>, Mat<f64>) {
+    let is_zero = |i: &usize| a.row(*i).iter().all(|entry| *entry == 0.0);
+    // Only the leading rows are pivots.
+    if !(0..a.nrows().min(a.ncols())).any(|i| is_zero(&i)) {
+        return factorise(a);
+    }
+    let (zero, mut order): (Vec<usize>, Vec<usize>) = (0..a.nrows()).partition(is_zero);
+    order.extend(zero);
+    let (sorted, r) = factorise(Mat::from_fn(a.nrows(), a.ncols(), |i, j| a[(order[i], j)]).as_ref());
+    let mut q = Mat::zeros(sorted.nrows(), sorted.ncols());
+    order.iter().enumerate().for_each(|(k, &i)| q.row_mut(i).copy_from(sorted.row(k)));
+    (q, r)
+}
+
+fn factorise(a: MatRef<f64>) -> (Mat<f64>, Mat<f64>) {
     let (rows, columns) = a.shape();
     let size = rows.min(columns);
     let (mut v, mut t, mut r) =

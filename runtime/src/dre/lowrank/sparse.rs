@@ -6,11 +6,10 @@ use faer::Mat;
 use faer::sparse::{SparseColMat, Triplet};
 use nalgebra::DMatrix;
 
+use super::memory::TOO_LARGE;
 use super::threads::by_columns;
 use crate::ErrorKind;
 use crate::dre::error::{Error, Fault};
-
-const TOO_LARGE: ErrorKind = ErrorKind::BadArgument("the sparse matrix does not fit in memory");
 
 /// A sparse real matrix, for A and E in low-rank form.
 #[derive(Clone, Debug)]

@@ -48,7 +48,7 @@ impl Header {
             .ok_or((1, BANNER.into()))?;
         let (layout, symmetry) = banner(text).map_err(|text| (line, text))?;
         let (size_line, words) =
-            text::data(lines).next().ok_or((line, "the file ends before its size line".into()))?;
+            text::data(&mut *lines).next().ok_or((line, "the file ends before its size line".into()))?;
         let (rows, columns, count) = size(layout, symmetry, &words).map_err(|text| (size_line, text))?;
         let header = Self { layout, symmetry, rows, columns, count, size_line };
         let with_diagonal = count + rows as u128;

@@ -13,6 +13,7 @@ use super::Sparse;
 use super::factors::Factors;
 use super::kernels::{append, dense, probes, product, view};
 use super::mass::Mass;
+use super::memory;
 use super::modes::GrowingModes;
 use super::pool::FactorCache;
 use super::space::KrylovSpace;
@@ -40,6 +41,8 @@ const ROUNDING_SLACK: f64 = 30.0;
 const SMALLEST_GAIN: f64 = 1e-4;
 /// The rounding error of the exact flow, as a share of ‖X‖.
 const NOISE: f64 = 1e-15;
+/// What a round may allocate for each entry of the basis.
+const BYTES_OF_A_ROUND: f64 = 32.0;
 /// Beyond this share of a small model's states, the rounds to come cost more than the whole space.
 const WORTH_PROJECTING: f64 = 1.0 / 3.0;
 /// A small model whose growing modes magnify errors by more than this takes the whole space at once.
@@ -99,6 +102,7 @@ fn grow(
     let (mut poles, mut stats) = (KrylovPoles::default(), Stats::default());
     let (mut earlier, mut faults, mut residual, mut stuck) = (None::<Projected>, 0, f64::INFINITY, false);
     while space.dimension() <= most {
+        memory::check_work(BYTES_OF_A_ROUND * (mass.size() * space.dimension()) as f64)?;
         space.project();
         stats.steps += 1;
         let mut closed_loop = space.projected.clone();
