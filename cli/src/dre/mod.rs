@@ -119,8 +119,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         note_a_change_of_method(solution.method);
     }
     // The files are the result, so a closed pipe is no failure.
-    let _ =
-        writeln!(std::io::stdout(), "{}, time {:.2} s", summary(&solution, arguments.steps.is_some()), start.elapsed().as_secs_f64());
+    let _ = writeln!(
+        std::io::stdout(),
+        "{}, time {:.2} s",
+        summary(&solution, arguments.steps.is_some()),
+        start.elapsed().as_secs_f64()
+    );
     Ok(())
 }
 
@@ -137,7 +141,8 @@ fn summary(solution: &Solution<LowRank>, by_equal_steps: bool) -> String {
     let Solution { x, method, stats, error_estimate, .. } = solution;
     let steps =
         if *method == Method::Projection { String::new() } else { format!(", steps {}", stats.steps) };
-    let caution = if by_equal_steps { " (of one step, not of the result; double --steps for that)" } else { "" };
+    let caution =
+        if by_equal_steps { " (of one step, not of the result; double --steps for that)" } else { "" };
     format!(
         "method {method}, n {}{steps}, factorisations {}\nrank {}, error estimate {error_estimate:.1e}{caution}",
         x.l.nrows(),

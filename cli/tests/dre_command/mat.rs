@@ -19,7 +19,9 @@ const PACKED: Writer = Writer { compresses: true, ..PLAIN };
 
 impl Writer {
     fn ordered<const N: usize>(self, numbers: impl IntoIterator<Item = [u8; N]>) -> Vec<u8> {
-        let order = |little: [u8; N]| std::array::from_fn::<_, N, _>(|k| little[if self.is_big_endian { N - 1 - k } else { k }]);
+        let order = |little: [u8; N]| {
+            std::array::from_fn::<_, N, _>(|k| little[if self.is_big_endian { N - 1 - k } else { k }])
+        };
         numbers.into_iter().flat_map(order).collect()
     }
 
@@ -63,7 +65,12 @@ impl Writer {
         let values = self.doubles(&[-2.0, 1.0, 1.0, -3.0, 4.0, 4.0, -9.0]);
         vec![
             self.variable("notes", 4, &[1, 2], &[self.element(16, b"hi")]),
-            self.variable("A", 5, &[3, 3], &[indices(&[0, 1, 0, 1, 2, 1, 2]), indices(&[0, 2, 5, 7]), values]),
+            self.variable(
+                "A",
+                5,
+                &[3, 3],
+                &[indices(&[0, 1, 0, 1, 2, 1, 2]), indices(&[0, 2, 5, 7]), values],
+            ),
             self.variable("a", 1, &[0, 0], &[]),
             self.variable("b", 6, &[3, 1], &[self.doubles(&[1.0, 0.0, 1.0])]),
             self.variable("C", 6, &[1, 3], &[self.element(2, &[0, 1, 2])]),
@@ -82,7 +89,9 @@ fn mat_and_gzip_files_give_the_result_of_plain_files() {
     let folder = Folder::new();
     let gain = |arguments| folder.run(arguments).map(|_| folder.text("out/K.mtx"));
     let expected = gain(MODEL).unwrap();
-    for writer in [PLAIN, PACKED, Writer { is_big_endian: true, ..PLAIN }, Writer { is_big_endian: true, ..PACKED }] {
+    for writer in
+        [PLAIN, PACKED, Writer { is_big_endian: true, ..PLAIN }, Writer { is_big_endian: true, ..PACKED }]
+    {
         folder.write("model.mat", writer.file(&writer.model()));
         assert_eq!(gain("--model model.mat --t1 1").unwrap(), expected, "{writer:?}");
     }
@@ -146,7 +155,11 @@ fn a_damaged_file_gives_a_finite_matrix_or_an_error_that_names_it() {
         }
         folder.write("damaged", &bytes);
         let name = ["A", "B", "C"][rng.usize(..3)];
-        let read = if is_mat { MatFile::read(&path).and_then(|file| file.matrix(name)) } else { MatrixMarket::read(&path) };
+        let read = if is_mat {
+            MatFile::read(&path).and_then(|file| file.matrix(name))
+        } else {
+            MatrixMarket::read(&path)
+        };
         match read.and_then(|matrix| matrix.sparse()) {
             Ok(matrix) => assert!(matrix.entries().all(|entry| entry.2.is_finite()), "{bytes:?}"),
             Err(error) => assert!(error.to_string().contains("damaged"), "{bytes:?}: {error}"),

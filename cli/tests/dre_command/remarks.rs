@@ -27,7 +27,8 @@ fn the_unstable_direction_and_the_change_of_method_are_told() {
 #[test]
 fn a_closed_standard_error_changes_no_exit_status() {
     let folder = Folder::new();
-    for (arguments, status) in [("--a absent.mtx --c C.mtx --t1 1", 1), ("--a A.mtx --c C.mtx --t1 -0.1", 0)] {
+    for (arguments, status) in [("--a absent.mtx --c C.mtx --t1 1", 1), ("--a A.mtx --c C.mtx --t1 -0.1", 0)]
+    {
         let (_, closed) = std::io::pipe().unwrap();
         assert_eq!(folder.command(arguments).stderr(closed).output().unwrap().status.code(), Some(status));
     }

@@ -39,10 +39,7 @@ impl Flow {
 
     /// The solution at `end`, within the tolerance.
     pub fn solve(&self, y0: &Dense, end: f64, tolerance: Tolerance) -> Result<Dense, Fault> {
-        let end = self
-            .0
-            .solve(0.0, end, y0.clone(), tolerance)
-            .map_err(|error| error.kind())?;
+        let end = self.0.solve(0.0, end, y0.clone(), tolerance).map_err(|error| error.kind())?;
         if end.x.norm().is_finite() { Ok(end.x) } else { Err(ErrorKind::NonFinite.into()) }
     }
 

@@ -67,7 +67,8 @@ pub trait Form: Sized {
     fn is_semidefinite(x: &Self::Value) -> bool;
 
     /// How far growing modes magnify an error in the forcing or in `x0`, if the system were constant.
-    fn magnification(&self, system: &System<Self::Matrix>, x0: &Self::Value, span: f64) -> Result<f64, Fault>;
+    fn magnification(&self, system: &System<Self::Matrix>, x0: &Self::Value, span: f64)
+    -> Result<f64, Fault>;
 
     /// Solves an equation with constant coefficients by the exact flow of a projection.
     fn project(

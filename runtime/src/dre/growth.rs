@@ -32,7 +32,8 @@ pub fn unassured() -> Fault {
 /// equation nothing levels off, so there growth counts only beyond that of the solution.
 pub fn magnification(n: &Dense, seeds: &Dense, span: f64, is_linear: bool) -> f64 {
     let (size, n) = (n.nrows(), n * span);
-    let Some(schur) = (size > 0).then(|| Schur::try_new(n.clone(), f64::EPSILON, 100 * size)).flatten() else {
+    let Some(schur) = (size > 0).then(|| Schur::try_new(n.clone(), f64::EPSILON, 100 * size)).flatten()
+    else {
         return 1.0;
     };
     let mut rates: Vec<_> = schur.complex_eigenvalues().iter().map(|rate| (rate.re, rate.im)).collect();

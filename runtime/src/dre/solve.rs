@@ -60,7 +60,8 @@ pub fn solve<'a, F: Form>(
             }
             // Each step's error in X may grow by the square.
             let rtol = options.tolerances.entry(0).rtol();
-            let share = (HARMLESS * HARMLESS / (magnification * magnification)).max(FINEST_TOLERANCE / rtol.max(FINEST_TOLERANCE));
+            let share = (HARMLESS * HARMLESS / (magnification * magnification))
+                .max(FINEST_TOLERANCE / rtol.max(FINEST_TOLERANCE));
             options.tolerances = options.tolerances.share(share.min(1.0));
             let mut driver = Driver::new(stepper, t0, options);
             let outcome = driver.reach(t1);
@@ -92,7 +93,8 @@ fn magnification<F: Form>(
     let mut least = f64::INFINITY;
     for share in shares {
         let Frozen { system, scale } = stages.at(t0 + share * (t1 - t0))?;
-        least = least.min(stages.form.magnification(&system, x0, stages.equation.sign * scale * (t1 - t0))?);
+        least =
+            least.min(stages.form.magnification(&system, x0, stages.equation.sign * scale * (t1 - t0))?);
         if least <= HARMLESS {
             break;
         }

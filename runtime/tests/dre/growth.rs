@@ -52,9 +52,14 @@ fn steps_follow_a_weakly_seen_mode_or_refuse_it() {
 
 #[test]
 fn a_mode_that_nothing_reaches_stays_at_zero() {
-    for (form, plan) in [(Form::LowRank, within(1e-8)), (Form::LowRank, Plan::steps(100)), (Form::Dense, Plan::steps(100))] {
+    for (form, plan) in
+        [(Form::LowRank, within(1e-8)), (Form::LowRank, Plan::steps(100)), (Form::Dense, Plan::steps(100))]
+    {
         let end = small(30.0, 0.0).solve(form, (0.0, 2.0), plan).unwrap();
-        assert!(end.gain.norm() < 1e-12 && (end.x[(1, 1)] + (-8.0_f64).exp_m1() / 4.0).abs() < 1e-5, "{end:?}");
+        assert!(
+            end.gain.norm() < 1e-12 && (end.x[(1, 1)] + (-8.0_f64).exp_m1() / 4.0).abs() < 1e-5,
+            "{end:?}"
+        );
     }
 }
 

@@ -47,12 +47,15 @@ fn model(rng: &mut Rng) -> (Model, f64) {
             // A rod that cools everywhere but in one stretch, which the outputs may be far from.
             let (cooling, heating) = (between(rng, 1.0, 700.0), between(rng, 100.0, 400.0));
             let start = rng.usize(..n - n / 4);
-            (0..n).for_each(|i| a[(i, i)] += if (start..start + n / 4).contains(&i) { heating } else { -cooling });
+            (0..n).for_each(|i| {
+                a[(i, i)] += if (start..start + n / 4).contains(&i) { heating } else { -cooling }
+            });
             horizon = horizon.min(1.0);
         }
         _ => {}
     }
-    let (inputs, outputs) = (rng.usize(1..4), if rng.u8(..5) == 0 { rng.usize(5..25) } else { rng.usize(1..3) });
+    let (inputs, outputs) =
+        (rng.usize(1..4), if rng.u8(..5) == 0 { rng.usize(5..25) } else { rng.usize(1..3) });
     let b = patches(rng, inputs, n).transpose() * between(rng, 0.1, 100.0);
     let mut model = Model::new(a, b, patches(rng, outputs, n));
     model.e = (rng.u8(..3) == 0).then(|| tridiagonal(n, [1.0, 4.0, 1.0]) * between(rng, 0.05, 1.0));

@@ -19,8 +19,8 @@ use super::sum::Sum;
 use super::system::{Operator, System};
 use super::task::ProjectionTask;
 use super::{Dense, Equation, Plan, Solution, check, growth, whole};
-use crate::linalg::{Mat, pivots_are_positive};
 use crate::ErrorKind;
+use crate::linalg::{Mat, pivots_are_positive};
 use doubling::Smith;
 
 impl Equation<'_, DMatrix<f64>> {
@@ -177,7 +177,8 @@ impl Form for Full {
             return Ok(1.0);
         }
         let (forcing, width) = (&system.ct * Float::sqrt(span.abs()), system.ct.ncols());
-        let start = SymmetricEigen::try_new(x0.clone(), f64::EPSILON, 100 * size).ok_or(ErrorKind::NoConvergence)?;
+        let start =
+            SymmetricEigen::try_new(x0.clone(), f64::EPSILON, 100 * size).ok_or(ErrorKind::NoConvergence)?;
         let seeds = Dense::from_fn(size, width + size, |i, j| match j.checked_sub(width) {
             Some(k) => start.eigenvectors[(i, k)] * Float::sqrt(start.eigenvalues[k].abs()),
             None => forcing[(i, j)],
@@ -185,7 +186,12 @@ impl Form for Full {
         let is_seeded = |i| forcing.row(i).iter().chain(&x0.row(i)).any(|entry| *entry != 0.0);
         let states = growth::reached(size, is_seeded, |j| (0..size).filter(move |&i| n[(i, j)] != 0.0));
         let shares = seeds.select_rows(&states) / seeds.norm();
-        Ok(growth::magnification(&n.select_rows(&states).select_columns(&states), &shares, span, system.b.is_empty()))
+        Ok(growth::magnification(
+            &n.select_rows(&states).select_columns(&states),
+            &shares,
+            span,
+            system.b.is_empty(),
+        ))
     }
 
     fn project(

@@ -54,7 +54,10 @@ impl GrowingModes {
             return Ok(none);
         }
         let mut seeds = mass.solve(view(&system.ct).to_owned()) * faer::Scale(span.abs().sqrt());
-        append(&mut seeds, Mat::from_fn(size, x0.d.len(), |i, j| x0.l[(i, j)] * x0.d[j].abs().sqrt()).as_ref());
+        append(
+            &mut seeds,
+            Mat::from_fn(size, x0.d.len(), |i, j| x0.l[(i, j)] * x0.d[j].abs().sqrt()).as_ref(),
+        );
         let flipped_mass = mass.e.transposed()?;
         let states = growth::reached(
             size,
@@ -128,7 +131,12 @@ fn search(space: &mut KrylovSpace, mass: &Mass, pencil: &Pencil, span: f64) -> R
 }
 
 /// Adds the powers of a resolvent, applied to `directions`, and returns the last that were new.
-fn apply(space: &mut KrylovSpace, mass: &Mass, factors: &Factorisation, mut directions: Mat<f64>) -> Mat<f64> {
+fn apply(
+    space: &mut KrylovSpace,
+    mass: &Mass,
+    factors: &Factorisation,
+    mut directions: Mat<f64>,
+) -> Mat<f64> {
     for _ in 0..POWERS {
         let (mut real, imaginary) = factors.solve(mass.times(&directions).into_owned());
         imaginary.inspect(|imaginary| append(&mut real, imaginary.as_ref()));

@@ -52,11 +52,14 @@ impl Pencil {
                 .map_err(|_| TOO_LARGE)
         };
         let (a, e) = (union(1.0, 0.0)?, union(0.0, 1.0)?.val().to_vec());
-        if let Some(old) = before.filter(|old| old.a.col_ptr() == a.col_ptr() && old.a.row_idx() == a.row_idx()) {
+        if let Some(old) =
+            before.filter(|old| old.a.col_ptr() == a.col_ptr() && old.a.row_idx() == a.row_idx())
+        {
             return Ok(Self { a, e, ..old });
         }
         let room = room(&a)?;
-        let symbolic = Arc::new(factorize_symbolic_lu(a.symbolic(), Default::default()).map_err(|_| TOO_LARGE)?);
+        let symbolic =
+            Arc::new(factorize_symbolic_lu(a.symbolic(), Default::default()).map_err(|_| TOO_LARGE)?);
         Ok(Self { a, e, symbolic, room })
     }
 
@@ -85,8 +88,12 @@ impl Pencil {
 
 /// How many real factorisations of this pattern fit beside the dense work. Too few are an error.
 fn room(pattern: &SparseColMat<usize, f64>) -> Result<usize, Fault> {
-    let cholesky =
-        factorize_symbolic_cholesky(pattern.symbolic(), Side::Lower, SymmetricOrdering::Amd, Default::default());
+    let cholesky = factorize_symbolic_cholesky(
+        pattern.symbolic(),
+        Side::Lower,
+        SymmetricOrdering::Amd,
+        Default::default(),
+    );
     let bytes = BYTES_PER_ENTRY * cholesky.map_err(|_| TOO_LARGE)?.len_val() as f64;
     let dense = 2.0 * memory::PER_STATE * pattern.nrows() as f64;
     memory::check_work(FEWEST_FACTORISATIONS * bytes + dense)?;

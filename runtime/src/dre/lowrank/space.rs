@@ -2,10 +2,10 @@
 
 use faer::{Mat, MatRef};
 
-use crate::dre::Dense;
 use super::Sparse;
 use super::kernels::{add_product, append, dense, inner, product, view};
 use super::mass::Mass;
+use crate::dre::Dense;
 
 /// A direction is new if more than this share of it lies outside the space.
 const NEW: f64 = 1e-14;

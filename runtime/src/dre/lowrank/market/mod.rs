@@ -97,10 +97,7 @@ impl fmt::Display for MatrixMarket {
     }
 }
 
-fn entries<'a>(
-    header: &Header,
-    lines: impl Iterator<Item = (usize, &'a str)>,
-) -> Result<Entries, Complaint> {
+fn entries<'a>(header: &Header, lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Entries, Complaint> {
     let mut store = Store { header, entries: Vec::new(), count: 0, places: HashSet::new() };
     let first_row = |j| match header.symmetry {
         Storage::General => 0,

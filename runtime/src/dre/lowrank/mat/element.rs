@@ -102,7 +102,8 @@ impl<'a> Iterator for Elements<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         // Some writers fill the end of a file with zeros.
-        let bytes = Some(core::mem::take(&mut self.rest)).filter(|bytes| bytes.iter().any(|&byte| byte != 0))?;
+        let bytes =
+            Some(core::mem::take(&mut self.rest)).filter(|bytes| bytes.iter().any(|&byte| byte != 0))?;
         let Some((element, rest)) = self.split(bytes) else { return Some(Err(TRUNCATED.into())) };
         self.rest = rest;
         Some(Ok(element))

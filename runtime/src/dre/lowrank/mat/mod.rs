@@ -54,9 +54,14 @@ impl MatFile {
             let order = byte_order(&bytes)?;
             let stored = |element: Result<Element, String>| {
                 let element = element?;
-                Ok(Stored { name: variable::name(element)?, kind: element.kind, bytes: element.bytes.to_vec() })
+                Ok(Stored {
+                    name: variable::name(element)?,
+                    kind: element.kind,
+                    bytes: element.bytes.to_vec(),
+                })
             };
-            let variables = Elements::new(&bytes[HEADER..], order).map(stored).collect::<Result<_, String>>()?;
+            let variables =
+                Elements::new(&bytes[HEADER..], order).map(stored).collect::<Result<_, String>>()?;
             Ok(Self { path: path.into(), order, variables })
         };
         parse().map_err(|why: String| invalid(format!("{}: {why}", path.display())))

@@ -90,15 +90,21 @@ fn dense((rows, columns): (usize, usize), values: Vec<f64>) -> Result<Entries, S
 }
 
 /// Compressed columns: the row of each entry, where each column starts, and the values.
-fn sparse((rows, columns): (usize, usize), is_logical: bool, parts: &mut Elements) -> Result<Entries, String> {
+fn sparse(
+    (rows, columns): (usize, usize),
+    is_logical: bool,
+    parts: &mut Elements,
+) -> Result<Entries, String> {
     let (indices, starts, values) = (parts.expect()?.counts()?, parts.expect()?.counts()?, parts.expect()?);
     let count = starts.last().copied().unwrap_or_default();
     // MATLAB tags logical values as doubles, though each is one byte. All that it stores are true.
     let values = if is_logical { alloc::vec![1.0; indices.len()] } else { values.numbers()? };
     let are_columns = starts.first() == Some(&0) && starts.len() - 1 == columns && starts.is_sorted();
-    if !are_columns || count > indices.len().min(values.len()) || indices[..count].iter().any(|&i| i >= rows) {
+    if !are_columns || count > indices.len().min(values.len()) || indices[..count].iter().any(|&i| i >= rows)
+    {
         return Err(format!("its indices do not fit a sparse {rows} by {columns} matrix"));
     }
-    let places = starts.windows(2).enumerate().flat_map(|(j, range)| (range[0]..range[1]).map(move |k| (k, j)));
+    let places =
+        starts.windows(2).enumerate().flat_map(|(j, range)| (range[0]..range[1]).map(move |k| (k, j)));
     Ok(places.map(|(k, j)| (indices[k], j, values[k])).collect())
 }

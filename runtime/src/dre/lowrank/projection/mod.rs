@@ -62,7 +62,8 @@ pub fn solve(
         (false, true) => up_to(MOST_DIMENSIONS),
         (true, false) => in_the_whole_space(task, mass),
         (true, true) => {
-            let most = if modes.magnification > WEAKLY_SEEN { 0.0 } else { WORTH_PROJECTING * mass.size() as f64 };
+            let most =
+                if modes.magnification > WEAKLY_SEEN { 0.0 } else { WORTH_PROJECTING * mass.size() as f64 };
             up_to(most as usize)
                 .or_else(|_| in_the_whole_space(task, mass))
                 .or_else(|fault| up_to(MOST_DIMENSIONS).map_err(|_| fault))
@@ -70,7 +71,10 @@ pub fn solve(
     }
 }
 
-fn in_the_whole_space(task: &ProjectionTask<Sparse, Factors>, mass: &Mass) -> Result<Solution<Factors>, Fault> {
+fn in_the_whole_space(
+    task: &ProjectionTask<Sparse, Factors>,
+    mass: &Mass,
+) -> Result<Solution<Factors>, Fault> {
     let mut space = KrylovSpace::new(&task.system.a, mass);
     space.fill();
     let ct = dense(mass.solve(view(&task.system.ct).to_owned()).as_ref());
