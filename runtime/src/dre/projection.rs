@@ -53,7 +53,8 @@ fn overflow<F: Form>(
 ) -> Option<Error> {
     let (t0, quiet) = (task.interval.0, Plan::tolerance(task.tolerance));
     for _ in 0..MOST_HALVINGS {
-        if !matches!(fault.kind, ErrorKind::Pole | ErrorKind::NonFinite | ErrorKind::Singular) {
+        use ErrorKind::{NonFinite, Pole, Singular, ToleranceTooSmall};
+        if !matches!(fault.kind, Pole | NonFinite | Singular | ToleranceTooSmall) {
             break;
         }
         task.interval.1 = t0.midpoint(task.interval.1);
