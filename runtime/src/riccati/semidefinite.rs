@@ -89,13 +89,13 @@ fn raise_diagonal<S: Space>(Estimate { x, errors, .. }: &mut Estimate<S>, extra:
         }
         is_semidefinite(&raised, S::Real::zero()).then_some(raised)
     };
-    let least = |extra: S::Real, first: f64| {
+    let least = |extra: S::Real, first: S::Real| {
         raised(extra, S::Real::one())?;
-        core::iter::successors(Some(S::Real::of(first)), |&share| Some(share * S::Real::of(4.0)))
+        core::iter::successors(Some(first), |&share| Some(share * S::Real::of(4.0)))
             .find_map(|share| raised(extra, share))
     };
-    least(S::Real::zero(), 1.0 / 1024.0)
-        .or_else(|| least(extra, 1.0 / 1073741824.0))
+    least(S::Real::zero(), S::Real::of(1.0 / 1024.0))
+        .or_else(|| least(extra, S::Real::of(1.0 / 1073741824.0)))
         .map(|raised| *x = raised)
         .is_some()
 }

@@ -24,10 +24,11 @@ pub fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut 
         *doublings -= 1;
     }
 
-    let groups = [1e-20, 1e-10]
-        .iter()
-        .position(|&least| T::rounding() < T::Real::of(least))
-        .map_or(3, |row| [7, 4][row]);
+    let groups = match T::rounding() {
+        rounding if rounding < T::Real::of(1e-20) => 7,
+        rounding if rounding < T::Real::of(1e-10) => 4,
+        _ => 3,
+    };
     let factors = [T::Real::one(), factor * factor * factor, factor * factor, factor];
     let mut divisor = (1..=4 * groups).fold(T::one(), |product, k| product.scaled(T::Real::count(k)));
     let (mut first, mut second) = (a.zeroed(), a.zeroed());

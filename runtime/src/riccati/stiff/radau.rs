@@ -90,7 +90,7 @@ impl<S: Space> Radau<S> {
         let equation = |node: usize| Slope::<S>::new(&a[node], &subspace.chart);
         let equations = [equation(0), equation(1), equation(2)];
         let (stages, allowance) = self.stages(subspace, h, &equations, tolerances)?;
-        let (polynomial, gamma) = (mix::<S>(&POWERS, &stages), S::Real::of(GAMMA));
+        let (polynomial, gamma) = (mix::<S>(table(POWERS), &stages), S::Real::of(GAMMA));
 
         // The polynomial satisfies the equation at every node, but not at the start.
         let estimate =
@@ -153,12 +153,12 @@ impl<S: Space> Radau<S> {
         for count in 0..MOST_CORRECTIONS {
             let slope = |i: usize| equations[i].at(&z.plus(one, &stages[i])).scaled(h);
             let slopes = [slope(0), slope(1), slope(2)];
-            let mut residuals = mix::<S>(&TABLE, &slopes);
+            let mut residuals = mix::<S>(table(TABLE), &slopes);
             residuals.iter_mut().zip(&stages).for_each(|(residual, stage)| residual.add_scaled(-one, stage));
-            let [real, first, second] = &mix::<S>(&V_INVERSE, &residuals);
+            let [real, first, second] = &mix::<S>(table(V_INVERSE), &residuals);
             let [first, second] = self.factors.solve_pair(tau, [first, second]);
             let corrections =
-                mix::<S>(&V, &[self.factors.solve(S::Real::of(GAMMA) * h, real), first, second]);
+                mix::<S>(table(V), &[self.factors.solve(S::Real::of(GAMMA) * h, real), first, second]);
             stages
                 .iter_mut()
                 .zip(&corrections)
@@ -196,10 +196,10 @@ impl<S: Space> Radau<S> {
     /// The stages by the polynomial of the last step.
     #[inline]
     fn guess(&self, h: S::Real) -> [Block<S>; 3] {
-        let stage = |node: f64| {
+        let stage = |node: S::Real| {
             let mut stage = self.slope.zeroed();
             if let Some((length, polynomial)) = &self.past {
-                let (at, mut power) = (S::Real::one() + S::Real::of(node) * h / *length, S::Real::one());
+                let (at, mut power) = (S::Real::one() + node * h / *length, S::Real::one());
                 for coefficient in polynomial {
                     power *= at;
                     stage.add_scaled(power - S::Real::one(), coefficient);
@@ -207,7 +207,8 @@ impl<S: Space> Radau<S> {
             }
             stage
         };
-        [stage(NODES[0]), stage(NODES[1]), stage(NODES[2])]
+        let [first, second, third] = row(NODES);
+        [stage(first), stage(second), stage(third)]
     }
 
     /// The coefficients at the nodes of `step`.
@@ -216,8 +217,9 @@ impl<S: Space> Radau<S> {
         step: Interval<S::Real>,
         matrix: impl Fn(S::Real) -> Result<BlockMatrix<S>, ErrorKind>,
     ) -> Result<[BlockMatrix<S>; 3], ErrorKind> {
-        let at = |node: usize| matrix(step.time(S::Real::of(NODES[node])));
-        Ok([at(0)?, at(1)?, at(2)?])
+        let at = |node| matrix(step.time(node));
+        let [first, second, third] = row(NODES);
+        Ok([at(first)?, at(second)?, at(third)?])
     }
 }
 
@@ -230,12 +232,22 @@ fn rounding<S: Space>(subspace: &Subspace<S>, h: S::Real, factors: &Factors<S>) 
     subspace.neighbours(&subspace.chart).map(|size| S::Scalar::lift(share * size))
 }
 
+/// Constants in the working type. With no loop the conversions fold away, so that `f32` code holds no `f64`.
+#[inline(always)]
+fn row<R: Real>([a, b, c]: [f64; 3]) -> [R; 3] {
+    [R::of(a), R::of(b), R::of(c)]
+}
+
+#[inline(always)]
+fn table<R: Real>([a, b, c]: [[f64; 3]; 3]) -> [[R; 3]; 3] {
+    [row(a), row(b), row(c)]
+}
+
 /// The combinations of three matrices that the rows of `weights` give.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn mix<S: Space>(weights: &[[f64; 3]; 3], terms: &[Block<S>; 3]) -> [Block<S>; 3] {
+fn mix<S: Space>(weights: [[S::Real; 3]; 3], terms: &[Block<S>; 3]) -> [Block<S>; 3] {
     let mut sums = terms.clone();
-    for (sum, &[a, b, c]) in sums.iter_mut().zip(weights) {
-        let (a, b, c) = (S::Real::of(a), S::Real::of(b), S::Real::of(c));
+    for (sum, [a, b, c]) in sums.iter_mut().zip(weights) {
         for (k, sum) in sum.entries_mut().iter_mut().enumerate() {
             *sum = terms[0].entries()[k].scaled(a)
                 + terms[1].entries()[k].scaled(b)
