@@ -40,10 +40,10 @@ impl<'a, F: Form> Integration<'a, F> {
         mut stages: MatrixStages<'a, F>,
         scheme: Scheme,
         (t0, t1): (f64, f64),
-        x0: F::Value,
+        x0: Rc<F::Value>,
         plan: &'a Plan<'a>,
     ) -> Result<Self, Fault> {
-        let ends = vec![Point { t: 0.0, x: Rc::new(x0), at: stages.at(t0)? }];
+        let ends = vec![Point { t: 0.0, x: x0, at: stages.at(t0)? }];
         let times = plan.gain_times;
         let mut due: Vec<usize> = (0..times.len()).collect();
         due.sort_by(|&i, &j| (times[j] - t0).abs().total_cmp(&(times[i] - t0).abs()));

@@ -21,6 +21,13 @@ const FEWEST_STEPS: f64 = 50.0;
 const HARMLESS: f64 = 30.0;
 const MOST_MAGNIFICATION: f64 = 1e5;
 const FINEST_TOLERANCE: f64 = 1e-11;
+/// A solve whose gain is below this share of ‖B‖‖X‖ may be repeated, with a tolerance so many times finer.
+const DELICATE_GAIN: f64 = 1e-3;
+const CHECKED: f64 = 30.0;
+const UNSTEADY: ErrorKind = ErrorKind::BadArgument(
+    "the result is not assured: time steps at two tolerances disagree, since the gain is far below ‖B‖‖X‖; \
+     for a small model use `riccati::Lqr`",
+);
 
 /// Solves by the plan's method, or by the default one.
 pub fn solve<'a, F: Form>(
@@ -40,46 +47,93 @@ pub fn solve<'a, F: Form>(
     if magnification > MOST_MAGNIFICATION {
         return Err(growth::unassured().at(0, t0));
     }
-    let varies = !stages.equation.is_constant();
-    let run = Scheme::new(method)
-        .map_err(Fault::from)
-        .and_then(|scheme| Integration::new(stages, scheme, (t0, t1), x0, plan));
-    let mut stepper = MatrixStepper::new(run.map_err(|fault| fault.at(0, t0))?);
-    let (outcome, rejected) = match plan.control {
-        _ if t0 == t1 => (Ok(()), 0),
-        Control::Steps(count) => {
-            let h = (t1 - t0) / count as f64;
-            if h.abs() < 64.0 * f64::EPSILON * t0.abs().max(t1.abs()) || !h.is_normal() {
-                return Err(ErrorKind::StepTooSmall.at(t0).into());
+    let steps = Steps { method, interval: (t0, t1), x0: Rc::new(x0), plan };
+    let Control::Tolerance(options) = plan.control else { return Ok(steps.take(stages, 1.0)?.0) };
+
+    // Each step's error in X may grow by the square.
+    let tolerance = options.tolerances.entry(0);
+    let finest = FINEST_TOLERANCE / tolerance.rtol().max(FINEST_TOLERANCE);
+    let share = (HARMLESS * HARMLESS / (magnification * magnification)).clamp(finest, 1.0);
+    let (first, mut stages) = steps.take(stages, share)?;
+    if !is_delicate(&mut stages, &first.x, (t0, t1)).map_err(|fault| fault.at(first.stats.steps, t1))? {
+        return Ok(first);
+    }
+    let (second, stages) = steps.take(stages, share / CHECKED)?;
+    let difference = stages.form.norm(&[(1.0, first.x), (-1.0, second.x.clone())]);
+    if difference <= CHECKED * tolerance.allowed(stages.form.norm(&[(1.0, second.x.clone())])) {
+        Ok(second)
+    } else {
+        Err(Fault::from(UNSTEADY).at(0, t1))
+    }
+}
+
+/// A solve by time steps.
+struct Steps<'a, X> {
+    method: Method,
+    interval: (f64, f64),
+    x0: Rc<X>,
+    plan: &'a Plan<'a>,
+}
+
+impl<'a, X> Steps<'a, X> {
+    /// Takes them, to a share of the plan's tolerance if it has one, and gives the stages back.
+    fn take<F: Form<Value = X>>(
+        &self,
+        stages: MatrixStages<'a, F>,
+        share: f64,
+    ) -> Result<(Solution<Rc<X>>, MatrixStages<'a, F>), Error> {
+        let Self { method, interval: (t0, t1), plan, .. } = *self;
+        let varies = !stages.equation.is_constant();
+        let run = Scheme::new(method)
+            .map_err(Fault::from)
+            .and_then(|scheme| Integration::new(stages, scheme, (t0, t1), self.x0.clone(), plan));
+        let mut stepper = MatrixStepper::new(run.map_err(|fault| fault.at(0, t0))?);
+        let (outcome, rejected) = match plan.control {
+            _ if t0 == t1 => (Ok(()), 0),
+            Control::Steps(count) => {
+                let h = (t1 - t0) / count as f64;
+                if h.abs() < 64.0 * f64::EPSILON * t0.abs().max(t1.abs()) || !h.is_normal() {
+                    return Err(ErrorKind::StepTooSmall.at(t0).into());
+                }
+                (fixed::drive(&mut stepper, fixed::equal((t0, t1), count, h), |_| ()), 0)
             }
-            (fixed::drive(&mut stepper, fixed::equal((t0, t1), count, h), |_| ()), 0)
-        }
-        Control::Tolerance(mut options) => {
-            if varies && options.max_step.is_infinite() {
-                options.max_step = ((t1 - t0).abs() / FEWEST_STEPS).max(options.min_step);
+            Control::Tolerance(mut options) => {
+                if varies && options.max_step.is_infinite() {
+                    options.max_step = ((t1 - t0).abs() / FEWEST_STEPS).max(options.min_step);
+                }
+                options.tolerances = options.tolerances.share(share);
+                let mut driver = Driver::new(stepper, t0, options);
+                let outcome = driver.reach(t1);
+                stepper = driver.stepper;
+                (outcome, driver.stats.rejected)
             }
-            // Each step's error in X may grow by the square.
-            let rtol = options.tolerances.entry(0).rtol();
-            let share = (HARMLESS * HARMLESS / (magnification * magnification))
-                .max(FINEST_TOLERANCE / rtol.max(FINEST_TOLERANCE));
-            options.tolerances = options.tolerances.share(share.min(1.0));
-            let mut driver = Driver::new(stepper, t0, options);
-            let outcome = driver.reach(t1);
-            stepper = driver.stepper;
-            (outcome, driver.stats.rejected)
-        }
-    };
-    outcome.map_err(|error| stepper.explain(error))?;
-    let mut run = stepper.run;
-    let gain = run.finish().map_err(|fault| fault.at(run.steps, t1))?;
-    Ok(Solution {
-        x: run.past().now().x.clone(),
-        gain,
-        method,
-        error_estimate: run.error_estimate(),
-        stats: Stats { steps: run.steps, rejected, ..run.stages.stats() },
-        gains: run.gains,
-    })
+        };
+        outcome.map_err(|error| stepper.explain(error))?;
+        let mut run = stepper.run;
+        let gain = run.finish().map_err(|fault| fault.at(run.steps, t1))?;
+        let solution = Solution {
+            x: run.past().now().x.clone(),
+            gain,
+            method,
+            error_estimate: run.error_estimate(),
+            stats: Stats { steps: run.steps, rejected, ..run.stages.stats() },
+            gains: run.gains,
+        };
+        Ok((solution, run.stages))
+    }
+}
+
+/// Whether X is shaped by a gain that is far below ‖B‖‖X‖. Then errors that each step may make in X can
+/// change that gain, and so X, by far more.
+fn is_delicate<F: Form>(
+    stages: &mut MatrixStages<F>,
+    x: &Rc<F::Value>,
+    (t0, t1): (f64, f64),
+) -> Result<bool, Fault> {
+    let (system, form) = (stages.at(t1)?.system, &stages.form);
+    let (gain, size) = (form.feedback(x, &system.b).norm_squared(), form.mass_norm(x));
+    let most = system.b.norm_squared() * size * form.norm(&[(1.0, x.clone())]);
+    Ok(gain < DELICATE_GAIN * DELICATE_GAIN * most && gain * (t1 - t0).abs() > 0.01 * size)
 }
 
 /// That of the growing modes. Where the coefficients vary it is the least at a few times, since a mode that

@@ -52,6 +52,22 @@ fn controlled_steps_meet_the_tolerance_when_a_varies() {
     }
 }
 
+/// Example 2.2 of Benner, Laub and Mehrmann's collection, with a varying A. The value is by SciPy's Radau at 1e-12.
+#[test]
+fn a_gain_far_below_b_times_x_gives_the_right_x_or_says_that_it_is_not_assured() {
+    let matrix = |rows, entries: &[f64]| Matrix::from_row_slice(rows, 2, entries);
+    let root = matrix(2, &[1.0 + 1e-8, 1.0, 1.0, 1.0]).cholesky().unwrap().l();
+    let b = root.solve_lower_triangular(&matrix(2, &[0.1, 0.001, 0.0, 0.01])).unwrap().transpose();
+    let model = Model::new(matrix(2, &[-0.1, 0.0, 0.0, -0.02]), b, matrix(1, &[10.0, 100.0]));
+    let model = Model { scale: Some(|t| 1.0 + 0.3 * t.sin()), backward: true, ..model };
+    for form in FORMS {
+        match model.solve(form, (10.0, 0.0), within(1e-6)) {
+            Ok(end) => assert!((end.x[(1, 1)] / 5328.3273 - 1.0).abs() < 1e-5, "{form:?}: {end:?}"),
+            Err(error) => assert!(error.to_string().contains("two tolerances disagree"), "{form:?}: {error}"),
+        }
+    }
+}
+
 #[test]
 fn controlled_steps_grow_once_the_solution_has_settled() {
     let model = Model::convection(5, [20.0, 5.0]);
