@@ -13,9 +13,14 @@ mod unchecked {
     }
 }
 
-fn entrant(name: &'static str, solver: impl Solver<Real = f64, State = Matrix4<f64>> + 'static) -> Entrant<'static> {
+fn entrant(
+    name: &'static str,
+    solver: impl Solver<Real = f64, State = Matrix4<f64>> + 'static,
+) -> Entrant<'static> {
     Entrant::new(name, move |tolerance, end| {
-        let solution = black_box(&solver).solve(0.0, 5.0, black_box(Matrix4::zeros()), Tolerance::new(tolerance, tolerance)).ok()?;
+        let solution = black_box(&solver)
+            .solve(0.0, 5.0, black_box(Matrix4::zeros()), Tolerance::new(tolerance, tolerance))
+            .ok()?;
         end.copy_from_slice(solution.x.as_slice());
         Some(solution.stats.evaluations)
     })
@@ -39,12 +44,18 @@ macro_rules! chain {
 
 fn main() -> Result<(), anadromic::Error> {
     print_head(&["Case", "Error", "With, µs", "Without, µs", "Added"]);
-    for (name, [(with, reference), (without, _)]) in [("chain-4", chain!(0.0)), ("chain-4-varying", chain!(0.5))] {
+    for (name, [(with, reference), (without, _)]) in
+        [("chain-4", chain!(0.0)), ("chain-4-varying", chain!(0.5))]
+    {
         let (entrants, reference) = ([with, without], reference?.x);
         for target in [1e-6, 1e-10] {
             if let [Some(with), Some(without)] = race(&entrants, reference.as_slice(), target)[..] {
                 let added = 100.0 * (with.microseconds / without.microseconds - 1.0);
-                println!("| {name} | {target:e} | {} | {} | {added:.0}% |", cell(Some(with)), cell(Some(without)));
+                println!(
+                    "| {name} | {target:e} | {} | {} | {added:.0}% |",
+                    cell(Some(with)),
+                    cell(Some(without))
+                );
             }
         }
     }
