@@ -3,7 +3,7 @@
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::space::Space;
+use super::space::{Block, Space};
 use super::subspace::Estimate;
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
@@ -26,7 +26,7 @@ impl Direction {
         matches!(self, Self::Forward) == (span > R::zero())
     }
 
-    /// What to tell a user whose solve went the other way, and met a pole.
+    /// What to tell a user whose solve went the other way.
     pub(super) fn advice(self) -> &'static str {
         match self {
             Self::Forward => {
@@ -52,6 +52,28 @@ pub fn is_semidefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, margin: T:
 pub fn starts_semidefinite<S: Space>(space: S, x0: &impl State<Scalar = S::Scalar>) -> bool {
     let n = space.n();
     is_semidefinite(&Square::from_fn(n, n, |i, j| x0.entries()[i + j * n.value()]), S::Real::zero())
+}
+
+/// Refuses the X of a solve against `direction` if it has turned negative, far beyond its error.
+///
+/// Such a solve need not meet a pole, and its result is no cost and no covariance.
+#[cold]
+pub fn refuse_negative<S: Space>(
+    space: S,
+    (x, x0): (&Block<S>, &impl State<Scalar = S::Scalar>),
+    direction: Direction,
+    tolerances: &Tolerances<'_, S::Real>,
+) -> Result<(), ErrorKind> {
+    let size = x0.entries().iter().map(|entry| entry.size()).fold(x.largest(), larger);
+    let margin =
+        S::Real::of(0.01) * size + S::Real::of(30.0) * tolerances.as_asked().strictest().allowed(size);
+    let is_positive =
+        pivots_are_positive(x.block(0, 0, x.rows(), x.rows()), |_| margin + S::Real::min_positive_value());
+    if is_positive || !starts_semidefinite(space, x0) {
+        Ok(())
+    } else {
+        Err(ErrorKind::BadArgument(direction.advice()))
+    }
 }
 
 /// Adds to the diagonal of a Hermitian X the least that makes it semidefinite, if the start was so.

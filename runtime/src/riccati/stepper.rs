@@ -9,7 +9,7 @@ use super::extended::Pair;
 use super::kernel::Kernel;
 use super::method::Method;
 use super::pass::{self, Pass, Progress};
-use super::semidefinite::keep_semidefinite;
+use super::semidefinite::{keep_semidefinite, refuse_negative};
 use super::space::Space;
 use super::subspace::{Subspace, user_state};
 use super::verdict::Finding;
@@ -117,6 +117,9 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
                 if const { K::Choice::EXTENDS } && hermitian {
                     let is_certain =
                         self.kernel.direction().is_some_and(|direction| direction.agrees(self.span));
+                    if let Some(direction) = self.kernel.direction().filter(|_| !is_certain) {
+                        refuse_negative(self.kernel.space(), (&estimate.x, &self.x0), direction, tolerances)?;
+                    }
                     keep_semidefinite(
                         self.kernel.space(),
                         &mut estimate,

@@ -112,6 +112,13 @@ fn singular_cost_never_turns_indefinite() {
     }
 }
 
+/// Forward from 0, the cost of ẋ = u is −tanh t.
+#[test]
+fn wrong_direction_is_named_where_the_cost_turns_negative_with_no_pole() {
+    let error = Lqr::new(0.0, 1.0, 1.0, 1.0).solve(0.0, 10.0, matrix![0.0], tolerance(1e-8)).unwrap_err();
+    assert!(error.to_string().contains("regulator is solved backward"), "{error}");
+}
+
 #[test]
 fn wrong_direction_stops_at_the_first_pole_and_is_named() {
     // Forward, the cost of ẋ = u is coth of the time that is left to the pole.
