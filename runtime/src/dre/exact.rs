@@ -72,6 +72,7 @@ impl Flow {
 }
 
 /// part/whole, where nothing is no share of anything.
+#[cfg(feature = "large")]
 pub fn share(part: f64, whole: f64) -> f64 {
     if part == 0.0 { 0.0 } else { part / whole }
 }
