@@ -3,6 +3,7 @@
 //! Each solver's tolerance is swept in quarter decades. The loosest few that meet the target are
 //! timed in interleaved rounds, and the least time counts, which filters out other load.
 
+pub mod explicit;
 mod last;
 pub mod stiff;
 
@@ -21,11 +22,15 @@ const RACE: Duration = Duration::from_millis(700);
 /// Solves at a tolerance and writes the final state. Gives its count of evaluations, or `None` if it fails.
 type Solve<'a> = Box<dyn Fn(f64, &mut [f64]) -> Option<usize> + 'a>;
 
+/// The microseconds of one solve in another process, from a tolerance and a number of repeats.
+type Clock<'a> = Box<dyn Fn(f64, usize) -> Option<f64> + 'a>;
+
 /// A solver set on one problem.
 pub struct Entrant<'a> {
     /// Its name in a table.
     pub name: &'static str,
     solve: Solve<'a>,
+    clock: Option<Clock<'a>>,
 }
 
 /// One timed solve.
@@ -44,7 +49,13 @@ pub struct Timing {
 impl<'a> Entrant<'a> {
     /// `solve` takes a tolerance, writes the final state, and gives its count of evaluations.
     pub fn new(name: &'static str, solve: impl Fn(f64, &mut [f64]) -> Option<usize> + 'a) -> Self {
-        Self { name, solve: Box::new(solve) }
+        Self { name, solve: Box::new(solve), clock: None }
+    }
+
+    /// A solver in another process, whose `clock` takes a tolerance and a number of repeats, and gives the
+    /// microseconds of one solve.
+    pub fn timed_by(self, clock: impl Fn(f64, usize) -> Option<f64> + 'a) -> Self {
+        Self { clock: Some(Box::new(clock)), ..self }
     }
 
     /// The untimed solves from a tolerance of 1e-1 to 1e-15, lazily.
@@ -63,6 +74,12 @@ impl<'a> Entrant<'a> {
 
     fn time(&self, timing: &mut Timing, end: &mut [f64]) {
         let repeats = (BATCH.as_secs_f64() * 1e6 / timing.microseconds).ceil().max(1.0);
+        if let Some(clock) = &self.clock {
+            let microseconds =
+                clock(timing.tolerance, repeats as usize).expect("it solved at this tolerance");
+            timing.microseconds = timing.microseconds.min(microseconds);
+            return;
+        }
         let start = Instant::now();
         for _ in 0..repeats as usize {
             black_box((self.solve)(black_box(timing.tolerance), black_box(&mut *end)));
@@ -100,12 +117,16 @@ pub fn work_precision(entrants: &[Entrant<'_>], reference: &[f64], finest: f64) 
 }
 
 fn time_all(entrants: &[Entrant<'_>], mut runs: Vec<Vec<Timing>>, entries: usize) -> Vec<Vec<Timing>> {
-    let (start, mut end) = (Instant::now(), vec![0.0; entries]);
-    for _ in (0..).take_while(|&round| round < 3 || start.elapsed() < RACE) {
+    let mut end = vec![0.0; entries];
+    let mut round = || {
         for (entrant, runs) in entrants.iter().zip(&mut runs) {
             runs.iter_mut().for_each(|run| entrant.time(run, &mut end));
         }
-    }
+    };
+    // A peer may compile its code in the first.
+    round();
+    let start = Instant::now();
+    (1..).take_while(|&done| done < 3 || start.elapsed() < RACE).for_each(|_| round());
     runs
 }
 
@@ -117,6 +138,17 @@ pub fn least_times<const N: usize>(jobs: [&dyn Fn(); N]) -> [f64; N] {
         start.elapsed().as_secs_f64() * 1e6
     };
     (0..1000).fold([f64::INFINITY; N], |least, _| std::array::from_fn(|k| least[k].min(time(jobs[k]))))
+}
+
+/// The least of these times.
+pub fn fastest(timings: &[Option<Timing>]) -> Option<Timing> {
+    timings.iter().flatten().copied().min_by(|a, b| a.microseconds.total_cmp(&b.microseconds))
+}
+
+/// A table's cell: the fastest peer's time over ours.
+pub fn gain(ours: Option<Timing>, peers: &[Option<Timing>]) -> String {
+    let ratio = |(ours, peer): (Timing, Timing)| format!("{:.2}×", peer.microseconds / ours.microseconds);
+    ours.zip(fastest(peers)).map_or_else(|| "–".to_owned(), ratio)
 }
 
 /// A table's cell: microseconds to three digits, or a dash where no tolerance met the target.

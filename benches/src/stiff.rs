@@ -8,7 +8,7 @@ use differential_equations::ode::{ODE, solve_ode};
 use differential_equations::prelude::{ImplicitRungeKutta, Matrix};
 use diffsol::{NalgebraLU, NalgebraMat, OdeBuilder, OdeEquations, OdeSolverMethod, OdeSolverStopReason, Op};
 
-use crate::{Entrant, Last, Timing};
+use crate::{Entrant, Last};
 
 /// A problem from t = 0, with the analytic Jacobian that the peers are given.
 pub trait Problem<const N: usize> {
@@ -91,9 +91,4 @@ pub fn bdf<P: Problem<N>, const N: usize>() -> Entrant<'static> {
         end.iter_mut().enumerate().for_each(|(i, entry)| *entry = solver.state().y[i]);
         Some(problem.eqn.rhs().statistics().number_of_calls)
     })
-}
-
-/// The least of these times.
-pub fn fastest(timings: &[Option<Timing>]) -> Option<Timing> {
-    timings.iter().flatten().copied().min_by(|a, b| a.microseconds.total_cmp(&b.microseconds))
 }

@@ -1,4 +1,4 @@
-//! The pipeline: function → model → kernel → tokens.
+//! The pipeline: function → model → step → tokens.
 
 use std::rc::Rc;
 

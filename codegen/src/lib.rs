@@ -10,6 +10,7 @@ mod model;
 mod robustness;
 #[cfg(feature = "source")]
 mod source;
+mod step;
 mod symbolic;
 
 pub use catalogue::{Method, MethodError};

@@ -82,12 +82,13 @@ pub mod __private {
     pub use crate::error::ErrorKind;
     pub use crate::float::Float;
     pub use crate::float::elementary::{Elementary, divide, hypot};
-    pub use crate::linalg::{Cpu, Mat, Square};
+    pub use crate::linalg::{Cpu, I, Mat, Square, Vector, Weighted};
     pub use crate::peer::generated as peer;
     pub use crate::quadrature::generated as quadrature;
     pub use crate::reading::*;
     pub use crate::riccati::generated as riccati;
     pub use crate::runge_kutta::generated as runge_kutta;
+    pub use crate::scalar::Scalar;
     pub use crate::system::{Chord, Polynomial, System, Unwritten, from_entries, to_entries};
 
     /// The result of a part of a step. The driver adds the time to its error.

@@ -4,8 +4,8 @@ use std::hint::black_box;
 use std::marker::PhantomData;
 
 use anadromic::prelude::*;
-use anadromic_benches::stiff::{Ode, Problem, bdf, fastest, ours, radau};
-use anadromic_benches::{Entrant, Last, cell, print_head, race};
+use anadromic_benches::stiff::{Ode, Problem, bdf, ours, radau};
+use anadromic_benches::{Entrant, Last, cell, fastest, print_head, race};
 use differential_equations::ode::solve_ode;
 use differential_equations::prelude::ExplicitRungeKutta;
 

@@ -3,8 +3,8 @@
 use std::hint::black_box;
 
 use anadromic::prelude::*;
-use anadromic_benches::stiff::{Problem, bdf, fastest, radau};
-use anadromic_benches::{Entrant, cell, print_head, race};
+use anadromic_benches::stiff::{Problem, bdf, radau};
+use anadromic_benches::{Entrant, cell, fastest, print_head, race};
 
 const END: f64 = 5.0;
 const TARGET: f64 = 1e-6;

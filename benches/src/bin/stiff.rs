@@ -3,8 +3,8 @@
 use std::hint::black_box;
 
 use anadromic::prelude::*;
-use anadromic_benches::stiff::{Problem, bdf, fastest, ours, radau};
-use anadromic_benches::{Entrant, Timing, cell, least_times, print_head, race};
+use anadromic_benches::stiff::{Problem, bdf, ours, radau};
+use anadromic_benches::{Entrant, cell, fastest, gain, least_times, print_head, race};
 
 /// The equation in a module, under Radau IIA with 3, 5 and 7 stages.
 macro_rules! equation {
@@ -174,12 +174,8 @@ fn report<P: Problem<N>, const N: usize>(ours: [Entrant<'static>; 3]) {
         ours.into_iter().chain([radau::<P, N>(false), radau::<P, N>(true), bdf::<P, N>()]).collect();
     for target in [1e-6, 1e-10] {
         let timings = race(&entrants, &P::reference(), target);
-        let gain = |ours: Option<Timing>| match ours.zip(fastest(&timings[3..])) {
-            Some((ours, peer)) => format!("{:.1}×", peer.microseconds / ours.microseconds),
-            None => "–".to_owned(),
-        };
         let times = [timings[0], timings[1], timings[2], fastest(&timings[3..5]), timings[5]].map(cell);
-        let gains = [gain(timings[0]), gain(fastest(&timings[..3]))];
+        let gains = [timings[0], fastest(&timings[..3])].map(|ours| gain(ours, &timings[3..]));
         println!("| {} | {target:e} | {} | {} |", P::NAME, times.join(" | "), gains.join(" | "));
     }
 }

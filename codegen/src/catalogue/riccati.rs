@@ -6,7 +6,7 @@ use super::facts::{Facts, a_stability, modulus, phrases};
 use crate::kernel;
 use crate::method::polynomial::horner;
 use crate::method::precise::{Precise, floats};
-use crate::method::riccati::{Descriptor, Form, composition, extrapolation, tanh};
+use crate::method::riccati::{Descriptor, Form, composition, extrapolation};
 use crate::model::Options;
 
 pub fn facts(options: &Options) -> syn::Result<Facts> {
@@ -17,7 +17,7 @@ pub fn facts(options: &Options) -> syn::Result<Facts> {
     };
     // The cut exponential has all its zeros on the left up to degree 4.
     let a_stable = method.order == 2 || (method.form == Form::Rational && method.order == 4);
-    let slopes = method.differences.as_ref().map(|(differences, _)| differences.slopes().is_some());
+    let slopes = method.differences.as_ref().map(|differences| differences.slopes().is_some());
     let by_values = matches!(method.form, Form::Extrapolation | Form::Composition) || slopes == Some(false);
     let properties = phrases([
         (method.form != Form::Extrapolation, "reversible"),
@@ -39,7 +39,7 @@ fn cayley(k: Complex64) -> Complex64 {
 fn rho(method: &Descriptor) -> impl Fn(Complex64) -> Complex64 + use<> {
     let (form, order) = (method.form, method.order);
     let numbers = match form {
-        Form::Series => floats(&tanh(order / 2).iter().map(Precise::from).collect::<Vec<_>>()),
+        Form::Series => floats(&method.tanh.iter().map(Precise::from).collect::<Vec<_>>()),
         Form::Rational => (0..=order).map(|k| (1..=k).map(|j| 1.0 / j as f64).product()).collect(),
         Form::Extrapolation => floats(&extrapolation(order)),
         Form::Composition => floats(&composition(order)),

@@ -12,6 +12,7 @@ use crate::symbolic::{Dependence, Function, Id, Node, Symbol};
 
 /// A subexpression that is used once stays in its user's line up to this many characters.
 const LONGEST_INLINE: usize = 44;
+const LONGEST_NAMED: usize = 800;
 
 pub struct Block {
     pub statements: TokenStream,
@@ -55,6 +56,21 @@ impl Code {
     }
 }
 
+/// The names of expressions, over one or more blocks of a function.
+#[derive(Default)]
+pub(super) struct Names {
+    given: HashMap<Id, String>,
+    /// The expressions that earlier statements have bound.
+    bound: HashMap<Id, Code>,
+}
+
+impl Names {
+    /// An expression keeps the first name that it is given.
+    pub(super) fn give(&mut self, id: Id, name: String) {
+        self.given.entry(id).or_insert(name);
+    }
+}
+
 impl Emitter {
     /// Code for `roots`, inside a method of the solver. What depends on nothing moves to `new`.
     pub fn block(&mut self, roots: &[Id]) -> Block {
@@ -63,25 +79,38 @@ impl Emitter {
 
     /// The same, with values that are real unless `complex`, whatever the state is.
     pub(super) fn block_of(&mut self, roots: &[Id], complex: bool) -> Block {
-        let (statements, values) = self.lines(roots, true, complex);
+        self.named_block(roots, complex, &mut Names::default())
+    }
+
+    pub(super) fn named_block(&mut self, roots: &[Id], complex: bool, names: &mut Names) -> Block {
+        let (statements, values) = self.named_lines(roots, true, complex, names);
         let leaves = self.varying_leaves_binding(roots);
         Block { statements: quote!(#leaves #statements), values, cost: Cost::of(&self.model.graph, roots) }
     }
 
-    /// The statements and values. Without `hoist`, this is the code of `new` itself.
-    pub(super) fn lines(
+    /// The statements and values in `new` itself.
+    pub(super) fn lines_of_new(&mut self, roots: &[Id], complex: bool) -> (TokenStream, Vec<TokenStream>) {
+        self.named_lines(roots, false, complex, &mut Names::default())
+    }
+
+    fn named_lines(
         &mut self,
         roots: &[Id],
         hoist: bool,
         complex: bool,
+        Names { given, bound }: &mut Names,
     ) -> (TokenStream, Vec<TokenStream>) {
         let graph = &self.model.graph;
         let stored = |id| {
             let free = matches!(graph.node(id), Node::Number(_) | Node::ImaginaryUnit | Node::Neg(_));
             hoist && !free && graph.dependence(id) == Dependence::NONE
         };
-        let order: Vec<(Id, bool)> =
-            graph.reachable_until(roots, stored).into_iter().map(|id| (id, stored(id))).collect();
+        let order: Vec<(Id, bool)> = graph
+            .reachable_until(roots, |id| stored(id) || bound.contains_key(&id))
+            .into_iter()
+            .filter(|id| !bound.contains_key(id))
+            .map(|id| (id, stored(id)))
+            .collect();
         let mut uses = HashMap::<Id, usize>::new();
         let operands =
             order.iter().filter(|(_, stored)| !stored).flat_map(|&(id, _)| graph.node(id).operands());
@@ -89,7 +118,9 @@ impl Emitter {
             *uses.entry(id).or_default() += 1;
         }
 
-        let (mut codes, mut lines) = (HashMap::<Id, Code>::new(), Vec::new());
+        let (mut codes, mut lines) = (bound.clone(), Vec::new());
+        // Where values have names, a long one is better left whole.
+        let longest = if given.is_empty() { LONGEST_INLINE } else { LONGEST_NAMED };
         for (id, stored) in order {
             let mut code = if stored { self.hoist(id) } else { self.code(id, &codes) };
             let trivial = stored
@@ -97,10 +128,11 @@ impl Emitter {
                     Node::Neg(inner) => codes[&inner].1 == Binding::Atom && !codes[&inner].0.contains("::"),
                     node => node.operands().next().is_none(),
                 };
-            if !trivial && (uses[&id] > 1 || code.0.len() > LONGEST_INLINE) {
-                let name = format!("v{}", lines.len());
+            if !trivial && (given.contains_key(&id) || uses[&id] > 1 || code.0.len() > longest) {
+                let name = given.get(&id).cloned().unwrap_or_else(|| format!("v{}", bound.len()));
                 lines.push(format!("let {name} = {};", code.0));
                 code = Code::atom(name);
+                bound.insert(id, code.clone());
             }
             codes.insert(id, code);
         }

@@ -1,16 +1,18 @@
 //! Operations → Rust.
 //!
-//! A family asks for [`Emitter::block`]s, wraps them in its trait's functions, and hands those to
-//! [`Emitter::finish`]. In all of that code `rt` is the runtime's private module, time is `t`, and
-//! the state's entries are `y[0]`, `y[1]`, ….
+//! A family has its programs printed, [`Emitter::unrolled`] or [`Emitter::looped`], and the equation as
+//! [`Emitter::block`]s. It wraps them in its trait's functions, and hands those to [`Emitter::finish`]. In all
+//! of that code `rt` is the runtime's private module, time is `t`, and the state's entries are `y[0]`, `y[1]`, ….
 
 mod block;
 mod cost;
+mod entries;
 mod function;
 mod input;
 mod leaves;
 mod notes;
 mod numbers;
+mod program;
 mod scope;
 mod sizes;
 mod solver;
@@ -22,12 +24,14 @@ use proc_macro2::TokenStream;
 
 pub use block::Block;
 pub use cost::{Cost, counted};
+pub use entries::outside_entries;
 pub use input::Input;
 use numbers::float;
 pub use numbers::{Numbers, count, option};
+pub use program::Printed;
 pub use sizes::Sizes;
 pub use solver::{implement, refused, solver_impls};
-pub use system::System;
+pub use system::{Derivatives, System};
 
 use crate::model::{Model, Precision};
 use crate::symbolic::{Id, Matrix};

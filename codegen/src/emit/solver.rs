@@ -33,7 +33,7 @@ impl Emitter {
                 quote!(__origin),
             ));
         }
-        let (statements, mut values) = self.lines(&hoisted.concat(), false, false);
+        let (statements, mut values) = self.lines_of_new(&hoisted.concat(), false);
         for ((list, name), complex) in hoisted.iter().zip(HOISTED).zip([false, true]) {
             let ty = spell(Numeric { complex, shape: Shape::Array(list.len()), ..returned });
             let values = values.drain(..list.len());
@@ -78,7 +78,7 @@ impl Emitter {
     /// The statement of `new` that binds `__origin`, from the rows of the candidate and of its A.
     fn origin_choice(&mut self, entries: &[Id]) -> Option<TokenStream> {
         let [origin, a] = self.origin.clone()?;
-        let (statements, values) = self.lines(entries, false, self.model.signature.returned.complex);
+        let (statements, values) = self.lines_of_new(entries, self.model.signature.returned.complex);
         let (candidate, rest) = values.split_at(origin.entries.len());
         let (candidate, a, entries) =
             (Block::rows(candidate, origin.cols), Block::rows(rest, a.cols), count(origin.entries.len()));

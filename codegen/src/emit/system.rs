@@ -3,12 +3,22 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Block, Cost, Emitter};
+use super::{Block, Cost, Emitter, count};
 use crate::model::Obstacles;
-use crate::symbolic::{Direction, Matrix};
+use crate::step::elimination::Elimination;
+use crate::symbolic::{Direction, Id, Matrix};
 
 /// A Jacobian that takes more operations is taken by differences: written out, it would take minutes to compile.
 const MOST_OPERATIONS: usize = 60_000;
+
+/// What a method needs besides f.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Derivatives {
+    None,
+    Jacobian,
+    /// That, and the factors of I − γh·J.
+    Factors,
+}
 
 /// An implementation of the runtime's `System`.
 pub struct System {
@@ -17,6 +27,8 @@ pub struct System {
     pub rhs: Option<Cost>,
     /// The Jacobian and its cost, unless it is taken by differences.
     pub jacobian: Option<(Matrix, Cost)>,
+    /// A line of documentation, if the factors are written out.
+    pub factors: Option<String>,
 }
 
 impl System {
@@ -24,13 +36,16 @@ impl System {
     pub fn summary(&self, slopes: &str, cost: Option<Cost>) -> Vec<String> {
         let slope = cost.or(self.rhs).map_or("a call of the function".into(), |cost| cost.to_string());
         let jacobian = self.jacobian.as_ref().map_or("by differences".into(), |(_, cost)| cost.to_string());
-        vec![format!("- {slopes}: {slope}"), format!("- Jacobian: {jacobian}")]
+        let factors = self.factors.iter().map(|factors| format!("- {factors}"));
+        [format!("- {slopes}: {slope}"), format!("- Jacobian: {jacobian}")]
+            .into_iter()
+            .chain(factors)
+            .collect()
     }
 }
 
 impl Emitter {
-    /// `with_jacobian` is false for a method that needs none.
-    pub fn system(&mut self, with_jacobian: bool) -> System {
+    pub fn system(&mut self, needed: Derivatives) -> System {
         let (real, scalar, size, f) =
             (self.real(), self.scalar(), self.sizes().entries(), self.model.value.entries.clone());
         let rhs = self.model.state_leaf().is_none().then(|| self.block(&f));
@@ -39,11 +54,14 @@ impl Emitter {
         let limit = self.model.graph.len() + MOST_OPERATIONS;
         let graph = &mut self.model.graph;
         let column = |j| graph.derivatives(&f, Direction::State(j)).ok().filter(|_| graph.len() <= limit);
-        let columns: Option<Vec<_>> =
-            (with_jacobian && rhs.is_some()).then(|| (0..f.len()).map(column).collect()).flatten();
+        let columns: Option<Vec<_>> = (needed != Derivatives::None && rhs.is_some())
+            .then(|| (0..f.len()).map(column).collect())
+            .flatten();
         let jacobian =
             columns.map(|columns| Matrix { rows: f.len(), cols: f.len(), entries: columns.concat() });
-        let block = jacobian.as_ref().map(|jacobian| self.block(&jacobian.transposed().entries));
+        let (function, cost) = jacobian.as_ref().map(|jacobian| self.jacobian(jacobian)).unzip();
+        let factored = jacobian.as_ref().filter(|_| needed == Derivatives::Factors);
+        let (elimination, factors) = factored.and_then(|jacobian| self.elimination(jacobian)).unzip();
         let linear = f.iter().all(|&entry| self.model.graph.degree(entry).is_some_and(|degree| degree <= 1));
         let linear = linear.then(|| {
             quote!(
@@ -53,19 +71,7 @@ impl Emitter {
                 }
             )
         });
-        let function = block.as_ref().map(|Block { statements, values, .. }| {
-            let rows = Block::rows(values, f.len());
-            quote! {
-                const SYMBOLIC: bool = true;
-                #linear
-
-                #[inline]
-                fn jacobian(&self, t: #real, y: &[#scalar; #size]) -> rt::Square<#scalar, rt::Const<#size>> {
-                    #statements
-                    rt::Mat::from_rows(#rows)
-                }
-            }
-        });
+        let function = function.map(|function| quote!(#function #linear #elimination));
         let obstacle = self.obstacle();
         let time = self.time_is_opaque();
         let items = quote! {
@@ -85,8 +91,64 @@ impl Emitter {
         System {
             tokens: quote!(#system #read),
             rhs: rhs.map(|block| block.cost),
-            jacobian: jacobian.zip(block.map(|block| block.cost)),
+            jacobian: jacobian.zip(cost),
+            factors,
         }
+    }
+
+    /// The method that writes the entries of the Jacobian that are not zero, and its cost.
+    fn jacobian(&mut self, jacobian: &Matrix) -> (TokenStream, Cost) {
+        let (real, scalar, size) = (self.real(), self.scalar(), self.sizes().entries());
+        let (places, entries): (Vec<_>, Vec<_>) = nonzeros(jacobian).unzip();
+        let Block { statements, values, cost } = self.block(&entries);
+        let function = quote! {
+            const SYMBOLIC: bool = true;
+
+            #[inline]
+            fn write_jacobian(&self, t: #real, y: &[#scalar; #size], jacobian: &mut rt::Square<#scalar, rt::Const<#size>>) {
+                #statements
+                #(jacobian[#places] = #values;)*
+            }
+        };
+        (function, cost)
+    }
+
+    /// The factors and the solve for the Jacobian's pattern, with a line of documentation.
+    ///
+    /// The runtime's loops are as fast on a large matrix with few zeros.
+    fn elimination(&mut self, jacobian: &Matrix) -> Option<(TokenStream, String)> {
+        let Elimination { factor, solve, entries } = Elimination::new(&mut self.model.graph, jacobian)
+            .filter(|factors| {
+                jacobian.rows > 1 && (jacobian.rows <= 4 || 4 * factors.entries <= 3 * jacobian.entries.len())
+            })?;
+        let ([factor, solve], size) =
+            ([factor, solve].map(|program| self.looped(&program, None, 1)), count(jacobian.rows));
+        let (places, factoring, solving) =
+            (nonzeros(jacobian).map(|(place, _)| place), factor.statements, solve.statements);
+        let functions = quote! {
+            const PATTERN: ::core::option::Option<&'static [(u8, u8)]> = Some(&[#(#places),*]);
+
+            /// L·D⁻¹·U of the matrix with each `entry`. `pivot` gives the reciprocal of what is left on the diagonal.
+            #[inline(always)]
+            fn eliminate<__W: rt::Scalar>(
+                entry: impl Fn(usize, usize) -> __W,
+                mut pivot: impl FnMut(&[__W], __W) -> __W,
+                factors: &mut [__W],
+            ) {
+                #factoring
+            }
+
+            /// x ← U⁻¹·D·L⁻¹·x.
+            #[inline(always)]
+            fn substitute<__W: rt::Scalar>(factors: &[__W], x: &mut [__W; #size]) {
+                #solving
+            }
+        };
+        let cost = factor.cost + Cost::operations(2 * entries);
+        Some((
+            functions,
+            format!("The factors have {entries} entries and take {cost}, and a solve takes {}.", solve.cost),
+        ))
     }
 
     /// The implementations for a system that is nothing but calls of the function.
@@ -172,4 +234,13 @@ impl Emitter {
             }
         })
     }
+}
+
+/// The place and the value of each entry that is not zero, row by row.
+fn nonzeros(matrix: &Matrix) -> impl Iterator<Item = (TokenStream, Id)> {
+    let places = (0..matrix.entries.len()).map(|index| (index / matrix.cols, index % matrix.cols));
+    places.filter(|&place| matrix[place] != Id::ZERO).map(|(i, j)| {
+        let (row, col) = (count(i), count(j));
+        (quote!((#row, #col)), matrix[(i, j)])
+    })
 }

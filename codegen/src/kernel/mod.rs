@@ -1,4 +1,4 @@
-//! Model × method → operations, with one module for each family.
+//! The four attributes. Each reads its options, has its step printed, and joins that to the runtime's traits.
 
 pub mod peer;
 pub mod quadrature;

@@ -189,7 +189,8 @@ impl Graph {
         (fits || number.is_zero()).then(|| self.number(number))
     }
 
-    fn split_sign(&self, a: Id) -> (bool, Id) {
+    /// Whether an expression has a sign, and the rest of it.
+    pub fn split_sign(&self, a: Id) -> (bool, Id) {
         match self.node(a) {
             Node::Neg(inner) => (true, inner),
             _ => (false, a),

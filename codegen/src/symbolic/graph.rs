@@ -114,6 +114,7 @@ pub struct Graph {
     numbers: Vec<BigRational>,
     number_ids: HashMap<BigRational, Id>,
     inputs: Vec<String>,
+    input_indices: HashMap<String, usize>,
     depth: usize,
     /// Numbers are merged only if the result lies between 2 to the minus and plus this power.
     pub(super) largest_exponent: u64,
@@ -130,6 +131,7 @@ impl Graph {
             numbers: Vec::new(),
             number_ids: HashMap::new(),
             inputs: Vec::new(),
+            input_indices: HashMap::new(),
             depth: 0,
             largest_exponent,
             longest_number: Self::LONGEST_NUMBER,
@@ -228,7 +230,7 @@ impl Graph {
 
     /// A value that generated code has at hand as the Rust expression `code`, such as `h` or `k[2]`.
     pub fn input(&mut self, code: &str, complex: bool) -> Id {
-        let index = self.inputs.iter().position(|known| known == code).unwrap_or_else(|| {
+        let index = *self.input_indices.entry(code.to_owned()).or_insert_with(|| {
             self.inputs.push(code.to_owned());
             self.inputs.len() - 1
         });

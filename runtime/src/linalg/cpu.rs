@@ -9,11 +9,22 @@ pub const VECTORS: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch6
 #[derive(Clone, Copy)]
 pub struct Cpu {
     fma: bool,
+    /// Whether registers hold 64 bytes.
+    avx512: bool,
 }
 
 impl Cpu {
-    pub(super) const BASELINE: Self =
-        Self { fma: cfg!(all(feature = "std", any(target_feature = "fma", target_arch = "aarch64"))) };
+    /// That of code outside [`dispatch`].
+    pub const BASELINE: Self = Self {
+        fma: cfg!(all(feature = "std", any(target_feature = "fma", target_arch = "aarch64"))),
+        avx512: false,
+    };
+
+    /// Whether inlined code has fused multiplication and the registers that come with it.
+    #[inline(always)]
+    pub(super) fn is_wide(self) -> bool {
+        self.fma
+    }
 
     /// a·b + c.
     #[inline(always)]
@@ -29,16 +40,6 @@ impl Cpu {
         }
     }
 
-    /// The same by fours, which keeps a `sum` of fixed length in vector registers.
-    #[inline(always)]
-    pub fn add_long<T: Scalar>(self, sum: &mut [T], weight: T, row: &[T]) {
-        let ((sums, last_sum), (rows, last_row)) = (sum.as_chunks_mut::<4>(), row.as_chunks());
-        for (sum, row) in sums.iter_mut().zip(rows) {
-            self.add_row(sum, weight, row);
-        }
-        self.add_scaled(last_sum, weight, last_row);
-    }
-
     /// The same for a row that may fill one vector register.
     ///
     /// Given hundreds of such updates entry by entry, the compiler is slow, and often pairs the wrong entries.
@@ -51,8 +52,28 @@ impl Cpu {
             // and so the row is four `f64` or eight `f32`.
             return unsafe { add_register(sum, weight, row) };
         }
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        if const { !T::COMPLEX && !T::EXTENDED && size_of::<[T; W]>() == 64 && W == 8 } && self.avx512 {
+            // SAFETY: `avx512` is set only where the processor has it, and the row is eight `f64`.
+            return unsafe { add_widest_register(sum, weight, row) };
+        }
         self.add_scaled(sum, weight, row);
     }
+}
+
+/// # Safety
+///
+/// The processor must have AVX-512, and the row must be `[f64; 8]`.
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+#[inline]
+#[target_feature(enable = "avx512f")]
+#[allow(unsafe_code)]
+unsafe fn add_widest_register<T: Scalar, const W: usize>(sum: &mut [T; W], weight: T, row: &[T; W]) {
+    use core::arch::x86_64::{_mm512_fmadd_pd, _mm512_set1_pd};
+    use core::mem::transmute_copy as cast;
+
+    // SAFETY: each cast is between a type and itself, or between 64 bytes of floats and a register of them.
+    *sum = unsafe { cast(&_mm512_fmadd_pd(_mm512_set1_pd(cast(&weight)), cast(row), cast(sum))) };
 }
 
 /// # Safety
@@ -86,7 +107,7 @@ pub fn dispatch<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
     {
         #[target_feature(enable = "avx2,fma")]
         fn wide<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
-            work(Cpu { fma: true })
+            work(Cpu { fma: true, avx512: false })
         }
 
         #[cold]
@@ -104,4 +125,23 @@ pub fn dispatch<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
     }
     #[cfg(not(all(feature = "std", target_arch = "x86_64", not(target_feature = "fma"))))]
     work(Cpu::BASELINE)
+}
+
+/// Runs `work` compiled for AVX-512, if the processor has it.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub fn on_avx512<Out>(work: impl FnOnce(Cpu) -> Out) -> Option<Out> {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    {
+        #[target_feature(enable = "avx512f")]
+        fn widest<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
+            work(Cpu { fma: true, avx512: true })
+        }
+
+        if std::is_x86_feature_detected!("avx512f") {
+            // SAFETY: the processor has just reported the feature, which implies AVX2 and FMA.
+            return Some(unsafe { widest(work) });
+        }
+    }
+    None
 }

@@ -1,8 +1,10 @@
 //! A matrix of rank one above another.
 
+use super::cpu::Cpu;
 use super::mat::Mat;
+use super::pack::by_packs;
 use super::size::{Buffer, Size};
-use crate::scalar::{Real, larger};
+use crate::scalar::Real;
 
 /// A size for each row and for each column, whose products are at least the entries of a matrix.
 pub struct Envelope<R: Real, N: Size, M: Size> {
@@ -12,25 +14,26 @@ pub struct Envelope<R: Real, N: Size, M: Size> {
 
 impl<R: Real, N: Size, M: Size> Envelope<R, N, M> {
     /// It is tight for a matrix of rank one, and on the diagonal of a diagonal one, whatever their units.
-    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    #[inline]
     pub fn of(sizes: &Mat<R, N, M>) -> Self {
+        Self::on(Cpu::BASELINE, sizes)
+    }
+
+    /// The same within `dispatch`.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn on(cpu: Cpu, sizes: &Mat<R, N, M>) -> Self {
         let (mut rows, mut cols) = (sizes.rows().list(R::zero()), sizes.cols().list(R::zero()));
-        let mut weights = cols.clone();
-        (0..sizes.rows().value()).for_each(|i| raise(weights.items_mut(), sizes.row(i), R::one()));
-        weights
-            .items_mut()
-            .iter_mut()
-            .for_each(|weight| *weight = (*weight + R::min_positive_value()).sqrt().recip());
-        for (i, row) in rows.items_mut().iter_mut().enumerate() {
-            *row = sizes
-                .row(i)
-                .iter()
-                .zip(weights.items())
-                .map(|(&size, &weight)| size * weight)
-                .fold(*row, larger);
+        let (mut weights, tiny) = (cols.clone(), R::min_positive_value());
+        let weights = weights.items_mut();
+        for i in 0..sizes.rows().value() {
+            cpu.raise(weights, R::one(), sizes.row(i));
         }
-        for (i, &row) in rows.items().iter().enumerate() {
-            raise(cols.items_mut(), sizes.row(i), (row + R::min_positive_value()).recip());
+        by_packs!(cpu, weights.len(), |at| {
+            at.store(weights, at.splat(R::one()) / (at.load(&*weights) + at.splat(tiny)).sqrt())
+        });
+        for i in 0..sizes.rows().value() {
+            rows.items_mut()[i] = cpu.largest(weights, sizes.row(i));
+            cpu.raise(cols.items_mut(), (rows.items()[i] + tiny).recip(), sizes.row(i));
         }
         Self { rows, cols }
     }
@@ -40,9 +43,4 @@ impl<R: Real, N: Size, M: Size> Envelope<R, N, M> {
     pub fn at(&self, i: usize, j: usize) -> R {
         self.rows.items()[i] * self.cols.items()[j]
     }
-}
-
-#[inline(always)]
-fn raise<R: Real>(most: &mut [R], sizes: &[R], weight: R) {
-    most.iter_mut().zip(sizes).for_each(|(most, &size)| *most = larger(*most, size * weight));
 }

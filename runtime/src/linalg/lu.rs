@@ -42,6 +42,18 @@ impl<T: Scalar, D: Size> Lu<T, D> {
         Self { swaps: a.rows().list(0), profile: a.rows().list([0; 2]), factors: a }
     }
 
+    /// The room of the matrix, for factors of another kind.
+    #[inline(always)]
+    pub fn room_mut(&mut self) -> &mut [T] {
+        self.factors.entries_mut()
+    }
+
+    /// The same, to read them.
+    #[inline(always)]
+    pub fn room_ref(&self) -> &[T] {
+        self.factors.entries()
+    }
+
     /// Factors the matrix that `fill` writes, without moving it. After a failure the factors mean nothing.
     #[inline(always)]
     pub fn refactor(&mut self, fill: impl FnOnce(&mut Square<T, D>)) -> Result<(), ErrorKind> {

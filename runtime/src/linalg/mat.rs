@@ -3,11 +3,12 @@
 use core::ops::{Index, IndexMut};
 
 use nalgebra::Const;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
-use super::cpu::dispatch;
+use super::cpu::{VECTORS, dispatch};
+use super::pack::by_packs;
 use super::size::{Buffer, Size};
-use crate::scalar::{Scalar, all_finite, larger, largest};
+use crate::scalar::{Scalar, all_finite, largest};
 
 /// A dense matrix stored by rows.
 #[derive(Clone)]
@@ -150,13 +151,19 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// The size of the largest entry. It is found column by column, which vectorises.
     #[inline]
     pub fn largest(&self) -> T::Real {
-        let mut columns = self.cols.list(T::Real::zero());
-        for i in 0..self.rows.value() {
-            for (most, entry) in columns.items_mut().iter_mut().zip(self.row(i)) {
-                *most = larger(*most, entry.size());
-            }
+        if const { !VECTORS || matches!((R::FIXED, C::FIXED), (Some(..4), Some(..4))) } {
+            return largest(self.entries());
         }
-        largest(columns.items())
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                let mut columns = self.cols.list(T::Real::zero());
+                for i in 0..self.rows.value() {
+                    cpu.raise(columns.items_mut(), T::Real::one(), self.row(i));
+                }
+                cpu.largest(self.cols.list(T::Real::one()).items(), columns.items())
+            },
+        )
     }
 
     /// The same shape, with every entry zero.
@@ -169,6 +176,19 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     #[inline]
     pub fn scaled(&self, factor: T::Real) -> Self {
         self.map(|entry| entry.scaled(factor))
+    }
+
+    /// self ← factor·other.
+    #[inline(never)]
+    pub fn set_scaled(&mut self, factor: T::Real, other: &Self) {
+        let (slots, entries) = (self.entries_mut(), other.entries());
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                by_packs!(cpu, slots.len(), |at| at
+                    .store(slots, at.load(entries) * at.splat(T::lift(factor))))
+            },
+        );
     }
 
     /// self ← factor·self.
@@ -192,7 +212,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     #[inline]
     pub fn add_scaled(&mut self, weight: T::Real, other: &Self) {
         let (sum, other) = (self.entries_mut(), other.entries());
-        if sum.len() < 32 {
+        if sum.len() < 32 || !VECTORS {
             sum.iter_mut().zip(other).for_each(|(sum, entry)| *sum += entry.scaled(weight));
         } else {
             add_scaled_wide(sum, T::lift(weight), other);
@@ -246,6 +266,12 @@ impl<T: Scalar, D: Size> Square<T, D> {
             room.fill_with(|| Self::zeros(size, size));
         }
         work(room)
+    }
+
+    /// self += shift·I, for a real shift.
+    #[inline]
+    pub fn add_identity(&mut self, shift: T::Real) {
+        self.add_to_diagonal(T::lift(shift));
     }
 
     /// self += shift·I.

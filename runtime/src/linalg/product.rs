@@ -13,7 +13,7 @@ const PASS: usize = 64;
 /// Whether a side of this size has a piece `width` long once it is cut greedily into `widths`.
 ///
 /// It is decided at compile time, so that a fixed size compiles only the tiles that it uses.
-pub const fn has_piece<D: Size>(widths: &[usize], width: usize) -> bool {
+const fn has_piece<D: Size>(widths: &[usize], width: usize) -> bool {
     let (mut rest, mut index) = (if let Some(size) = D::FIXED { size } else { 0 }, 0);
     while index < widths.len() && widths[index] != width {
         rest %= widths[index];
@@ -27,14 +27,10 @@ const fn is_within<R: Size, K: Size, C: Size>(most: usize) -> bool {
     matches!((R::FIXED, K::FIXED, C::FIXED), (Some(r), Some(k), Some(c)) if r <= most && k <= most && c <= most)
 }
 
-const HEIGHTS: &[usize] = if VECTORS { &[4, 2, 1] } else { &[1] };
+const HEIGHTS: &[usize] = &[4, 2, 1];
 
 const fn widths<T: Scalar>() -> &'static [usize] {
-    match (VECTORS, T::COMPLEX) {
-        (true, false) => &[12, 8, 4, 2, 1],
-        (true, true) => &[4, 2, 1],
-        (false, _) => &[1],
-    }
+    if T::COMPLEX { &[4, 2, 1] } else { &[12, 8, 4, 2, 1] }
 }
 
 impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
@@ -50,31 +46,33 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     #[inline]
     pub fn add_product<K: Size>(&mut self, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
         // A call would take longer than the products of so few.
-        if const { is_within::<R, K, C>(3) && !T::EXTENDED } {
-            self.add_rows(Cpu::BASELINE, a, b);
+        if const { is_within::<R, K, C>(if VECTORS { 3 } else { 1 }) && !T::EXTENDED } {
+            self.add_rows(a, b);
+        } else if const { !VECTORS } {
+            self.add_dots(a, b);
         } else {
             self.add_tiles(a, b);
         }
     }
 
-    /// The same within [`dispatch`], where somewhat larger ones stay in registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn add_product_on<K: Size>(&mut self, cpu: Cpu, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
-        if const { is_within::<R, K, C>(6) && VECTORS && !T::EXTENDED && !cfg!(debug_assertions) } {
-            self.add_rows(cpu, a, b);
-        } else {
-            self.add_product(a, b);
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add_rows<K: Size>(&mut self, cpu: Cpu, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
+    fn add_rows<K: Size>(&mut self, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
         for i in 0..a.rows().value() {
             let mut row = self.copy_row(i);
             for k in 0..a.cols().value() {
-                cpu.add_long(row.items_mut(), a[(i, k)], b.row(k));
+                Cpu::BASELINE.add_scaled(row.items_mut(), a[(i, k)], b.row(k));
             }
             self.row_mut(i).copy_from_slice(row.items());
+        }
+    }
+
+    /// The least code, for a processor with no vector registers.
+    #[inline(never)]
+    fn add_dots<K: Size>(&mut self, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
+        for i in 0..a.rows().value() {
+            for j in 0..b.cols().value() {
+                self[(i, j)] = (0..a.cols().value()).fold(self[(i, j)], |sum, k| sum + a[(i, k)] * b[(k, j)]);
+            }
         }
     }
 
@@ -131,7 +129,7 @@ impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
         let terms = self.first..a.cols().value().min(self.first + PASS);
         for _ in 0..(a.rows().value() - self.row) / HEIGHT {
             let left: [&[T]; HEIGHT] = core::array::from_fn(|i| a.row(self.row + i));
-            if const { !VECTORS || matches!(K::FIXED, Some(..LONG)) } {
+            if const { matches!(K::FIXED, Some(..LONG)) } {
                 self.strip(left, terms.clone());
             } else {
                 let mut count = 0;

@@ -1,7 +1,8 @@
 //! The natural size of each coordinate, so that no decision depends on the user's units.
 
-use num_traits::{Float, Zero};
+use num_traits::{Float, One, Zero};
 
+use super::cpu::{Cpu, VECTORS, dispatch};
 use super::mat::Square;
 use super::size::{Buffer, Size};
 use crate::scalar::{Real, Scalar, larger, smaller};
@@ -26,6 +27,9 @@ impl<R: Real, D: Size> Scales<R, D> {
     /// Couplings below `negligible` have no time to act. Without that floor the scales of a
     /// triangular matrix would run off to infinity.
     pub fn balance<T: Scalar<Real = R>>(&mut self, a: &Square<T, D>, negligible: R) {
+        if const { VECTORS && !matches!(D::FIXED, Some(..4)) } && self.is_balanced(a, negligible) {
+            return;
+        }
         let (weights, inverses) = (self.weights.items_mut(), self.inverses.items_mut());
         for _ in 0..SWEEPS {
             let mut settled = true;
@@ -50,6 +54,25 @@ impl<R: Real, D: Size> Scales<R, D> {
         }
     }
 
+    /// Whether a sweep would change nothing. All sums at once take a fraction of its time.
+    #[inline(never)]
+    fn is_balanced<T: Scalar<Real = R>>(&self, a: &Square<T, D>, negligible: R) -> bool {
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                let (weights, inverses, cols) =
+                    (self.weights.items(), self.inverses.items(), self.column_sums(cpu, a));
+                let mut is_balanced = true;
+                for i in 0..a.rows().value() {
+                    let row = cpu.total(weights, a.row(i)) * inverses[i] + negligible;
+                    let col = cols.items()[i] * weights[i] + negligible;
+                    is_balanced &= larger(row, col) <= R::of(4.0) * smaller(row, col);
+                }
+                is_balanced
+            },
+        )
+    }
+
     /// aᵢⱼ ← aᵢⱼ·wⱼ/wᵢ.
     #[inline]
     pub fn apply<T: Scalar<Real = R>>(&self, a: &mut Square<T, D>) {
@@ -65,22 +88,33 @@ impl<R: Real, D: Size> Scales<R, D> {
     /// The largest column sum of the balanced matrix.
     #[inline]
     pub fn norm<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> R {
+        dispatch(
+            #[inline(always)]
+            |cpu| self.norm_on(cpu, a),
+        )
+    }
+
+    /// The same within [`dispatch`].
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn norm_on<T: Scalar<Real = R>>(&self, cpu: Cpu, a: &Square<T, D>) -> R {
+        cpu.largest(self.weights.items(), self.column_sums(cpu, a).items())
+    }
+
+    #[inline(always)]
+    fn column_sums<T: Scalar<Real = R>>(&self, cpu: Cpu, a: &Square<T, D>) -> D::List<R> {
         let mut sums = a.cols().list(R::zero());
-        for (i, &inverse) in self.inverses.items().iter().enumerate() {
-            for (sum, entry) in sums.items_mut().iter_mut().zip(a.row(i)) {
-                *sum += entry.size() * inverse;
-            }
+        for i in 0..a.rows().value() {
+            cpu.add_sizes(sums.items_mut(), self.inverses.items()[i], a.row(i));
         }
-        sums.items()
-            .iter()
-            .zip(self.weights.items())
-            .map(|(&sum, &weight)| sum * weight)
-            .fold(R::zero(), larger)
+        sums
     }
 }
 
 #[inline]
 fn rescale<T: Scalar, D: Size>(a: &mut Square<T, D>, left: &[T::Real], right: &[T::Real]) {
+    if left.iter().all(T::Real::is_one) {
+        return;
+    }
     for (i, &left) in left.iter().enumerate() {
         a.row_mut(i).iter_mut().zip(right).for_each(|(entry, &right)| *entry = entry.scaled(left * right));
     }

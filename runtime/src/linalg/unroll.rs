@@ -13,8 +13,8 @@ pub fn unroll<const COUNT: usize>(mut body: impl FnMut(usize)) {
             }
         )*};
     }
-    if const { COUNT <= 5 && !cfg!(debug_assertions) } {
-        calls!(0 1 2 3 4);
+    if const { COUNT <= 7 && !cfg!(debug_assertions) } {
+        calls!(0 1 2 3 4 5 6);
     } else {
         for index in 0..COUNT {
             body(index);

@@ -4,7 +4,7 @@ use core::array::from_fn;
 use core::ops::{Add, AddAssign, Deref, DerefMut, Mul, Sub};
 
 use nalgebra::Const;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
 use super::{Square, unroll};
 use crate::error::ErrorKind;
@@ -17,6 +17,16 @@ pub struct Vector<T, const N: usize>(pub [T; N]);
 impl<T: Scalar, const N: usize> Vector<T, N> {
     /// The zero vector.
     pub const ZERO: Self = Self([T::NOUGHT; N]);
+
+    /// The vector with `entry(i)` at each i.
+    #[inline(always)]
+    pub fn from_fn(entry: impl Fn(usize) -> T) -> Self {
+        let mut vector = Self::ZERO;
+        for i in 0..N {
+            vector.0[i] = entry(i);
+        }
+        vector
+    }
 
     /// The vector, unless an entry is NaN or infinite.
     #[inline(always)]
@@ -41,34 +51,17 @@ impl<T: Scalar, const N: usize> Vector<T, N> {
     /// Σ weightsⱼ·vectorsⱼ. The zeros of constant weights drop out.
     #[inline(always)]
     pub fn combine<const S: usize>(weights: &[T::Real; S], vectors: &[Self; S]) -> Self {
-        Self::combine_scaled(T::Real::one(), weights, vectors)
-    }
-
-    /// Σ (h·weightsⱼ)·vectorsⱼ, whose products with h need not wait for the vectors.
-    #[inline(always)]
-    pub fn combine_scaled<const S: usize>(h: T::Real, weights: &[T::Real; S], vectors: &[Self; S]) -> Self {
         // Adding to −0 changes nothing, so the compiler may leave it out.
         let mut sum = Self([-T::zero(); N]);
         unroll::<S>(
             #[inline(always)]
             |j| {
                 if !weights[j].is_zero() {
-                    sum.add_scaled(h * weights[j], &vectors[j]);
+                    sum.add_scaled(weights[j], &vectors[j]);
                 }
             },
         );
         sum
-    }
-
-    /// (`matrix` ⊗ I)·`vectors`.
-    #[inline(always)]
-    pub fn mix<const S: usize>(matrix: &[[T::Real; S]; S], vectors: &[Self; S]) -> [Self; S] {
-        let mut mixed = *vectors;
-        unroll::<S>(
-            #[inline(always)]
-            |i| mixed[i] = Self::combine(&matrix[i], vectors),
-        );
-        mixed
     }
 }
 

@@ -3,12 +3,83 @@
 use nalgebra::Const;
 use num_traits::Zero;
 
-use super::{Jacobian, outgrows};
+use super::Jacobian;
+use super::factors::Factors;
+use super::guard::{gershgorin, outgrows};
 use crate::driver::Stats;
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Mat, Square};
+use crate::linalg::{Mat, Square};
 use crate::scalar::Scalar;
-use crate::system::{System, finite_jacobian};
+use crate::system::{System, write_finite_jacobian};
+
+/// From this size on, a loop over the pattern is quicker than one over all entries.
+const SPARSE: usize = 10;
+
+/// A matrix, and the places outside which it is zero if they are known.
+#[derive(Clone)]
+pub struct DenseJacobian<T: Scalar, const N: usize> {
+    pub matrix: Square<T, Const<N>>,
+    pub pattern: Option<&'static [(u8, u8)]>,
+}
+
+impl<T: Scalar, const N: usize> DenseJacobian<T, N> {
+    /// That of `system` at (t, y), counted in `stats`.
+    #[inline(always)]
+    pub fn new<F: System<N, Scalar = T>>(
+        system: &F,
+        t: T::Real,
+        y: &[T; N],
+        stats: &mut Stats,
+    ) -> Result<Self, ErrorKind> {
+        let mut jacobian = Self { matrix: Mat::zeros(Const, Const), pattern: None };
+        jacobian.renew(system, t, y, stats)?;
+        Ok(jacobian)
+    }
+
+    /// The same, over an earlier Jacobian of that system.
+    #[inline(always)]
+    pub fn renew<F: System<N, Scalar = T>>(
+        &mut self,
+        system: &F,
+        t: T::Real,
+        y: &[T; N],
+        stats: &mut Stats,
+    ) -> Result<(), ErrorKind> {
+        self.pattern = F::PATTERN.filter(|_| system.is_symbolic());
+        let places = self.places();
+        write_finite_jacobian(system, (t, y), (&mut self.matrix, places), stats)
+    }
+
+    /// The places that are worth visiting one by one.
+    #[inline(always)]
+    fn places(&self) -> Option<&'static [(u8, u8)]> {
+        self.pattern.filter(|_| N >= SPARSE)
+    }
+}
+
+impl<T: Scalar, const N: usize> Jacobian<T::Real, N> for DenseJacobian<T, N> {
+    #[inline(always)]
+    fn magnify(&self, sizes: &[T::Real; N]) -> [T::Real; N] {
+        let Some(places) = self.places() else { return self.matrix.magnify(sizes) };
+        let mut sums = [T::Real::zero(); N];
+        for (i, j) in places.iter().map(|&(i, j)| (usize::from(i), usize::from(j))) {
+            sums[i] += self.matrix[(i, j)].size() * sizes[j];
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn outgrows(&self, reach: T::Real, resting: impl FnOnce() -> [bool; N]) -> bool {
+        let is_dominant = |places: &[(u8, u8)]| {
+            let mut sums = [T::Real::zero(); N];
+            places
+                .iter()
+                .for_each(|&(i, j)| sums[usize::from(j)] += self.matrix[(i.into(), j.into())].size());
+            gershgorin(&self.matrix, &sums, reach)
+        };
+        !self.places().is_some_and(is_dominant) && self.matrix.outgrows(reach, resting)
+    }
+}
 
 impl<T: Scalar, const N: usize> Jacobian<T::Real, N> for Square<T, Const<N>> {
     #[inline(always)]
@@ -46,40 +117,7 @@ pub fn damping<T: Scalar, F: System<N, Scalar = T>, const N: usize>(
     tau: T::Real,
     stats: &mut Stats,
 ) -> Result<impl Fn(&mut [T; N]) + use<T, F, N>, ErrorKind> {
-    let lu = factor(&finite_jacobian(system, t, y, stats)?, T::lift(tau))?;
+    let factors = Factors::new::<F>(&DenseJacobian::new(system, t, y, stats)?, T::lift(tau))?;
     stats.factorisations += 1;
-    Ok(move |v: &mut [T; N]| lu.solve_vector(v))
-}
-
-/// The factors of I − `weight`·J.
-#[inline(always)]
-pub fn factor<T: Scalar, const N: usize>(
-    jacobian: &Square<T, Const<N>>,
-    weight: T,
-) -> Result<Lu<T, Const<N>>, ErrorKind> {
-    let mut lu = Lu::room(jacobian.zeroed());
-    refactor(&mut lu, jacobian, weight)?;
-    Ok(lu)
-}
-
-/// The same, in place. The weight may be complex where J is real.
-#[inline(always)]
-pub fn refactor<T: Scalar, W: Scalar<Real = T::Real>, const N: usize>(
-    lu: &mut Lu<W, Const<N>>,
-    jacobian: &Square<T, Const<N>>,
-    weight: W,
-) -> Result<(), ErrorKind> {
-    lu.refactor(
-        #[inline(always)]
-        |matrix| {
-            for (slot, entry) in matrix.entries_mut().iter_mut().zip(jacobian.entries()) {
-                *slot = if T::COMPLEX {
-                    -weight * W::from_parts(entry.parts())
-                } else {
-                    (-weight).scaled(entry.parts().re)
-                };
-            }
-            matrix.add_to_diagonal(W::one());
-        },
-    )
+    Ok(move |v: &mut [T; N]| factors.solve::<F>(v))
 }

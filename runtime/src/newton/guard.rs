@@ -15,7 +15,7 @@ pub fn outgrows<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach
     let cleared = if N <= 3 && !T::COMPLEX {
         hurwitz(jacobian, reach)
     } else {
-        gershgorin(jacobian, reach) || dominant(jacobian, reach)
+        gershgorin(jacobian, &column_sums(jacobian), reach) || dominant(jacobian, reach)
     };
     !cleared && by_eigenvalues(jacobian, reach)
 }
@@ -47,12 +47,20 @@ fn hurwitz<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::
     }
 }
 
-/// Whether I − reach·J is diagonally dominant by columns, with a positive diagonal.
-fn gershgorin<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>, reach: T::Real) -> bool {
+fn column_sums<T: Scalar, const N: usize>(jacobian: &Square<T, Const<N>>) -> [T::Real; N] {
     let mut sums = [T::Real::zero(); N];
     for i in 0..N {
         sums.iter_mut().zip(jacobian.row(i)).for_each(|(sum, entry)| *sum += entry.size());
     }
+    sums
+}
+
+/// Whether I − reach·J is diagonally dominant by columns, with a positive diagonal, given the column `sums` of |J|.
+pub fn gershgorin<T: Scalar, const N: usize>(
+    jacobian: &Square<T, Const<N>>,
+    sums: &[T::Real; N],
+    reach: T::Real,
+) -> bool {
     (0..N).all(|j| {
         let diagonal = jacobian[(j, j)];
         reach * diagonal.parts().re + reach.abs() * (sums[j] - diagonal.size()) < T::Real::one()

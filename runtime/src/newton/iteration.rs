@@ -64,7 +64,7 @@ impl<T: Scalar, J: Jacobian<T::Real, N>, const N: usize> Iteration<'_, T, J, N> 
         solve: impl Fn(&mut [T; N]),
         stats: &mut Stats,
     ) -> Result<(), Failure> {
-        let residual = |&[z]: &[_; 1]| [known + slope(system, t, *y + z, stats) * weight - z];
+        let residual = |&[z]: &[_; 1]| [known + slope(system, t, &(*y + z), stats) * weight - z];
         self.run(y, array::from_mut(z), weight.abs(), residual, |[r]| solve(r))
     }
 

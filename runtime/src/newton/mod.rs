@@ -5,6 +5,7 @@
 //! chooses the remedies; [`Iteration`] corrects an iterate until its residual is small.
 
 mod dense;
+mod factors;
 mod guard;
 mod iteration;
 mod policy;
@@ -13,8 +14,9 @@ mod stages;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use dense::{damping, factor, refactor};
-pub(crate) use guard::{outgrows, resting};
+pub(crate) use dense::{DenseJacobian, damping};
+pub(crate) use factors::Factors;
+pub(crate) use guard::resting;
 pub(crate) use iteration::Iteration;
 pub(crate) use policy::Newton;
 pub(crate) use stages::Stages;

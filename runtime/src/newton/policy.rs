@@ -14,6 +14,8 @@ const MOST_CONTINUATIONS: usize = 200;
 /// What the iteration keeps from step to step: a Jacobian `J` and the factors `F`.
 pub struct Newton<R, J, F, const N: usize> {
     jacobian: Option<J>,
+    /// Whether that is only room for the next.
+    is_void: bool,
     factors: Option<F>,
     /// The step that the factors were made for, or zero if they are not to be used again.
     h: R,
@@ -36,6 +38,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         let zero = R::zero();
         Self {
             jacobian: None,
+            is_void: true,
             factors: None,
             h: zero,
             aged: false,
@@ -48,7 +51,22 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
 
     /// Forgets the Jacobian, because the equation may have jumped.
     pub fn restart(&mut self) {
-        self.jacobian = None;
+        self.is_void = true;
+    }
+
+    /// The Jacobian at (t, y), in the room of the last. It is void until the caller says otherwise.
+    #[inline(always)]
+    fn renew<T: Scalar<Real = R>>(
+        &mut self,
+        stages: &impl Stages<T, N, Jacobian = J>,
+        (t, y): (R, &[T; N]),
+        stats: &mut Stats,
+    ) -> Result<&J, ErrorKind> {
+        self.is_void = true;
+        match &mut self.jacobian {
+            Some(jacobian) => stages.renew(jacobian, t, y, stats).map(|()| &*jacobian),
+            slot => Ok(slot.insert(first_jacobian(stages, (t, y), stats)?)),
+        }
     }
 
     /// The factors of the last solve, if it succeeded.
@@ -60,13 +78,18 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
     /// A bound on |hλ| in the last solve.
     #[inline]
     pub fn stiffness(&self) -> R {
-        let rows = self.jacobian.as_ref().map_or([R::zero(); N], |jacobian| jacobian.magnify(&[R::one(); N]));
+        let rows = self
+            .jacobian
+            .as_ref()
+            .filter(|_| !self.is_void)
+            .map_or([R::zero(); N], |jacobian| jacobian.magnify(&[R::one(); N]));
         largest(&rows) * self.h.abs()
     }
 
     /// Takes over the Jacobian of another iteration on the same solution.
     pub fn follow(&mut self, other: &Self) {
-        (self.jacobian, self.aged, self.doubtful) = (other.jacobian.clone(), true, other.doubtful);
+        self.jacobian.clone_from(&other.jacobian);
+        (self.is_void, self.aged, self.doubtful) = (other.is_void, true, other.doubtful);
     }
 
     /// The rate of contraction at which new factors cost less than the corrections that they save. It
@@ -114,19 +137,16 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         // Where the guesses are good and a Jacobian is cheap, new factors deserve one from mid-step.
         let mut inside =
             E::LOOKS_AHEAD && !keep && self.rate < R::of(SLOW_RATE) && matches!(goal, Goal::Tolerance(_));
-        if inside {
-            self.jacobian = None;
-        }
+        self.is_void |= inside;
         let mut renewals = 0;
         let failure = loop {
-            let jacobian = match &mut self.jacobian {
-                Some(jacobian) => jacobian,
-                slot => {
-                    let (t, y) = if inside { stages.middle(h, iterate) } else { (t, *y) };
-                    (keep, self.rate, self.doubtful) = (false, R::one(), inside);
-                    slot.insert(stages.jacobian(t, &y, stats)?)
-                }
-            };
+            if self.is_void {
+                let (t, y) = if inside { stages.middle(h, iterate) } else { (t, *y) };
+                (keep, self.rate, self.doubtful) = (false, R::one(), inside);
+                self.renew(stages, (t, &y), stats)?;
+                self.is_void = false;
+            }
+            let Some(jacobian) = &self.jacobian else { break Failure::Diverged };
             let factors = match &mut self.factors {
                 Some(factors) if keep => factors,
                 slot => {
@@ -151,7 +171,7 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                 Ok(()) => return Ok(()),
                 Err(Failure::Slow) if self.aged || self.h != h => {}
                 Err(Failure::Slow) if renewals < most_renewals => {
-                    (self.jacobian, inside, renewals) = (None, true, renewals + 1);
+                    (self.is_void, inside, renewals) = (true, true, renewals + 1);
                 }
                 Err(failure) => break failure,
             }
@@ -193,8 +213,8 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
                     cause = if cause == ErrorKind::Singular { cause } else { failure.cause() };
                     (*iterate, stride) = (root, (part - reached) / R::of(4.0));
                     let (t, y) = stages.middle(reached * h, &root);
-                    (self.jacobian, self.h) = (stages.jacobian(t, &y, stats).ok(), R::zero());
-                    if reached + stride == reached || self.jacobian.is_none() {
+                    (self.is_void, self.h) = (self.renew(stages, (t, &y), stats).is_err(), R::zero());
+                    if reached + stride == reached || self.is_void {
                         break;
                     }
                 }
@@ -215,12 +235,22 @@ impl<R: Real, J: Jacobian<R, N>, F, const N: usize> Newton<R, J, F, N> {
         h: R,
         stats: &mut Stats,
     ) -> Result<(), Failure> {
-        let jacobian = stages.jacobian(t, &new, stats)?;
-        let resting = || resting(stages.start().1, &new, &slope(stages.system(), t, new, stats));
+        let jacobian = self.renew(stages, (t, &new), stats)?;
+        let resting = || resting(stages.start().1, &new, &slope(stages.system(), t, &new, stats));
         if jacobian.outgrows(h * stages.pole().recip(), resting) {
             return Err(Failure::Spurious);
         }
-        (self.jacobian, self.aged, self.doubtful) = (Some(jacobian), true, false);
+        (self.is_void, self.aged, self.doubtful) = (false, true, false);
         Ok(())
     }
+}
+
+/// A call of its own, since it is made once and would else be inlined beside every renewal.
+#[inline(never)]
+fn first_jacobian<T: Scalar, E: Stages<T, N>, const N: usize>(
+    stages: &E,
+    (t, y): (T::Real, &[T; N]),
+    stats: &mut Stats,
+) -> Result<E::Jacobian, ErrorKind> {
+    stages.jacobian(t, y, stats)
 }

@@ -27,6 +27,19 @@ pub trait Stages<T: Scalar, const N: usize> {
     /// The Jacobian at a point, counted in `stats`.
     fn jacobian(&self, t: T::Real, y: &[T; N], stats: &mut Stats) -> Result<Self::Jacobian, ErrorKind>;
 
+    /// The same, over an earlier one. A large one is worth not moving.
+    #[inline(always)]
+    fn renew(
+        &self,
+        jacobian: &mut Self::Jacobian,
+        t: T::Real,
+        y: &[T; N],
+        stats: &mut Stats,
+    ) -> Result<(), ErrorKind> {
+        *jacobian = self.jacobian(t, y, stats)?;
+        Ok(())
+    }
+
     /// The time and state that the step starts from.
     fn start(&self) -> (T::Real, &Vector<T, N>);
 

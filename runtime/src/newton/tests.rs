@@ -1,5 +1,6 @@
 use nalgebra::Const;
 
+use super::guard::outgrows;
 use super::*;
 use crate::driver::{Stats, Tolerance};
 use crate::linalg::{Lu, Mat, Square, Vector};
@@ -16,9 +17,13 @@ impl System<1> for Knee {
         [(1.0 - t - y) * y / self.0]
     }
 
-    fn jacobian(&self, t: f64, &[y]: &[f64; 1]) -> Square<f64, Const<1>> {
-        Mat::from_rows([[(1.0 - t - 2.0 * y) / self.0]])
+    fn write_jacobian(&self, t: f64, &[y]: &[f64; 1], jacobian: &mut Square<f64, Const<1>>) {
+        jacobian[(0, 0)] = (1.0 - t - 2.0 * y) / self.0;
     }
+}
+
+fn factor(jacobian: &Square<f64, Const<1>>, h: f64) -> Result<Lu<f64, Const<1>>, ErrorKind> {
+    Lu::new(Mat::from_rows([[1.0 - h * jacobian[(0, 0)]]]))
 }
 
 /// A step of the backward Euler method.
@@ -96,7 +101,8 @@ fn step_that_deceives_a_test_on_successive_iterates_is_refused() {
     assert!((step.y[0] + guess[0] + 0.0333334083333).abs() < 1e-9);
     // The Jacobian (5.8) from the start of the problem, and a new one.
     for (t, y, first_correction) in [(0.0, [1.0], 7.500016125e-9), (step.t, step.y.0, 1.125e-7)] {
-        let (jacobian, mut stats) = (step.knee.jacobian(t, &y), Stats::default());
+        let (jacobian, mut stats) =
+            (finite_jacobian(&step.knee, t, &y, &mut Stats::default()).unwrap(), Stats::default());
         let lu = factor(&jacobian, H).unwrap();
         let mut run = |goal: Goal<'_, f64>| {
             let (mut z, mut iteration) =

@@ -1,9 +1,10 @@
 //! The implicit form (4), whose stages are solved in turn by the modified Newton method.
 
-use num_traits::{Float, One, Zero};
+use num_traits::{One, Zero};
 
+use super::method::Formulas;
 use super::problem::Problem;
-use super::step::{StageSolver, StageValues, Step};
+use super::step::{Equation, StageSolver, StageValues, Step};
 use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
@@ -107,32 +108,24 @@ impl<P: Problem<N>, const N: usize> StageSolver<P, N> for Implicit<P, N> {
         self.0.restart();
     }
 
-    fn stages<const S: usize>(
+    fn stages<M: Formulas<P::Entry, N, S>, const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        (old, ratio): (&StageValues<P::Entry, N, S>, P::Real),
+        old: (&StageValues<P::Entry, N, S>, P::Real),
         tolerances: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
     ) -> Result<StageValues<P::Entry, N, S>, Failure> {
-        let (&Step { problem, method, times, ref y }, h) = (step, step.times.h);
-        let inherited = step.inherited(old, ratio);
-        let predictor = method.predictor.map_or([[P::Real::zero(); S]; S], |table| table.at(ratio));
-        // The stages to come are zero, so each sum is over those before.
-        let mut new = StageValues::zero();
-        for i in 0..S {
-            let known = inherited[i] + Vector::combine(&method.g[i], &new.slopes) * h;
-            let stage = Stage { problem, times, y, node: method.rule.c[i], known, shift: method.g[i][i] * h };
-            let mut z = Vector::combine(&predictor[i], &old.offsets);
+        let &Step { problem, times, ref y, .. } = step;
+        let solve = |Equation { node, shift, known, guess }: Equation<'_, P::Entry, N>, stats: &mut Stats| {
+            let (stage, mut z) = (Stage { problem, times, y, node, known: *known, shift }, *guess);
             match tolerances {
                 Some(tolerances) => {
-                    self.0.solve(&stage, stage.shift, &mut z, Goal::Tolerance(tolerances), stats)?
+                    self.0.solve(&stage, shift, &mut z, Goal::Tolerance(tolerances), stats).map(|()| z)
                 }
-                None => z = self.insist(&stage, z, stats)?,
+                None => Ok(self.insist(&stage, z, stats)?),
             }
-            // A call of f would multiply the iteration's error by τJ (Alexander, (4.1)).
-            (new.offsets[i], new.slopes[i]) = (z, (z - known) * stage.shift.recip());
-        }
-        Ok(new)
+        };
+        step.stages::<M>(old, solve, stats)
     }
 
     fn error<const S: usize>(

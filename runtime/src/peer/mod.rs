@@ -16,8 +16,9 @@ mod sylvester;
 pub mod generated {
     pub use super::either::Either;
     pub use super::implicit::Implicit;
-    pub use super::method::{ByRatio, Method, Rule, Starter};
+    pub use super::method::{ByRatio, Equations, Formulas, Method, Starter};
     pub use super::riccati::{Coefficients, Riccati};
     pub use super::rosenbrock::Rosenbrock;
     pub use super::stepper::Peer;
+    pub use crate::newton::Failure;
 }

@@ -1,14 +1,11 @@
 //! An equation together with the linear algebra of its stages.
 
-use nalgebra::Const;
-
 use crate::driver::Stats;
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Square};
-use crate::newton::{self, Jacobian};
+use crate::newton::{DenseJacobian, Factors, Jacobian};
 use crate::reading::{Checked, Read};
 use crate::scalar::{Real, Scalar};
-use crate::system::{System, finite_jacobian};
+use crate::system::System;
 
 /// A system whose stages can be solved.
 pub trait Problem<const N: usize>: System<N, Scalar = Self::Entry> {
@@ -40,8 +37,8 @@ pub trait Problem<const N: usize>: System<N, Scalar = Self::Entry> {
 impl<E: Read<N>, const N: usize> Problem<N> for Checked<'_, E> {
     type Real = <E::Scalar as Scalar>::Real;
     type Entry = E::Scalar;
-    type Jacobian = Square<E::Scalar, Const<N>>;
-    type Factors = Lu<E::Scalar, Const<N>>;
+    type Jacobian = DenseJacobian<E::Scalar, N>;
+    type Factors = Factors<E::Scalar, N>;
 
     #[inline]
     fn linearise(
@@ -50,16 +47,16 @@ impl<E: Read<N>, const N: usize> Problem<N> for Checked<'_, E> {
         y: &[E::Scalar; N],
         stats: &mut Stats,
     ) -> Result<Self::Jacobian, ErrorKind> {
-        finite_jacobian(self, t, y, stats)
+        DenseJacobian::new(self, t, y, stats)
     }
 
     #[inline]
     fn factor(jacobian: &Self::Jacobian, tau: Self::Real) -> Result<Self::Factors, ErrorKind> {
-        newton::factor(jacobian, E::Scalar::lift(tau))
+        Factors::new::<Self>(jacobian, E::Scalar::lift(tau))
     }
 
     #[inline]
     fn solve(&self, factors: &Self::Factors, v: &mut [E::Scalar; N]) {
-        factors.solve_vector(v);
+        factors.solve::<Self>(v);
     }
 }

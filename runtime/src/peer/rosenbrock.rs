@@ -6,8 +6,9 @@ use core::array;
 
 use num_traits::{Float, One, Zero};
 
+use super::method::Formulas;
 use super::problem::Problem;
-use super::step::{StageSolver, StageValues, Step};
+use super::step::{Equation, StageSolver, StageValues, Step};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
@@ -61,7 +62,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
         tolerances: &Tolerances<'_, P::Real>,
     ) -> P::Real {
         let (of, epsilon, zero) = (P::Real::of, P::Real::epsilon(), P::Real::zero());
-        let weights = step.method.a.equal[S - 1].map(|a| a.abs() * step.times.h.abs() * epsilon);
+        let weights = step.method.last_row.map(|a| a.abs() * step.times.h.abs() * epsilon);
         let mut noise: [P::Entry; N] = array::from_fn(|i| {
             let size = weights
                 .iter()
@@ -109,36 +110,21 @@ impl<P: Problem<N>, const N: usize> StageSolver<P, N> for Rosenbrock<P, N> {
         (self.jacobian, self.factors) = (None, None);
     }
 
-    fn stages<const S: usize>(
+    fn stages<M: Formulas<P::Entry, N, S>, const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
-        (old, ratio): (&StageValues<P::Entry, N, S>, P::Real),
+        old: (&StageValues<P::Entry, N, S>, P::Real),
         _: Option<&Tolerances<'_, P::Real>>,
         stats: &mut Stats,
     ) -> Result<StageValues<P::Entry, N, S>, Failure> {
-        let (method, factors) = (step.method, self.factors(step, step.shift(), stats)?);
-        let (gamma, a, inherited) = (method.g[0][0], method.a.at(ratio), step.inherited(old, ratio));
-        // The v that solves (I − τγJ)v = right − τγJ·guess.
-        let solve = |guess: Vector<P::Entry, N>, right: Vector<P::Entry, N>| {
-            let mut change = right - guess;
+        let factors = self.factors(step, step.shift(), stats)?;
+        // The v that solves (I − τγJ)v = known − τγJ·guess.
+        let solve = |Equation { known, guess, .. }: Equation<'_, P::Entry, N>, _: &mut Stats| {
+            let mut change = *known - *guess;
             step.problem.solve(factors, &mut change);
-            guess + change
+            Ok(*guess + change)
         };
-        // The stages to come are zero, so each sum is over those that are known.
-        let (mut new, mut auxiliary) = (StageValues::zero(), [Vector::ZERO; S]);
-        for i in 0..S {
-            let from_old = Vector::combine(&a[i], &old.offsets);
-            new.offsets[i] = if let Some(inverse) = method.g_inverse {
-                // (14) for Yᵢ, then (11).
-                auxiliary[i] =
-                    solve(from_old, (inherited[i] - Vector::combine(&inverse[i], &auxiliary)) * gamma);
-                Vector::combine(&inverse[i], &auxiliary)
-            } else {
-                solve((from_old - Vector::combine(&method.g[i], &new.offsets)) * gamma.recip(), inherited[i])
-            };
-            new.slopes[i] = step.slope(method.rule.c[i], new.offsets[i], stats);
-        }
-        Ok(new)
+        step.stages::<M>(old, solve, stats)
     }
 
     /// Where the linearisation fails, the step lands where the equation is violently unstable, or far

@@ -1,10 +1,8 @@
 //! What the forms of a peer method share: their stages, their start and their error estimate.
 
-use core::array;
-
 use num_traits::{Float, Zero};
 
-use super::method::{Method, Rule};
+use super::method::{Equations, Formulas, Method};
 use super::problem::Problem;
 use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
@@ -47,7 +45,7 @@ pub trait StageSolver<P: Problem<N>, const N: usize> {
 
     /// The stages that follow `old`, whose step was shorter by `ratio`. Without tolerances the step
     /// cannot be shortened.
-    fn stages<const S: usize>(
+    fn stages<M: Formulas<P::Entry, N, S>, const S: usize>(
         &mut self,
         step: &Step<'_, P, N, S>,
         old: (&StageValues<P::Entry, N, S>, P::Real),
@@ -84,6 +82,41 @@ pub trait StageSolver<P: Problem<N>, const N: usize> {
     ) -> Result<Vector<P::Entry, N>, ErrorKind>;
 }
 
+/// The arguments of [`Equations::solve`].
+pub struct Equation<'a, T: Scalar, const N: usize> {
+    pub node: T::Real,
+    pub shift: T::Real,
+    pub known: &'a Vector<T, N>,
+    pub guess: &'a Vector<T, N>,
+}
+
+struct Solving<'a, P: Problem<N>, F, const N: usize, const S: usize> {
+    step: &'a Step<'a, P, N, S>,
+    solve: F,
+    stats: &'a mut Stats,
+}
+
+impl<P: Problem<N>, F, const N: usize, const S: usize> Equations<P::Entry, N> for Solving<'_, P, F, N, S>
+where
+    F: FnMut(Equation<'_, P::Entry, N>, &mut Stats) -> Result<Vector<P::Entry, N>, Failure>,
+{
+    #[inline]
+    fn solve(
+        &mut self,
+        node: P::Real,
+        shift: P::Real,
+        known: &Vector<P::Entry, N>,
+        guess: &Vector<P::Entry, N>,
+    ) -> Result<Vector<P::Entry, N>, Failure> {
+        (self.solve)(Equation { node, shift, known, guess }, self.stats)
+    }
+
+    #[inline]
+    fn slope(&mut self, c: P::Real, x: &Vector<P::Entry, N>) -> Vector<P::Entry, N> {
+        self.step.slope(c, *x, self.stats)
+    }
+}
+
 /// A step from y.
 pub struct Step<'a, P: Problem<N>, const N: usize, const S: usize> {
     pub problem: &'a P,
@@ -96,16 +129,20 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     /// f at the node `c`, for the state y + `offset`.
     #[inline]
     pub fn slope(&self, c: P::Real, offset: Vector<P::Entry, N>, stats: &mut Stats) -> Vector<P::Entry, N> {
-        slope(self.problem, self.times.time(c), self.y + offset, stats)
+        slope(self.problem, self.times.time(c), &(self.y + offset), stats)
     }
 
-    /// Σⱼ bᵢⱼX̃ⱼ + τ Σⱼ aᵢⱼF̃ⱼ for each stage.
-    #[inline]
-    pub fn inherited(&self, old: &StageValues<P::Entry, N, S>, ratio: P::Real) -> [Vector<P::Entry, N>; S] {
-        let (a, b) = (self.method.a.at(ratio), self.method.b.at(ratio));
-        array::from_fn(|i| {
-            Vector::combine(&b[i], &old.offsets) + Vector::combine(&a[i], &old.slopes) * self.times.h
-        })
+    /// The new stages by the formulas `M`, with their equations left to `solve`.
+    #[inline(always)]
+    pub fn stages<M: Formulas<P::Entry, N, S>>(
+        &self,
+        (old, ratio): (&StageValues<P::Entry, N, S>, P::Real),
+        solve: impl FnMut(Equation<'_, P::Entry, N>, &mut Stats) -> Result<Vector<P::Entry, N>, Failure>,
+        stats: &mut Stats,
+    ) -> Result<StageValues<P::Entry, N, S>, Failure> {
+        let solver = &mut Solving { step: self, solve, stats };
+        let [offsets, slopes] = M::stages(self.times.h, ratio, &old.offsets, &old.slopes, solver)?;
+        Ok(StageValues { offsets, slopes })
     }
 
     /// Starting values, from node to node by extrapolation of Euler's method.
@@ -117,7 +154,7 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
         let start = &self.method.start;
         let (mut block, mut reached, mut offset) = (StageValues::zero(), P::Real::zero(), Vector::ZERO);
         for i in start.ascending {
-            let c = start.rule.c[i];
+            let c = start.c[i];
             if c > reached {
                 let leg = Step { times: self.times.part(reached, c), y: self.y + offset, ..*self };
                 form.restart();
@@ -133,23 +170,6 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
         }
         form.restart();
         Ok(block)
-    }
-
-    /// By how much each stage misses the integral of the new slopes and the `first` one.
-    ///
-    /// A comparison with the old stages would be cheaper, but a Rosenbrock step is made from them
-    /// alone, and would cross a jump unaware.
-    #[inline]
-    pub fn defects(
-        &self,
-        rule: &Rule<P::Real, S>,
-        first: Vector<P::Entry, N>,
-        new: &StageValues<P::Entry, N, S>,
-    ) -> [Vector<P::Entry, N>; S] {
-        array::from_fn(|i| {
-            new.offsets[i]
-                - (first * rule.origin[i] + Vector::combine(&rule.weights[i], &new.slopes)) * self.times.h
-        })
     }
 
     /// The largest defect in units of the tolerance, or NaN. A stiff entry's defect is τγJ times its
@@ -195,6 +215,6 @@ impl<P: Problem<N>, const N: usize, const S: usize> Step<'_, P, N, S> {
     /// τγ of the last stage.
     #[inline(always)]
     pub fn shift(&self) -> P::Real {
-        self.times.h * self.method.g[S - 1][S - 1]
+        self.times.h * self.method.gamma
     }
 }

@@ -1,8 +1,10 @@
 //! A peer method as the drivers see it.
 
+use core::marker::PhantomData;
+
 use num_traits::{One, Zero};
 
-use super::method::Method;
+use super::method::{Formulas, Method};
 use super::problem::Problem;
 use super::rosenbrock::Rosenbrock;
 use super::step::{StageSolver, StageValues, Step};
@@ -23,11 +25,12 @@ const LEAST_GAIN: f64 = 1.2;
 /// then quicker than growing by degrees.
 const MOST_GAIN: f64 = 8.0;
 
-/// The stepper of a method of `S` stages in the form `F`.
-pub struct Peer<P: Problem<N>, F, X, const N: usize, const S: usize> {
+/// The stepper of a method of `S` stages in the form `F`, with the formulas `M`.
+pub struct Peer<P: Problem<N>, F, M, X, const N: usize, const S: usize> {
     problem: P,
     method: &'static Method<P::Real, S>,
     form: F,
+    formulas: PhantomData<fn() -> M>,
     blank: X,
     y: Vector<P::Entry, N>,
     /// The state at the start of the last step.
@@ -49,10 +52,11 @@ enum Memory<R> {
     Stepped(R, R),
 }
 
-impl<P, F, X, const N: usize, const S: usize> Peer<P, F, X, N, S>
+impl<P, F, M, X, const N: usize, const S: usize> Peer<P, F, M, X, N, S>
 where
     P: Problem<N>,
     F: StageSolver<P, N>,
+    M: Formulas<P::Entry, N, S>,
     X: State<Scalar = P::Entry>,
 {
     /// A stepper at `x0`.
@@ -63,6 +67,7 @@ where
             problem,
             method,
             form: F::new(),
+            formulas: PhantomData,
             blank: x0.clone(),
             y,
             before: y,
@@ -110,14 +115,14 @@ where
         let (h, method, first) = (times.h, self.method, self.old.slopes[S - 1]);
         let step = Step { problem: &self.problem, method, times, y: self.y };
         let (new, error, past) = if let Some(ratio) = self.ratio(h, P::Real::of(LEAST_CHECKED_RATIO)) {
-            let new = self.form.stages(&step, (&self.old, ratio), Some(tolerances), stats)?;
-            let defects = step.defects(&method.rule, first, &new);
+            let new = self.form.stages::<M, S>(&step, (&self.old, ratio), Some(tolerances), stats)?;
+            let defects = M::defects(h, &new.offsets, &first, &new.slopes);
             (new, self.form.error(&step, &new, defects, tolerances, stats)?, Memory::Stepped(h, ratio))
         } else {
             // Extrapolation would magnify what an iteration leaves of the tolerance.
             let mut linear = Rosenbrock::new();
             let new = step.start(&mut linear, stats)?;
-            let defects = step.defects(&method.start.rule, first, &new);
+            let defects = M::start_defects(h, &new.offsets, &first, &new.slopes);
             self.form.restart();
             (new, linear.error(&step, &new, defects, tolerances, stats)?, Memory::Started(h))
         };
@@ -135,10 +140,11 @@ where
     }
 }
 
-impl<P, F, X, const N: usize, const S: usize> Stepper for Peer<P, F, X, N, S>
+impl<P, F, M, X, const N: usize, const S: usize> Stepper for Peer<P, F, M, X, N, S>
 where
     P: Problem<N>,
     F: StageSolver<P, N>,
+    M: Formulas<P::Entry, N, S>,
     X: State<Scalar = P::Entry>,
 {
     type Real = P::Real;
@@ -151,7 +157,8 @@ where
         }
         let step = Step { problem: &self.problem, method: self.method, times, y: self.y };
         let stepped = self.ratio(h, self.method.ratios.0).map(|ratio| {
-            let new = self.form.stages(&step, (&self.old, ratio), None, stats).map_err(Failure::cause)?;
+            let new =
+                self.form.stages::<M, S>(&step, (&self.old, ratio), None, stats).map_err(Failure::cause)?;
             self.form.confirm(&step, &new, stats).map(|()| (new, Memory::Stepped(h, ratio)))
         });
         let (new, past) = match stepped {
@@ -216,10 +223,11 @@ where
     }
 }
 
-impl<P, F, X, const N: usize, const S: usize> DenseOutput for Peer<P, F, X, N, S>
+impl<P, F, M, X, const N: usize, const S: usize> DenseOutput for Peer<P, F, M, X, N, S>
 where
     P: Problem<N>,
     F: StageSolver<P, N>,
+    M: Formulas<P::Entry, N, S>,
     X: State<Scalar = P::Entry>,
 {
     type State = X;
@@ -232,9 +240,9 @@ where
         stats: &mut Stats,
     ) -> Result<Polynomial<X>, ErrorKind> {
         let (system, method) = (&self.problem, self.method);
-        let rule = if matches!(self.past, Memory::Started(_)) { &method.start.rule } else { &method.rule };
+        let nodes = if matches!(self.past, Memory::Started(_)) { &method.start.c } else { &method.c };
         let mut polynomial = Polynomial::line(step.h, self.before, self.y);
-        for (&c, &offset) in rule.c.iter().zip(&self.old.offsets) {
+        for (&c, &offset) in nodes.iter().zip(&self.old.offsets) {
             polynomial.pass_through(c, self.y - self.before + offset);
         }
         let damping = |t, y: &_, tau, stats: &mut Stats| {

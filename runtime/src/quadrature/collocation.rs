@@ -125,7 +125,7 @@ impl<'a, T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> 
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn forcing_at(&self, c: T::Real, offset: Vector<T, N>, stats: &mut Stats) -> Vector<T, N> {
-        slope(self.equation, self.times.time(c), self.y0 + offset, stats) * self.times.h - self.z * offset
+        slope(self.equation, self.times.time(c), &(self.y0 + offset), stats) * self.times.h - self.z * offset
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

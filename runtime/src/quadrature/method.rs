@@ -3,6 +3,7 @@
 use num_traits::Zero;
 
 use super::exponential::{Exponential, Root};
+use crate::linalg::Vector;
 use crate::reading::{Checked, Read};
 use crate::scalar::Scalar;
 use crate::system::System;
@@ -16,6 +17,12 @@ pub trait Equation<const N: usize>: System<N> {
 
     /// The method's numbers.
     const METHOD: Method<<Self::Scalar as Scalar>::Real>;
+
+    /// The end of a step, from G₀, G₁, … at its start.
+    fn convolution(
+        g: &[Vector<Self::Scalar, N>; 4],
+        step: &mut impl Parts<Self::Scalar, N>,
+    ) -> Vector<Self::Scalar, N>;
 
     /// y′, y″ and y‴ of the solution through (t, y), with zeros for those that the method does not use.
     #[inline(always)]
@@ -34,6 +41,14 @@ impl<E: Equation<N> + Read<N>, const N: usize> Equation<N> for Checked<'_, E> {
     const METHOD: Method<<E::Scalar as Scalar>::Real> = E::METHOD;
 
     #[inline(always)]
+    fn convolution(
+        g: &[Vector<E::Scalar, N>; 4],
+        step: &mut impl Parts<E::Scalar, N>,
+    ) -> Vector<E::Scalar, N> {
+        E::convolution(g, step)
+    }
+
+    #[inline(always)]
     fn derivatives(&self, t: <E::Scalar as Scalar>::Real, y: &[E::Scalar; N]) -> [[E::Scalar; N]; 3] {
         // A method that needs more than y′ starts only if the reading is trusted.
         if self.trusts() {
@@ -42,6 +57,16 @@ impl<E: Equation<N> + Read<N>, const N: usize> Equation<N> for Checked<'_, E> {
             [self.rhs(t, y), [Zero::zero(); N], [Zero::zero(); N]]
         }
     }
+}
+
+/// What the convolution of a step calls, at a fraction `c` of the step.
+pub trait Parts<T: Scalar, const N: usize> {
+    /// The first approximation u.
+    fn approximation(&mut self, c: T::Real) -> Vector<T, N>;
+    /// Gₙ of the solution through the state `u`.
+    fn forcing(&mut self, c: T::Real, u: &Vector<T, N>) -> Vector<T, N>;
+    /// e^(cZ)v.
+    fn flow(&mut self, c: T::Real, v: &Vector<T, N>) -> Vector<T, N>;
 }
 
 /// The explicit method that gives the values at the nodes.
@@ -61,8 +86,6 @@ pub struct Method<R: 'static> {
     pub s: usize,
     /// The convolution formula, or 0 for the first approximation alone.
     pub n: usize,
-    /// Nodes with their weights, which hold the factor (1 − c)ⁿ⁻¹/(n − 1)!.
-    pub rule: &'static [(R, R)],
     /// The order, once every past point is known.
     pub order: usize,
     /// The number of steps without error control that one Jacobian serves.

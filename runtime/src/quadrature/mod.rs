@@ -14,7 +14,7 @@ mod stepper;
 pub mod generated {
     pub use super::exact::Exact;
     pub use super::exponential::Root;
-    pub use super::method::{Approximation, Equation, Method};
+    pub use super::method::{Approximation, Equation, Method, Parts};
     pub use super::pade::Pade;
     pub use super::stepper::Quadrature;
 }

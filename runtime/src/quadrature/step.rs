@@ -5,10 +5,10 @@ use num_traits::{Float, One, ToPrimitive, Zero};
 
 use super::exponential::Exponential;
 use super::interpolate::interpolate;
-use super::method::{Approximation, Equation};
+use super::method::{Approximation, Equation, Parts};
 use crate::driver::{Interval, Stats};
 use crate::linalg::{Square, Vector};
-use crate::scalar::{Real, Scalar, all_finite, factorial};
+use crate::scalar::{Real, Scalar, all_finite};
 
 /// y and its first three derivatives at one point.
 #[derive(Clone, Copy)]
@@ -141,30 +141,15 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
         interpolate::<T, N, M>(&nodes, s, data);
     }
 
-    /// (4): y₁ = e^Z Σₖ<ₙ Gₖ/k! + Σⱼ wⱼ e^((1−cⱼ)Z) Gₙ(cⱼ, u(cⱼ)).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// y₁ by (4), with `u` for the first approximation.
+    #[inline(always)]
     fn convolution(
         &self,
         g: &Jet<T, N>,
         u: impl Fn(T::Real) -> Vector<T, N>,
         stats: &mut Stats,
     ) -> Vector<T, N> {
-        let (n, one) = (E::METHOD.n, T::Real::one());
-        if n == 0 {
-            return u(one);
-        }
-        let mut from_start = (1..n).fold(g.0[0], |sum, k| sum + g.0[k] * factorial::<T::Real>(k).recip());
-        let mut from_nodes = Vector::ZERO;
-        for &(c, weight) in E::METHOD.rule {
-            if c.is_zero() {
-                from_start += g.0[n] * weight;
-                continue;
-            }
-            let jet = Jet::new(self.equation, (&self.times, c), u(c), stats);
-            let term = jet.scaled(self.times.h).differenced(self.z, n, n).0[n] * weight;
-            from_nodes += if c == one { term } else { self.flow(one - c, term) };
-        }
-        self.flow(one, from_start) + from_nodes
+        E::convolution(&g.0, &mut Convolving { step: self, u, stats })
     }
 
     /// e^(cZ)v, as v + cφ₁(cZ)Zv, so that rounded coefficients touch only the change.
@@ -177,5 +162,33 @@ impl<T: Scalar, E: Equation<N, Scalar = T>, const N: usize, const M: usize> Step
     fn long_flow(&self, c: T::Real, v: Vector<T, N>) -> Vector<T, N> {
         let pieces = (c + T::Real::of(0.99)).to_usize().unwrap_or(1);
         (0..pieces).fold(v, |v, _| self.flow(c / T::Real::count(pieces), v))
+    }
+}
+
+struct Convolving<'a, T: Scalar, E: Equation<N, Scalar = T>, U, const N: usize, const M: usize> {
+    step: &'a Step<'a, T, E, N, M>,
+    u: U,
+    stats: &'a mut Stats,
+}
+
+impl<T: Scalar, E: Equation<N, Scalar = T>, U, const N: usize, const M: usize> Parts<T, N>
+    for Convolving<'_, T, E, U, N, M>
+where
+    U: Fn(T::Real) -> Vector<T, N>,
+{
+    #[inline(always)]
+    fn approximation(&mut self, c: T::Real) -> Vector<T, N> {
+        (self.u)(c)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn forcing(&mut self, c: T::Real, u: &Vector<T, N>) -> Vector<T, N> {
+        let (Step { equation, times, z, .. }, n) = (self.step, E::METHOD.n);
+        Jet::new(*equation, (times, c), *u, self.stats).scaled(times.h).differenced(z, n, n).0[n]
+    }
+
+    #[inline(always)]
+    fn flow(&mut self, c: T::Real, v: &Vector<T, N>) -> Vector<T, N> {
+        self.step.flow(c, *v)
     }
 }

@@ -7,7 +7,7 @@ use num_traits::{Float, One};
 
 use super::check::{Check, Comparison, Field, Penalty};
 use crate::error::ErrorKind;
-use crate::linalg::{Involution, Mat, Square};
+use crate::linalg::{Involution, Mat, Square, dispatch, slope};
 use crate::scalar::{Real, Scalar, larger, largest};
 
 /// What the macro read, for an X of `N` rows, `M` columns and `LEN` entries, and an A of side `D`.
@@ -109,14 +109,15 @@ where
         ask(Comparison { check, penalty: Penalty::Error, model, function, involution })
     }
 
-    /// A₂₁ + A₂₂·X − X·(A₁₁ + A₁₂·X). Where there is no A it is NaN, and the step will say why.
+    /// X′. Where there is no A it is NaN, and the step will say why.
     #[inline]
     fn slope(&self, t: T::Real, x: &[T; LEN]) -> [T; LEN] {
         let Ok(a) = &(self.matrix)(t) else { return [T::lift(T::Real::nan()); LEN] };
-        let (x, mut image) = (self.shifted(x), a.block(0, 0, Const::<D>, Const::<M>));
-        image.add_product(&a.block(0, M, Const::<D>, Const::<N>), &x);
-        let pull = x.times(&image.block(0, 0, Const::<M>, Const::<M>));
-        array::from_fn(|k| image[(M + k % N, k / N)] - pull[(k % N, k / N)])
+        let slope = dispatch(
+            #[inline(always)]
+            |cpu| slope(cpu, a, &self.shifted(x)),
+        );
+        array::from_fn(|k| slope[(k % N, k / N)])
     }
 
     /// Whether the rounding of the quadratic term, which the written form did not have, moves `x` too far.

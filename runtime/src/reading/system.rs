@@ -7,7 +7,7 @@ use crate::error::ErrorKind;
 use crate::linalg::Square;
 use crate::scalar::Scalar;
 use crate::state::State;
-use crate::system::{Chord, System, differences, to_entries};
+use crate::system::{Chord, System, to_entries};
 
 type Time<S, const N: usize> = <<S as System<N>>::Scalar as Scalar>::Real;
 
@@ -98,6 +98,7 @@ impl<'a, S> Checked<'a, S> {
 impl<S: Read<N>, const N: usize> System<N> for Checked<'_, S> {
     type Scalar = S::Scalar;
     const SYMBOLIC: bool = S::SYMBOLIC;
+    const PATTERN: Option<&'static [(u8, u8)]> = S::PATTERN;
 
     #[inline(always)]
     fn rhs(&self, t: Time<S, N>, y: &[S::Scalar; N]) -> [S::Scalar; N] {
@@ -111,8 +112,22 @@ impl<S: Read<N>, const N: usize> System<N> for Checked<'_, S> {
     }
 
     #[inline(always)]
-    fn jacobian(&self, t: Time<S, N>, y: &[S::Scalar; N]) -> Square<S::Scalar, Const<N>> {
-        if self.trusts() { self.read.jacobian(t, y) } else { differences(|y| self.rhs(t, y), y, &mut 0) }
+    fn write_jacobian(&self, t: Time<S, N>, y: &[S::Scalar; N], jacobian: &mut Square<S::Scalar, Const<N>>) {
+        self.read.write_jacobian(t, y, jacobian);
+    }
+
+    #[inline(always)]
+    fn eliminate<W: Scalar>(
+        entry: impl Fn(usize, usize) -> W,
+        pivot: impl FnMut(&[W], W) -> W,
+        factors: &mut [W],
+    ) {
+        S::eliminate(entry, pivot, factors);
+    }
+
+    #[inline(always)]
+    fn substitute<W: Scalar>(factors: &[W], x: &mut [W; N]) {
+        S::substitute(factors, x);
     }
 
     #[inline(always)]

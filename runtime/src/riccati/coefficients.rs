@@ -5,9 +5,10 @@ use super::expansion::{Expansion, Step, precise_expansion};
 use super::kernel::Kernel;
 use super::method::Method;
 use super::sampled::STANDARD_ROOM;
-use super::space::{BlockMatrix, Extended, Space};
+use super::solves::{Sides, Solves};
+use super::space::{Block, BlockMatrix, Extended, Space};
 use crate::error::ErrorKind;
-use crate::linalg::Square;
+use crate::linalg::{Cpu, Square, VECTORS};
 
 /// What a pass needs of a [`Kernel`], whose methods have the same names.
 pub trait Coefficients<S: Space>: Copy {
@@ -22,7 +23,25 @@ pub trait Coefficients<S: Space>: Copy {
         self,
         step: &mut Step<S::Real>,
         memory: &mut Self::Memory,
-    ) -> Result<Expansion<BlockMatrix<S>>, ErrorKind>;
+        expansion: &mut Expansion<BlockMatrix<S>>,
+    ) -> Result<(), ErrorKind>;
+
+    #[inline(always)]
+    fn adapts_order(self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn solves(self, _: Cpu, _: &Sides<'_, S>, _: &Block<S>) -> Option<Solves<S>> {
+        None
+    }
+
+    /// Whether the solves are worth their code in a solver that has error control. Without vector
+    /// registers, loops on X gain little over those on a chart.
+    #[inline(always)]
+    fn has_quick_solves(self) -> bool {
+        false
+    }
 }
 
 impl<K: Kernel> Coefficients<K::Space> for &K {
@@ -50,33 +69,45 @@ impl<K: Kernel> Coefficients<K::Space> for &K {
         self,
         step: &mut Step<K::Time>,
         memory: &mut K::Memory,
-    ) -> Result<Expansion<BlockMatrix<K::Space>>, ErrorKind> {
-        K::expansion(self, step, memory)
+        expansion: &mut Expansion<BlockMatrix<K::Space>>,
+    ) -> Result<(), ErrorKind> {
+        K::expansion(self, step, memory, expansion)
+    }
+    #[inline(always)]
+    fn adapts_order(self) -> bool {
+        K::adapts_order(self)
+    }
+    #[inline(always)]
+    fn solves(self, cpu: Cpu, sides: &Sides<'_, K::Space>, x: &Block<K::Space>) -> Option<Solves<K::Space>> {
+        K::solves(self, cpu, sides, x)
+    }
+    #[inline(always)]
+    fn has_quick_solves(self) -> bool {
+        (VECTORS || self.is_unrolled()) && !K::method(self).is_composed()
     }
 }
 
 /// A kernel's coefficients in twice the precision. The kernel's type is erased, so that all the
 /// equations of one size share their code for it.
 #[derive(Clone, Copy)]
-pub struct Precise<'a, S: Space> {
+pub struct Precise<'a, S: Space, const CONSTANT: bool> {
     pub space: S,
-    pub is_constant: bool,
     #[allow(clippy::type_complexity)]
     pub matrix: &'a dyn Fn(S::Real) -> Result<BlockMatrix<Extended<S>>, ErrorKind>,
 }
 
-impl<S: Space> Coefficients<Extended<S>> for Precise<'_, S> {
+impl<S: Space, const CONSTANT: bool> Coefficients<Extended<S>> for Precise<'_, S, CONSTANT> {
     type Memory = ();
     type Choice = Automatic;
 
     fn method(self) -> Method<S::Real> {
-        Method::automatic(self.is_constant)
+        Method::automatic(CONSTANT)
     }
     fn is_automatic(self) -> bool {
         true
     }
     fn is_constant(self) -> bool {
-        self.is_constant
+        CONSTANT
     }
     fn matrix(self, t: S::Real) -> Result<BlockMatrix<Extended<S>>, ErrorKind> {
         (self.matrix)(t)
@@ -85,10 +116,11 @@ impl<S: Space> Coefficients<Extended<S>> for Precise<'_, S> {
         self,
         step: &mut Step<S::Real>,
         (): &mut (),
-    ) -> Result<Expansion<BlockMatrix<Extended<S>>>, ErrorKind> {
+        expansion: &mut Expansion<BlockMatrix<Extended<S>>>,
+    ) -> Result<(), ErrorKind> {
         let stencil = &Method::standard().stencils[1];
         Square::with_room::<_, STANDARD_ROOM>(self.space.d(), STANDARD_ROOM, |room| {
-            precise_expansion(stencil, step, self.matrix, room)
+            precise_expansion(stencil, step, self.matrix, room).map(|precise| *expansion = precise)
         })
     }
 }

@@ -97,12 +97,12 @@ impl<K: Kernel> Kernel for Complementary<'_, K> {
         &self,
         step: &mut Step<K::Time>,
         memory: &mut K::Memory,
-    ) -> Result<Expansion<BlockMatrix<K::Space>>, ErrorKind> {
-        let Expansion { even, odd, error } = self.0.expansion(step, memory)?;
-        Ok(Expansion {
-            even: even.map(|even| self.exchanged(even)),
-            odd: self.exchanged(odd),
-            error: self.exchanged(error),
-        })
+        expansion: &mut Expansion<BlockMatrix<K::Space>>,
+    ) -> Result<(), ErrorKind> {
+        self.0.expansion(step, memory, expansion)?;
+        for part in [&mut expansion.odd, &mut expansion.error].into_iter().chain(&mut expansion.even) {
+            *part = self.exchanged(part.clone());
+        }
+        Ok(())
     }
 }

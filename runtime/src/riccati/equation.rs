@@ -190,8 +190,9 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
         &self,
         step: &mut Step<T::Real>,
         recent: &mut Self::Memory,
-    ) -> Result<Expansion<Square<T, Dyn>>, ErrorKind> {
+        expansion: &mut Expansion<Square<T, Dyn>>,
+    ) -> Result<(), ErrorKind> {
         let shape = (self.space.d(), self.is_constant());
-        Kernel::method(self).sampled::<_, _, ROOM, _>(shape, step, recent, |t| self.matrix(t))
+        Kernel::method(self).sampled::<_, _, ROOM, _>(shape, step, recent, |t| self.matrix(t), expansion)
     }
 }

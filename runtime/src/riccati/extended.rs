@@ -60,9 +60,9 @@ impl<S: Space> Pair<S> {
     }
 
     /// Tries a step of a solve whose length is `span`.
-    pub fn attempt(
+    pub fn attempt<const CONSTANT: bool>(
         &mut self,
-        (coefficients, span): (Precise<'_, S>, S::Real),
+        (coefficients, span): (Precise<'_, S, CONSTANT>, S::Real),
         interval: Interval<S::Real>,
         tolerances: &Tolerances<'_, S::Real>,
         stats: &mut Stats,
@@ -73,7 +73,7 @@ impl<S: Space> Pair<S> {
         self.a = coarse.a.map(|entry| entry.high);
         let Progress { subspace: coarse, switch: next } = coarse.progress;
         (self.coarse, self.switch) = (coarse.chart.clone(), next);
-        if self.is_constant || coarse.is_lost {
+        if CONSTANT || coarse.is_lost {
             self.fine = coarse;
         } else if matches!(trial, Trial::Accepted { .. }) {
             let mut fine = pass(Progress { subspace: self.fine.clone(), switch })?;
@@ -111,7 +111,7 @@ impl<S: Space> Pair<S> {
             let doubt = (0..m.value()).fold(S::Real::zero(), |sum, i| sum + doubts[(i, i)]);
             let trace = (0..m.value()).fold(Double::zero(), |sum, i| sum + pull[(i, i)]);
             estimate.is_telling =
-                self.is_constant || trace.size() > doubt + S::Real::of(BESIDE_POLE) * rate(&a);
+                !self.is_constant && trace.size() > doubt + S::Real::of(BESIDE_POLE) * rate(&a);
             Estimate::rounded(estimate)
         });
         estimate.map_or_else(Finding::Failed, Finding::Found)

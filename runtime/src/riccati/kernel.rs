@@ -6,10 +6,12 @@ use super::choice::Choice;
 use super::expansion::{Expansion, Step};
 use super::method::Method;
 use super::semidefinite::Direction;
-use super::space::{BlockMatrix, Extended, Space};
+use super::solves::{Sides, Solves};
+use super::space::{Block, BlockMatrix, Extended, Space};
 use super::subspace::Subspace;
 use super::symmetry::Symmetry;
 use crate::error::ErrorKind;
+use crate::linalg::Cpu;
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
@@ -100,13 +102,37 @@ pub trait Kernel {
         Ok(())
     }
 
-    /// The method's formula for one step. The exact flow has none.
+    /// Writes the method's formula for one step over zeros. The exact flow has none.
     fn expansion(
         &self,
         _step: &mut Step<Self::Time>,
         _memory: &mut Self::Memory,
-    ) -> Result<Expansion<BlockMatrix<Self::Space>>, ErrorKind> {
+        _expansion: &mut Expansion<BlockMatrix<Self::Space>>,
+    ) -> Result<(), ErrorKind> {
         Err(ErrorKind::BadArgument("the exact flow has no expansion"))
+    }
+
+    /// The two solves of a step on X itself, unless a pivot is poor.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn solves(
+        &self,
+        cpu: Cpu,
+        sides: &Sides<'_, Self::Space>,
+        x: &Block<Self::Space>,
+    ) -> Option<Solves<Self::Space>> {
+        sides.solves(cpu, x, self.method().alternative)
+    }
+
+    /// Whether a step under error control may have a lower order than the method, to suit its tolerance.
+    #[inline(always)]
+    fn adapts_order(&self) -> bool {
+        false
+    }
+
+    /// Whether the solves are straight-line code.
+    #[inline(always)]
+    fn is_unrolled(&self) -> bool {
+        false
     }
 
     /// The subspace of `x` at time `t`.

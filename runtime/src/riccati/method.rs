@@ -82,6 +82,12 @@ impl<R: Real> Method<R> {
         matches!(self.form, Form::Exact)
     }
 
+    /// Whether a step is made of second-order steps.
+    #[inline(always)]
+    pub(super) const fn is_composed(&self) -> bool {
+        matches!(self.form, Form::Extrapolation(_) | Form::Composition(_))
+    }
+
     /// The order of a step. Order 2 has no term to spare for an estimate of its error, and so takes the next.
     #[inline(always)]
     pub(super) const fn order(&self, controlled: bool) -> usize {

@@ -30,6 +30,7 @@ mod prepared;
 mod sampled;
 mod semidefinite;
 mod solver;
+mod solves;
 mod space;
 mod stability;
 mod stepper;
@@ -67,7 +68,8 @@ pub mod generated {
     pub use super::expansion::*;
     pub use super::kernel::Kernel;
     pub use super::method::{Form, Method, Stencil, Word};
-    pub use super::space::{BlockMatrix, Fixed};
+    pub use super::solves::{Sides, Solves};
+    pub use super::space::{Block, BlockMatrix, Fixed};
     pub use super::symmetry::Symmetry;
     pub use crate::linalg::Involution;
 }

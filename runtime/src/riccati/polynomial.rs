@@ -7,7 +7,7 @@ use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::choice::Choice;
-use super::expansion::dense;
+use super::expansion::{Expansion, dense};
 use super::semidefinite::is_semidefinite;
 use super::space::{Block, BlockMatrix, Space};
 use super::subspace::Subspace;
@@ -75,7 +75,8 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
             jets = &mut jets[..count];
             to_powers(jets);
 
-            let mut expansion = dense(jets, u);
+            let mut expansion = Expansion::room(start.space.d(), true);
+            dense(jets, u, &mut expansion);
             expansion.error.add_scaled(S::Real::one(), &left_out);
             let middle = end.pull(&start.chart, &expansion.back()).ok()?.chart;
             let error = end.scaled_error(&middle, &middle.residual(&expansion.error), tolerances);

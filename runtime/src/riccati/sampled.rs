@@ -14,6 +14,8 @@ const SINGLE: &Method<f32> = &super::method!(order = 12, form = "rational", crat
 const DOUBLE: &Method<f64> = &super::method!(order = 12, form = "rational", crate = crate);
 /// The room that [`Method::standard`] needs.
 pub const STANDARD_ROOM: usize = DOUBLE.room();
+/// The jets in that room.
+pub const STANDARD_JETS: usize = DOUBLE.stencils[1].weights.len();
 
 impl<R: Real> Method<R> {
     /// The rational form of order 12.
@@ -42,12 +44,14 @@ impl<R: Real> Method<R> {
         &self,
         kernel: &K,
         step: &mut Step<R>,
-    ) -> Result<Expansion<BlockMatrix<K::Space>>, ErrorKind> {
+        expansion: &mut Expansion<BlockMatrix<K::Space>>,
+    ) -> Result<(), ErrorKind> {
         self.sampled::<_, _, ROOM, 0>(
             (kernel.space().d(), kernel.is_constant()),
             step,
             &mut Recent::default(),
             |t| kernel.matrix(t),
+            expansion,
         )
     }
 
@@ -58,26 +62,31 @@ impl<R: Real> Method<R> {
         step: &mut Step<R>,
         recent: &mut Recent<R, Square<T, D>, RECENT>,
         matrix: impl Fn(R) -> Result<Square<T, D>, ErrorKind>,
-    ) -> Result<Expansion<Square<T, D>>, ErrorKind> {
+        expansion: &mut Expansion<Square<T, D>>,
+    ) -> Result<(), ErrorKind> {
         if constant && !matches!(self.form, Form::Rational) {
-            return Ok(tanh(
-                matrix(step.middle)?.scaled(step.half),
-                &self.tanh[..self.order(step.controlled) / 2],
-            ));
+            *expansion =
+                tanh(matrix(step.middle)?.scaled(step.half), &self.tanh[..self.order(step.controlled) / 2]);
+            return Ok(());
         }
         let stencil = &self.stencils[usize::from(step.controlled)];
         let count = if constant { 1 } else { stencil.weights.len() };
         Square::with_room::<_, ROOM>(size, count + self.degree(step.controlled), |room| {
             let (jets, u) = room.split_at_mut(count);
             if constant {
-                return Ok(dense(&[matrix(step.middle)?.scaled(step.half)], u));
+                dense(&[matrix(step.middle)?.scaled(step.half)], u, expansion);
+                return Ok(());
             }
             sample(jets, stencil, step, recent, &matrix)?;
-            let mut expansion = if self.words.is_empty() { dense(jets, u) } else { words(jets, self.words) };
+            if self.words.is_empty() {
+                dense(jets, u, expansion)
+            } else {
+                words(jets, self.words, expansion)
+            }
             if let Some(defect) = quadrature_defect(jets, stencil, step, &matrix)? {
                 expansion.error.add_scaled(R::one(), &defect);
             }
-            Ok(expansion)
+            Ok(())
         })
     }
 

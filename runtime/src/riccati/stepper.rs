@@ -253,10 +253,13 @@ impl<K: Kernel> Stepper for RiccatiStepper<'_, K> {
         self.step(interval, tolerances, |Self { kernel, pass, span, .. }| match pass {
             Precision::Working(pass) => pass.attempt(interval, tolerances, stats),
             Precision::Extended(pair) => {
-                let matrix = &|t| kernel.precise_matrix(t);
-                let coefficients =
-                    Precise { space: kernel.space(), is_constant: kernel.is_constant(), matrix };
-                pair.get_mut().attempt((coefficients, *span), interval, tolerances, stats)
+                let (space, matrix, pair) = (kernel.space(), &|t| kernel.precise_matrix(t), pair.get_mut());
+                // Firmware then links only the kind of step that its equation takes.
+                if kernel.is_constant() {
+                    pair.attempt((Precise::<_, true> { space, matrix }, *span), interval, tolerances, stats)
+                } else {
+                    pair.attempt((Precise::<_, false> { space, matrix }, *span), interval, tolerances, stats)
+                }
             }
         })
     }

@@ -47,7 +47,7 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Estimator<R, N> for Doubling<K, R
             .half
             .attempt(&Start { step: early, ..*start }, early.h, tolerances, stats)
             .map_err(Failure::trial)?;
-        let slope = if K::NEEDS_SLOPE { start.rhs(one, early.h, first.y, stats) } else { Vector::ZERO };
+        let slope = if K::NEEDS_SLOPE { start.rhs(one, early.h, &first.y, stats) } else { Vector::ZERO };
         let onward = Start { system: start.system, step: late, y: &first.y, slope: &slope };
         let second = self.half.attempt(&onward, late.h, tolerances, stats).map_err(Failure::trial)?;
         self.middle = first.y;
@@ -58,7 +58,7 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Estimator<R, N> for Doubling<K, R
         // Both results can be wrong alike: f may jump where neither has a node, and R(∞) = 1 keeps a
         // transient in both. Then the slopes do not join up, and halving the step does not help them to.
         if let Some(weight) = K::edge_weight() {
-            let gap = |slope: Vector<R, N>, edge| norm(self.half.damp(slope - edge));
+            let gap = |slope: Vector<R, N>, edge| norm(self.half.damp(start, slope - edge));
             let ends = [*start.slope * h, end.slope * h];
             let coarse = larger(gap(ends[0], whole.sums[0]), gap(ends[1], whole.sums[1]));
             let outer = larger(gap(ends[0], first.sums[0] * two), gap(ends[1], second.sums[1] * two));
@@ -68,7 +68,7 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Estimator<R, N> for Doubling<K, R
             }
             // A transient within the tolerance still does harm if it stays: its square drives slow modes.
             let mismatch = end.slope * late.h - second.sums[1];
-            if let Some(change) = self.half.settle(mismatch).filter(|&change| norm(change) <= one) {
+            if let Some(change) = self.half.settle(start, mismatch).filter(|&change| norm(change) <= one) {
                 end = Candidate::new(start, h, (end.y + change, None), end.error, stats)?;
             }
         }
@@ -98,7 +98,7 @@ impl<R: Real, K: Scheme<R, N>, const N: usize> Estimator<R, N> for Doubling<K, R
         if !K::IMPLICIT {
             polynomial.touch(R::zero(), *start.slope * h);
             polynomial.touch(R::one(), *end_slope * h);
-            polynomial.touch(early / h, start.rhs(R::one(), early, self.middle, stats) * h);
+            polynomial.touch(early / h, start.rhs(R::one(), early, &self.middle, stats) * h);
         }
     }
 

@@ -20,7 +20,7 @@ pub struct Embedded<K> {
 impl<M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> Estimator<R, N>
     for Embedded<Implicit<M, R, N, S, REAL, PAIRS>>
 where
-    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    M: ImplicitMethod<R, N, S, REAL, PAIRS>,
     R: Real,
 {
     type Scheme = Implicit<M, R, N, S, REAL, PAIRS>;
@@ -47,12 +47,12 @@ where
         let y = self.scheme.attempt(start, h, tolerances, stats).map_err(Failure::trial)?.y;
         let gamma = M::PLAN.pole.recip();
         let defect = *start.slope * (gamma * h) - self.scheme.first_slope() * gamma;
-        let estimate = self.scheme.damp(defect);
+        let estimate = self.scheme.damp(start, defect);
         let mut error = error_norm(&estimate, start.y, &y, tolerances);
         // In stiff components the estimate also holds the last step's error, which can be S tolerances.
         // This step damps that error, and no shorter step would remove it from the estimate.
         if self.retrying && R::one() < error && error <= R::count(2 * S) {
-            let fresh = error_norm(&self.scheme.damp(estimate), start.y, &y, tolerances);
+            let fresh = error_norm(&self.scheme.damp(start, estimate), start.y, &y, tolerances);
             error = if fresh <= R::of(0.1) { R::one() } else { error };
         }
         self.retrying = error > R::one();

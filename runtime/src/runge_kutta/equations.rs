@@ -3,18 +3,15 @@
 use core::array;
 use core::marker::PhantomData;
 
-use nalgebra::{Complex, Const};
-
 use super::scheme::Start;
+use super::solver::{FactorsOf, Iterate, Solving, StageFactors};
 use super::table::ImplicitMethod;
 use crate::driver::Stats;
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Square, Vector};
-use crate::newton::{Failure, Iteration, Stages, refactor};
+use crate::linalg::Vector;
+use crate::newton::{DenseJacobian, Factors, Failure, Iteration, Stages};
 use crate::scalar::Real;
-use crate::system::{System, finite_jacobian};
-
-pub type DenseJacobian<R, const N: usize> = Square<R, Const<N>>;
+use crate::system::System;
 
 /// The equations of the table of `M`, for the system `F`.
 pub struct Equations<'a, F, M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> {
@@ -22,51 +19,11 @@ pub struct Equations<'a, F, M, R, const N: usize, const S: usize, const REAL: us
     pub method: PhantomData<M>,
 }
 
-/// The stages so far.
-#[derive(Clone, Copy)]
-pub struct Iterate<R, const N: usize, const S: usize> {
-    /// Yᵢ − y.
-    pub increments: [Vector<R, N>; S],
-    /// h·f at each stage, where the stages are solved one after another.
-    pub slopes: [Vector<R, N>; S],
-    /// The stage at which a new Jacobian would help most.
-    pub focus: usize,
-}
-
-impl<R: Real, const N: usize, const S: usize> Iterate<R, N, S> {
-    #[inline(always)]
-    pub fn new(increments: [Vector<R, N>; S]) -> Self {
-        Self { increments, slopes: [Vector::ZERO; S], focus: S / 2 }
-    }
-}
-
-/// The factors of I − αhJ for each α of the plan.
-pub struct StageFactors<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> {
-    real: [Lu<R, Const<N>>; REAL],
-    complex: [Lu<Complex<R>, Const<N>>; PAIRS],
-}
-
-impl<R: Real, const N: usize, const REAL: usize, const PAIRS: usize> StageFactors<R, N, REAL, PAIRS> {
-    /// x ← (I − αhJ)⁻¹x for the real α with this index.
-    #[inline(always)]
-    pub fn solve_real(&self, index: usize, x: &mut [R; N]) {
-        self.real[index].solve_vector(x);
-    }
-
-    /// The same for a complex α, on the parts of x.
-    #[inline(always)]
-    pub fn solve_complex(&self, index: usize, re: &[R; N], im: &[R; N]) -> [Vector<R, N>; 2] {
-        let mut x: [_; N] = array::from_fn(|i| Complex::new(re[i], im[i]));
-        self.complex[index].solve_vector(&mut x);
-        [Vector(array::from_fn(|i| x[i].re)), Vector(array::from_fn(|i| x[i].im))]
-    }
-}
-
 impl<F, M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize>
     Equations<'_, F, M, R, N, S, REAL, PAIRS>
 where
     F: System<N, Scalar = R>,
-    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    M: ImplicitMethod<R, N, S, REAL, PAIRS>,
     R: Real,
 {
     #[inline(always)]
@@ -79,7 +36,7 @@ impl<F, M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: us
     for Equations<'_, F, M, R, N, S, REAL, PAIRS>
 where
     F: System<N, Scalar = R>,
-    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    M: ImplicitMethod<R, N, S, REAL, PAIRS>,
     R: Real,
 {
     type System = F;
@@ -95,7 +52,18 @@ where
 
     #[inline(always)]
     fn jacobian(&self, t: R, y: &[R; N], stats: &mut Stats) -> Result<Self::Jacobian, ErrorKind> {
-        finite_jacobian(self.start.system, t, y, stats)
+        DenseJacobian::new(self.start.system, t, y, stats)
+    }
+
+    #[inline(always)]
+    fn renew(
+        &self,
+        jacobian: &mut Self::Jacobian,
+        t: R,
+        y: &[R; N],
+        stats: &mut Stats,
+    ) -> Result<(), ErrorKind> {
+        jacobian.renew(self.start.system, t, y, stats)
     }
 
     #[inline(always)]
@@ -105,7 +73,7 @@ where
 
     #[inline(always)]
     fn middle(&self, h: R, iterate: &Self::Iterate) -> (R, Vector<R, N>) {
-        self.stage(if M::PLAN.coupling.is_some() { S / 2 } else { iterate.focus }, h, iterate)
+        self.stage(iterate.focus, h, iterate)
     }
 
     fn last(&self, h: R, iterate: &Self::Iterate) -> (R, Vector<R, N>) {
@@ -120,8 +88,8 @@ where
     #[inline(never)]
     fn factor(&self, jacobian: &Self::Jacobian, h: R) -> Result<Self::Factors, ErrorKind> {
         let mut factors = StageFactors {
-            real: array::from_fn(|_| Lu::room(Square::zeros(Const, Const))),
-            complex: array::from_fn(|_| Lu::room(Square::zeros(Const, Const))),
+            real: array::from_fn(|_| Factors::room()),
+            complex: array::from_fn(|_| Factors::room()),
         };
         self.refactor(&mut factors, jacobian, h)?;
         Ok(factors)
@@ -135,10 +103,10 @@ where
         h: R,
     ) -> Result<(), ErrorKind> {
         for (lu, &value) in factors.real.iter_mut().zip(&M::PLAN.real) {
-            refactor(lu, jacobian, value * h)?;
+            lu.refactor::<F>(jacobian, value * h)?;
         }
         for (lu, &value) in factors.complex.iter_mut().zip(&M::PLAN.complex) {
-            refactor(lu, jacobian, value * h)?;
+            lu.refactor::<F>(jacobian, value * h)?;
         }
         Ok(())
     }
@@ -152,10 +120,11 @@ where
         iteration: &mut Iteration<'_, R, Self::Jacobian, N>,
         stats: &mut Stats,
     ) -> Result<(), Failure> {
-        if const { M::PLAN.coupling.is_none() } {
-            self.solve_in_turn(h, iterate, factors, iteration, stats)
-        } else {
-            self.solve_together(h, &mut iterate.increments, factors, iteration, stats)
-        }
+        let (start, factors) = (self.start, FactorsOf::new(factors, self.start.system));
+        M::stages(
+            h,
+            start.slope,
+            &mut Solving { start, h, nodes: &M::TABLE.c, iterate, factors, iteration, stats },
+        )
     }
 }

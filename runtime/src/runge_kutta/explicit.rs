@@ -3,10 +3,10 @@
 use core::marker::PhantomData;
 
 use super::scheme::{Scheme, Start, Stride};
-use super::table::Method;
+use super::table::ExplicitMethod;
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::{Vector, unroll};
+use crate::linalg::Vector;
 use crate::newton::Failure;
 use crate::scalar::Real;
 use crate::system::{Polynomial, System};
@@ -18,7 +18,7 @@ pub struct Explicit<M, R, const N: usize, const S: usize> {
     method: PhantomData<fn() -> M>,
 }
 
-impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Explicit<M, R, N, S> {
+impl<R: Real, M: ExplicitMethod<R, N, S>, const N: usize, const S: usize> Explicit<M, R, N, S> {
     /// The end of the step, and f at the stages.
     #[inline(always)]
     fn step(
@@ -26,29 +26,26 @@ impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Explicit<M
         h: R,
         stats: &mut Stats,
     ) -> (Vector<R, N>, [Vector<R, N>; S]) {
-        let table = M::TABLE;
-        let mut slopes = [*start.slope; S];
-        unroll::<S>(
+        M::step(
+            h,
+            start.y,
+            start.slope,
             #[inline(always)]
-            |i| {
-                if i > 0 {
-                    let stage = *start.y + Vector::combine_scaled(h, &table.a[i], &slopes);
-                    slopes[i] = start.rhs(table.c[i], h, stage, stats);
-                }
-            },
-        );
-        (*start.y + Vector::combine_scaled(h, &table.b, &slopes), slopes)
+            |c, y| start.rhs(c, h, y, stats),
+        )
     }
 }
 
-impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, N> for Explicit<M, R, N, S> {
+impl<R: Real, M: ExplicitMethod<R, N, S>, const N: usize, const S: usize> Scheme<R, N>
+    for Explicit<M, R, N, S>
+{
     const ORDER: u32 = M::TABLE.order;
     const NEEDS_SLOPE: bool = true;
     const IMPLICIT: bool = false;
 
     #[inline(always)]
     fn edge_weight() -> Option<R> {
-        M::TABLE.edges.as_ref().map(|edges| edges.weight)
+        M::TABLE.edge_weight
     }
 
     fn new() -> Self {
@@ -77,7 +74,7 @@ impl<R: Real, M: Method<S, Real = R>, const N: usize, const S: usize> Scheme<R, 
         if M::TABLE.embedding.is_some() {
             self.slopes = Some(slopes);
         }
-        let [first, second] = M::TABLE.sums(&slopes);
+        let [first, second] = M::sums(&slopes);
         Ok(Stride { y, sums: [first * h, second * h] })
     }
 

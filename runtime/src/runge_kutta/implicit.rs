@@ -2,13 +2,14 @@
 
 use core::marker::PhantomData;
 
-use super::equations::{DenseJacobian, Equations, Iterate, StageFactors};
+use super::equations::Equations;
 use super::scheme::{Scheme, Start, Stride};
+use super::solver::{Blocks, FactorsOf, Iterate, StageFactors, slopes};
 use super::table::{ImplicitMethod, Iterations};
 use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::{Vector, unroll};
-use crate::newton::{Failure, Goal, Newton};
+use crate::newton::{DenseJacobian, Failure, Goal, Newton};
 use crate::scalar::Real;
 use crate::system::{Polynomial, System};
 
@@ -61,7 +62,7 @@ impl<R: Real, const N: usize, const S: usize> Predictor<R, N, S> {
 impl<M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize>
     Implicit<M, R, N, S, REAL, PAIRS>
 where
-    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    M: ImplicitMethod<R, N, S, REAL, PAIRS>,
     R: Real,
 {
     #[inline(always)]
@@ -82,18 +83,16 @@ where
         iterate: &Iterate<R, N, S>,
         stats: &mut Stats,
     ) -> Stride<R, N> {
-        let (change, slopes) = match &M::PLAN.coupling {
-            Some(coupling) => Self::equations(start).change_together(coupling, h, &iterate.increments, stats),
-            None => (Equations::<F, M, R, N, S, REAL, PAIRS>::change_in_turn(iterate), iterate.slopes),
-        };
-        Stride { y: *start.y + change, sums: M::TABLE.sums(&slopes) }
+        let evaluate = || slopes(start, (h, &M::TABLE.c), &iterate.increments, stats);
+        let (change, slopes) = M::finish(h, start.slope, &iterate.increments, &iterate.slopes, evaluate);
+        Stride { y: *start.y + change, sums: M::sums(&slopes) }
     }
 }
 
 impl<M, R, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize> Scheme<R, N>
     for Implicit<M, R, N, S, REAL, PAIRS>
 where
-    M: ImplicitMethod<S, REAL, PAIRS, Real = R>,
+    M: ImplicitMethod<R, N, S, REAL, PAIRS>,
     R: Real,
 {
     const ORDER: u32 = M::TABLE.order;
@@ -102,7 +101,7 @@ where
 
     #[inline(always)]
     fn edge_weight() -> Option<R> {
-        M::TABLE.edges.as_ref().map(|edges| edges.weight)
+        M::TABLE.edge_weight
     }
 
     #[inline]
@@ -147,10 +146,7 @@ where
             return Err(failure);
         }
         self.wary = self.wary.saturating_sub(1);
-        self.past = Some(Predictor {
-            step: start.step,
-            coefficients: Vector::mix(&M::PLAN.predictor, &iterate.increments),
-        });
+        self.past = Some(Predictor { step: start.step, coefficients: M::predictor(&iterate.increments) });
         Ok(Self::finish(start, h, &iterate, stats))
     }
 
@@ -178,21 +174,28 @@ where
 
     /// The real part of (I − αhJ)⁻¹ times the mismatch, for the first α.
     #[inline(always)]
-    fn damp(&self, mut mismatch: Vector<R, N>) -> Vector<R, N> {
-        match self.newton.factors() {
-            Some(factors) if REAL > 0 => factors.solve_real(0, &mut mismatch),
-            Some(factors) => [mismatch, _] = factors.solve_complex(0, &mismatch, &[R::zero(); N]),
-            None => {}
+    fn damp(
+        &self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        mismatch: Vector<R, N>,
+    ) -> Vector<R, N> {
+        match self.newton.factors().map(|factors| FactorsOf::new(factors, start.system)) {
+            Some(factors) if REAL > 0 => factors.solve_real(0, &mismatch),
+            Some(factors) => factors.solve_complex(0, &mismatch, &Vector::ZERO)[0],
+            None => mismatch,
         }
-        mismatch
     }
 
     #[inline]
-    fn settle(&self, mismatch: Vector<R, N>) -> Option<Vector<R, N>> {
+    fn settle(
+        &self,
+        start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        mismatch: Vector<R, N>,
+    ) -> Option<Vector<R, N>> {
         let factor = M::PLAN.settling.filter(|_| self.newton.stiffness() > R::of(100.0) * M::PLAN.pole)?;
         // Each pass multiplies a mode by about hλ/(hλ − 1/α), so that only the very stiff ones remain.
-        let pass = |change: Vector<R, N>, _| change - self.damp(change);
-        Some((0..SETTLING_PASSES).fold(self.damp(mismatch) * factor, pass))
+        let pass = |change: Vector<R, N>, _| change - self.damp(start, change);
+        Some((0..SETTLING_PASSES).fold(self.damp(start, mismatch) * factor, pass))
     }
 
     #[inline(always)]

@@ -1,10 +1,8 @@
 //! What the solvers of [`#[runge_kutta]`](macro@crate::runge_kutta) return besides states.
 //
-// A table's constants and a system of `N` real numbers make a `Scheme`, which takes one step. An `Estimator`
+// A table's generated stages and a system of `N` real numbers make a `Scheme`, which takes one step. An `Estimator`
 // estimates the scheme's error, and the `RungeKutta` joins it to the drivers.
 
-mod coupled;
-mod diagonal;
 mod dominance;
 mod doubling;
 mod embedded;
@@ -16,6 +14,7 @@ mod normalised;
 mod pair;
 mod parts;
 mod scheme;
+mod solver;
 mod stepper;
 mod table;
 
@@ -34,9 +33,9 @@ pub mod generated {
     pub use super::normalised::Normalised;
     pub use super::pair::Pair;
     pub use super::parts::Parts;
+    pub use super::solver::{Blocks, StageSolver};
     pub use super::stepper::RungeKutta;
-    pub use super::table::{
-        Coupling, Edges, Embedding, ImplicitMethod, Iterations, Method, StagePlan, Table,
-    };
+    pub use super::table::{Embedding, ExplicitMethod, ImplicitMethod, Iterations, Method, StagePlan, Table};
     pub use crate::error::Error;
+    pub use crate::newton::Failure;
 }

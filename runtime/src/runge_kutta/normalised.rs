@@ -55,11 +55,12 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> System<N> for Normalised
 
     /// (I − ggᵀQ)J/‖f‖.
     #[inline]
-    fn jacobian(&self, t: R, y: &[R; N]) -> Square<R, Const<N>> {
-        let ((g, slowness), jacobian) = (self.direction(t, y), self.system.jacobian(t, y));
+    fn write_jacobian(&self, t: R, y: &[R; N], whole: &mut Square<R, Const<N>>) {
+        let ((g, slowness), mut jacobian) = (self.direction(t, y), Mat::zeros(Const, Const));
+        self.system.write_jacobian(t, y, &mut jacobian);
         let (weighed, columns) = (self.weigh(Vector(g)), jacobian.transposed());
         let along: [R; N] = array::from_fn(|j| weighed.dot(columns.row(j)));
-        Mat::from_fn(Const, Const, |i, j| (jacobian[(i, j)] - g[i] * along[j]) * slowness)
+        *whole = Mat::from_fn(Const, Const, |i, j| (jacobian[(i, j)] - g[i] * along[j]) * slowness);
     }
 
     #[inline(always)]

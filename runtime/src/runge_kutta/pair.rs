@@ -17,16 +17,16 @@ pub struct Pair<K, M, const S: usize> {
     method: PhantomData<fn() -> M>,
 }
 
-impl<K, M: Method<S>, const S: usize> Pair<K, M, S> {
-    const EMBEDDING: &'static Embedding<M::Real, S> =
-        M::TABLE.embedding.as_ref().expect("the macro gives a pair one");
+const fn embedding<R: Real, M: Method<R, N, S>, const N: usize, const S: usize>() -> &'static Embedding<R, S>
+{
+    M::TABLE.embedding.as_ref().expect("the macro gives a pair one")
 }
 
-impl<R: Real, K: Scheme<R, N>, M: Method<S, Real = R>, const N: usize, const S: usize> Estimator<R, N>
+impl<R: Real, K: Scheme<R, N>, M: Method<R, N, S>, const N: usize, const S: usize> Estimator<R, N>
     for Pair<K, M, S>
 {
     type Scheme = K;
-    const POWER: u32 = Self::EMBEDDING.power;
+    const POWER: u32 = embedding::<R, M, N, S>().power;
 
     #[inline]
     fn new() -> Self {
@@ -46,7 +46,7 @@ impl<R: Real, K: Scheme<R, N>, M: Method<S, Real = R>, const N: usize, const S: 
         tolerances: &Tolerances<'_, R>,
         stats: &mut Stats,
     ) -> Result<Candidate<R, N>, Trial<R>> {
-        let embedding = Self::EMBEDDING;
+        let embedding = const { embedding::<R, M, N, S>() };
         let stride = self.scheme.attempt(start, h, tolerances, stats).map_err(Failure::trial)?;
         let [mut estimate, cruder] = stride.sums;
         if !embedding.first.is_zero() {
@@ -54,7 +54,7 @@ impl<R: Real, K: Scheme<R, N>, M: Method<S, Real = R>, const N: usize, const S: 
         }
         // Only a result that is itself a stage has had its stiff error damped.
         if embedding.ends_on_a_stage {
-            estimate = self.scheme.damp(estimate);
+            estimate = self.scheme.damp(start, estimate);
         }
         let mut error = error_norm(&estimate, start.y, &stride.y, tolerances);
         if embedding.tempered && error > R::zero() {

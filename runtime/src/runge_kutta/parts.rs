@@ -28,13 +28,13 @@ impl<R: Real, F: System<M, Scalar: Scalar<Real = R>>, const M: usize, const N: u
 
     /// For a symbolic Jacobian only, which shows that f is analytic.
     #[inline]
-    fn jacobian(&self, t: R, y: &[R; N]) -> Square<R, Const<N>> {
-        let jacobian = self.0.jacobian(t, &from_reals([F::Scalar::NOUGHT; M], y));
-        let width = N / M;
-        Mat::from_fn(Const, Const, |i, j| {
+    fn write_jacobian(&self, t: R, y: &[R; N], whole: &mut Square<R, Const<N>>) {
+        let (mut jacobian, width) = (Mat::zeros(Const, Const), N / M);
+        self.0.write_jacobian(t, &from_reals([F::Scalar::NOUGHT; M], y), &mut jacobian);
+        *whole = Mat::from_fn(Const, Const, |i, j| {
             let Complex { re, im } = jacobian[(i / width, j / width)].parts();
             [[re, -im], [im, re]][i % width][j % width]
-        })
+        });
     }
 
     #[inline(always)]

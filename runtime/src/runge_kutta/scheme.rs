@@ -25,7 +25,7 @@ impl<F: System<N, Scalar = R>, R: Real, const N: usize> Start<'_, F, R, N> {
 
     /// f at the node `c` of a step of `h`.
     #[inline(always)]
-    pub fn rhs(&self, c: R, h: R, y: Vector<R, N>, stats: &mut Stats) -> Vector<R, N> {
+    pub fn rhs(&self, c: R, h: R, y: &Vector<R, N>, stats: &mut Stats) -> Vector<R, N> {
         slope(self.system, self.time(c, h), y, stats)
     }
 }
@@ -92,13 +92,21 @@ pub trait Scheme<R: Real, const N: usize>: Sized {
     fn follow(&mut self, _other: &Self) {}
 
     /// Shrinks the stiff components of a mismatch of h·f to the error in y that causes them.
-    fn damp(&self, mismatch: Vector<R, N>) -> Vector<R, N> {
+    fn damp(
+        &self,
+        _start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        mismatch: Vector<R, N>,
+    ) -> Vector<R, N> {
         mismatch
     }
 
     /// The change of y that removes a stiff transient which the table would carry along, given the mismatch
     /// of h·f at the end of the step.
-    fn settle(&self, _mismatch: Vector<R, N>) -> Option<Vector<R, N>> {
+    fn settle(
+        &self,
+        _start: &Start<'_, impl System<N, Scalar = R>, R, N>,
+        _mismatch: Vector<R, N>,
+    ) -> Option<Vector<R, N>> {
         None
     }
 

@@ -77,7 +77,7 @@ impl<R: Real, const N: usize> Candidate<R, N> {
         }
         Chord { step: start.step, states: [start.y, &y] }.check(start.system, stats)?;
         let slope = slope
-            .unwrap_or_else(|| start.rhs(R::one(), h, y, stats))
+            .unwrap_or_else(|| start.rhs(R::one(), h, &y, stats))
             .finite()
             .map_err(|kind| Failure::from(kind).trial())?;
         Ok(Self { y, slope, error })
@@ -157,7 +157,7 @@ where
         let tolerances = parts.as_ref().map_or(*tolerances, |parts| Tolerances::per_entry(parts));
         let slope = match &mut self.slope {
             Some(slope) => slope,
-            unknown => unknown.insert(slope(&self.system, step.time(R::zero()), self.y, stats).finite()?),
+            unknown => unknown.insert(slope(&self.system, step.time(R::zero()), &self.y, stats).finite()?),
         };
         let start = Start { system: &self.system, step, y: &self.y, slope };
         Ok(match self.estimator.attempt(&start, step.h, &tolerances, stats) {

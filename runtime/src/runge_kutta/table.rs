@@ -1,59 +1,75 @@
-//! The constants that the macro works out for a table. Loops over them unroll, and their zeros drop out.
+//! What the macro writes for a table: its stages as functions, and the numbers that error control needs.
 
 use nalgebra::Complex;
 
+use super::solver::StageSolver;
 use crate::linalg::Vector;
+use crate::newton::Failure;
 use crate::scalar::Real;
 
-/// A solver whose method has `S` stages, not counting a [`Coupling::first`] one.
-pub trait Method<const S: usize> {
-    /// The type of time.
-    type Real: Real;
-    /// The method's table.
-    const TABLE: &'static Table<Self::Real, S>;
+/// A method of `S` stages on `N` real numbers. Coupled stages do not count a first one that is the start of the step.
+pub trait Method<R: Real, const N: usize, const S: usize> {
+    /// The method's numbers.
+    const TABLE: &'static Table<R, S>;
+
+    /// The two sums of the stages' slopes that error control needs: a pair's estimates, or else the slopes
+    /// extended to the start and to the end of the step, if the table has an edge weight.
+    #[inline(always)]
+    fn sums(_slopes: &[Vector<R, N>; S]) -> [Vector<R, N>; 2] {
+        [Vector::ZERO; 2]
+    }
 }
 
-/// A solver whose iteration matrix splits into `REAL` real and `PAIRS` complex N×N systems.
-pub trait ImplicitMethod<const S: usize, const REAL: usize, const PAIRS: usize>: Method<S> {
+/// A method whose stages need no iteration.
+pub trait ExplicitMethod<R: Real, const N: usize, const S: usize>: Method<R, N, S> {
+    /// The end of a step of `h` from `y`, where the slope is `k1`, and the slopes at its stages.
+    fn step(
+        h: R,
+        y: &Vector<R, N>,
+        k1: &Vector<R, N>,
+        f: impl FnMut(R, &Vector<R, N>) -> Vector<R, N>,
+    ) -> (Vector<R, N>, [Vector<R, N>; S]);
+}
+
+/// A method whose iteration matrix splits into `REAL` real and `PAIRS` complex N×N systems.
+pub trait ImplicitMethod<R: Real, const N: usize, const S: usize, const REAL: usize, const PAIRS: usize>:
+    Method<R, N, S>
+{
     /// How to solve for the stages.
-    const PLAN: &'static StagePlan<Self::Real, S, REAL, PAIRS>;
+    const PLAN: &'static StagePlan<R, REAL, PAIRS>;
+
+    /// Gives `solver` the equations of the increments zᵢ = Yᵢ − y, in a step from a point with the slope `k0`.
+    fn stages(h: R, k0: &Vector<R, N>, solver: &mut impl StageSolver<R, N, S>) -> Result<(), Failure>;
+
+    /// The change of y, and h·f at each stage. Stages that were solved in turn have left that in `hk`.
+    fn finish(
+        h: R,
+        k0: &Vector<R, N>,
+        z: &[Vector<R, N>; S],
+        hk: &[Vector<R, N>; S],
+        slopes: impl FnOnce() -> [Vector<R, N>; S],
+    ) -> (Vector<R, N>, [Vector<R, N>; S]);
+
+    /// The coefficients of τ, τ², … in a guess at y(t + τh) − y.
+    fn predictor(z: &[Vector<R, N>; S]) -> [Vector<R, N>; S];
 }
 
-/// A Butcher table.
+/// The numbers of a Butcher table that its stages do not hold.
 pub struct Table<R: 'static, const S: usize> {
     /// The order.
     pub order: u32,
     /// The nodes.
     pub c: [R; S],
-    /// The matrix, by rows.
-    pub a: [[R; S]; S],
-    /// The weights.
-    pub b: [R; S],
-    /// For a table in which step doubling can overlook an error.
-    pub edges: Option<Edges<R, S>>,
+    /// For a table in which step doubling can overlook an error: the error that a mismatch of h·f at an
+    /// end of the step stands for.
+    pub edge_weight: Option<R>,
     /// For a pair.
     pub embedding: Option<Embedding<R, S>>,
 }
 
-impl<R: Real, const S: usize> Table<R, S> {
-    /// The two sums of the stages' slopes that error control needs: a pair's estimates, or the table's edges.
-    #[inline(always)]
-    pub(super) fn sums<const N: usize>(&self, slopes: &[Vector<R, N>; S]) -> [Vector<R, N>; 2] {
-        match (&self.embedding, &self.edges) {
-            (Some(Embedding { errors: [first, second], .. }), _)
-            | (_, Some(Edges { slopes: [first, second], .. })) => {
-                [Vector::combine(first, slopes), Vector::combine(second, slopes)]
-            }
-            _ => [Vector::ZERO; 2],
-        }
-    }
-}
-
 /// What makes a table an embedded pair.
 pub struct Embedding<R: 'static, const S: usize> {
-    /// b − b̂, and the same for a cruder b̂ if the estimate is `tempered`.
-    pub errors: [[R; S]; 2],
-    /// b − b̂ of a [`Coupling::first`] stage.
+    /// b − b̂ of a first stage that is the start of the step, and is not counted.
     pub first: R,
     /// Whether the estimate is e₁²/√(e₁² + e₂²/100), as in DOP853.
     pub tempered: bool,
@@ -65,16 +81,8 @@ pub struct Embedding<R: 'static, const S: usize> {
     pub inside: &'static [(R, [R; S], R)],
 }
 
-/// How to extend the stages' slopes to the ends of the step.
-pub struct Edges<R, const S: usize> {
-    /// The weights for the start and for the end.
-    pub slopes: [[R; S]; 2],
-    /// The error that a mismatch of h·f there stands for.
-    pub weight: R,
-}
-
 /// How to solve for the stages of an implicit table.
-pub struct StagePlan<R, const S: usize, const REAL: usize, const PAIRS: usize> {
+pub struct StagePlan<R, const REAL: usize, const PAIRS: usize> {
     /// How far to iterate.
     pub iterations: Iterations,
     /// Whether the first stage is the start of the step.
@@ -88,10 +96,6 @@ pub struct StagePlan<R, const S: usize, const REAL: usize, const PAIRS: usize> {
     /// For a table that does not damp transients, unless it is to conserve: the factor that turns a damped
     /// mismatch at the end of the step into the change of y that removes the transient.
     pub settling: Option<R>,
-    /// Row k turns a step's increments Yᵢ − y into the coefficient of τᵏ⁺¹ in a guess at y(t + τh) − y.
-    pub predictor: [[R; S]; S],
-    /// Absent if the stages can be solved one after another.
-    pub coupling: Option<Coupling<R, S>>,
 }
 
 /// How far the stages are iterated.
@@ -103,21 +107,4 @@ pub enum Iterations {
     Rounding,
     /// To the tolerance if there is one, and else this many times.
     Count(usize),
-}
-
-/// Stages that depend on each other, with the increments Zᵢ = Yᵢ − y as unknowns.
-pub struct Coupling<R, const S: usize> {
-    /// The column of A for a first stage that is the start of the step.
-    pub first: Option<[R; S]>,
-    /// The largest row sum of |A|.
-    pub norm: R,
-    /// T in A = TΛT⁻¹, where Λ holds the real α and then the complex ones.
-    pub t: [[R; S]; S],
-    /// T⁻¹.
-    pub t_inverse: [[R; S]; S],
-    /// A⁻¹, if there is one.
-    pub inverse: Option<[[R; S]; S]>,
-    /// The weights in the step's result of h·f(t, y), and of the Zᵢ: bᵀA⁻¹. Unless A⁻¹ exists, the latter
-    /// are the weights of the slopes.
-    pub update: (R, [R; S]),
 }

@@ -44,13 +44,13 @@ pub fn first_step<T: Scalar, const N: usize>(
         let scaled = |i: usize| v[i].size() / tolerances.entry(i).allowed(y[i].size());
         (0..N).map(scaled).filter(|ratio| ratio.is_finite()).fold(T::Real::zero(), larger)
     };
-    let first = slope(system, whole.time(T::Real::zero()), y, stats).finite()?;
+    let first = slope(system, whole.time(T::Real::zero()), &y, stats).finite()?;
     // An equation at rest may be stirred later, so the first step never spans much of the interval.
     let longest = whole.h.abs() * of(1e-3);
     let size = larger(norm(y), of(100.0));
     let probe = smaller(longest, of(0.01) * size / norm(first));
     let h = probe.copysign(whole.h);
-    let bend = norm(slope(system, whole.confine(whole.t + h), y + first * h, stats) - first) / probe;
+    let bend = norm(slope(system, whole.confine(whole.t + h), &(y + first * h), stats) - first) / probe;
     let time = smaller(size / norm(first), (size / bend).sqrt());
     Ok(smaller(longest, time / size.rough_root(power)))
 }

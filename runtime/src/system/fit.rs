@@ -121,7 +121,7 @@ where
     /// h·f at θ, for the state y₀ + `offset`.
     #[inline]
     fn slope(&self, theta: T::Real, offset: Vector<T, N>, stats: &mut Stats) -> Vector<T, N> {
-        slope(self.fit.system, self.fit.step.time(theta), self.ends[0] + offset, stats) * self.fit.step.h
+        slope(self.fit.system, self.fit.step.time(theta), &(self.ends[0] + offset), stats) * self.fit.step.h
     }
 
     /// What divides by I − γhJ there.

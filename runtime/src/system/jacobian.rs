@@ -17,11 +17,33 @@ pub fn finite_jacobian<T: Scalar, S: System<N, Scalar = T>, const N: usize>(
     y: &[T; N],
     stats: &mut Stats,
 ) -> Result<Square<T, Const<N>>, ErrorKind> {
+    let mut jacobian = Square::zeros(Const, Const);
+    write_finite_jacobian(system, (t, y), (&mut jacobian, None), stats)?;
+    Ok(jacobian)
+}
+
+/// The same, over zeros or over an earlier one. If there are `places`, it is zero outside them.
+#[inline(always)]
+pub fn write_finite_jacobian<T: Scalar, S: System<N, Scalar = T>, const N: usize>(
+    system: &S,
+    (t, y): (T::Real, &[T; N]),
+    (jacobian, places): (&mut Square<T, Const<N>>, Option<&[(u8, u8)]>),
+    stats: &mut Stats,
+) -> Result<(), ErrorKind> {
     stats.jacobians += 1;
-    let mut jacobian =
-        if system.is_symbolic() { system.jacobian(t, y) } else { by_differences(system, t, y, stats) };
-    if jacobian.is_finite() || (system.is_symbolic() && mend(&mut jacobian, system, t, y, stats)) {
-        Ok(jacobian)
+    if system.is_symbolic() {
+        system.write_jacobian(t, y, jacobian);
+    } else {
+        *jacobian = by_differences(system, t, y, stats);
+    }
+    let is_finite = places.map_or_else(
+        || jacobian.is_finite(),
+        |places| {
+            places.iter().fold(true, |all, &(i, j)| all & jacobian[(i.into(), j.into())].size().is_finite())
+        },
+    );
+    if is_finite || (system.is_symbolic() && mend(jacobian, system, t, y, stats)) {
+        Ok(())
     } else {
         Err(ErrorKind::NonFinite)
     }

@@ -14,7 +14,7 @@ use nalgebra::Const;
 pub(crate) use control::{error_norm, first_step};
 pub(crate) use differences::differences;
 pub(crate) use fit::Fit;
-pub(crate) use jacobian::finite_jacobian;
+pub(crate) use jacobian::{finite_jacobian, write_finite_jacobian};
 pub use polynomial::Polynomial;
 pub use unwritten::Unwritten;
 
@@ -31,20 +31,35 @@ pub trait System<const N: usize> {
     type Scalar: Scalar;
     /// Whether the macro wrote out the Jacobian.
     const SYMBOLIC: bool = false;
+    /// The places outside which that is zero, if the macro also wrote out `eliminate` and `substitute`.
+    const PATTERN: Option<&'static [(u8, u8)]> = None;
 
     /// f(t, y).
     fn rhs(&self, t: <Self::Scalar as Scalar>::Real, y: &[Self::Scalar; N]) -> [Self::Scalar; N];
 
-    /// ∂f/∂y, by forward differences unless the macro could take it symbolically.
-    fn jacobian(
+    /// Writes the symbolic ∂f/∂y over zeros, or over an earlier one.
+    fn write_jacobian(
         &self,
-        t: <Self::Scalar as Scalar>::Real,
-        y: &[Self::Scalar; N],
-    ) -> Square<Self::Scalar, Const<N>> {
-        differences(|y| self.rhs(t, y), y, &mut 0)
+        _t: <Self::Scalar as Scalar>::Real,
+        _y: &[Self::Scalar; N],
+        _jacobian: &mut Square<Self::Scalar, Const<N>>,
+    ) {
     }
 
-    /// Whether `jacobian` is exact, and calls no `rhs`.
+    /// Fills `factors` for a matrix of the [`Self::PATTERN`] with each `entry`.
+    ///
+    /// `pivot` takes what elimination subtracts from a diagonal entry, and that entry. It gives the reciprocal of the rest.
+    fn eliminate<W: Scalar>(
+        _entry: impl Fn(usize, usize) -> W,
+        _pivot: impl FnMut(&[W], W) -> W,
+        _factors: &mut [W],
+    ) {
+    }
+
+    /// Divides `x` by that matrix.
+    fn substitute<W: Scalar>(_factors: &[W], _x: &mut [W; N]) {}
+
+    /// Whether `write_jacobian` may be used. Otherwise the Jacobian is taken by differences.
     #[inline(always)]
     fn is_symbolic(&self) -> bool {
         Self::SYMBOLIC
@@ -94,11 +109,11 @@ pub struct Chord<'a, T: Scalar, const N: usize> {
 pub(crate) fn slope<T: Scalar, const N: usize>(
     system: &impl System<N, Scalar = T>,
     t: T::Real,
-    y: Vector<T, N>,
+    y: &Vector<T, N>,
     stats: &mut Stats,
 ) -> Vector<T, N> {
     stats.evaluations += 1;
-    Vector(system.rhs(t, &y))
+    Vector(system.rhs(t, y))
 }
 
 /// The entries of a state that has `N` of them.

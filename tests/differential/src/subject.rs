@@ -71,13 +71,15 @@ pub fn of_system<T: Scalar, S: Read<4, Scalar = T> + 'static>(
             checked.is_symbolic() == S::SYMBOLIC
                 && checked.confirm(Check::start(t, Real::of(0.01)), &x).is_ok()
         }));
-        subject.jacobian =
-            field::<T, _>(Box::new(move |t, x| columns(&c.jacobian(t, &x)))).filter(|_| S::SYMBOLIC);
+        subject.jacobian = field::<T, _>(Box::new(move |t, x| columns(|room| c.write_jacobian(t, &x, room))))
+            .filter(|_| S::SYMBOLIC);
     }
     subject
 }
 
-fn columns<T: Scalar>(jacobian: &Square<T, Const<4>>) -> [Entries; 4] {
+fn columns<T: Scalar>(write: impl FnOnce(&mut Square<T, Const<4>>)) -> [Entries; 4] {
+    let mut jacobian = Square::zeros(Const, Const);
+    write(&mut jacobian);
     [0, 1, 2, 3].map(|j| [0, 1, 2, 3].map(|i| widen(jacobian[(i, j)])))
 }
 

@@ -10,6 +10,22 @@ use crate::verdict::Verdict;
 
 /// The verdict on `found`, with its error and the problem's movement in units of the tolerance.
 pub fn judge(problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
+    let verdict = judge_by(Route::FromZero, problem, found);
+    if verdict.0.is_fault() && found.is_ok() { judge_by(Route::Centred, problem, found) } else { verdict }
+}
+
+/// How the judge doubles.
+#[derive(Clone, Copy, PartialEq)]
+enum Route {
+    /// About X = 0. A mode that grows there for a long time can use up any number of bits, although the
+    /// solution has no part in it, and then all precisions agree on a wrong answer.
+    FromZero,
+    /// About the solution, anew each time that the time has doubled. That takes longer, and has no such mode.
+    Centred,
+}
+
+fn judge_by(route: Route, problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
+    let solution = |problem, bits, seed| solution(route, problem, bits, seed);
     let allowed =
         |x: &Matrix| problem.tolerance.atol() + problem.tolerance.rtol() * x.camax() + tiny(problem);
     let found = found.as_ref().ok().map(|end| &end.x);
@@ -61,7 +77,7 @@ fn is_indefinite(p: &Matrix, epsilon: f64) -> bool {
 }
 
 /// X at the horizon, cut off at the largest number. With a seed, each datum first moves by up to one rounding.
-fn solution(problem: &Problem, bits: usize, seed: Option<u64>) -> Option<Matrix> {
+fn solution(route: Route, problem: &Problem, bits: usize, seed: Option<u64>) -> Option<Matrix> {
     let (mut rng, reach) = (Rng::with_seed(seed.unwrap_or(0)), seed.map_or(0.0, |_| epsilon(problem)));
     let mut shake = || reach * (rng.f64() - 0.5);
     let time = problem.motion.as_ref().map_or(problem.horizon, |motion| motion.time(problem.horizon));
@@ -86,7 +102,8 @@ fn solution(problem: &Problem, bits: usize, seed: Option<u64>) -> Option<Matrix>
     };
     let side = twice * (m + n);
     let a = a.scaled(time, 1.0).perturbed(&DMatrix::from_element(side, side, stretch[0]));
-    let x = flow(&a, (twice * n, twice * m), &start, bits)?
+    let follow = if route == Route::Centred { centred_flow } else { flow };
+    let x = follow(&a, (twice * n, twice * m), &start, bits)?
         .rounded()
         .map(|x| x.clamp(f64::MIN / 4.0, f64::MAX / 4.0));
     let unit = |i| problem.motion.as_ref().map_or(1.0, |motion| motion.unit(i, problem.horizon));
@@ -122,4 +139,18 @@ fn flow(a: &Big, (n, m): (usize, usize), x: &Big, bits: usize) -> Option<Big> {
         (g, q, f, e) = (&e * &wgf + &g, &(&f * &q) * &we + &q, &f * &(f.clone() - &(&q * &wgf)), &e * &we);
     }
     Some(&(&(&f * x) * &(&g * x + &identity(m)).inverse()?) * &e + &q)
+}
+
+/// The same in parts, each as long as all before it, and each for the difference from its start.
+fn centred_flow(a: &Big, (n, m): (usize, usize), x: &Big, bits: usize) -> Option<Big> {
+    let halvings = a.rounded().norm().max(1.0).log2() as i32;
+    [halvings].into_iter().chain((1..=halvings).rev()).try_fold(x.clone(), |x, halvings| {
+        let [to, from] = [-1.0, 1.0].map(|sign| {
+            let mut shear = Big::identity(m + n, bits);
+            shear.set_block((m, 0), &x.scaled(sign, 1.0));
+            shear
+        });
+        let part = (&(&to * a) * &from).scaled(0.5_f64.powi(halvings), 1.0);
+        Some(flow(&part, (n, m), &x.scaled(0.0, 1.0), bits)? + &x)
+    })
 }

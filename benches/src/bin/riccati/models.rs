@@ -3,9 +3,10 @@
 use std::hint::black_box;
 
 use anadromic::prelude::*;
+use anadromic::riccati::Lqr;
+use anadromic_benches::explicit::Rhs;
 
-use crate::Case;
-use crate::peers::Rhs;
+use crate::{Case, END, heyoka, ours};
 
 /// An entry of a = (0, I; −K, −0.1·K) for `k` masses, with K = tridiag(−1, 2, −1).
 pub fn chain_entry(k: usize, i: usize, j: usize) -> f64 {
@@ -87,7 +88,7 @@ macro_rules! case {
         fn bare $arguments -> SMatrix<f64, $n, $n> $body
         #[anadromic(order = 6)]
         fn sixth $arguments -> SMatrix<f64, $n, $n> $body
-        Case::new::<$n, { $n * $n + $varies as usize }>($name, Bare::new $values, Sixth::new $values, $rhs)
+        Case::new::<$n, { $n * $n }, { $n * $n + $varies as usize }>($name, Bare::new $values, Sixth::new $values, $rhs)
     }};
 }
 
@@ -136,9 +137,9 @@ pub fn constant_cases() -> [Case; 4] {
 pub fn varying_cases() -> [Case; 4] {
     let (a, d, b) = dense();
     [
-        chain!("chain-4-varying", 4, 2, 0.5, swing),
-        chain!("chain-6-varying", 6, 3, 0.5, swing),
-        chain!("chain-12-varying", 12, 6, 0.5, swing),
+        chain!("chain-4-varying", 4, 2, 0.5, swing).with(heyoka::entrant),
+        chain!("chain-6-varying", 6, 3, 0.5, swing).with(heyoka::entrant),
+        chain!("chain-12-varying", 12, 6, 0.5, swing).with(heyoka::entrant),
         case!(
             "dense-6-varying",
             6, true,
@@ -161,6 +162,12 @@ macro_rules! opaque {
             let mut b = SVector::<f64, $n>::zeros();
             b[$n - 1] = 1.0;
             a.transpose() * x + x * a - x * b * b.transpose() * x + SMatrix::<f64, $n, $n>::identity()
+        })
+        .with(|_| {
+            // A regulator is solved backward, so its time is what is left.
+            let b = SVector::<f64, $n>::ith($n - 1, 1.0);
+            let lqr = Lqr::new(move |t: f64| hidden(&a, END - t), b, SMatrix::<f64, $n, $n>::identity(), 1.0);
+            ours("Lqr", lqr, [END, 0.0])
         })
     }};
 }

@@ -5,11 +5,11 @@ use std::hint::black_box;
 use anadromic::nalgebra::{DMatrixView, DMatrixViewMut};
 use anadromic::prelude::*;
 use anadromic::riccati::Lqr;
-use anadromic_benches::{Entrant, cell, print_head, race};
+use anadromic_benches::{Entrant, cell, gain, print_head, race};
 use ode_solvers::{Dop853, OutputType, System};
 
+use crate::END;
 use crate::models::chain_entry;
-use crate::{END, gain};
 
 struct Flat<'a>(&'a DMatrix<f64>);
 

@@ -1,7 +1,8 @@
-//! `#[peer]`: a method's tables, and the equation in the form that makes its stages cheapest.
+//! `#[peer]`: a method's stages, and the equation in the form that makes its stages cheapest.
 
 mod options;
 mod problem;
+mod stages;
 mod tables;
 
 use proc_macro2::TokenStream;
@@ -19,13 +20,13 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let (peer, name) = options::method(options)?;
     let (signature, mut dimensions) = (input.signature(), Dimensions::of_state(input.signature()));
     let promise = asserted_involution(options, &mut dimensions)?;
-    let Problem { emitter, items, ty, start, summary } = Problem::new(input, &dimensions, promise)?;
+    let Problem { mut emitter, items, ty, start, summary } = Problem::new(input, &dimensions, promise)?;
 
     let (real, state) = (emitter.real(), emitter.sizes().returned());
     let (size, stages) = (emitter.sizes().entries(), count(peer.stages()));
     let form = if peer.form == Form::Implicit { quote!(Implicit) } else { quote!(Rosenbrock) };
-    let stepper = quote!(rt::peer::Peer<#ty, rt::peer::#form<#ty, #size>, #state, #size, #stages>);
-    let method = tables::method(&emitter, &peer);
+    let stepper = quote!(rt::peer::Peer<#ty, rt::peer::#form<#ty, #size>, Self, #state, #size, #stages>);
+    let (method, (formulas, cost)) = (tables::method(&emitter, &peer), stages::formulas(&mut emitter, &peer));
     let start = quote! {
         static METHOD: rt::peer::Method<#real, #stages> = #method;
         #start
@@ -37,5 +38,7 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
         String::new(),
         format!("- Stages: {}; order when the step changes: {}", peer.stages(), peer.stage_order),
     ];
-    Ok(emitter.finish(&[&heading[..], &summary].concat(), quote!(#items #solver)))
+    let cost = (!signature.is_hidden()).then(|| format!("- A step: {cost}, and an equation for each stage"));
+    let heading: Vec<_> = heading.into_iter().chain(cost).collect();
+    Ok(emitter.finish(&[&heading[..], &summary].concat(), quote!(#items #formulas #solver)))
 }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
 
-use crate::emit::{Block, Emitter, Input, count, option};
+use crate::emit::{Block, Derivatives, Emitter, Input, count, option};
 use crate::kernel::riccati::{Dimensions, Equation, Gauge, Involution, Symmetry, called};
 use crate::kernel::{MOST_SIDES, MOST_UNKNOWNS};
 use crate::model::Refusal;
@@ -48,7 +48,7 @@ impl Problem {
     }
 
     fn dense(mut emitter: Emitter) -> Self {
-        let (system, signature) = (emitter.system(true), &emitter.model.signature);
+        let (system, signature) = (emitter.system(Derivatives::Factors), &emitter.model.signature);
         let unknowns = signature.returned.shape.len();
         let stage = (!signature.is_hidden())
             .then(|| format!("- Each stage: a linear system of {unknowns}×{unknowns}"));

@@ -6,7 +6,7 @@ use quote::quote;
 
 use crate::emit::{Emitter, Numbers, count, option};
 use crate::method::linear;
-use crate::method::peer::{ByRatio, Form, Integrals, Peer};
+use crate::method::peer::{ByRatio, Peer};
 use crate::method::precise::Precise;
 
 pub fn method(emitter: &Emitter, peer: &Peer) -> TokenStream {
@@ -17,36 +17,24 @@ pub fn method(emitter: &Emitter, peer: &Peer) -> TokenStream {
     let (ascending, power) = (ascending.into_iter().map(count), count(rule.power));
     let (least, most) = peer.ratio_range();
     let (least, most) = (print.float(least), print.float(most));
-    let only = |form: Form| peer.form == form;
-    let predictor = ByRatio::extrapolation(&peer.c).ok().filter(|_| only(Form::Implicit));
-    let predictor = optional(predictor.map(|predictor| by_ratio(print, &predictor)));
-    let g_inverse = linear::inverse(&peer.g).filter(|_| only(Form::ModifiedRosenbrock));
-    let g_inverse = optional(g_inverse.map(|inverse| print.rows(&inverse)));
-    let (g, a, b) = (print.rows(&peer.g), by_ratio(print, &peer.a), by_ratio(print, &peer.b));
+    let (c, gamma) = (print.list(&rule.c), print.number(&peer.g[peer.stages() - 1][peer.stages() - 1]));
     let (stretch, weights) = (print.number(&peer.start_stretch()), print.list(&peer.start_weights()));
-    let (rule, start) = (integrals(print, &rule), integrals(print, &start));
+    let (start, last_row) =
+        (print.list(&start.c), print.list(&peer.a.at(&Precise::one())[peer.stages() - 1]));
     quote! {
         rt::peer::Method {
-            rule: #rule,
-            g: #g,
-            a: #a,
-            b: #b,
-            predictor: #predictor,
-            g_inverse: #g_inverse,
+            c: #c,
+            gamma: #gamma,
+            last_row: #last_row,
             ratios: (#least, #most),
             power: #power,
-            start: rt::peer::Starter { rule: #start, stretch: #stretch, ascending: [#(#ascending),*], weights: &#weights },
+            start: rt::peer::Starter { c: #start, stretch: #stretch, ascending: [#(#ascending),*], weights: &#weights },
         }
     }
 }
 
-fn integrals(print: Numbers, Integrals { c, origin, weights, .. }: &Integrals) -> TokenStream {
-    let (c, origin, weights) = (print.list(c), print.list(origin), print.rows(weights));
-    quote!(rt::peer::Rule { c: #c, origin: #origin, weights: #weights })
-}
-
 /// Expands about σ = 1, so that equal steps get correctly rounded coefficients for nothing.
-fn by_ratio(print: Numbers, matrix: &ByRatio) -> TokenStream {
+pub fn by_ratio(print: Numbers, matrix: &ByRatio) -> TokenStream {
     let (below, terms) = matrix.terms.split_at(usize::from(matrix.lowest < 0));
     let size = terms[0].len();
     let reciprocal = below.first().map(|term| linear::from_fn(size, size, |i, j| -&term[i][j]));

@@ -1,4 +1,4 @@
-//! `#[quadrature]`: the derivatives that a method needs, and its numbers as constants.
+//! `#[quadrature]`: the derivatives that a method needs, its convolution, and its other numbers.
 
 mod options;
 
@@ -8,9 +8,10 @@ use syn::{Error, Result};
 
 pub use self::options::{Choice, FAMILIES};
 use super::MOST_UNKNOWNS;
-use crate::emit::{self, Block, Cost, Emitter, Input, Numbers, count};
+use crate::emit::{self, Block, Cost, Derivatives, Emitter, Input, Numbers, count, counted};
 use crate::method::quadrature::{Approximation, Family, Pade, Pole};
 use crate::model::{Options, Signature};
+use crate::step::quadrature::convolution;
 use crate::symbolic::Direction;
 
 const PRIMES: [&str; 3] = ["y′", "y″", "y‴"];
@@ -36,7 +37,7 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
     let (most, message) = (count(MOST_UNKNOWNS), too_large());
     emitter.conditions.extend(signature.is_hidden().then(|| quote!(.entries_within(#most, #message))));
     let (derivatives, cost) = derivatives(&mut emitter, choice)?.unzip();
-    let system = emitter.system(true);
+    let system = emitter.system(Derivatives::Jacobian);
 
     let (real, scalar, size) = (emitter.real(), emitter.scalar(), emitter.sizes().entries());
     let (print, check_nodes) = (Numbers::slices(emitter.precision()), method.check_nodes());
@@ -52,8 +53,9 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
     };
     let ((exponential, poles), (check, check_poles)) =
         (exponential(method.pade()), exponential(method.check_pade()));
-    let (nodes, weights): (Vec<_>, Vec<_>) =
-        method.rule.0.iter().map(|(c, w)| (print.number(c), print.number(w))).unzip();
+    let program = convolution(&mut emitter.model.graph, method);
+    let convolution = emitter.looped(&program, Some("step"), signature.returned.shape.len());
+    let (statements, end) = (&convolution.statements, &convolution.results[0][0]);
     let check_nodes = print.list(&check_nodes);
     let approximation = match family.approximation {
         Approximation::Lawson => quote!(Lawson),
@@ -69,7 +71,6 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
             approximation: rt::quadrature::Approximation::#approximation,
             s: #s,
             n: #n,
-            rule: &[#((#nodes, #weights)),*],
             order: #order,
             jacobian_every: #jacobian_every,
             poles: #poles,
@@ -78,6 +79,13 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
         };
 
         #derivatives
+
+        /// The end of a step (Iserles, (4)), from G₀, G₁, … at its start.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn convolution(g: &[__Vector; 4], step: &mut impl rt::quadrature::Parts<#scalar, #size>) -> __Vector {
+            #statements
+            #end
+        }
     };
     let equation = emitter.implement(Some(quote!(rt::quadrature::Equation<#size>)), items);
 
@@ -92,9 +100,19 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
     let start = quote!(::core::result::Result::Ok(rt::quadrature::Quadrature::new(#equation_at_start, x0)));
     let solver = emit::solver_impls(signature, &state, stepper, start, family.q == 0);
     let slopes = PRIMES[..family.derivatives()].join(", ");
-    let summary = [summary(choice, signature), system.summary(&slopes, cost)].concat();
+    let calls = |name| program.lines().filter(|(_, line)| line.calls(name)).count();
+    let work = (!signature.is_hidden()).then(|| {
+        let (evaluations, flows) = (counted(1 + calls("forcing"), "evaluation"), calls("flow") + 1);
+        format!(
+            "- A step: {evaluations}, {} with the exponential, and {} more",
+            counted(flows, "product"),
+            convolution.cost
+        )
+    });
+    let summary = [summary(choice, signature), system.summary(&slopes, cost), Vec::from_iter(work)].concat();
     let system = system.tokens;
-    Ok(emitter.finish(&summary, quote!(#system #equation #solver)))
+    Ok(emitter
+        .finish(&summary, quote!(type __Vector = rt::Vector<#scalar, #size>; #system #equation #solver)))
 }
 
 /// The function that gives y′, y″ and y‴, and its cost, if the method needs more than y′.

@@ -8,7 +8,6 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::matrices;
 use crate::emit::{Emitter, count};
 use crate::symbolic::{Fingerprint, Graph, Id, Matrix, Node};
 
@@ -68,6 +67,11 @@ impl Coefficients {
         6 * self.convolutions().len() + self.entries.len()
     }
 
+    /// Whether no entry has two terms, which could cancel.
+    pub fn has_single_terms(&self) -> bool {
+        self.entries.windows(2).all(|pair| (pair[0].row, pair[0].col) != (pair[1].row, pair[1].col))
+    }
+
     pub fn size(&self) -> usize {
         self.size
     }
@@ -102,13 +106,12 @@ impl Coefficients {
         let weight = if constant { Id::ONE } else { emitter.model.graph.input("weight", false) };
         let inputs = self.inputs(emitter, "mu");
         let whole = self.assemble(&mut emitter.model.graph, weight, &inputs);
-        let (block, whole) = matrices(emitter, &[&whole]);
-        let assembly = block.statements;
+        let (assembly, whole) = emitter.matrices(&[&whole]);
         if constant {
             return (None, quote!(#assembly Ok(#(#whole)*)));
         }
-        let (block, row) = matrices(emitter, &[&Matrix::column(self.mu.clone()).transposed()]);
-        let (statements, real, scalar) = (block.statements, emitter.real(), emitter.scalar());
+        let (statements, row) = emitter.matrices(&[&Matrix::column(self.mu.clone()).transposed()]);
+        let (real, scalar) = (emitter.real(), emitter.scalar());
         let (row_type, size) = (self.row_type(emitter), count(self.size()));
         let items = quote! {
             /// The functions of time in A.

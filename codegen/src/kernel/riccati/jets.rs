@@ -1,11 +1,11 @@
-//! The first half of an expansion: the jets (h/2)ʲ⁺¹·μ⁽ʲ⁾/j! of the functions of time in A.
+//! The first half of an expansion: the jets hʲ⁺¹·μ⁽ʲ⁾/j! of the functions of time in A.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Result;
 
 use super::coefficients::Coefficients;
-use super::{matrices, tables};
+use super::tables;
 use crate::emit::{Block, Cost, Emitter, count, counted};
 use crate::method::riccati::{Descriptor, Differences, Stencil};
 use crate::model::Model;
@@ -15,13 +15,14 @@ use crate::symbolic::{Direction, Function, Graph, Id, Matrix, Node, Symbol, Tayl
 const MOST_OPERATIONS: usize = 6000;
 
 pub struct Jets {
-    /// They bind `mu` and `defect`.
+    /// They bind the runtime's `jets`.
     pub statements: TokenStream,
     /// For each jet of each function, whether it may be other than zero.
     pub nonzero: Vec<Vec<bool>>,
     /// The type of what is kept between steps.
     pub memory: TokenStream,
     pub cost: Cost,
+    pub is_sampled: bool,
     /// How the jets are found, for the documentation.
     pub source: String,
 }
@@ -43,7 +44,7 @@ pub fn are_symbolic(model: &Model, coefficients: &Coefficients, count: usize) ->
 impl Jets {
     pub fn new(emitter: &mut Emitter, coefficients: &Coefficients, method: &Descriptor) -> Result<Self> {
         Ok(match &method.differences {
-            Some((differences, _)) => Self::by_differences(emitter, coefficients, differences)?,
+            Some(differences) => Self::by_differences(emitter, coefficients, differences)?,
             None if are_symbolic(&emitter.model, coefficients, method.degree()) => {
                 Self::symbolic(emitter, coefficients, method)
             }
@@ -59,7 +60,7 @@ impl Jets {
 
     fn symbolic(emitter: &mut Emitter, coefficients: &Coefficients, method: &Descriptor) -> Self {
         let graph = &mut emitter.model.graph;
-        let half = graph.input("half", false);
+        let half = graph.input("h", false);
         let mut taylor = Taylor::new(half);
         let mut row = |j| {
             let mut jet = |&mu| {
@@ -86,10 +87,11 @@ impl Jets {
             quote!(rt::riccati::Jets::taylor(#values, Some(&#fallback), step, |t| self.__mu(t))?)
         };
         Self {
-            statements: quote!(let rt::riccati::Jets { mu, defect } = { #statements #jets };),
+            statements: quote!(let mut jets = { #statements #jets };),
             nonzero: rows.iter().map(|row| row.iter().map(|&jet| jet != Id::ZERO).collect()).collect(),
             memory: quote!(()),
             cost,
+            is_sampled: false,
             source: "Its derivatives are symbolic".to_owned(),
         }
     }
@@ -105,13 +107,13 @@ impl Jets {
         let (table, length) = (tables::stencil(stencil, emitter.precision()), count(jets));
         Self {
             statements: quote! {
-                let rt::riccati::Jets::<_, #length> { mut mu, defect } =
-                    rt::riccati::Jets::sampled(&#table, step, #recent, |t| self.__mu(t))?;
+                let mut jets = rt::riccati::Jets::<_, #length>::sampled(&#table, step, #recent, |t| self.__mu(t))?;
             },
             nonzero: vec![vec![true; functions]; jets],
             memory,
             cost: Cost::of(&emitter.model.graph, &coefficients.mu).times(nodes)
                 + Cost::operations(2 * jets * nodes * functions),
+            is_sampled: true,
             source: format!("It is sampled at {} in a step", counted(nodes, "time")),
         }
     }
@@ -137,14 +139,14 @@ impl Jets {
             let message = "odr6a needs the derivative of this, and the macro cannot see into it; use `method = \"odr6b\"`";
             emitter.model.error_at(leaf, message)
         })?;
-        let (Block { statements, cost, .. }, slopes) =
-            matrices(emitter, &[&Matrix::column(slopes).transposed()]);
+        let cost = Cost::of(&emitter.model.graph, &slopes);
+        let (statements, slopes) = emitter.matrices(&[&Matrix::column(slopes).transposed()]);
         let table = tables::stencil(&stencil, emitter.precision());
         jets.cost = jets.cost + cost.times(stencil.nodes.len());
         jets.statements.extend(quote! {
-            let mut slopes = mu.clone().map(|jet| jet.zeroed());
+            let mut slopes = jets.mu.clone().map(|jet| jet.zeroed());
             rt::riccati::sample(&mut slopes, &#table, step, &mut memory.1, |t| { #statements Ok(#(#slopes)*) })?;
-            mu.iter_mut().zip(&slopes).for_each(|(jet, slope)| jet.add_scaled(half, slope));
+            jets.mu.iter_mut().zip(&slopes).for_each(|(jet, slope)| jet.add_scaled(h, slope));
         });
         Ok(jets)
     }
@@ -152,7 +154,7 @@ impl Jets {
 
 /// The kernel's `conceals_pulse`, if an exponential could rise and fall unseen within a step.
 pub fn pulse_guard(emitter: &mut Emitter, mu: &[Id]) -> TokenStream {
-    let half = emitter.model.graph.input("half", false);
+    let half = emitter.model.graph.input("h", false);
     let (mut taylor, mut guards) = (Taylor::new(half), Vec::new());
     for id in varying(&emitter.model.graph, mu) {
         let graph = &mut emitter.model.graph;
@@ -174,7 +176,7 @@ pub fn pulse_guard(emitter: &mut Emitter, mu: &[Id]) -> TokenStream {
     quote! {
         #[inline]
         fn conceals_pulse(&self, step: &rt::riccati::Step<#real>) -> bool {
-            let (t, half) = (step.middle, step.half);
+            let (t, h) = (step.middle, step.half);
             #(#guards)||*
         }
     }

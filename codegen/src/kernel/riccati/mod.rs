@@ -5,6 +5,7 @@ mod coefficients;
 mod dimensions;
 mod equation;
 mod expansion;
+mod formula;
 mod gauge;
 mod jets;
 mod method_macro;
@@ -13,10 +14,10 @@ mod options;
 mod origin;
 mod rank;
 mod recognise;
+mod solves;
 mod sparse;
 mod structure;
 mod tables;
-mod unrolled;
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -31,7 +32,7 @@ pub use self::method_macro::expand as method_macro;
 pub use self::options::{Choice, asserted_involution, is_block_form};
 pub use self::recognise::Blocks;
 pub use self::structure::{Involution, Symmetry};
-use crate::emit::{Block, Emitter, Input, Sizes, implement};
+use crate::emit::{Emitter, Input, Sizes, implement};
 use crate::method::riccati::{Descriptor, Form};
 use crate::model::{Options, Refusal, Signature};
 
@@ -52,7 +53,7 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let (choice, mut dimensions) = (Choice::read(options)?, Dimensions::read(options, input.signature())?);
     let asserted = asserted_involution(options, &mut dimensions)?;
     let needs_slopes = choice.method.as_ref().and_then(|method| method.differences.as_ref());
-    let needs_slopes = needs_slopes.is_some_and(|(differences, _)| differences.slopes().is_some());
+    let needs_slopes = needs_slopes.is_some_and(|differences| differences.slopes().is_some());
     let is_callable = !needs_slopes && (is_block_form(options) || input.source.is_quadratic());
     let request = Request { choice, dimensions, asserted, is_callable };
     match input.read(|emitter| request.read(emitter)) {
@@ -86,17 +87,16 @@ impl Request {
             .clone()
             .or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, &coefficients)));
         let expansion = match &method {
-            Some(method) => Some(Expansion::new(
-                &mut emitter,
-                &coefficients,
-                method,
-                symmetry.as_ref(),
-                choice.layout.clone(),
-            )?),
+            Some(method) => Some(Expansion::new(&mut emitter, (&equation, &coefficients), method, choice)?),
             None => None,
         };
         let (claim, unproven) =
             symmetry.as_ref().map_or((quote!(None), None), |symmetry| symmetry.tokens(&mut emitter));
+        // Where the function may have to be called instead, the order is that of the method for it.
+        let adapts = expansion.as_ref().is_some_and(|expansion| expansion.adapts_order).then(|| {
+            let agree = emitter.types_agree();
+            quote!(#[inline(always)] fn adapts_order(&self) -> bool { #agree })
+        });
         let (helpers, matrix) = coefficients.functions(&mut emitter);
         let (memory, function, sparse) = match &expansion {
             Some(Expansion { memory, function, sparse, .. }) => {
@@ -109,7 +109,7 @@ impl Request {
             equation.methods(&mut emitter, dimensions, &own_matrix()),
         );
         let ranks = rank::method(&emitter.model.graph, &equation.blocks);
-        let mut items = quote!(#basics #ranks #unproven #function #checks);
+        let mut items = quote!(#basics #ranks #unproven #function #adapts #checks);
         if emitter.falls_back {
             let called = self.called_methods(&mut emitter);
             items.extend(unproven.is_none().then(|| unproven_method(&emitter, &quote!(Ok(None)))));
@@ -120,7 +120,7 @@ impl Request {
         let symmetry = symmetry.as_ref().map_or("", |symmetry| symmetry.describe());
         let mut summary = heading(&signature, method.as_ref());
         summary.push(format!("X is {rows}×{cols}. {}{symmetry}.", coefficients.describe()));
-        summary.extend(expansion.as_ref().map(|expansion| expansion.summary.clone()));
+        summary.extend(expansion.iter().flat_map(|expansion| expansion.summary.clone()));
         Ok(emitter.finish(&summary, quote!(#helpers #sparse #kernel)))
     }
 
@@ -157,16 +157,21 @@ impl Request {
             basics(emitter, method.as_ref(), constant, &claim, &matrix),
             called::methods(emitter, dimensions, *asserted, &own_matrix()),
         );
+        let solves =
+            solves::function(&quote!(sides.solves(cpu, x, rt::riccati::Kernel::method(self).alternative)));
         let expansion = method.as_ref().map(method_macro::tokens).map(|method| {
             quote! {
                 fn expansion(
                     &self,
                     step: &mut rt::riccati::Step<#real>,
                     memory: &mut Self::Memory,
-                ) -> rt::Outcome<rt::riccati::Expansion<rt::riccati::BlockMatrix<Self::Space>>> {
+                    expansion: &mut rt::riccati::Expansion<rt::riccati::BlockMatrix<Self::Space>>,
+                ) -> rt::Outcome<()> {
                     const METHOD: &rt::riccati::Method<#real> = &#method;
-                    METHOD.expansion::<_, { METHOD.room() }>(self, step)
+                    METHOD.expansion::<_, { METHOD.room() }>(self, step, expansion)
                 }
+
+                #solves
             }
         });
         let unproven = unproven_method(emitter, &quote!(rt::riccati::Kernel::matrix(self, t).map(Some)));
@@ -274,20 +279,4 @@ fn kernel_impl(
         #items
     };
     implement(signature, Some(quote!(rt::riccati::Kernel)), items)
-}
-
-/// The statements for some matrices, and an expression for each.
-fn matrices(emitter: &mut Emitter, matrices: &[&crate::symbolic::Matrix]) -> (Block, Vec<TokenStream>) {
-    let roots: Vec<_> = matrices.iter().flat_map(|matrix| matrix.transposed().entries).collect();
-    let block = emitter.block(&roots);
-    let mut rest = block.values.as_slice();
-    let expressions = matrices
-        .iter()
-        .map(|matrix| {
-            let values = rest.split_off(..matrix.entries.len()).unwrap_or_default();
-            let rows = Block::rows(values, matrix.cols);
-            quote!(rt::Mat::from_rows(#rows))
-        })
-        .collect();
-    (block, expressions)
 }

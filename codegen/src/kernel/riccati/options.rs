@@ -27,6 +27,17 @@ pub enum Layout {
     Looped,
 }
 
+impl Layout {
+    /// The operations that may be unrolled: the usual number, that on request, or none.
+    pub fn budget(&self, [usual, requested]: [usize; 2]) -> Option<usize> {
+        match self {
+            Self::Automatic => Some(usual),
+            Self::Unrolled(_) => Some(requested),
+            Self::Looped => None,
+        }
+    }
+}
+
 impl Choice {
     pub fn read(options: &Options) -> Result<Self> {
         options.allow(&[METHOD.as_slice(), &EQUATION].concat())?;
@@ -68,7 +79,9 @@ pub fn method(options: &Options) -> Result<Option<Descriptor>> {
             None => Some(method),
         }
     } else if let Some(terms) = options.expr("terms")? {
-        Some(Descriptor::new(Form::Series, checked_terms(terms, order.as_ref())?))
+        let terms = checked_terms(terms, order.as_ref())?;
+        let series = Descriptor::new(Form::Series, 2 * terms.len());
+        Some(Descriptor { terms: Some(terms), is_users: true, ..series })
     } else {
         order
             .map(|order| order.value)
@@ -100,8 +113,8 @@ fn check_order(order: &Given<usize>, form: Form) -> Result<()> {
     }
 }
 
-/// The order of the user's formulas. Once they pass they are the series word for word, and are computed as that.
-fn checked_terms(list: &syn::Expr, order: Option<&Given<usize>>) -> Result<usize> {
+/// The user's formulas, if they have the order that they claim.
+fn checked_terms(list: &syn::Expr, order: Option<&Given<usize>>) -> Result<Vec<Words>> {
     let texts = Options::list(list)?.into_iter().map(Given::string).collect::<Result<Vec<_>>>()?;
     if !(1..=MOST_TERMS).contains(&texts.len()) {
         return Err(Error::new_spanned(
@@ -123,7 +136,7 @@ fn checked_terms(list: &syn::Expr, order: Option<&Given<usize>>) -> Result<usize
         Some(text) => text.error(mismatch),
         None => Error::new_spanned(list, format!("{mismatch}; add that term, or write `order = {reached}`")),
     })?;
-    Ok(reached)
+    Ok(terms)
 }
 
 /// Whether the function returns A(t), and takes no state.

@@ -20,10 +20,13 @@ pub struct Product<'a> {
 }
 
 impl<'a> Product<'a> {
-    /// The product, unless A has too few zeros for it to pay.
-    pub fn new(coefficients: &'a Coefficients) -> Option<Self> {
+    /// The product, unless A has too few zeros for it to pay, or hides them in a matrix of functions.
+    pub fn new(coefficients: &'a Coefficients, is_sampled: bool) -> Option<Self> {
         let sums: Vec<_> = coefficients.convolutions().into_iter().collect();
-        (sums.len() + coefficients.entries.len() <= MOST_UPDATES).then_some(Self { coefficients, sums })
+        let is_hidden =
+            is_sampled && coefficients.size() >= 8 && 4 * coefficients.mu.len() >= coefficients.size().pow(2);
+        (sums.len() + coefficients.entries.len() <= MOST_UPDATES && !is_hidden)
+            .then_some(Self { coefficients, sums })
     }
 
     /// The cost of U₁ to U`degree` from this many jets.
@@ -69,17 +72,17 @@ impl<'a> Product<'a> {
             fn convolve<const __W: usize>(
                 &self,
                 cpu: rt::Cpu,
-                half: #real,
+                h: #real,
                 mu: &[#row],
                 u: &[[[#scalar; __W]; #size]],
             ) -> [[#scalar; __W]; #size] {
                 #statements
                 let terms = mu.len().min(u.len());
                 let pairs = mu[..terms].iter().rev().zip(&u[u.len() - terms..]);
-                let mut sum = [[#zero; __W]; #length];
+                let mut sum = [[-#zero; __W]; #length];
                 #(#loops)*
-                let [mut last, mut next] = [[[#zero; __W]; #size]; 2];
-                #(cpu.add_row(&mut last[#steady], half.into(), &u[u.len() - 1][#steady]);)*
+                let [mut last, mut next] = [[[-#zero; __W]; #size]; 2];
+                #(cpu.add_row(&mut last[#steady], h.into(), &u[u.len() - 1][#steady]);)*
                 #(#updates)*
                 next
             }

@@ -3,8 +3,9 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Blocks, matrices};
+use super::Blocks;
 use crate::emit::Emitter;
+use crate::step::Mirror;
 use crate::symbolic::{Graph, Id, Matrix};
 
 /// What X equals.
@@ -32,14 +33,9 @@ impl Involution {
 /// A symmetry that is proved, promised, or possible for the right values of the parameters.
 pub struct Symmetry {
     pub involution: Involution,
-    asserted: bool,
+    pub asserted: bool,
     /// A with zeros for the blocks that need no check at run time, if any block needs one.
     pub unproven: Option<Matrix>,
-}
-
-/// The entry of a Hamiltonian matrix of 2n rows that is the mirror image of this one, and whether the sign flips.
-pub fn image((i, j): (usize, usize), n: usize) -> ((usize, usize), bool) {
-    (((j + n) % (2 * n), (i + n) % (2 * n)), (i < n) == (j < n))
 }
 
 impl Symmetry {
@@ -69,7 +65,7 @@ impl Symmetry {
         let (n, mut doubtful) = (a.rows / 2, [false; 3]);
         let part = |i: usize, j: usize| if (i < n) == (j < n) { 0 } else { 1 + usize::from(j < n) };
         for (i, j) in (0..a.entries.len()).map(|index| (index % a.rows, index / a.rows)) {
-            let (other, flips) = image((i, j), n);
+            let (other, flips) = Mirror::Hamiltonian.image((i, j), a.rows);
             let reflected = if involution == Involution::Adjoint { graph.conj(a[other]) } else { a[other] };
             let reflected = if flips { graph.neg(reflected) } else { reflected };
             if graph.fingerprint(a[(i, j)]) != graph.fingerprint(reflected) {
@@ -88,8 +84,7 @@ impl Symmetry {
     pub fn tokens(&self, emitter: &mut Emitter) -> (TokenStream, Option<TokenStream>) {
         let real = emitter.real();
         let function = self.unproven.as_ref().map(|unproven| {
-            let (block, values) = matrices(emitter, &[unproven]);
-            let statements = block.statements;
+            let (statements, values) = emitter.matrices(&[unproven]);
             quote! {
                 fn unproven(&self, t: #real) -> rt::Outcome<::core::option::Option<rt::riccati::BlockMatrix<Self::Space>>> {
                     #statements

@@ -1,12 +1,11 @@
 //! A method's numbers as the runtime's tables.
 
-use num_rational::BigRational;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::emit::{Numbers, count};
 use crate::method::precise::Precise;
-use crate::method::riccati::{Descriptor, Form, Stencil, composition, extrapolation, tanh};
+use crate::method::riccati::{Descriptor, Form, Stencil, composition, extrapolation};
 use crate::model::Precision;
 
 /// The runtime's `Method`. A generated kernel has its own formula, and needs no `samples`.
@@ -25,17 +24,13 @@ pub fn method(method: &Descriptor, precision: Precision, samples: bool) -> Token
         }
     };
     let (order, alternative) = (count(method.order), method.alternative);
-    let tanh = if method.form == Form::Rational {
-        quote!(&[])
-    } else {
-        tanh_coefficients(method.controlled().order / 2, precision)
-    };
+    let tanh = list(method.controlled().tanh.iter().map(Precise::from).collect());
     let rest = if samples {
         let nodes = |order: usize| match &method.differences {
-            Some((differences, _)) => stencil(&differences.values(), precision),
+            Some(differences) => stencil(&differences.values(), precision),
             None => stencil(&Stencil::gauss(order / 2), precision),
         };
-        let ((words, _), stencils) =
+        let (words, stencils) =
             (words(method, precision), [method.order, method.controlled().order].map(nodes));
         quote!(words: #words, stencils: [#(#stencils),*])
     } else {
@@ -66,22 +61,16 @@ pub fn stencil(stencil: &Stencil, precision: Precision) -> TokenStream {
     quote!(rt::riccati::Stencil { nodes: #nodes, weights: &[#(#weights),*], check: &[#(#check),*] })
 }
 
-pub fn tanh_coefficients(terms: usize, precision: Precision) -> TokenStream {
-    Numbers::slices(precision).list(&tanh(terms).iter().map(Precise::from).collect::<Vec<_>>())
-}
-
-/// The words of a method with difference formulas, and the number of products in them.
-pub fn words(method: &Descriptor, precision: Precision) -> (TokenStream, usize) {
-    let terms = method.differences.as_ref().map_or(&[][..], |(_, terms)| terms);
-    let factors: Vec<BigRational> = tanh(method.order / 2);
-    let (mut words, mut products) = (Vec::new(), 0);
-    for (l, (term, factor)) in terms.iter().zip(&factors).enumerate() {
-        for (letters, weight) in &term.in_jets(factor).0 {
+/// The words of a method that has its own. The runtime has the recurrence for the others.
+fn words(method: &Descriptor, precision: Precision) -> TokenStream {
+    let has_own = (method.differences.is_some() || method.is_users) && method.order > 2;
+    let (terms, mut words) = (method.words(usize::MAX).filter(|_| has_own).unwrap_or_default(), Vec::new());
+    for (l, term) in terms.iter().enumerate() {
+        for (letters, weight) in &term.0 {
             let (weight, last) = (Numbers::slices(precision).number(&weight.into()), l + 1 == terms.len());
-            products += letters.len() - 1;
             let letters = letters.iter().map(|&j| count(j.into()));
             words.push(quote!(rt::riccati::Word { weight: #weight, letters: &[#(#letters),*], last: #last }));
         }
     }
-    (quote!(&[#(#words),*]), products)
+    quote!(&[#(#words),*])
 }

@@ -1,14 +1,15 @@
-//! A table as the constants of the runtime's kernels.
+//! A table as the runtime's kernels take it: its stages written out, and its constants.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
 
 use super::choice::Choice;
-use crate::emit::{Emitter, Numbers, count, option};
-use crate::method::butcher::{Blocks, Edges, Pair, Structure, Table};
-use crate::method::linear::{self, Rows};
-use crate::method::precise::{Precise, floats};
+use super::stages::Stages;
+use crate::emit::{Cost, Emitter, Numbers, count, option};
+use crate::method::butcher::{Blocks, Pair, Structure, Table};
+use crate::method::precise::Precise;
+use crate::step::runge_kutta::distinct_diagonal;
 
 pub struct Kernel {
     /// The `impl`s that hold the constants.
@@ -17,40 +18,48 @@ pub struct Kernel {
     pub estimator: TokenStream,
     /// How many real and how many complex systems the iteration matrix splits into.
     pub systems: (usize, usize),
+    /// That of the sums in an explicit step, or in one iteration of an implicit one.
+    pub cost: Cost,
 }
 
 impl Kernel {
-    pub fn new(choice: &Choice<'_>, emitter: &Emitter) -> Result<Self> {
+    pub fn new(choice: &Choice<'_>, emitter: &mut Emitter, unknowns: usize) -> Result<Self> {
         let (Choice { table, properties, pair, .. }, print) = (choice, emitter.numbers());
         let (real, size, stages) =
             (emitter.real(), emitter.sizes().reals(), count(table.kernel_stages().len()));
-        let method = emitter.implement(Some(quote!(rk::Method<#stages>)), {
-            let table = table_tokens(print, choice);
-            quote!(type Real = #real; const TABLE: &'static rk::Table<#real, #stages> = &#table;)
-        });
+        let (numbers, function) = (table_tokens(print, choice), emitter.model.signature.function.clone());
+        let mut writer = Stages { emitter, choice, unknowns };
+        let sums = writer.sums();
+        let items = quote!(const TABLE: &'static rk::Table<#real, #stages> = &#numbers; #sums);
+        let method = writer.emitter.implement(Some(quote!(rk::Method<#real, #size, #stages>)), items);
+        let method = quote!(type __Vector = rt::Vector<#real, #size>; #method);
         let estimator = |scheme: TokenStream| match pair {
             Some(_) => quote!(rk::Pair<#scheme, Self, #stages>),
             None if table.is_radau(properties) => quote!(rk::Embedded<#scheme>),
             None => quote!(rk::Doubling<#scheme, #real, #size>),
         };
-        let (values, pairs, coupling) = match table.structure() {
+        let (values, pairs, (functions, cost)) = match table.structure() {
             Structure::Explicit => {
-                let estimator = estimator(quote!(rk::Explicit<Self, #real, #size, #stages>));
-                return Ok(Self { constants: method, estimator, systems: (0, 0) });
+                let (estimator, (step, cost)) =
+                    (estimator(quote!(rk::Explicit<Self, #real, #size, #stages>)), writer.explicit());
+                let explicit =
+                    emitter.implement(Some(quote!(rk::ExplicitMethod<#real, #size, #stages>)), step);
+                return Ok(Self { constants: quote!(#method #explicit), estimator, systems: (0, 0), cost });
             }
-            Structure::Diagonal => (distinct_diagonal(table), Vec::new(), None),
+            Structure::Diagonal => (distinct_diagonal(table), Vec::new(), writer.implicit(None)),
             Structure::Special | Structure::Full => {
                 let message =
                     "the table's matrix is too ill-conditioned to be split into blocks; use another table";
-                let blocks = Blocks::of(&table.coupling())
-                    .ok_or_else(|| Error::new_spanned(&emitter.model.signature.function, message))?;
-                let coupling = coupling(print, table, &blocks);
-                (blocks.real, blocks.complex, Some(coupling))
+                let blocks =
+                    Blocks::of(&table.coupling()).ok_or_else(|| Error::new_spanned(function, message))?;
+                let functions = writer.implicit(Some(&blocks));
+                (blocks.real, blocks.complex, functions)
             }
         };
 
         let systems = (values.len(), pairs.len());
-        let sizes = [stages.clone(), count(systems.0), count(systems.1)];
+        let (real_systems, complex_systems) = (count(systems.0), count(systems.1));
+        let sizes = quote!(#size, #stages, #real_systems, #complex_systems);
         let iterations = match choice.iterations.map(count) {
             Some(iterations) => quote!(Count(#iterations)),
             None if choice.conserve => quote!(Rounding),
@@ -65,54 +74,38 @@ impl Kernel {
         let pairs = print.join(pairs.iter().map(|&pair| print.complex(pair)));
         let (starts_explicitly, values) =
             (table.starts_explicitly(), print.join(values.iter().map(|&value| print.float(value))));
-        let (pole, predictor) = (print.float(properties.pole()), print.rows(&table.predictor(properties)));
-        let coupling = option(coupling);
+        let pole = print.float(properties.pole());
         let plan = quote! {
-            const PLAN: &'static rk::StagePlan<#real, #(#sizes),*> = &rk::StagePlan {
+            const PLAN: &'static rk::StagePlan<#real, #real_systems, #complex_systems> = &rk::StagePlan {
                 iterations: rk::Iterations::#iterations,
                 starts_explicitly: #starts_explicitly,
                 real: #values,
                 complex: #pairs,
                 pole: #pole,
                 settling: #settling,
-                predictor: #predictor,
-                coupling: #coupling,
             };
+
+            #functions
         };
-        let plan = emitter.implement(Some(quote!(rk::ImplicitMethod<#(#sizes),*>)), plan);
-        let estimator = estimator(quote!(rk::Implicit<Self, #real, #size, #(#sizes),*>));
-        Ok(Self { constants: quote!(#method #plan), estimator, systems })
+        let plan = emitter.implement(Some(quote!(rk::ImplicitMethod<#real, #sizes>)), plan);
+        let estimator = estimator(quote!(rk::Implicit<Self, #real, #sizes>));
+        Ok(Self { constants: quote!(#method #plan), estimator, systems, cost })
     }
 }
 
-/// Stages with the same entry on the diagonal share their factors. A positive entry comes first.
-fn distinct_diagonal(table: &Table) -> Vec<f64> {
-    let mut values: Vec<f64> = table.a.iter().enumerate().map(|(i, row)| row[i].to_f64()).collect();
-    values.retain(|&value| value != 0.0);
-    values.sort_by(|a, b| b.total_cmp(a));
-    values.dedup();
-    values
-}
-
 fn table_tokens(print: Numbers, Choice { table, properties, pair, .. }: &Choice<'_>) -> TokenStream {
-    let stages = table.kernel_stages();
-    let a: Rows = table.a[stages.clone()].iter().map(|row| row[stages.clone()].to_vec()).collect();
-    let (c, a, b) = (print.list(&table.c[stages.clone()]), print.rows(&a), print.list(&table.b[stages]));
-    let edges = option(table.edges(properties).filter(|_| pair.is_none()).map(|Edges { slopes, weight }| {
-        let (slopes, weight) = (print.rows(&slopes), print.float(weight));
-        quote!(rk::Edges { slopes: #slopes, weight: #weight })
-    }));
+    let c = print.list(&table.c[table.kernel_stages()]);
+    let edge_weight =
+        option(table.edges(properties).filter(|_| pair.is_none()).map(|edges| print.float(edges.weight)));
     let order = count(properties.order.order);
     let embedding = option(pair.as_ref().map(|pair| embedding(print, table, pair)));
-    quote!(rk::Table { order: #order, c: #c, a: #a, b: #b, edges: #edges, embedding: #embedding })
+    quote!(rk::Table { order: #order, c: #c, edge_weight: #edge_weight, embedding: #embedding })
 }
 
 fn embedding(print: Numbers, table: &Table, Pair { differences, power, inside }: &Pair) -> TokenStream {
-    let (stages, zeros) = (table.kernel_stages(), vec![Precise::default(); table.stages()]);
-    let first = print.number(if stages.start > 0 { &differences[0][0] } else { &zeros[0] });
-    let errors =
-        [&differences[0], differences.get(1).unwrap_or(&zeros)].map(|row| row[stages.clone()].to_vec());
-    let (errors, power) = (print.rows(&errors.to_vec()), count(*power));
+    let (stages, zero) = (table.kernel_stages(), Precise::default());
+    let (first, power) =
+        (print.number(if stages.start > 0 { &differences[0][0] } else { &zero }), count(*power));
     let (tempered, ends_on_a_stage) = (differences.len() > 1, table.is_stiffly_accurate());
     let inside = print.join(inside.iter().map(|(node, weights)| {
         let (node, end) = (print.float(*node), print.float(weights[stages.end]));
@@ -121,44 +114,11 @@ fn embedding(print: Numbers, table: &Table, Pair { differences, power, inside }:
     }));
     quote! {
         rk::Embedding {
-            errors: #errors,
             first: #first,
             tempered: #tempered,
             power: #power,
             ends_on_a_stage: #ends_on_a_stage,
             inside: &#inside,
-        }
-    }
-}
-
-fn coupling(print: Numbers, table: &Table, blocks: &Blocks) -> TokenStream {
-    let (a, stages) = (table.coupling(), table.unknown_stages());
-    let first: Option<Vec<_>> =
-        table.starts_explicitly().then(|| table.a[stages.clone()].iter().map(|row| row[0].clone()).collect());
-    // A matrix that is singular but for the rounding of its decimals has no inverse worth using.
-    let inverse =
-        linear::inverse(&a).filter(|inverse| floats(&inverse.concat()).iter().all(|x| x.abs() < 1e6));
-    let b = &table.b[stages];
-    let weights =
-        inverse.as_ref().map_or(b.to_vec(), |inverse| linear::apply(&linear::transpose(inverse), b));
-    let first_weight = first.as_ref().map_or_else(Precise::default, |first| match inverse {
-        Some(_) => &table.b[0] - linear::dot(&weights, first),
-        None => table.b[0].clone(),
-    });
-    let norm = a.iter().map(|row| row.iter().map(Precise::abs).sum::<Precise>().to_f64()).fold(0.0, f64::max);
-
-    let (first, inverse) = (option(first.map(|x| print.list(&x))), option(inverse.map(|x| print.rows(&x))));
-    let (t, t_inverse, weights) =
-        (print.rows(&blocks.t), print.rows(&blocks.t_inverse), print.list(&weights));
-    let (norm, first_weight) = (print.float(norm), print.number(&first_weight));
-    quote! {
-        rk::Coupling {
-            first: #first,
-            norm: #norm,
-            t: #t,
-            t_inverse: #t_inverse,
-            inverse: #inverse,
-            update: (#first_weight, #weights),
         }
     }
 }

@@ -1,9 +1,10 @@
-//! `#[runge_kutta]`: a table's constants for the runtime's kernels, and the solver that joins them to f.
+//! `#[runge_kutta]`: a table's stages, and the solver that joins them to f.
 
 mod choice;
 mod constants;
 mod field;
 mod report;
+mod stages;
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -12,7 +13,7 @@ use syn::Result;
 pub use self::choice::Choice;
 use self::constants::Kernel;
 use self::field::Field;
-use crate::emit::{Input, solver_impls};
+use crate::emit::{Derivatives, Input, solver_impls};
 use crate::method::butcher::Structure;
 use crate::model::Options;
 
@@ -23,9 +24,17 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let choice = Choice::read(options)?;
     let (mut emitter, signature) = (input.read_or_run().bounded(), input.signature());
     let field = Field::new(&choice, &emitter)?;
-    let kernel = Kernel::new(&choice, &emitter)?;
     let unknowns = signature.returned.shape.len() * (1 + usize::from(signature.returned.complex));
-    let system = emitter.system(choice.table.structure() != Structure::Explicit && unknowns <= MOST_SYMBOLIC);
+    let kernel = Kernel::new(&choice, &mut emitter, unknowns)?;
+    let system = emitter.system(match choice.table.structure() {
+        Structure::Explicit => Derivatives::None,
+        _ if unknowns > MOST_SYMBOLIC => Derivatives::None,
+        // Both change the Jacobian's pattern.
+        _ if signature.returned.complex || signature.is_hidden() || choice.normalised.is_some() => {
+            Derivatives::Jacobian
+        }
+        _ => Derivatives::Factors,
+    });
 
     let (real, state, size) = (emitter.real(), emitter.sizes().returned(), emitter.sizes().reals());
     let (Field { ty, value, .. }, estimator) = (&field, &kernel.estimator);

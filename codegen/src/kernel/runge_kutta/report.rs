@@ -62,7 +62,18 @@ pub fn summary(
             None => format!("On {}, f is a call of the function.", counted(size, "real unknown")),
         },
     ];
-    if table.structure() != Structure::Explicit {
+    let calls =
+        if table.structure() == Structure::Explicit { table.stages() } else { table.unknown_stages().len() };
+    let work = match system.rhs {
+        Some(f) => {
+            format!("{}, with its {} of f", kernel.cost + f.times(calls), counted(calls, "evaluation"))
+        }
+        None if is_hidden => counted(calls, "call"),
+        None => format!("{} and {} of f", kernel.cost, counted(calls, "call")),
+    };
+    if table.structure() == Structure::Explicit {
+        lines.push(format!("A step takes {work}."));
+    } else {
         lines.push(system.jacobian.as_ref().map_or(
             "Its Jacobian is taken by differences.".to_owned(),
             |(matrix, cost)| {
@@ -73,6 +84,8 @@ pub fn summary(
         let (real, complex) = kernel.systems;
         let shape = if is_hidden { String::new() } else { format!(" {size}×{size}") };
         lines.push(format!("The iteration factors {real} real and {complex} complex{shape} matrices."));
+        lines.extend(system.factors.clone());
+        lines.push(format!("Each of its rounds takes a solve with each, and {work}."));
     }
     lines.extend(["", "| The table | |", "| --- | --- |"].map(str::to_owned));
     lines.extend(

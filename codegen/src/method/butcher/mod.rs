@@ -20,7 +20,6 @@ use std::ops::Range;
 use num_traits::One;
 
 pub use blocks::Blocks;
-pub use control::Edges;
 pub use named::{Collocation, Named};
 pub use order::Order;
 pub use pair::Pair;

@@ -14,8 +14,11 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+use num_rational::BigRational;
+use num_traits::One;
+
 pub use check::check;
-pub use free::Words;
+pub use free::{Word, Words, weight};
 pub use recurrence::{Algebra, propagator, series, tanh};
 pub use route::{composition, extrapolation};
 pub use stencil::{Differences, Stencil};
@@ -46,8 +49,14 @@ pub struct Descriptor {
     pub name: Option<&'static str>,
     pub order: usize,
     pub form: Form,
+    /// The series' cₗ.
+    pub tanh: Vec<BigRational>,
+    /// Its Ãₗ. Past the paper's three they have too many words, and a recurrence takes their place.
+    pub terms: Option<Vec<Words>>,
+    /// Whether the user wrote them.
+    pub is_users: bool,
     /// The formulas of a method that replaces derivatives by differences.
-    pub differences: Option<(Differences, Vec<Words>)>,
+    pub differences: Option<Differences>,
     /// Whether the two solves come in the other order, (3.16).
     pub alternative: bool,
 }
@@ -73,7 +82,30 @@ impl Form {
 impl Descriptor {
     pub fn new(form: Form, order: usize) -> Self {
         let form = if order == 2 && form != Form::Rational { Form::Series } else { form };
-        Self { name: None, order, form, differences: None, alternative: false }
+        let count = if form == Form::Rational { 0 } else { order / 2 };
+        let terms = table::exact_terms(count).filter(|_| form == Form::Series);
+        Self {
+            name: None,
+            order,
+            form,
+            tanh: tanh(count),
+            terms,
+            is_users: false,
+            differences: None,
+            alternative: false,
+        }
+    }
+
+    /// Each cₗ·Ãₗ in the jets Aⱼ/j!, of which those past the first `jets` are zero.
+    pub fn words(&self, jets: usize) -> Option<Vec<Words>> {
+        let power = |l| Words::single(vec![0; 2 * l + 1], BigRational::one());
+        let terms =
+            self.terms.clone().or_else(|| (jets == 1).then(|| (0..self.tanh.len()).map(power).collect()))?;
+        let term = |(mut words, c): (Words, &BigRational)| {
+            words.0.retain(|word, _| word.iter().all(|&j| usize::from(j) < jets));
+            words.in_jets(c)
+        };
+        Some(terms.into_iter().zip(&self.tanh).map(term).collect())
     }
 
     /// The formula of a step under error control, whose last term estimates the error.
@@ -81,7 +113,10 @@ impl Descriptor {
     /// Order 2 has no term to spare, and so takes the next.
     pub fn controlled(&self) -> Self {
         let form = if self.form == Form::Rational { Form::Rational } else { Form::Series };
-        Self { form, order: self.order.max(4), ..self.clone() }
+        if form == self.form && self.order >= 4 {
+            return self.clone();
+        }
+        Self { alternative: self.alternative, ..Self::new(form, self.order.max(4)) }
     }
 
     /// How many of the propagator's terms U₁, U₂, … the formula needs.

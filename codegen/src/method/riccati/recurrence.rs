@@ -10,8 +10,12 @@ pub trait Algebra {
     /// Σ weight·element.
     fn combine(&mut self, terms: &[(BigRational, Self::Element)]) -> Self::Element;
     fn product(&mut self, left: &Self::Element, right: &Self::Element) -> Self::Element;
-    /// A term of the series, with what is known of its structure put to use.
-    fn simplify(&mut self, term: Self::Element) -> Self::Element {
+    /// Takes note of Uₖ.
+    fn term_of_propagator(&mut self, _k: usize, term: Self::Element) -> Self::Element {
+        term
+    }
+    /// Takes note of cₗ·Ãₗ.
+    fn term_of_series(&mut self, _l: usize, term: Self::Element) -> Self::Element {
         term
     }
 }
@@ -24,20 +28,21 @@ pub fn propagator<A: Algebra>(algebra: &mut A, jets: &[A::Element], degree: usiz
         let terms: Vec<_> =
             products.chain(jets.get(k).cloned()).map(|term| (BigRational::one(), term)).collect();
         let sum = algebra.combine(&terms);
-        u.push(algebra.combine(&[(BigRational::new(1.into(), (k + 1).into()), sum)]));
+        let term = algebra.combine(&[(BigRational::new(1.into(), (k + 1).into()), sum)]);
+        u.push(algebra.term_of_propagator(k + 1, term));
     }
     u
 }
 
 /// The first `count` terms cₗ·Ãₗ, which are the odd part of U over its even part: Gₗ = U₂ₗ₊₁ − Σⱼ Gⱼ·U₂₍ₗ₋ⱼ₎.
 pub fn series<A: Algebra>(algebra: &mut A, jets: &[A::Element], count: usize) -> Vec<A::Element> {
-    let u = propagator(algebra, jets, 2 * count - 1);
+    let u = propagator(algebra, jets, (2 * count).saturating_sub(1));
     let mut g: Vec<A::Element> = Vec::new();
     for l in 0..count {
         let mut terms = vec![(BigRational::one(), u[2 * l].clone())];
         terms.extend((0..l).map(|j| (-BigRational::one(), algebra.product(&g[j], &u[2 * (l - j) - 1]))));
         let term = algebra.combine(&terms);
-        g.push(algebra.simplify(term));
+        g.push(algebra.term_of_series(l, term));
     }
     g
 }

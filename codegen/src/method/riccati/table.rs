@@ -54,16 +54,28 @@ pub const NAMED: [Named; 8] = [
     Named { name: "odr6c", terms: WITH_3_35, differences: &[BY_3_29, BY_3_32] },
 ];
 
+/// The paper's first `count` terms, if it has so many.
+pub(super) fn exact_terms(count: usize) -> Option<Vec<Words>> {
+    parsed(EXACT.get(..count)?).ok()
+}
+
+fn parsed(terms: &[&[&str]]) -> Result<Vec<Words>, String> {
+    terms.iter().map(|pieces| pieces.concat().parse()).collect()
+}
+
 impl Named {
     /// The method, if its formulas have the order of their number.
     pub fn descriptor(&self) -> Result<Descriptor, String> {
-        let terms =
-            self.terms.iter().map(|pieces| pieces.concat().parse()).collect::<Result<Vec<Words>, _>>()?;
+        let terms = parsed(self.terms)?;
         let differences = (!self.differences.is_empty())
             .then(|| Differences([&[values(&[(0, 1)], 1)], self.differences.as_flattened()].concat()));
         let order = 2 * terms.len();
         check(&terms, differences.as_ref(), order).map_err(|mismatch| mismatch.to_string())?;
-        let differences = differences.map(|differences| (differences, terms));
-        Ok(Descriptor { name: Some(self.name), differences, ..Descriptor::new(Form::Series, order) })
+        Ok(Descriptor {
+            name: Some(self.name),
+            terms: Some(terms),
+            differences,
+            ..Descriptor::new(Form::Series, order)
+        })
     }
 }

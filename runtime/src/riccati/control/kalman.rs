@@ -7,7 +7,7 @@ use super::coefficient::Coefficient;
 use super::lqr::{Lqr, size_of_state};
 use super::plant::{Constant, Model, Plant, States};
 use crate::error::Error;
-use crate::linalg::Size;
+use crate::linalg::{Size, Square};
 use crate::scalar::Real;
 
 /// The best estimate of x in ẋ = A·x + w from y = C·x + v, where w and v are white noise of intensities Q and R.
@@ -46,6 +46,12 @@ where
     R: Coefficient<T, Y, Y>,
 {
     const CONSTANT: bool = A::CONSTANT && C::CONSTANT && Q::CONSTANT && R::CONSTANT;
+    const HAS_CONSTANT_WEIGHTS: bool = Q::CONSTANT && R::CONSTANT;
+    const HAS_CONSTANT_INPUT: bool = C::CONSTANT;
+
+    fn dynamics(&self, t: T) -> Square<T, N> {
+        self.0.0.at(t).transposed()
+    }
 
     fn plant(&self, t: T) -> Plant<T, N, Y> {
         let (a, c, q, r) = &self.0;

@@ -3,6 +3,7 @@
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
 
+use super::expansion::Steady;
 use super::kalman::{Dual, KalmanBucy};
 use super::lqr::Lqr;
 use super::plant::{Model, SYMMETRIC, States, Twice};
@@ -12,7 +13,6 @@ use crate::riccati::choice::Automatic;
 use crate::riccati::expansion::{Expansion, Step};
 use crate::riccati::kernel::Kernel;
 use crate::riccati::method::Method;
-use crate::riccati::sampled::STANDARD_ROOM;
 use crate::riccati::semidefinite::Direction;
 use crate::riccati::space::Sizes;
 use crate::riccati::symmetry::Symmetry;
@@ -31,7 +31,7 @@ macro_rules! kernel {
             type Space = Sizes<T, N, N, Twice<N>>;
             type X = OMatrix<T, N, N>;
             type U = OMatrix<T, N, N>;
-            type Memory = ();
+            type Memory = Option<Steady<T, N>>;
             type Choice = Automatic;
 
             fn space(&self) -> Self::Space {
@@ -55,11 +55,11 @@ macro_rules! kernel {
             }
 
             fn matrix(&self, t: T) -> Result<Square<T, Twice<N>>, ErrorKind> {
-                self$(.$field)?.model.plant(t).hamiltonian(self$(.$field)?.states)
+                self$(.$field)?.model.plant(t).hamiltonian(self$(.$field)?.states, false)
             }
 
             fn precise_matrix(&self, t: T) -> Result<Square<Double<T>, Twice<N>>, ErrorKind> {
-                self$(.$field)?.model.plant(t).hamiltonian(self$(.$field)?.states)
+                self$(.$field)?.model.plant(t).hamiltonian(self$(.$field)?.states, false)
             }
 
             #[inline(always)]
@@ -67,8 +67,8 @@ macro_rules! kernel {
                 Some(Direction::$direction)
             }
 
-            fn expansion(&self, step: &mut Step<T>, (): &mut ()) -> Result<Expansion<Square<T, Twice<N>>>, ErrorKind> {
-                Method::standard().expansion::<_, STANDARD_ROOM>(self, step)
+            fn expansion(&self, step: &mut Step<T>, steady: &mut Self::Memory, expansion: &mut Expansion<Square<T, Twice<N>>>) -> Result<(), ErrorKind> {
+                self$(.$field)?.expansion_with(step, steady, expansion)
             }
         }
     };

@@ -1,6 +1,7 @@
 //! The two Riccati equations of control, from the matrices that an engineer has.
 
 mod coefficient;
+mod expansion;
 mod kalman;
 mod kernel;
 mod lqr;

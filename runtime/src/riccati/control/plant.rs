@@ -10,6 +10,8 @@ use crate::scalar::{Real, Scalar, larger};
 
 pub const SYMMETRIC: Symmetry = Symmetry { involution: Involution::Transpose, asserted: true };
 
+pub const SHAPE_OF_A: &str = "A must be square, and of the size of the state";
+
 /// A number of states. The paper's A has twice as many rows.
 pub trait States: Size + DimAdd<Self, Output: Size> {}
 
@@ -25,9 +27,15 @@ pub type Constant<T, N, U, ROWS, COLS> =
 pub trait Model<T: Real, N: Size, U: Size> {
     /// Whether it does not change with time.
     const CONSTANT: bool;
+    /// Whether Q, R and S do not.
+    const HAS_CONSTANT_WEIGHTS: bool;
+    /// Whether B does not.
+    const HAS_CONSTANT_INPUT: bool;
 
     /// The matrices at time `t`.
     fn plant(&self, t: T) -> Plant<T, N, U>;
+    /// A alone.
+    fn dynamics(&self, t: T) -> Square<T, N>;
 }
 
 /// ẋ = A·x + B·u with the running cost xᵀQx + 2·xᵀSu + uᵀRu.
@@ -49,6 +57,12 @@ where
     R: Coefficient<T, U, U>,
 {
     const CONSTANT: bool = A::CONSTANT && B::CONSTANT && Q::CONSTANT && R::CONSTANT;
+    const HAS_CONSTANT_WEIGHTS: bool = Q::CONSTANT && R::CONSTANT;
+    const HAS_CONSTANT_INPUT: bool = B::CONSTANT;
+
+    fn dynamics(&self, t: T) -> Square<T, N> {
+        self.0.at(t)
+    }
 
     fn plant(&self, t: T) -> Plant<T, N, U> {
         Plant { a: self.0.at(t), b: self.1.at(t), q: self.2.at(t), r: self.3.at(t), s: None, sign: T::one() }
@@ -57,6 +71,12 @@ where
 
 impl<T: Real, N: Size, U: Size, M: Model<T, N, U>, S: Coefficient<T, N, U>> Model<T, N, U> for (M, S) {
     const CONSTANT: bool = M::CONSTANT && S::CONSTANT;
+    const HAS_CONSTANT_WEIGHTS: bool = M::HAS_CONSTANT_WEIGHTS && S::CONSTANT;
+    const HAS_CONSTANT_INPUT: bool = M::HAS_CONSTANT_INPUT;
+
+    fn dynamics(&self, t: T) -> Square<T, N> {
+        self.0.dynamics(t)
+    }
 
     fn plant(&self, t: T) -> Plant<T, N, U> {
         Plant { s: Some(self.1.at(t)), ..self.0.plant(t) }
@@ -64,15 +84,12 @@ impl<T: Real, N: Size, U: Size, M: Model<T, N, U>, S: Coefficient<T, N, U>> Mode
 }
 
 impl<T: Real, N: States, U: Size> Plant<T, N, U> {
-    /// Refuses matrices that do not fit `n` states and each other.
-    fn check(&self, n: N) -> Result<(), ErrorKind> {
+    /// Refuses matrices that do not fit `n` states and each other. The values of `known` weights have passed before.
+    fn check(&self, n: N, known: bool) -> Result<(), ErrorKind> {
         let Self { a, b, q, r, s, .. } = self;
         let u = r.rows();
         let wrong = [
-            (
-                n.value() == 0 || (a.rows(), a.cols()) != (n, n),
-                "A must be square, and of the size of the state",
-            ),
+            (n.value() == 0 || (a.rows(), a.cols()) != (n, n), SHAPE_OF_A),
             (u.value() == 0 || r.cols() != u, "R must be square"),
             ((b.rows(), b.cols()) != (n, u), "B, or a filter's C, must fit A and R"),
             ((q.rows(), q.cols()) != (n, n), "Q must have the size of A"),
@@ -83,6 +100,8 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
         ];
         Err(if let Some(&(_, text)) = wrong.iter().find(|(wrong, _)| *wrong) {
             ErrorKind::ShapeMismatch(text)
+        } else if known {
+            return Ok(());
         } else if !(q.is_finite() && r.is_finite()) {
             ErrorKind::NonFinite
         } else if !SYMMETRIC.holds(n.value(), |i, j| q[(i, j)]) {
@@ -99,8 +118,12 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
     /// (Ā, −B·R⁻¹·Bᵀ; −Q̄, −Āᵀ), with Ā = A − B·R⁻¹·Sᵀ and Q̄ = Q − S·R⁻¹·Sᵀ.
     ///
     /// The products are those of factors, so that they keep their rank if R is nearly singular.
-    pub(super) fn hamiltonian<W: Scalar<Real = T>>(&self, n: N) -> Result<Square<W, Twice<N>>, ErrorKind> {
-        self.check(n)?;
+    pub(super) fn hamiltonian<W: Scalar<Real = T>>(
+        &self,
+        n: N,
+        known: bool,
+    ) -> Result<Square<W, Twice<N>>, ErrorKind> {
+        self.check(n, known)?;
         let (r, minus) = (Ldl::new(self.r.map(W::lift)), -T::one());
         let (mut a, mut q, [b, weighted]) = (self.a.map(W::lift), self.q.map(W::lift), r.halves(&self.b));
         let mut g = b.transposed().times(&weighted);
@@ -109,7 +132,7 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
             a.add_product(&b.transposed(), &weighted.scaled(minus));
             q.add_product(&s.transposed(), &weighted.scaled(minus));
         }
-        if q.is_finite() && !is_semidefinite(q.map(|entry| entry.parts().re), &self.q) {
+        if !known && q.is_finite() && !is_semidefinite(q.map(|entry| entry.parts().re), &self.q) {
             return Err(ErrorKind::BadArgument(match self.s {
                 Some(_) => "Q − S·R⁻¹·Sᵀ, with S the cross term, is not positive semidefinite",
                 None => "Q is not positive semidefinite",
@@ -118,16 +141,15 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
         let (size, mut whole) = (n.value(), Square::zeros(n.add(n), n.add(n)));
         SYMMETRIC.involution.symmetrise(size, q.entries_mut());
         SYMMETRIC.involution.symmetrise(size, g.entries_mut());
-        whole.set_block(0, 0, &a.scaled(minus));
-        whole.set_block(0, size, &g);
-        whole.set_block(size, 0, &q);
-        whole.set_block(size, size, &a.transposed());
-        Ok(whole.scaled(-self.sign))
+        whole.set_block(0, size, &g.scaled(-self.sign));
+        whole.set_block(size, 0, &q.scaled(-self.sign));
+        add_dynamics(&mut whole, self.sign, &a);
+        Ok(whole)
     }
 
     /// R⁻¹·(Bᵀ·P + Sᵀ).
     pub(super) fn gain(&self, n: N, p: &Square<T, N>) -> Result<Mat<T, U, N>, ErrorKind> {
-        self.check(n)?;
+        self.check(n, false)?;
         let r = Lu::new(self.r.clone()).map_err(|_| ErrorKind::NotPositiveDefinite("R"))?;
         if (p.rows(), p.cols()) != (n, n) {
             return Err(ErrorKind::ShapeMismatch("P must have the size of A"));
@@ -135,6 +157,18 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
         let mut sum = self.s.as_ref().map_or_else(|| self.b.zeroed(), Mat::clone).transposed();
         sum.add_product(&self.b.transposed(), p);
         Some(r.solve(sum)).filter(Mat::is_finite).ok_or(ErrorKind::NonFinite)
+    }
+}
+
+/// whole += sign·(a, 0; 0, −aᵀ).
+#[inline]
+pub fn add_dynamics<W: Scalar, N: Size, D: Size>(whole: &mut Square<W, D>, sign: W::Real, a: &Square<W, N>) {
+    let size = a.rows().value();
+    for i in 0..size {
+        for j in 0..size {
+            whole[(i, j)] += a[(i, j)].scaled(sign);
+            whole[(size + i, size + j)] -= a[(j, i)].scaled(sign);
+        }
     }
 }
 

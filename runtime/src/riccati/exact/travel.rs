@@ -11,7 +11,7 @@ use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Square};
 use crate::riccati::space::{BlockMatrix, Space};
 use crate::riccati::subspace::{Source, Subspace};
-use crate::scalar::{Real, Scalar, larger};
+use crate::scalar::{Real, Scalar};
 
 /// A map is taken up to 2⁶ times over. If it would take more, it is taken 2² times before a new start.
 const REPEATS: [u32; 2] = [6, 2];
@@ -30,8 +30,9 @@ pub fn travel<S: Space>(
     flow: &ExactFlow<S>,
     allowed: S::Real,
 ) -> Result<(), ErrorKind> {
-    let is_safe =
-        flow.rounding <= larger(allowed / S::Real::of(SAFE), S::Real::of(SAFE) * S::Scalar::rounding());
+    // A mode that neither grows nor fades, unseen or nilpotent, magnifies the error as much again as it made it.
+    let roundings = flow.rounding / S::Scalar::rounding();
+    let is_safe = roundings <= S::Real::of(SAFE) || roundings * flow.rounding <= allowed / S::Real::of(SAFE);
     if S::Scalar::EXTENDED && subspace.is_at_rest(a) {
         Ok(())
     } else if flow.doublings <= REPEATS[0] && is_safe {

@@ -5,37 +5,48 @@ use num_traits::One;
 
 use super::parts::Expansion;
 use super::pattern::Pattern;
-use crate::linalg::{Size, Square};
+use crate::linalg::{Size, Square, by_packs, dispatch};
 use crate::riccati::method::Word;
 use crate::scalar::{Real, Scalar};
 
-/// The formula from U₁, U₂, …, for which `u` has room and holds zeros.
+/// Writes the formula from U₁, U₂, …, for which `u` has room. Both hold zeros.
 ///
-/// An even number of them gives the rational form, and an odd number the series.
-pub fn dense<T: Scalar, D: Size>(jets: &[Square<T, D>], u: &mut [Square<T, D>]) -> Expansion<Square<T, D>> {
+/// The rational form takes an even number of them, and the series an odd number.
+pub fn dense<T: Scalar, D: Size>(
+    jets: &[Square<T, D>],
+    u: &mut [Square<T, D>],
+    expansion: &mut Expansion<Square<T, D>>,
+) {
     let one = T::Real::one();
-    let pattern = if const { Pattern::<D>::POSSIBLE && !T::EXTENDED } { Pattern::of(jets) } else { None };
-    for k in 0..u.len() {
+    let is_done =
+        if const { Pattern::<D>::POSSIBLE && !T::EXTENDED } { Pattern::propagate(jets, u) } else { false };
+    for k in 0..if is_done { 0 } else { u.len() } {
         let (earlier, next) = u.split_at_mut(k);
-        match &pattern {
-            Some(pattern) if const { !T::EXTENDED } => pattern.convolve(&mut next[0], jets, earlier),
-            _ => jets.iter().zip(earlier.iter().rev()).for_each(|(jet, u)| next[0].add_product(jet, u)),
-        }
+        jets.iter().zip(earlier.iter().rev()).for_each(|(jet, u)| next[0].add_product(jet, u));
         if let Some(jet) = jets.get(k) {
             next[0].add_scaled(one, jet);
         }
         next[0].divide(T::lift(T::Real::count(k + 1)));
     }
-    if u.len() % 2 == 1 {
-        return Expansion::divided(u);
-    }
-    let (mut even, mut odd) = (u[0].zeroed(), u[0].zeroed());
-    for pair in u.chunks_exact(2).rev() {
-        odd.add_scaled(one, &pair[0]);
-        even.add_scaled(one, &pair[1]);
-    }
-    even.add_to_diagonal(T::one());
-    Expansion { even: Some(even), odd, error: u[u.len() - 2].plus(one, &u[u.len() - 1]) }
+    let Expansion { even: Some(even), odd, error } = expansion else { return expansion.divide(u) };
+    let (even, odd, error, u) = (even.entries_mut(), odd.entries_mut(), error.entries_mut(), &*u);
+    dispatch(
+        #[inline(always)]
+        move |cpu| {
+            by_packs!(cpu, odd.len(), |at| {
+                let (mut odds, mut evens) =
+                    (at.load(u[u.len() - 2].entries()), at.load(u[u.len() - 1].entries()));
+                at.store(error, odds + evens);
+                for pair in (0..u.len() / 2 - 1).rev() {
+                    (odds, evens) =
+                        (odds + at.load(u[2 * pair].entries()), evens + at.load(u[2 * pair + 1].entries()));
+                }
+                at.store(odd, odds);
+                at.store(even, evens);
+            })
+        },
+    );
+    expansion.even.iter_mut().for_each(|even| even.add_identity(one));
 }
 
 /// The series for constant coefficients, Σ cₗ·a²ˡ⁺¹ with a = h·A/2 (Li and Kahan, (3.18)).
@@ -50,8 +61,11 @@ pub fn tanh<T: Scalar, D: Size>(a: Square<T, D>, coefficients: &[T::Real]) -> Ex
 }
 
 /// The series word by word. Jets past the given ones are zero.
-pub fn words<T: Scalar, D: Size>(jets: &[Square<T, D>], words: &[Word<T::Real>]) -> Expansion<Square<T, D>> {
-    let (mut odd, mut error) = (jets[0].zeroed(), jets[0].zeroed());
+pub fn words<T: Scalar, D: Size>(
+    jets: &[Square<T, D>],
+    words: &[Word<T::Real>],
+    Expansion { odd, error, .. }: &mut Expansion<Square<T, D>>,
+) {
     for word in words.iter().filter(|word| word.letters.iter().all(|&j| usize::from(j) < jets.len())) {
         let mut factors = word.letters.iter().map(|&j| &jets[usize::from(j)]);
         let Some(first) = factors.next() else { continue };
@@ -61,7 +75,6 @@ pub fn words<T: Scalar, D: Size>(jets: &[Square<T, D>], words: &[Word<T::Real>])
             error.add_scaled(word.weight, &product);
         }
     }
-    Expansion { even: None, odd, error }
 }
 
 /// The series or the rational form for `count` jets of a fixed size, with `ROOM` for them and the Uₖ together.
@@ -69,10 +82,11 @@ pub fn words<T: Scalar, D: Size>(jets: &[Square<T, D>], words: &[Word<T::Real>])
 pub fn dense_fixed<T: Scalar, const D: usize, const ROOM: usize>(
     count: usize,
     jet: impl Fn(usize) -> Square<T, Const<D>>,
-) -> Expansion<Square<T, Const<D>>> {
+    expansion: &mut Expansion<Square<T, Const<D>>>,
+) {
     Square::with_room::<_, ROOM>(Const, ROOM, |room| {
         let (jets, u) = room.split_at_mut(count);
         jets.iter_mut().enumerate().for_each(|(j, slot)| *slot = jet(j));
-        dense(jets, u)
-    })
+        dense(jets, u, expansion);
+    });
 }

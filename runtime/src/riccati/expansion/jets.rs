@@ -76,6 +76,27 @@ impl<T: Scalar, const MU: usize, const K: usize> Jets<Mat<T, Const<1>, Const<MU>
         Ok(Self { mu, defect })
     }
 
+    /// The fewest jets that keep the order of `step`: those of the polynomial through the Gauss nodes.
+    ///
+    /// They are what is left of the Taylor polynomial after division by Legendre's.
+    #[inline(always)]
+    pub fn economised(&mut self, step: &Step<T::Real>) -> &[Mat<T, Const<1>, Const<MU>>] {
+        let Some(count) = step.order.map(|order| order / 2).filter(|&count| count < K) else {
+            return &self.mu;
+        };
+        let mut legendre = [T::Real::one(); K];
+        for (index, power) in (2..=count).rev().step_by(2).enumerate() {
+            let ratio = T::Real::count(power * (power - 1))
+                / T::Real::count((count + 2 - power) * (count + power - 1));
+            legendre[index + 1] = -legendre[index] * ratio;
+        }
+        for top in (count..K).rev() {
+            let (lower, higher) = self.mu.split_at_mut(top);
+            (1..=count / 2).for_each(|index| lower[top - 2 * index].add_scaled(-legendre[index], &higher[0]));
+        }
+        &self.mu[..count]
+    }
+
     /// Jets from samples.
     #[inline]
     pub fn sampled<const COUNT: usize>(

@@ -12,11 +12,14 @@ mod pattern;
 mod precise;
 mod sparse;
 mod step;
+mod table;
 
 pub use defect::{conceals_pulse, quadrature_defect};
-pub use dense::{dense, dense_fixed, tanh, words};
+pub use dense::dense_fixed;
+pub(crate) use dense::{dense, tanh, words};
 pub use jets::{Jets, Recent, sample};
 pub use parts::Expansion;
 pub(crate) use precise::precise_expansion;
 pub use sparse::{Sparse, sparse_rational, sparse_series};
 pub use step::Step;
+pub use table::tabulated;

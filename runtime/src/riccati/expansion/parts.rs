@@ -6,6 +6,7 @@ use crate::linalg::{Size, Square};
 use crate::scalar::Scalar;
 
 /// A step takes the basis P to (even + odd)·(even − odd)⁻¹·P.
+#[derive(Clone)]
 pub struct Expansion<W> {
     /// The part that is even in the step: the identity, in the series form.
     pub even: Option<W>,
@@ -16,6 +17,13 @@ pub struct Expansion<W> {
 }
 
 impl<T: Scalar, D: Size> Expansion<Square<T, D>> {
+    /// Room for a formula, which has an even part if it is `rational`.
+    #[inline(always)]
+    pub(crate) fn room(size: D, rational: bool) -> Self {
+        let zeros = || Square::zeros(size, size);
+        Self { even: if rational { Some(zeros()) } else { None }, odd: zeros(), error: zeros() }
+    }
+
     /// The matrix for the first half of the step, from the midpoint back to the start.
     #[inline]
     pub(crate) fn back(&self) -> Square<T, D> {
@@ -39,8 +47,9 @@ impl<T: Scalar, D: Size> Expansion<Square<T, D>> {
     }
 
     /// The series from U₁, U₂, …: its terms are Gₗ = U₂ₗ₊₁ − Σⱼ Gⱼ·U₂₍ₗ₋ⱼ₎, over j < ℓ.
-    pub(super) fn divided(u: &mut [Square<T, D>]) -> Self {
-        let mut odd = u[0].clone();
+    pub(super) fn divide(&mut self, u: &mut [Square<T, D>]) {
+        let odd = &mut self.odd;
+        odd.clone_from(&u[0]);
         for last in (2..u.len()).step_by(2) {
             let (earlier, term) = u.split_at_mut(last);
             let mut sum = odd.zeroed();
@@ -50,6 +59,6 @@ impl<T: Scalar, D: Size> Expansion<Square<T, D>> {
             term[0].add_scaled(-T::Real::one(), &sum);
             odd.add_scaled(T::Real::one(), &term[0]);
         }
-        Self { even: None, odd, error: u[u.len() - 1].clone() }
+        self.error.clone_from(&u[u.len() - 1]);
     }
 }

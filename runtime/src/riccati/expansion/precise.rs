@@ -31,7 +31,8 @@ pub fn precise_expansion<T: Scalar, D: Size>(
     step.evaluations += jets.len();
     interpolate(jets, stencil.nodes);
     let defect = quadrature_defect(jets, stencil, step, matrix)?;
-    let first = dense(jets, u);
+    let [mut first, mut second] = [(); 2].map(|()| Expansion::room(jets[0].rows(), true));
+    dense(jets, u, &mut first);
     let (back, mut error) = (first.back(), first.error);
 
     // The second rule is there to find jumps. Its rounding has no structure, and would be magnified.
@@ -48,7 +49,8 @@ pub fn precise_expansion<T: Scalar, D: Size>(
     // The transposed inverse of the propagator is that of −Aᵀ.
     jets.iter_mut().for_each(|jet| *jet = jet.transposed().scaled(-T::Real::one()));
     u.fill(back.zeroed());
-    let half = back.times(&dense(jets, u).forward().transposed()).scaled(T::Real::of(0.5));
+    dense(jets, u, &mut second);
+    let half = back.times(&second.forward().transposed()).scaled(T::Real::of(0.5));
     let [even, odd] = [T::Real::one(), -T::Real::one()]
         .map(|sign| Square::identity(half.rows()).scaled(T::Real::of(0.5)).plus(sign, &half));
     Ok(Expansion { even: Some(even), odd, error })

@@ -11,6 +11,8 @@ pub struct Step<R> {
     pub half: R,
     /// Whether the error must be estimated.
     pub controlled: bool,
+    /// The order, if the kernel adapts it and it is below that of the method.
+    pub(crate) order: Option<usize>,
     /// The evaluations of A so far.
     pub evaluations: usize,
     /// Two times this close are the same but for rounding.
@@ -25,7 +27,7 @@ impl<R: Real> Step<R> {
         let (middle, half) = (interval.time(R::of(0.5)), interval.h * R::of(0.5));
         let rounding = R::of(8.0) * R::epsilon() * (middle.abs() + span.abs());
         let resolution = smaller(rounding, half.abs() * R::of(1e-3));
-        Self { middle, half, controlled, evaluations: 0, resolution, interval }
+        Self { middle, half, controlled, order: None, evaluations: 0, resolution, interval }
     }
 
     /// The time at this many half steps from the midpoint.

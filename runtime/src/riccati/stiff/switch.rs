@@ -45,15 +45,21 @@ impl<R: Real> Switch<R> {
         self.explicit_reach.is_some()
     }
 
-    /// Takes note of an explicit step, with so many more to come. `look` gives its reach and the relative change.
+    /// Whether the next explicit step, with so many more to come, is to be looked at.
+    #[inline(always)]
+    pub fn will_look(&self, remaining: R) -> bool {
+        remaining > R::of(WORTHWHILE) && (self.count + 1).is_multiple_of(self.patience)
+    }
+
+    /// Takes note of an explicit step, with its reach and the relative change if it was looked at.
     #[inline]
-    pub fn after_explicit(&mut self, remaining: R, look: impl FnOnce() -> [R; 2]) {
+    pub fn after_explicit(&mut self, look: Option<[R; 2]>) {
         self.count += 1;
-        if remaining > R::of(WORTHWHILE) && self.count.is_multiple_of(self.patience) {
-            let [reach, change] = look();
-            if reach > R::of(0.5) && (change < R::of(SLOW) || self.count >= LOOKS * self.patience) {
-                (self.explicit_reach, self.count) = (Some(larger(reach, R::one())), 0);
-            }
+        if let Some([reach, change]) = look
+            && reach > R::of(0.5)
+            && (change < R::of(SLOW) || self.count >= LOOKS * self.patience)
+        {
+            (self.explicit_reach, self.count) = (Some(larger(reach, R::one())), 0);
         }
     }
 

@@ -5,9 +5,12 @@ use num_traits::{Float, One, Zero};
 
 use super::state::{Coordinates, Subspace};
 use crate::driver::Tolerances;
-use crate::linalg::{Buffer, Mat, Size, VECTORS, dispatch};
+use crate::linalg::{Buffer, Cpu, Mat, Size, VECTORS, by_packs, dispatch};
 use crate::riccati::space::{Block, Magnitudes, Space};
 use crate::scalar::{Real, larger, smaller};
+
+/// An entry may be off by this many roundings of its neighbours.
+const NOISE: f64 = 64.0;
 
 /// The inverse of the error that is allowed in each entry.
 pub struct Allowance<S: Space>(Magnitudes<S>);
@@ -37,6 +40,43 @@ impl<S: Space> Subspace<S> {
         )
     }
 
+    /// The same for an `x` on the subspace's own coordinates, within `dispatch`.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn scaled_error_of_x(
+        &self,
+        cpu: Cpu,
+        x: &Block<S>,
+        change: &Block<S>,
+        tolerances: &Tolerances<'_, S::Real>,
+    ) -> S::Real {
+        if let Some(tolerance) = tolerances.common().filter(|_| VECTORS && self.origin.is_none()) {
+            let (m, zero, ones) = (x.cols(), S::Real::zero(), x.cols().list(S::Real::one()));
+            let [mut sizes, mut ratios, mut sums] = [m.list(zero), m.list(zero), m.list(zero)];
+            let (ratios, sums) = (ratios.items_mut(), sums.items_mut());
+            for i in 0..x.rows().value() {
+                cpu.raise(sizes.items_mut(), S::Real::one(), x.row(i));
+                by_packs!(cpu, m.value(), |at| {
+                    let allowed = at
+                        .splat(tolerance.rtol())
+                        .mul_add(at.load(x.row(i)).sizes(), at.splat(tolerance.atol()));
+                    let ratio = at.load(change.row(i)).sizes() / allowed;
+                    at.store(ratios, at.load(&*ratios).larger(ratio));
+                    at.store(sums, at.load(&*sums) + ratio);
+                });
+            }
+            // Mostly the absolute tolerance is far above the rounding of any entry.
+            let noise = S::Real::of(NOISE) * S::Real::epsilon() * cpu.largest(ones.items(), sizes.items());
+            if tolerance.atol() > noise && cpu.total(ones.items(), sums).is_finite() {
+                return cpu.largest(ones.items(), ratios);
+            }
+        }
+        self.scaled_error(
+            &Coordinates::<S> { entries: x.scaled(-S::Real::one()), ..self.chart.clone() },
+            change,
+            tolerances,
+        )
+    }
+
     /// The error that is allowed in each entry of `chart`.
     ///
     /// While the subspace is written as X, the tolerance means what it says. Beside a pole the steps
@@ -45,7 +85,7 @@ impl<S: Space> Subspace<S> {
     pub fn allowance(&self, chart: &Coordinates<S>, tolerances: &Tolerances<'_, S::Real>) -> Allowance<S> {
         let (standard, rounding, n) = (self.is_standard(chart), S::Real::epsilon(), self.space.n());
         // An entry that is zero by cancellation still has the rounding of its neighbours.
-        let (rtol, noise) = (tolerances.strictest().rtol(), S::Real::of(64.0) * rounding);
+        let (rtol, noise) = (tolerances.strictest().rtol(), S::Real::of(NOISE) * rounding);
         let share = if standard {
             smaller(noise, rtol * S::Real::of(0.25)) + rounding
         } else {

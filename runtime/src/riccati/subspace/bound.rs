@@ -9,7 +9,7 @@
 
 use num_traits::{Float, One, Zero};
 
-use crate::linalg::{Buffer, Cpu, Envelope, Involution, Mat, Size, Square};
+use crate::linalg::{Buffer, Cpu, Envelope, Involution, Mat, Size, Square, Transposed, Weighted};
 use crate::scalar::{Real, Scalar, larger, largest};
 
 /// The one δ counts this many times, since its parts may cancel by chance.
@@ -93,8 +93,8 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
         }
         let Envelope { rows, cols } = Envelope::of(errors);
         self.make_room(largest(rows.items()) * largest(cols.items()), source);
-        add_products(&mut self.rows, rows.items(), rows.items());
-        add_products(&mut self.cols, cols.items(), cols.items());
+        add_products(Cpu::BASELINE, &mut self.rows, rows.items(), rows.items());
+        add_products(Cpu::BASELINE, &mut self.cols, cols.items(), cols.items());
     }
 
     /// Adds errors of rounding of these sizes, times `factor`. A huge factor of low rank gives them its direction.
@@ -112,54 +112,56 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
             rows.items_mut().iter_mut().for_each(|row| *row *= gauge);
             root.scale(gauge.recip());
             self.make_room(sizes[0] * sizes[1], Source::Rounding);
-            add_products(&mut self.rows, rows.items(), rows.items());
+            add_products(Cpu::BASELINE, &mut self.rows, rows.items(), rows.items());
             self.cols.add_product(&root.transposed(), &root.map(T::conjugated));
         }
     }
 
-    /// Starts a step in which δ is its own image, so that V alone need be followed.
-    #[inline]
-    pub fn fold(&mut self, involution: Involution) {
+    /// Starts a step. If δ is its own image under an `involution`, V alone need be followed.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn fold(&mut self, cpu: Cpu, involution: Option<Involution>) {
+        let Some(involution) = involution else { return };
         if core::mem::take(&mut self.is_lopsided) {
             self.make_room(T::Real::zero(), Source::Rounding);
         }
-        let (size, half) = (self.cols.rows(), T::Real::of(0.5));
-        self.cols = Mat::from_fn(size, size, |i, j| {
-            (self.cols[(i, j)] + involution.of(self.rows[(i, j)])).scaled(half)
-        });
-    }
-
-    /// δ ← `left`·δ·`right`ᵀ, in the working precision. Such a step has no `left`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn multiply_on(&mut self, cpu: Cpu, left: Option<&Square<T, R>>, right: &Square<T, C>) {
-        if let Some(left) = left {
-            self.multiply_rows(left);
+        if const { T::COMPLEX } {
+            self.rows = self.rows.map(|entry| involution.of(entry));
         }
-        let (mut half, mut cols) = (right.zeroed(), right.zeroed());
-        half.add_product_on(cpu, &self.cols, &right.adjoint());
-        cols.add_product_on(cpu, right, &half);
-        self.cols = cols;
+        let (size, half) = (self.cols.rows(), T::Real::of(0.5));
+        self.cols = Mat::sum(cpu, size, size, Weighted(half, &self.cols + self.rows.view(0, 0, size, size)));
     }
 
-    /// The same as `add`, in a step that may be such a one.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn add_to_step(&mut self, errors: &Mat<T::Real, R, C>, source: Source, is_folded: bool) {
+    /// δ ← δ·`right`, in the working precision.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn multiply_on(&mut self, cpu: Cpu, right: &Square<T, C>) {
+        let (size, conjugate) = (right.rows(), T::COMPLEX.then(|| right.map(T::conjugated)));
+        let half = Mat::sum(cpu, size, size, &self.cols * conjugate.as_ref().unwrap_or(right));
+        self.cols = Mat::sum(cpu, size, size, Transposed(right) * &half);
+    }
+
+    /// The same as `add`, in a step that may be folded.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn add_to_step(&mut self, cpu: Cpu, errors: &Mat<T::Real, R, C>, source: Source, is_folded: bool) {
         if !is_folded {
             return self.add(errors, source);
         }
-        let Envelope { rows, cols } = Envelope::of(errors);
+        let Envelope { rows, cols } = Envelope::on(cpu, errors);
         self.count(
             largest(diagonal(&self.cols).items()),
             largest(rows.items()) * largest(cols.items()),
             source,
         );
-        add_products(&mut self.cols, rows.items(), cols.items());
+        add_products(cpu, &mut self.cols, rows.items(), cols.items());
     }
 
-    /// Ends such a step.
-    #[inline]
-    pub fn unfold(&mut self, involution: Involution) {
-        self.rows = Mat::from_fn(self.rows.rows(), self.rows.cols(), |i, j| involution.of(self.cols[(i, j)]));
+    /// Ends that step.
+    #[inline(always)]
+    pub fn unfold(&mut self, involution: Option<Involution>) {
+        let Some(involution) = involution else { return };
+        self.rows.entries_mut().copy_from_slice(self.cols.entries());
+        if const { T::COMPLEX } {
+            self.rows = self.rows.map(|entry| involution.of(entry));
+        }
     }
 
     /// The bound on each entry.
@@ -239,18 +241,21 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn diagonal<T: Scalar, D: Size>(a: &Square<T, D>) -> D::List<T::Real> {
     let mut sizes = a.rows().list(T::Real::zero());
-    sizes.items_mut().iter_mut().enumerate().for_each(|(i, size)| *size = a[(i, i)].size());
+    for i in 0..a.rows().value() {
+        sizes.items_mut()[i] = a[(i, i)].size();
+    }
     sizes
 }
 
-#[inline]
-fn add_products<T: Scalar, D: Size>(gramian: &mut Square<T, D>, a: &[T::Real], b: &[T::Real]) {
+#[inline(always)]
+fn add_products<T: Scalar, D: Size>(cpu: Cpu, gramian: &mut Square<T, D>, a: &[T::Real], b: &[T::Real]) {
     // The product that made the diagonal has its own rounding, which must not make it indefinite.
     let slack = T::Real::count(a.len()) * T::rounding();
-    for (i, (&a, &b)) in a.iter().zip(b).enumerate() {
-        gramian[(i, i)] = gramian[(i, i)] + T::lift(a * b + slack * gramian[(i, i)].size());
+    for i in 0..gramian.rows().value() {
+        let added = a[i] * b[i] + slack * gramian[(i, i)].size();
+        cpu.add_at(gramian.row_mut(i), i, T::lift(added));
     }
 }

@@ -9,7 +9,7 @@ use num_traits::{Float, One, Zero};
 
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Size, Square, dispatch};
-use crate::scalar::{Real, Scalar, larger};
+use crate::scalar::{Scalar, larger};
 
 /// The span of rows that have the identity in the columns `pivots`, and `entries` in the `others`.
 #[derive(Clone)]
@@ -21,24 +21,17 @@ pub struct Chart<T: Scalar, R: Size, C: Size> {
     pub entries: Mat<T, R, C>,
 }
 
-/// The block by which rows were divided, to give those of a chart.
-pub struct Divisor<T: Scalar, R: Size> {
-    pub inverse: Square<T, R>,
-    /// At least 1, and large if the division cancelled digits.
-    pub condition: T::Real,
-}
-
 impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
     /// The span of `rows`, by Gauss–Jordan elimination. Each pivot is the largest in its row after
     /// the columns are multiplied by `weights`.
     ///
-    /// Fails if the rows are dependent to rounding, whatever their units.
+    /// It also gives the inverse of the block by which the rows were divided. It fails if they are dependent to rounding, whatever their units.
     #[inline(never)]
     pub fn spanning<D: Size>(
         mut rows: Mat<T, R, D>,
         mut weights: D::List<T::Real>,
         others: C,
-    ) -> Result<(Self, Divisor<T, R>), ErrorKind> {
+    ) -> Result<(Self, Square<T, R>), ErrorKind> {
         if !rows.is_finite() {
             return Err(ErrorKind::NonFinite);
         }
@@ -104,7 +97,7 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
         let condition =
             span.pivots.items().iter().enumerate().map(terms).fold(T::Real::zero(), |sum, terms| sum + terms);
         if condition * T::rounding() < T::Real::one() {
-            Ok((span, Divisor { inverse, condition: condition / Real::count(count.value()) }))
+            Ok((span, inverse))
         } else {
             Err(ErrorKind::Singular)
         }

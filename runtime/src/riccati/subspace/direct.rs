@@ -1,146 +1,206 @@
-//! The two solves of (3.12) on X itself, which serve while X is of its natural size.
-//!
-//! They search for no pivots. Where one is poor they give up, and a chart is chosen instead.
+//! Steps on X itself, which serve while it is of its natural size. Rounding is then in proportion to it.
 
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::carry::{Image, PREFERENCE, Side};
-use super::chart::{Chart, Divisor};
-use super::state::{Coordinates, Subspace};
-use crate::linalg::{Buffer, Cpu, Size, Square, VECTORS, dispatch, unroll};
-use crate::riccati::space::{Block, BlockMatrix, Space};
-use crate::scalar::{Real, Scalar, larger};
+use super::bound::Source;
+use super::carry::PREFERENCE;
+use super::state::Subspace;
+use crate::driver::Tolerances;
+use crate::linalg::{Buffer, Cpu, Inverse, Mat, Size, dispatch, slope};
+use crate::riccati::flow::Flow;
+use crate::riccati::solves::{Side, Sides, Solves};
+use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
+use crate::scalar::{Real, Scalar, larger, largest};
 
-/// A pivot may grow to this many times its own entry.
-const LARGEST_GROWTH: f64 = 64.0;
+/// One of the two solves: its matrix, the new X, and the inverse that it took.
+enum Solve<'a, S: Space> {
+    Pull(Side<'a, S>, &'a Block<S>, &'a Inverse<S::Scalar, S::N>),
+    Push(&'a Side<'a, S>, &'a Block<S>, &'a Inverse<S::Scalar, S::M>),
+}
+
+/// The last terms of a formula, as they act on X.
+pub struct Effect<S: Space> {
+    change: Block<S>,
+    /// The same in units of the tolerance.
+    pub error: S::Real,
+    /// The norm of those terms.
+    pub last_terms: S::Real,
+}
 
 impl<S: Space> Subspace<S> {
-    /// Whether they are worth their code. Without vector registers they gain little.
-    pub(super) const HAS_DIRECT: bool = VECTORS && !S::Scalar::EXTENDED;
-
-    /// Y = (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁).
-    #[inline(never)]
-    pub(super) fn pull_directly<'a>(
-        &self,
-        from: &Coordinates<S>,
-        back: &'a BlockMatrix<S>,
-    ) -> Option<Image<'a, S>> {
-        let (m, n, z) = (self.space.m(), self.space.n(), &from.entries);
-        dispatch(
-            #[inline(always)]
-            |cpu| {
-                let (mut left, mut right) =
-                    (back.block(m.value(), m.value(), n, n), back.block(m.value(), 0, n, m));
-                left.add_product_on(cpu, z, &back.block(0, m.value(), m, n));
-                right.add_product_on(cpu, z, &back.block(0, 0, m, m));
-                let (divisor, mut entries) =
-                    (invert(cpu, &left, &back.block(m.value(), m.value(), n, n))?, z.zeroed());
-                entries.add_product_on(cpu, &divisor.inverse, &right);
-                self.image(from, entries, back, Side::Pulled(divisor))
-            },
-        )
+    /// X, if the subspace is written as that.
+    #[inline(always)]
+    pub fn x(&self, cpu: Cpu) -> Option<Block<S>> {
+        if self.is_standard(&self.chart) {
+            Some(Mat::sum(cpu, self.space.n(), self.space.m(), -&self.chart.entries))
+        } else {
+            None
+        }
     }
 
-    /// Z = (F₂₁ + F₂₂·Y)·(F₁₁ + F₁₂·Y)⁻¹.
-    #[inline(never)]
-    pub(super) fn push_directly<'a>(
-        &self,
-        from: &Coordinates<S>,
-        forward: &'a BlockMatrix<S>,
-    ) -> Option<Image<'a, S>> {
-        let (m, n, minus) = (self.space.m(), self.space.n(), -S::Real::one());
-        dispatch(
-            #[inline(always)]
-            |cpu| {
-                let (mut above, mut below) =
-                    (forward.block(0, 0, m, m), forward.block(m.value(), 0, n, m).scaled(minus));
-                above.add_product_on(cpu, &forward.block(0, m.value(), m, n), &from.entries.scaled(minus));
-                below.add_product_on(cpu, &forward.block(m.value(), m.value(), n, n), &from.entries);
-                let (Divisor { inverse, condition }, mut entries) =
-                    (invert(cpu, &above, &forward.block(0, 0, m, m))?, below.zeroed());
-                entries.add_product_on(cpu, &below, &inverse);
-                self.image(
-                    from,
-                    entries,
-                    forward,
-                    Side::Pushed(Divisor { inverse: inverse.transposed(), condition }),
-                )
-            },
-        )
+    /// Moves to `x`, and leaves the bound as it is.
+    #[inline(always)]
+    pub fn set_x(&mut self, cpu: Cpu, x: &Block<S>) {
+        self.chart.entries = Mat::sum(cpu, x.rows(), x.cols(), -x);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn image<'a>(
-        &self,
-        from: &Coordinates<S>,
-        entries: Block<S>,
-        matrix: &'a BlockMatrix<S>,
-        side: Side<S>,
-    ) -> Option<Image<'a, S>> {
-        let chart = Chart { pivots: from.pivots.clone(), others: from.others.clone(), entries };
-        self.is_natural(&chart.entries).then_some(Image { chart, matrix, side, is_direct: true })
-    }
-
-    /// Whether −X has these entries, and is not far beyond its natural size.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn is_natural(&self, entries: &Block<S>) -> bool {
-        let (weights, m) = (self.scales.weights.items(), self.space.m().value());
-        let mut is_natural = true;
+    /// Whether `x` is finite, and not far beyond its natural size.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    pub fn is_natural(&self, cpu: Cpu, x: &Block<S>) -> bool {
+        let (m, weights, inverses) =
+            (self.space.m(), self.scales.weights.items(), self.scales.inverses.items());
+        let (mut most, mut sums) = (m.list(S::Real::zero()), m.list(S::Real::zero()));
         for i in 0..self.space.n().value() {
-            let limit = S::Real::of(PREFERENCE) * weights[m + i];
-            for (entry, &weight) in entries.row(i).iter().zip(weights) {
-                is_natural &= entry.size() * weight <= limit;
-            }
+            cpu.raise(most.items_mut(), inverses[m.value() + i], x.row(i));
+            cpu.add_sizes(sums.items_mut(), inverses[m.value() + i], x.row(i));
         }
-        is_natural
+        // A maximum would drop a NaN.
+        (cpu.largest(weights, most.items()) <= S::Real::of(PREFERENCE))
+            & cpu.total(weights, sums.items()).is_finite()
     }
-}
 
-/// The inverse by Gauss–Jordan elimination on the diagonal, if that loses few digits. So must the
-/// sum that made `a` from `term`.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn invert<T: Scalar, D: Size>(cpu: Cpu, a: &Square<T, D>, term: &Square<T, D>) -> Option<Divisor<T, D>> {
-    let (size, mut inverse, mut is_stable) = (a.rows().value(), a.clone(), true);
-    if const { matches!(D::FIXED, Some(..=4)) } {
-        unroll::<4>(
+    /// That of the `last` terms in a step by `solves`, if X is natural throughout.
+    #[inline(never)]
+    pub fn effect(
+        &self,
+        Solves { y, z, .. }: &Solves<S>,
+        last: &BlockMatrix<S>,
+        tolerances: &Tolerances<'_, S::Real>,
+    ) -> Option<Effect<S>> {
+        dispatch(
             #[inline(always)]
-            |k| is_stable &= k >= size || eliminate(cpu, &mut inverse, k, a),
-        );
-    } else {
-        for k in 0..size {
-            is_stable &= eliminate(cpu, &mut inverse, k, a);
-        }
+            |cpu| {
+                if !(self.is_natural(cpu, &self.chart.entries)
+                    & self.is_natural(cpu, y)
+                    & self.is_natural(cpu, z))
+                {
+                    return None;
+                }
+                let change = slope(cpu, last, y);
+                let (error, last_terms) =
+                    (self.scaled_error_of_x(cpu, y, &change, tolerances), self.scales.norm_on(cpu, last));
+                Some(Effect { change, error, last_terms })
+            },
+        )
     }
-    let mut condition = T::Real::zero();
-    for i in 0..size {
-        condition += (0..size).fold(T::Real::zero(), |sum, j| {
-            sum + inverse[(i, j)].size() * larger(a[(j, i)].size(), term[(j, i)].size())
-        });
-    }
-    condition /= T::Real::count(size);
-    (is_stable && condition * condition * condition < T::rounding().recip())
-        .then_some(Divisor { inverse, condition })
-}
 
-/// Puts a column of the inverse of `a` in place of column k. Tells whether the pivot has not grown.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn eliminate<T: Scalar, D: Size>(cpu: Cpu, inverse: &mut Square<T, D>, k: usize, a: &Square<T, D>) -> bool {
-    let (pivot, mut row) = (inverse[(k, k)], inverse.copy_row(k));
-    let reciprocal = pivot.quick_inverse();
-    row.items_mut()[k] = T::one();
-    row.items_mut().iter_mut().for_each(|entry| *entry *= reciprocal);
-    for i in 0..a.rows().value() {
-        let multiplier = inverse[(i, k)];
-        if const { matches!(D::FIXED, Some(..=4)) } {
-            inverse[(i, k)] = T::zero();
+    /// Takes that step with its bound. Its own error is this `share` of the effect.
+    #[inline(never)]
+    pub fn take_solves(
+        &mut self,
+        (sides, Solves { y, z, left, above }): (&Sides<'_, S>, &Solves<S>),
+        alternative: bool,
+        (effect, share): (&Effect<S>, S::Real),
+    ) {
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                // The roundings of many short steps partly cancel.
+                let steps = S::Real::count(1 + self.steps.min(4096) / 16);
+                let rounding = S::Scalar::rounding() * larger(left.condition, above.condition) / steps.sqrt();
+                let (n, m) = (y.rows(), y.cols());
+                let (mut errors, mut most) =
+                    (Magnitudes::<S>::zeros(n, m), [m.list(S::Real::zero()), m.list(S::Real::zero())]);
+                for i in 0..n.value() {
+                    let mut row = m.list(S::Real::zero());
+                    cpu.add_sizes(row.items_mut(), rounding, self.chart.entries.row(i));
+                    cpu.add_sizes(row.items_mut(), rounding, y.row(i));
+                    cpu.raise(most[0].items_mut(), S::Real::one(), row.items());
+                    cpu.raise(most[1].items_mut(), share, effect.change.row(i));
+                    cpu.add_sizes(row.items_mut(), share, effect.change.row(i));
+                    errors.row_mut(i).copy_from_slice(row.items());
+                }
+                let source = if largest(most[1].items()) > largest(most[0].items()) {
+                    Source::Truncation
+                } else {
+                    Source::Rounding
+                };
+
+                self.bound.fold(cpu, self.involution);
+                for is_first in [true, false] {
+                    let x = if is_first { y } else { z };
+                    let solve = if is_first == alternative {
+                        Solve::Push(&sides.forward, x, above)
+                    } else {
+                        Solve::Pull(sides.back, x, left)
+                    };
+                    self.carry_through(cpu, solve);
+                    if is_first {
+                        self.bound.add_to_step(cpu, &errors, source, self.involution.is_some());
+                    }
+                }
+                self.bound.unfold(self.involution);
+                self.set_x(cpu, z);
+            },
+        );
+    }
+
+    /// Takes the map of `flow` once, if X stays natural. `rounding` is that of its entries, if the bound is to follow.
+    #[inline(never)]
+    pub(super) fn follow_directly(&mut self, flow: &Flow<S>, rounding: Option<S::Real>) -> Option<()> {
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                let (x, forward) = (self.x(cpu)?, Side::<S>::of(&flow.forward));
+                (self.is_natural(cpu, &x) && !flow.alternative).then_some(())?;
+                let pulled = match &flow.back {
+                    Some(back) => Some((Side::of(back), Side::<S>::of(back).pull(cpu, &x)?)),
+                    None => None,
+                };
+                let y = if let Some((_, (y, _))) = &pulled { y } else { &x };
+                let (z, above) = &forward.push(cpu, y)?;
+                ((pulled.is_none() || self.is_natural(cpu, y)) && self.is_natural(cpu, z)).then_some(())?;
+                if let Some(rounding) = rounding {
+                    let first = pulled
+                        .as_ref()
+                        .map(|(back, (y, left))| (Solve::Pull(*back, y, left), left.condition));
+                    let rounding = rounding
+                        * larger(above.condition, first.as_ref().map_or(S::Real::one(), |first| first.1));
+                    self.bound.fold(cpu, self.involution);
+                    // A long step may magnify the rounding of its start.
+                    self.add_rounding(cpu, rounding, &x);
+                    if let Some((solve, _)) = first {
+                        self.carry_through(cpu, solve);
+                    }
+                    self.carry_through(cpu, Solve::Push(&forward, z, above));
+                    self.add_rounding(cpu, rounding, z);
+                    self.bound.unfold(self.involution);
+                }
+                self.set_x(cpu, z);
+                Some(())
+            },
+        )
+    }
+
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    fn add_rounding(&mut self, cpu: Cpu, rounding: S::Real, x: &Block<S>) {
+        let mut errors = Magnitudes::<S>::zeros(x.rows(), x.cols());
+        for i in 0..x.rows().value() {
+            let mut row = x.cols().list(S::Real::zero());
+            cpu.add_sizes(row.items_mut(), rounding, x.row(i));
+            errors.row_mut(i).copy_from_slice(row.items());
         }
-        cpu.add_long(inverse.row_mut(i), -multiplier, row.items());
-        // In memory, a store of one entry just before would stall the loads of whole rows.
-        if const { !matches!(D::FIXED, Some(..=4)) } {
-            inverse[(i, k)] = -multiplier * reciprocal;
+        self.bound.add_to_step(cpu, &errors, Source::Rounding, self.involution.is_some());
+    }
+
+    /// A solve takes the error δ to left·δ·right. A symmetric δ needs only the right factors.
+    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    fn carry_through(&mut self, cpu: Cpu, solve: Solve<'_, S>) {
+        if self.involution.is_none() {
+            self.carry_rows(&solve);
+        }
+        match solve {
+            Solve::Pull(back, y, _) => self.bound.multiply_on(cpu, &back.above(cpu, y)),
+            Solve::Push(.., above) => self.bound.multiply_on(cpu, &above.inverse),
         }
     }
-    inverse.row_mut(k).copy_from_slice(row.items());
-    pivot.size() <= T::Real::of(LARGEST_GROWTH) * a[(k, k)].size()
+
+    #[inline(never)]
+    fn carry_rows(&mut self, solve: &Solve<'_, S>) {
+        match *solve {
+            Solve::Pull(.., left) => self.bound.multiply_rows(&left.inverse),
+            Solve::Push(forward, z, _) => self.bound.multiply_rows(&forward.left(Cpu::BASELINE, z)),
+        }
+    }
 }

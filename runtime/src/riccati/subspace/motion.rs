@@ -11,42 +11,14 @@ use super::state::{Coordinates, Subspace};
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Size, Square, rate};
 use crate::riccati::flow::Flow;
+use crate::riccati::solves::CALM;
 use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
 use crate::scalar::{Real, Scalar, smaller};
 
 impl<S: Space> Subspace<S> {
     /// The subspace that `back` maps onto that of `chart`.
-    #[inline]
-    pub fn pull<'a>(
-        &self,
-        chart: &Coordinates<S>,
-        back: &'a BlockMatrix<S>,
-    ) -> Result<Image<'a, S>, ErrorKind> {
-        let direct = if const { Self::HAS_DIRECT } && self.is_standard(chart) {
-            self.pull_directly(chart, back)
-        } else {
-            None
-        };
-        direct.map_or_else(|| self.pull_to_chart(chart, back), Ok)
-    }
-
-    /// The image of the subspace of `chart` under `forward`.
-    #[inline]
-    pub fn push<'a>(
-        &self,
-        chart: &Coordinates<S>,
-        forward: &'a BlockMatrix<S>,
-    ) -> Result<Image<'a, S>, ErrorKind> {
-        let direct = if const { Self::HAS_DIRECT } && self.is_standard(chart) {
-            self.push_directly(chart, forward)
-        } else {
-            None
-        };
-        direct.map_or_else(|| self.push_to_chart(chart, forward), Ok)
-    }
-
     #[inline(never)]
-    fn pull_to_chart<'a>(
+    pub fn pull<'a>(
         &self,
         chart: &Coordinates<S>,
         back: &'a BlockMatrix<S>,
@@ -58,13 +30,14 @@ impl<S: Space> Subspace<S> {
             } else {
                 preferring(scales.clone(), m.value()..)
             };
-            let (chart, divisor) = Chart::spanning(chart.times(back), weights, m)?;
-            Ok(Image { chart, matrix: back, side: Side::Pulled(divisor), is_direct: false })
+            let (chart, inverse) = Chart::spanning(chart.times(back), weights, m)?;
+            Ok(Image { chart, matrix: back, side: Side::Pulled(inverse) })
         })
     }
 
+    /// The image of the subspace of `chart` under `forward`.
     #[inline(never)]
-    fn push_to_chart<'a>(
+    pub fn push<'a>(
         &self,
         chart: &Coordinates<S>,
         forward: &'a BlockMatrix<S>,
@@ -73,14 +46,9 @@ impl<S: Space> Subspace<S> {
         self.choose(chart, forward, |hold| {
             let weights =
                 if hold { basis.holding::<S::D>(scales, 0..m) } else { preferring(scales.clone(), ..m) };
-            let (basis, divisor) =
+            let (basis, inverse) =
                 Chart::spanning(basis.times(&forward.transposed()), weights, self.space.n())?;
-            Ok(Image {
-                chart: basis.complement(),
-                matrix: forward,
-                side: Side::Pushed(divisor),
-                is_direct: false,
-            })
+            Ok(Image { chart: basis.complement(), matrix: forward, side: Side::Pushed(inverse) })
         })
     }
 
@@ -113,7 +81,7 @@ impl<S: Space> Subspace<S> {
         let limit = if S::Scalar::EXTENDED {
             S::Real::epsilon().recip().rough_root(4) * rate(&change)
         } else {
-            S::Real::of(PREFERENCE) * smaller(S::Real::one(), rate(&change))
+            S::Real::of(CALM) * smaller(S::Real::one(), rate(&change))
         };
         // Traces see the eigenvalues alone. The entries are far larger where a mode is hard to control.
         let pull = matrix.block(0, m.value(), m, self.space.n()).times(x);
@@ -134,37 +102,42 @@ impl<S: Space> Subspace<S> {
             preferring(self.scales.weights.clone(), m.value()..),
             m,
         );
-        let Some((chart, divisor)) =
+        let Some((chart, inverse)) =
             best.ok().filter(|(best, _)| best.pivots.items() != self.chart.pivots.items())
         else {
             return false;
         };
-        self.move_to(
-            &Image { chart, matrix: &identity, side: Side::Pulled(divisor), is_direct: false },
-            S::Scalar::rounding(),
-        );
+        self.move_to(&Image { chart, matrix: &identity, side: Side::Pulled(inverse) }, S::Scalar::rounding());
         true
     }
 
     /// Takes the map of `flow` once. `rounding` is that of its entries, if the bound is to follow.
     #[inline]
     pub fn follow(&mut self, flow: &Flow<S>, rounding: Option<S::Real>) -> Result<(), ErrorKind> {
-        let (first, second) = match &flow.back {
-            None => (self.push(&self.chart, &flow.forward)?, None),
-            Some(back) if flow.alternative => {
-                let middle = self.push(&self.chart, &flow.forward)?;
-                let end = self.pull(&middle.chart, back)?;
-                (middle, Some(end))
-            }
-            Some(back) => {
-                let middle = self.pull(&self.chart, back)?;
-                let end = self.push(&middle.chart, &flow.forward)?;
-                (middle, Some(end))
-            }
+        if const { !S::Scalar::EXTENDED } && self.follow_directly(flow, rounding).is_some() {
+            return Ok(());
+        }
+        self.follow_on_charts((flow.back.as_ref(), &flow.forward), flow.alternative, rounding)
+    }
+
+    /// The same for the parts of a flow, on the best charts.
+    #[inline]
+    pub fn follow_on_charts(
+        &mut self,
+        (back, forward): (Option<&BlockMatrix<S>>, &BlockMatrix<S>),
+        alternative: bool,
+        rounding: Option<S::Real>,
+    ) -> Result<(), ErrorKind> {
+        let take = |this: &mut Self, image: Image<'_, S>| match rounding {
+            Some(rounding) => this.move_to(&image, rounding),
+            None => this.chart = image.chart,
         };
-        match rounding {
-            Some(rounding) => self.take_step([Some(&first), second.as_ref()], rounding, None),
-            None => self.chart = second.unwrap_or(first).chart,
+        if let Some(back) = back.filter(|_| !alternative) {
+            take(self, self.pull(&self.chart, back)?);
+        }
+        take(self, self.push(&self.chart, forward)?);
+        if let Some(back) = back.filter(|_| alternative) {
+            take(self, self.pull(&self.chart, back)?);
         }
         Ok(())
     }
@@ -188,9 +161,8 @@ impl<S: Space> Subspace<S> {
         }
         let mut weights = size.list(S::Real::zero());
         pivots.for_each(|pivot| weights.items_mut()[pivot] = self.scales.weights.items()[pivot]);
-        let (chart, divisor) = Chart::spanning(self.chart.rows(size), weights, self.space.m())?;
-        let image =
-            Image { chart, matrix: &Square::identity(size), side: Side::Pulled(divisor), is_direct: false };
+        let (chart, inverse) = Chart::spanning(self.chart.rows(size), weights, self.space.m())?;
+        let image = Image { chart, matrix: &Square::identity(size), side: Side::Pulled(inverse) };
         written.move_to(&image, S::Scalar::rounding());
         Ok(written)
     }

@@ -53,14 +53,14 @@ impl<S: Space> Subspace<S> {
         }
         let mut weights = self.scales.weights.clone();
         weights.items_mut()[..m.value()].fill(S::Real::zero());
-        let (chart, divisor) =
+        let (chart, inverse) =
             Chart::spanning(self.chart.rows(size), weights, m).map_err(|_| ErrorKind::Pole)?;
         // X changes by the inverse, times the error, times the rows of (I; X) that the entries multiply.
         let right = Mat::from_fn(m, m, |k, j| match self.chart.others.items()[k] {
             row if row < m.value() => S::Real::count(usize::from(row == j)),
             row => chart.entries[(row - m.value(), j)].size(),
         });
-        let errors = divisor.inverse.sizes().times(&self.chart.entries.sizes().scaled(share)).times(&right);
+        let errors = inverse.sizes().times(&self.chart.entries.sizes().scaled(share)).times(&right);
         self.check_distance(a, &chart.entries)?;
         self.completed(&chart.entries, errors)
     }
@@ -84,7 +84,12 @@ impl<S: Space> Subspace<S> {
         let mut x = entries.map(|entry| S::Scalar::zero() - entry);
         self.complete(&mut x);
         if x.is_finite() {
-            Ok(Estimate { x, errors, rounding_share: self.bound.rounding_share, is_telling: true })
+            Ok(Estimate {
+                x,
+                errors,
+                rounding_share: self.bound.rounding_share,
+                is_telling: !S::Scalar::EXTENDED,
+            })
         } else {
             Err(ErrorKind::Pole)
         }

@@ -1,7 +1,8 @@
 //! One pass over an interval, in one precision: the formula (3.12) of Li and Kahan, the exact flow, or
 //! implicit steps.
 
-use nalgebra::Dim;
+mod formula;
+
 use num_traits::{Float, One, Zero};
 
 use super::choice::{Choice, Room};
@@ -13,15 +14,13 @@ use super::method::Form;
 use super::space::{BlockMatrix, Space};
 use super::stiff::{self, Radau, Switch};
 use super::subspace::Subspace;
-use super::symmetry::hamiltonian_part;
 use crate::driver::{Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
-use crate::linalg::{Involution, Lu, Mat};
+use crate::linalg::Mat;
 use crate::scalar::{Real, Scalar, larger, smaller};
 
-/// The last terms of a formula may be this large. Past that it is outside its radius of
-/// convergence, however small their effect on a solution that has settled.
-const LARGEST_LAST_TERM: f64 = 0.1;
+/// The orders that are enough from these tolerances up.
+const ORDERS: [(f64, usize); 2] = [(3e-3, 12), (1e-6, 14)];
 /// The scales are renewed after this many steps.
 const BALANCE_EVERY: usize = 4;
 /// After this many steps it is asked whether twice the precision would be quicker.
@@ -53,6 +52,8 @@ pub struct Pass<S: Space, C: Coefficients<S>> {
     pub a: BlockMatrix<S>,
     /// The length of the solve.
     span: S::Real,
+    /// That of a formula under error control.
+    order: usize,
     samples: C::Memory,
     kept: Kept<S, C::Choice>,
     /// The attempts in a row that have failed.
@@ -62,8 +63,10 @@ pub struct Pass<S: Space, C: Coefficients<S>> {
 /// What the next step may use again.
 enum Kept<S: Space, C: Choice> {
     Nothing,
-    /// The flow of constant coefficients over a step of this length.
-    Formula(S::Real, Flow<S>),
+    /// The formula of constant coefficients for a step of this length.
+    Formula(S::Real, Expansion<BlockMatrix<S>>),
+    /// The same for a method that is made of second-order steps.
+    Flow(S::Real, Flow<S>),
     Exact(ExactFlow<S>),
     Implicit(C::Implicit<Radau<S>>),
 }
@@ -89,32 +92,11 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
             progress,
             a,
             span,
+            order: coefficients.method().order(true),
             samples: C::Memory::default(),
             kept: Kept::Nothing,
             failures: 0,
         })
-    }
-
-    /// The formula's flow over a step with no error control.
-    #[inline]
-    pub fn flow(&mut self, interval: Interval<S::Real>, stats: &mut Stats) -> Result<Flow<S>, ErrorKind> {
-        let mut step = Step::new(interval, self.span, false);
-        let flow = if let Some(propagator) = self.composed(interval, &mut step)? {
-            let mut change = propagator.clone();
-            change.add_to_diagonal(-S::Scalar::one());
-            self.observe(&change, interval.h);
-            Flow::new(None, propagator)
-        } else {
-            // Moving it out of the result would take its room on the stack again.
-            let mut expansion = self.coefficients.expansion(&mut step, &mut self.samples);
-            let expansion = expansion.as_mut().map_err(|cause| *cause)?;
-            self.observe(&expansion.odd, step.half);
-            self.keep_symmetry(expansion);
-            let alternative = self.coefficients.method().alternative;
-            Flow { alternative, ..Flow::new(Some(expansion.back()), expansion.forward()) }
-        };
-        stats.evaluations += step.evaluations;
-        Ok(flow)
     }
 
     /// Moves along the exact flow. A relative error of `allowed` needs no second look.
@@ -138,75 +120,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         subspace.is_lost |= outcome.is_err();
     }
 
-    /// The error of a step by the formula, in units of the tolerance. The step is taken if that is at most 1.
-    #[cfg_attr(target_os = "none", inline(never))]
-    fn try_formula(
-        &mut self,
-        interval: Interval<S::Real>,
-        step: &mut Step<S::Real>,
-        tolerances: &Tolerances<'_, S::Real>,
-    ) -> Result<S::Real, ErrorKind> {
-        let mut expansion = self.coefficients.expansion(step, &mut self.samples);
-        let expansion = expansion.as_mut().map_err(|cause| *cause)?;
-        let (mut back, forward, one) = (expansion.back(), expansion.forward(), S::Real::one());
-        // Second-order steps go all the way at once, and are also judged by their distance from the series.
-        let reverse = self.composed(interval.part(one, S::Real::zero()), step)?;
-        let halfway = reverse.is_none();
-        if let Some(reverse) = reverse {
-            expansion.error.add_product(&reverse, &forward);
-            expansion.error.add_scaled(-one, &core::mem::replace(&mut back, reverse));
-        }
-        if !expansion.error.is_finite() {
-            return Err(ErrorKind::NonFinite);
-        }
-        self.observe(&expansion.odd, step.half);
-
-        let (power, alternative) = (self.error_power(), self.coefficients.method().alternative);
-        let Progress { subspace, switch } = &mut self.progress;
-        let middle = if alternative {
-            subspace.push(&subspace.chart, &forward)
-        } else {
-            subspace.pull(&subspace.chart, &back)
-        }?;
-        let (last_terms, effect) =
-            (subspace.scales.norm(&expansion.error), middle.chart.residual(&expansion.error));
-        let limit = larger(
-            S::Real::of(LARGEST_LAST_TERM) * tolerances.effort().factor,
-            S::Real::of(1e3) * S::Real::epsilon(),
-        );
-        let error = larger(last_terms / limit, subspace.scaled_error(&middle.chart, &effect, tolerances));
-        if !error.le(&one) {
-            return Ok(error);
-        }
-        let end = match (halfway, alternative) {
-            (false, _) => None,
-            (true, false) => Some(subspace.push(&middle.chart, &forward)?),
-            (true, true) => Some(subspace.pull(&middle.chart, &back)?),
-        };
-        if C::Choice::SWITCHES && self.coefficients.is_automatic() {
-            switch.after_explicit((self.span - subspace.elapsed) / interval.h.abs(), || {
-                let change = subspace.relative_change(&end.as_ref().unwrap_or(&middle).chart);
-                [interval.h.abs() * subspace.scales.norm(&self.a), change]
-            });
-        }
-
-        // The step's own error is two orders beyond the last terms, unless they come from a jump.
-        let ratio = last_terms.rough_root(power);
-        let share = larger(ratio * ratio, S::Real::of(if self.failures > 1 { 0.25 } else { 0.0 }));
-        if const { S::Scalar::EXTENDED || !C::Choice::EXTENDS } {
-            // In twice the precision a second solution measures the errors instead.
-            subspace.chart = end.unwrap_or(middle).chart;
-        } else {
-            subspace.take_step(
-                [Some(&middle), end.as_ref()],
-                S::Scalar::rounding(),
-                Some(&effect.sizes().scaled(share)),
-            );
-        }
-        Ok(error)
-    }
-
-    /// The same by Radau's method.
+    /// The error of a step by Radau's method, in units of the tolerance. The step is taken if that is at most 1.
     #[inline(never)]
     fn try_implicit(
         &mut self,
@@ -231,41 +145,21 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         error
     }
 
-    #[inline]
-    fn composed(
-        &self,
-        interval: Interval<S::Real>,
-        step: &mut Step<S::Real>,
-    ) -> Result<Option<BlockMatrix<S>>, ErrorKind> {
-        self.coefficients.method().composed(self.a.rows(), interval.h, |node| {
-            step.evaluations += 1;
-            self.coefficients.matrix(interval.time(node))
-        })
-    }
-
     /// Takes note of `k`, which is about `length`·A.
     #[inline]
     fn observe(&mut self, k: &BlockMatrix<S>, length: S::Real) {
-        if !self.coefficients.is_constant() {
-            let subspace = &mut self.progress.subspace;
-            self.a = k.scaled(length.recip());
-            if subspace.steps.is_multiple_of(BALANCE_EVERY) && self.a.is_finite() {
-                subspace.scales.balance(&self.a, self.span.recip());
-            }
-        }
+        self.observe_and(k, length, false);
     }
 
-    /// The rational form keeps symmetry only to its order. The Hamiltonian part of odd·even⁻¹ keeps it exactly.
+    /// The same, with new scales at once if they are `stale`.
     #[inline]
-    fn keep_symmetry(&self, expansion: &mut Expansion<BlockMatrix<S>>) {
-        if matches!(self.coefficients.method().form, Form::Rational)
-            && !self.coefficients.is_constant()
-            && let (Some(even), Some(involution)) = (&expansion.even, self.progress.subspace.involution)
-            && (involution == Involution::Adjoint || even.rows().value() > 2)
-            && let Ok(lu) = Lu::new(even.transposed())
-        {
-            let odd = hamiltonian_part(involution, &lu.solve(expansion.odd.transposed()).transposed());
-            (expansion.even, expansion.odd) = (None, odd);
+    fn observe_and(&mut self, k: &BlockMatrix<S>, length: S::Real, stale: bool) {
+        if !self.coefficients.is_constant() {
+            let subspace = &mut self.progress.subspace;
+            self.a.set_scaled(length.recip(), k);
+            if (stale || subspace.steps.is_multiple_of(BALANCE_EVERY)) && self.a.is_finite() {
+                subspace.scales.balance(&self.a, self.span.recip());
+            }
         }
     }
 
@@ -280,19 +174,10 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
 
     #[inline]
     fn advance(&mut self, interval: Interval<S::Real>, stats: &mut Stats) -> Result<(), ErrorKind> {
-        match &self.kept {
-            _ if C::Choice::EXTENDS && self.progress.subspace.is_lost => {}
-            _ if self.coefficients.method().is_exact() => {
-                self.follow_exactly(interval.h, S::Real::epsilon().sqrt())
-            }
-            Kept::Formula(h, flow) if *h == interval.h => self.progress.subspace.follow(flow, None)?,
-            _ => {
-                let flow = self.flow(interval, stats);
-                self.progress.subspace.follow(flow.as_ref().map_err(|cause| *cause)?, None)?;
-                if self.coefficients.is_constant() {
-                    self.kept = Kept::Formula(interval.h, flow?);
-                }
-            }
+        if !self.coefficients.method().is_exact() {
+            self.follow_formula(interval, stats)?;
+        } else if !self.progress.subspace.is_lost {
+            self.follow_exactly(interval.h, S::Real::epsilon().sqrt());
         }
         self.progress.subspace.count_step(interval.h);
         Ok(())
@@ -315,9 +200,14 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
             stats.evaluations += 1;
             self.observe(&self.coefficients.matrix(whole.time(S::Real::of(1.0 / 1024.0)))?, S::Real::one());
         }
+        let loosest = larger(tolerance.rtol(), tolerance.atol());
+        if self.coefficients.adapts_order() {
+            let lower = |&(from, order): &(f64, usize)| (loosest >= S::Real::of(from)).then_some(order);
+            self.order = ORDERS.iter().find_map(lower).map_or(self.order, |order| order.min(self.order));
+        }
         let (power, norm) = (self.error_power(), self.progress.subspace.scales.norm(&self.a));
         let reach = if matches!(method.form, Form::Rational) { power } else { 3 };
-        let root = smaller(larger(tolerance.rtol(), tolerance.atol()), S::Real::of(1e-2)).rough_root(power);
+        let root = smaller(loosest, S::Real::of(1e-2)).rough_root(power);
         Ok(smaller(longest, S::Real::count(reach as usize) * root / norm))
     }
 
@@ -386,7 +276,12 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
 
     #[inline(always)]
     fn error_power(&self) -> u32 {
-        error_power(self.is_implicit(), self.coefficients.method().order(true))
+        let order = if self.coefficients.adapts_order() {
+            self.order
+        } else {
+            self.coefficients.method().order(true)
+        };
+        error_power(self.is_implicit(), order)
     }
 
     #[inline(always)]
