@@ -49,6 +49,8 @@ pub enum ErrorKind {
     Misread,
     /// The macro could not read the function, and its values are not those of a Riccati equation.
     NotRiccati,
+    /// The algebraic Riccati equation has no stabilising solution. The text says why.
+    NoSteadyState(&'static str),
 }
 
 impl ErrorKind {
@@ -67,7 +69,7 @@ impl Error {
         self.kind
     }
 
-    /// The time at which it failed.
+    /// The time at which it failed. That of a steady state is infinite.
     pub fn time(&self) -> f64 {
         match self.time {
             Instant::Single(time) => time.into(),
@@ -89,6 +91,7 @@ impl fmt::Display for ErrorKind {
             Self::NotPositiveDefinite(name) => {
                 return write!(f, "{name} is not positive definite: it is indefinite or singular");
             }
+            Self::NoSteadyState(text) => return write!(f, "there is no stabilising steady state: {text}"),
             Self::NonFinite => "the equation gave a NaN or an infinity",
             Self::Pole => "the solution has a pole, or is too large to represent",
             Self::Singular => "a linear system inside the step is singular",
@@ -110,6 +113,7 @@ impl fmt::Display for ErrorKind {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.time {
+            _ if self.time().is_infinite() => write!(f, "{}", self.kind),
             Instant::Single(time) => write!(f, "{} at t = {time}", self.kind),
             Instant::Double(time) => write!(f, "{} at t = {time}", self.kind),
         }?;

@@ -51,7 +51,7 @@ pub use driver::{OneStep, Options, Solution, Solver, Stats, Steps, Stop, Toleran
 pub use error::{Error, ErrorKind};
 pub use nalgebra;
 pub use scalar::{Real, Scalar};
-pub use state::State;
+pub use state::{StartsFrom, State};
 
 /// Everything that a file of equations needs.
 pub mod prelude {

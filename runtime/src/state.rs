@@ -1,6 +1,6 @@
 //! What an equation is solved for.
 
-use nalgebra::{Complex, Dim, IsContiguous, Matrix, RawStorageMut};
+use nalgebra::{Complex, Dim, IsContiguous, Matrix, Matrix1, RawStorageMut};
 
 use crate::scalar::Scalar;
 
@@ -17,6 +17,26 @@ pub trait State: Clone {
     fn entries(&self) -> &[Self::Scalar];
     #[doc(hidden)]
     fn entries_mut(&mut self) -> &mut [Self::Scalar];
+}
+
+/// What a solve may start from: a state, or a plain number in place of a 1×1 matrix.
+#[diagnostic::on_unimplemented(message = "this solver's state is `{Self}`, and it cannot start from `{X}`")]
+pub trait StartsFrom<X> {
+    #[doc(hidden)]
+    fn starting(start: X) -> Self;
+}
+
+impl<X> StartsFrom<X> for X {
+    #[inline(always)]
+    fn starting(start: X) -> X {
+        start
+    }
+}
+
+impl<T: Scalar> StartsFrom<T> for Matrix1<T> {
+    fn starting(start: T) -> Self {
+        Self::new(start)
+    }
 }
 
 macro_rules! scalar_state {

@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    tutorial: "docs/tutorial/README.md",
     bodies: "docs/bodies.md",
     control: "docs/control.md",
     riccati: "docs/riccati.md",

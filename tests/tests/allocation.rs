@@ -45,6 +45,7 @@ fn regulator_filter_and_poles() {
     let filter = KalmanBucy::new(plant(0.0), matrix![1.0, 0.0], Matrix2::identity(), 1.0);
     assert_eq!(count(filter), 0);
     let work = || {
+        filter.steady_state(Tolerance::default()).unwrap();
         filter.prepare(0.1).unwrap().step(Matrix2::identity()).unwrap();
         assert!(
             filter

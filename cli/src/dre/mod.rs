@@ -50,7 +50,7 @@ pub struct Arguments {
     tol: f64,
     /// peer1-4, rospeer1-4, mrospeer1-4, bdf1-4, ros1, ros2, ros4, midpoint, trapezoid or projection
     ///
-    /// With --steps the default is rospeer3. Otherwise it is projection, or rospeer4 with --scale.
+    /// With --steps the default is rospeer3. Otherwise it is projection, or rospeer4 where that fails.
     #[arg(long)]
     method: Option<Method>,
     /// Also write the gain at these times, as K_t<T>.mtx
@@ -115,7 +115,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.steps.is_some() && solution.error_estimate > DOUBTFUL {
         remark("warning: the steps may be too long; take more, or use --tol in place of --steps");
     }
-    if arguments.scale.is_none() && arguments.steps.is_none() && arguments.method.is_none() && t0 != t1 {
+    if arguments.steps.is_none() && arguments.method.is_none() && t0 != t1 {
         note_a_change_of_method(solution.method);
     }
     // The files are the result, so a closed pipe is no failure.

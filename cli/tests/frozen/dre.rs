@@ -49,7 +49,7 @@ fn a_plan_asks_for_gains_and_progress() -> Result<(), Error> {
     near(2.0 * x[0], 1.0_f64.tanh(), 3e-6);
     near(gain[0], 1.0_f64.tanh(), 3e-6);
     near(gains[0][0], 0.5_f64.tanh(), 3e-6);
-    assert!(method == Method::RosPeer(4) && error_estimate < 1e-4 && stats.steps > 0);
+    assert!(method == Method::Projection && error_estimate < 1e-4 && stats.steps > 0);
     assert_eq!(*last.lock().unwrap(), Some((1.0, 1)));
     Ok(())
 }

@@ -5,6 +5,8 @@ pub mod quadrature;
 pub mod riccati;
 pub mod runge_kutta;
 pub mod stiff_schemes;
+#[cfg(test)]
+mod testing;
 
 /// The most entries of a state whose step keeps several dense Jacobians on the stack.
 const MOST_UNKNOWNS: usize = 64;

@@ -39,12 +39,16 @@ fn simulate(
     Ok(angles)
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+/// The feedback gain along the plan, as a function of time.
+fn design() -> Result<impl Fn(f64) -> Result<RowVector2<f64>, anadromic::Error>, anadromic::Error> {
     let a = |t: f64| matrix![0.0, 1.0; -GRAVITY * plan(t).0[0].cos(), -FRICTION];
     let lqr = Lqr::new(a, vector![0.0, 1.0], matrix![10.0, 0.0; 0.0, 1.0], 0.1);
-    let regulator = lqr.regulator(0.0, END, 10.0 * Matrix2::identity(), Tolerance::new(1e-8, 1e-10))?;
+    let regulator = lqr.into_regulator(0.0, END, 10.0 * Matrix2::identity(), Tolerance::default())?;
+    Ok(move |t| regulator.gain(t))
+}
 
-    let (held, blind) = (simulate(|t| regulator.gain(t))?, simulate(|_| Ok(RowVector2::zeros()))?);
+fn main() -> Result<(), Box<dyn Error>> {
+    let (held, blind) = (simulate(design()?)?, simulate(|_| Ok(RowVector2::zeros()))?);
     let miss = |angles: &[(f64, f64)]| (angles[angles.len() - 1].1 - PI).abs();
     println!(
         "upright is missed by {:.1e} rad with feedback, and by {:.1e} without",

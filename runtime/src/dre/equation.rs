@@ -1,8 +1,12 @@
 //! The equation, as the user states it.
 
 use alloc::boxed::Box;
+use alloc::rc::Rc;
 
 use nalgebra::DMatrix;
+
+use super::system::{Frozen, Prepare, System};
+use crate::ErrorKind;
 
 /// Eᵀ X′ E = CᵀC + AᵀXE + EᵀXA − EᵀXBBᵀXE, with A and E of the type `M`: `DMatrix<f64>` or `Sparse`.
 ///
@@ -62,6 +66,48 @@ impl<'a, M> Equation<'a, M> {
     }
 
     pub(super) fn is_constant(&self) -> bool {
-        self.scale.is_none() && matches!(self.coefficients, Coefficients::Constant(_))
+        self.scale.is_none() && !self.has_varying_matrices()
+    }
+
+    pub(super) fn has_varying_matrices(&self) -> bool {
+        matches!(self.coefficients, Coefficients::Varying(_))
+    }
+
+    pub(super) fn scale_at(&self, t: f64) -> Result<f64, ErrorKind> {
+        let scale = self.scale.as_ref().map_or(1.0, |scale| scale(t));
+        if scale.is_finite() {
+            Ok(scale)
+        } else {
+            Err(ErrorKind::BadArgument("the scale of A is NaN or infinite"))
+        }
+    }
+
+    /// The coefficients at t. Matrices equal to the `known` ones are shared with them, so that their terms merge.
+    pub(super) fn at(
+        &self,
+        t: f64,
+        known: Option<&Rc<System<M>>>,
+        prepare: Prepare<M>,
+    ) -> Result<Frozen<M>, ErrorKind>
+    where
+        M: PartialEq,
+    {
+        let scale = self.scale_at(t)?;
+        let system = match (&self.coefficients, known) {
+            (Coefficients::Constant(_), Some(known)) => known.clone(),
+            (Coefficients::Constant((a, b, c)), None) => Rc::new(prepare(a, b, c)?),
+            (Coefficients::Varying(matrices), known) => {
+                let (a, b, c) = matrices(t);
+                let new = prepare(&a, &b, &c)?;
+                match known {
+                    Some(old) if (old.b.shape(), old.ct.shape()) != (new.b.shape(), new.ct.shape()) => {
+                        return Err(ErrorKind::ShapeMismatch("B and C must keep their shapes in time"));
+                    }
+                    Some(old) if old.a == new.a && old.b == new.b && old.ct == new.ct => old.clone(),
+                    _ => Rc::new(new),
+                }
+            }
+        };
+        Ok(Frozen { system, scale })
     }
 }

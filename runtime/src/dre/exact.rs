@@ -5,26 +5,15 @@ use alloc::vec::Vec;
 
 use super::Dense;
 use super::error::Fault;
-use crate::{ErrorKind, Solver, Tolerance, riccati};
+use crate::riccati::factored::{Factored, Motion, Terms};
+use crate::{ErrorKind, Solver, Tolerance};
 
 /// Y′ = ccᵀ + hY + Yhᵀ − YbbᵀY, on an interval that is scaled to [0, 1].
-pub struct Flow(riccati::Equation);
+pub struct Flow(Factored<'static>);
 
 impl Flow {
-    pub fn new(span: f64, h: &Dense, b: &Dense, c: &Dense) -> Result<Self, Fault> {
-        let size = h.nrows();
-        let mut blocks = Dense::zeros(2 * size, 2 * size);
-        let corners = [
-            ((0, 0), -h.transpose()),
-            ((0, size), b * b.transpose()),
-            ((size, 0), c * c.transpose()),
-            ((size, size), h.clone()),
-        ];
-        for (corner, block) in corners {
-            blocks.view_mut(corner, (size, size)).copy_from(&(block * span));
-        }
-        let equation = riccati::Equation::constant(blocks, size).map_err(|error| error.kind())?;
-        Ok(Self(equation.symmetric().with_factors(span, [b, c])))
+    pub fn new(span: f64, terms: Terms) -> Self {
+        Self(Factored::new(terms, span, Motion::Still))
     }
 
     #[cfg(feature = "large")]

@@ -37,9 +37,11 @@ mod scheme;
 mod solve;
 mod stage;
 mod stepper;
+mod steps;
 mod sum;
 mod system;
 mod task;
+mod varying;
 mod whole;
 
 pub use equation::Equation;

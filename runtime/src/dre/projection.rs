@@ -24,24 +24,25 @@ pub fn solve<F: Form>(
     let (Control::Tolerance(options), None | Some(Method::Projection)) = (plan.control, plan.method) else {
         return Ok(None);
     };
-    let system = stages.at(t0).map_err(|fault| fault.at(0, t0))?.system;
-    let (sign, tolerance) = (stages.equation.sign, options.tolerances.entry(0));
-    let task = ProjectionTask { system: &system, x0, interval: (t0, t1), sign, tolerance, plan };
-    // The exact flow passes through poles, where time steps report that the solution ends.
+    let equation = stages.equation;
+    let mut at = |t| stages.at(t).map(|frozen| frozen.system).map_err(|fault| fault.at(0, t));
+    let system =
+        at(t0).and_then(|first| if equation.is_constant() { Ok(first) } else { at(t0.midpoint(t1)) })?;
+    let task = ProjectionTask { equation, system: &system, x0, interval: (t0, t1), options, plan };
+    // Projection passes through poles, where time steps report that the solution ends.
     let has_no_pole = || system.b.is_empty() || task.span() > 0.0 && F::is_semidefinite(x0);
-    match (stages.equation.is_constant(), plan.method) {
-        (false, Some(_)) => {
-            Err(Fault::from(ErrorKind::BadArgument("projection needs constant coefficients")).at(0, t0))
-        }
+    match plan.method {
         _ if t0 == t1 => Ok(None),
-        (true, Some(_)) => stages.form.project(&task).map(Some).map_err(|fault| fault.at(1, t0)),
-        (true, None) if has_no_pole() => match stages.form.project(&task) {
+        Some(_) => stages.form.project(&task).map(Some).map_err(|fault| fault.at(1, t0)),
+        None if has_no_pole() => match stages.form.project(&task) {
             Ok(solution) => Ok(Some(solution)),
+            // Time steps tell when a coefficient goes wrong.
+            Err(_) if !equation.is_constant() => Ok(None),
             // What is wrong with the input is as wrong for steps.
             Err(fault) if matches!(fault.kind, ErrorKind::BadArgument(_)) => Err(fault.at(0, t0)),
             Err(fault) => overflow(&mut stages.form, task, fault).map_or(Ok(None), Err),
         },
-        _ => Ok(None),
+        None => Ok(None),
     }
 }
 
@@ -51,7 +52,7 @@ fn overflow<F: Form>(
     mut task: ProjectionTask<F::Matrix, F::Value>,
     mut fault: Fault,
 ) -> Option<Error> {
-    let (t0, quiet) = (task.interval.0, Plan::tolerance(task.tolerance));
+    let (t0, quiet) = (task.interval.0, Plan::tolerance(task.tolerance()));
     for _ in 0..MOST_HALVINGS {
         use ErrorKind::{NonFinite, Pole, Singular, ToleranceTooSmall};
         if !matches!(fault.kind, Pole | NonFinite | Singular | ToleranceTooSmall) {

@@ -5,17 +5,13 @@ use alloc::rc::Rc;
 use super::error::{Error, Fault};
 use super::form::Form;
 use super::plan::{Control, Plan, Solution};
-use super::run::Integration;
-use super::scheme::Scheme;
 use super::stage::MatrixStages;
-use super::stepper::MatrixStepper;
+use super::steps::Steps;
 use super::system::Frozen;
+use super::task::looks;
 use super::{Method, growth, projection};
-use crate::driver::{Driver, fixed};
-use crate::{ErrorKind, Stats};
+use crate::ErrorKind;
 
-/// Coefficients that vary are sampled in at least so many steps, lest a settled solution skip a change.
-const FEWEST_STEPS: f64 = 50.0;
 /// Growing modes may magnify an error so much before steps take a finer tolerance, and before they could
 /// lose a mode at any.
 const HARMLESS: f64 = 30.0;
@@ -67,62 +63,6 @@ pub fn solve<'a, F: Form>(
     }
 }
 
-/// A solve by time steps.
-struct Steps<'a, X> {
-    method: Method,
-    interval: (f64, f64),
-    x0: Rc<X>,
-    plan: &'a Plan<'a>,
-}
-
-impl<'a, X> Steps<'a, X> {
-    /// Takes them, to a share of the plan's tolerance if it has one, and gives the stages back.
-    fn take<F: Form<Value = X>>(
-        &self,
-        stages: MatrixStages<'a, F>,
-        share: f64,
-    ) -> Result<(Solution<Rc<X>>, MatrixStages<'a, F>), Error> {
-        let Self { method, interval: (t0, t1), plan, .. } = *self;
-        let varies = !stages.equation.is_constant();
-        let run = Scheme::new(method)
-            .map_err(Fault::from)
-            .and_then(|scheme| Integration::new(stages, scheme, (t0, t1), self.x0.clone(), plan));
-        let mut stepper = MatrixStepper::new(run.map_err(|fault| fault.at(0, t0))?);
-        let (outcome, rejected) = match plan.control {
-            _ if t0 == t1 => (Ok(()), 0),
-            Control::Steps(count) => {
-                let h = (t1 - t0) / count as f64;
-                if h.abs() < 64.0 * f64::EPSILON * t0.abs().max(t1.abs()) || !h.is_normal() {
-                    return Err(ErrorKind::StepTooSmall.at(t0).into());
-                }
-                (fixed::drive(&mut stepper, fixed::equal((t0, t1), count, h), |_| ()), 0)
-            }
-            Control::Tolerance(mut options) => {
-                if varies && options.max_step.is_infinite() {
-                    options.max_step = ((t1 - t0).abs() / FEWEST_STEPS).max(options.min_step);
-                }
-                options.tolerances = options.tolerances.share(share);
-                let mut driver = Driver::new(stepper, t0, options);
-                let outcome = driver.reach(t1);
-                stepper = driver.stepper;
-                (outcome, driver.stats.rejected)
-            }
-        };
-        outcome.map_err(|error| stepper.explain(error))?;
-        let mut run = stepper.run;
-        let gain = run.finish().map_err(|fault| fault.at(run.steps, t1))?;
-        let solution = Solution {
-            x: run.past().now().x.clone(),
-            gain,
-            method,
-            error_estimate: run.error_estimate(),
-            stats: Stats { steps: run.steps, rejected, ..run.stages.stats() },
-            gains: run.gains,
-        };
-        Ok((solution, run.stages))
-    }
-}
-
 /// Whether X is shaped by a gain that is far below ‖B‖‖X‖. Then errors that each step may make in X can
 /// change that gain, and so X, by far more.
 fn is_delicate<F: Form>(
@@ -143,9 +83,8 @@ fn magnification<F: Form>(
     (t0, t1): (f64, f64),
     x0: &F::Value,
 ) -> Result<f64, Fault> {
-    let shares: &[f64] = if stages.equation.is_constant() { &[0.0] } else { &[0.0, 0.13, 0.41, 0.67, 0.94] };
     let mut least = f64::INFINITY;
-    for share in shares {
+    for share in looks(stages.equation) {
         let Frozen { system, scale } = stages.at(t0 + share * (t1 - t0))?;
         least =
             least.min(stages.form.magnification(&system, x0, stages.equation.sign * scale * (t1 - t0))?);

@@ -4,14 +4,14 @@ use alloc::rc::Rc;
 use alloc::vec;
 
 use super::Dense;
-use super::equation::{Coefficients, Equation};
+use super::equation::Equation;
 use super::error::Fault;
 use super::form::{Accuracy, Form, Mix};
 use super::history::Point;
 use super::sum::Sum;
 use super::system::{Frozen, Operator, System};
+use crate::Stats;
 use crate::driver::{Interval, inward};
-use crate::{ErrorKind, Stats};
 
 /// Far from its goal Newton's method only halves the error in each iteration.
 const NEWTON_ITERATIONS: usize = 40;
@@ -54,30 +54,12 @@ impl<'a, F: Form> MatrixStages<'a, F> {
         self.at(self.times.after(elapsed).max(inward(early, late)).min(inward(late, early)))
     }
 
-    /// The coefficients at t. Equal matrices are shared, so that their terms merge.
+    /// The coefficients at t.
     pub fn at(&mut self, t: f64) -> Result<Frozen<F::Matrix>, Fault> {
         self.stats.evaluations += 1;
-        let scale = self.equation.scale.as_ref().map_or(1.0, |scale| scale(t));
-        if !scale.is_finite() {
-            return Err(ErrorKind::BadArgument("the scale of A is NaN or infinite").into());
-        }
-        let system = match (&self.equation.coefficients, &self.latest) {
-            (Coefficients::Constant(_), Some(latest)) => latest.clone(),
-            (Coefficients::Constant((a, b, c)), None) => Rc::new(self.form.system(a, b, c)?),
-            (Coefficients::Varying(matrices), latest) => {
-                let (a, b, c) = matrices(t);
-                let new = self.form.system(&a, &b, &c)?;
-                match latest {
-                    Some(old) if (old.b.shape(), old.ct.shape()) != (new.b.shape(), new.ct.shape()) => {
-                        return Err(ErrorKind::ShapeMismatch("B and C must keep their shapes in time").into());
-                    }
-                    Some(old) if old.a == new.a && old.b == new.b && old.ct == new.ct => old.clone(),
-                    _ => Rc::new(new),
-                }
-            }
-        };
-        self.latest = Some(system.clone());
-        Ok(Frozen { system, scale })
+        let frozen = self.equation.at(t, self.latest.as_ref(), &|a, b, c| self.form.system(a, b, c))?;
+        self.latest = Some(frozen.system.clone());
+        Ok(frozen)
     }
 
     pub fn norm(&self, point: &Point<F>) -> f64 {

@@ -3,6 +3,7 @@
 use alloc::rc::Rc;
 
 use super::Dense;
+use crate::ErrorKind;
 
 /// A, B and Cᵀ, as a form works with them.
 pub struct System<M> {
@@ -10,6 +11,9 @@ pub struct System<M> {
     pub b: Dense,
     pub ct: Dense,
 }
+
+/// Checks the user's A, B and C, and brings them to working coordinates.
+pub type Prepare<'a, M> = &'a dyn Fn(&M, &Dense, &Dense) -> Result<System<M>, ErrorKind>;
 
 /// The coefficients at one time: those of `system`, with A multiplied by `scale`.
 pub struct Frozen<M> {

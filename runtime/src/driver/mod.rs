@@ -17,6 +17,8 @@ pub(crate) use adaptive::Driver;
 pub use event::Stop;
 pub use options::Options;
 #[cfg(feature = "alloc")]
+pub(crate) use record::Record;
+#[cfg(feature = "alloc")]
 pub use solver::Trajectory;
 pub(crate) use solver::start;
 pub use solver::{OneStep, Solution, Solver, Steps};

@@ -1,5 +1,8 @@
 //! What a user can tell the adaptive driver.
 
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+
 use super::{Tolerance, Tolerances};
 use crate::error::ErrorKind;
 use crate::scalar::{Real, all_finite};
@@ -113,6 +116,35 @@ impl<'a, R: Real> Options<'a, R> {
 impl<R: Real> From<Tolerance<R>> for Options<'_, R> {
     fn from(tolerance: Tolerance<R>) -> Self {
         Self::new(tolerance)
+    }
+}
+
+/// Options with their own copy of the lists.
+#[cfg(feature = "alloc")]
+pub struct Kept<R: 'static> {
+    rest: Options<'static, R>,
+    per_entry: Vec<Tolerance<R>>,
+    stops: Vec<R>,
+}
+
+#[cfg(feature = "alloc")]
+impl<R: Real> Kept<R> {
+    pub fn new(options: &Options<'_, R>) -> Self {
+        let Options { tolerances, step_budget, first_step, min_step, max_step, stop_at_pole, stops } =
+            *options;
+        let (tolerances, per_entry) = (tolerances.with_entries(&[]), tolerances.entries().to_vec());
+        let rest =
+            Options { tolerances, step_budget, first_step, min_step, max_step, stop_at_pole, stops: &[] };
+        Self { rest, per_entry, stops: stops.to_vec() }
+    }
+
+    #[inline]
+    pub fn get(&self) -> Options<'_, R> {
+        Options {
+            tolerances: self.rest.tolerances.with_entries(&self.per_entry),
+            stops: &self.stops,
+            ..self.rest
+        }
     }
 }
 

@@ -4,15 +4,16 @@ use alloc::{vec, vec::Vec};
 
 use num_traits::{Float, Zero};
 
+use super::options::Kept;
 use super::run::{Piece, Run, Task, TimedState, inside};
 use super::stepper::Factory;
-use super::{Effort, Options, Output, Stats};
+use super::{Options, Output, Stats};
 use crate::error::{Error, ErrorKind};
 
 /// The ends of a solve's steps, and the interpolant of each.
 pub struct Record<S: Factory + ?Sized> {
     t1: S::Real,
-    effort: Effort<S::Real>,
+    options: Kept<S::Real>,
     /// The start, and the ends that are floats and not too near a pole.
     pub points: Vec<TimedState<S>>,
     pieces: Vec<Piece<S>>,
@@ -22,10 +23,14 @@ pub struct Record<S: Factory + ?Sized> {
 }
 
 impl<S: Factory + ?Sized> Record<S> {
-    pub fn new(task: Task<'_, S>) -> Result<Self, Error> {
-        let (t0, t1) = (task.t0, task.t1);
-        let (mut points, mut pieces) = (vec![(t0, task.x0.clone())], Vec::<Piece<S>>::new());
-        let mut run = Run::new(task)?;
+    pub fn new(
+        solver: &S,
+        (t0, t1): (S::Real, S::Real),
+        x0: S::State,
+        options: Options<'_, S::Real>,
+    ) -> Result<Self, Error> {
+        let (mut points, mut pieces) = (vec![(t0, x0.clone())], Vec::<Piece<S>>::new());
+        let mut run = Run::new(Task { solver, t0, t1, x0, options })?;
         run.keep_steps();
         while !run.driver.is_at(t1) {
             let step = run.driver.checked_step(t1)?;
@@ -50,19 +55,12 @@ impl<S: Factory + ?Sized> Record<S> {
             pieces.push((step, run.driver.interpolant(step)?));
         }
         let ends = pieces.iter().skip(1).map(|(step, _)| step.t).chain([t1]).collect();
-        Ok(Self {
-            t1,
-            ends,
-            effort: run.task.options.tolerances.effort(),
-            points,
-            pieces,
-            stats: run.driver.stats,
-        })
+        Ok(Self { t1, ends, options: Kept::new(&run.task.options), points, pieces, stats: run.driver.stats })
     }
 
-    /// The state at `t`. The solver and the options are those that made the record.
+    /// The state at `t`. The solver is the one that made the record.
     #[inline]
-    pub fn at(&self, solver: &S, mut options: Options<'_, S::Real>, t: S::Real) -> Result<S::State, Error> {
+    pub fn at(&self, solver: &S, t: S::Real) -> Result<S::State, Error> {
         let (&(t0, ref x0), t1) = (&self.points[0], self.t1);
         if !(t0.min(t1) <= t && t <= t0.max(t1)) {
             return Err(ErrorKind::BadArgument("the time is outside the interval that was solved").at(t));
@@ -79,8 +77,7 @@ impl<S: Factory + ?Sized> Record<S> {
             // Several steps may end at times that round to this one.
             index = self.pieces.partition_point(|(step, _)| step.elapsed(t) * sign > S::Real::zero()) - 1;
         }
-        options.tolerances.effort = self.effort;
-        let piece = &self.pieces[index];
+        let (options, piece) = (self.options.get(), &self.pieces[index]);
         match inside(solver, &options, piece, (t, piece.0.elapsed(t)), &mut Stats::default())? {
             Output::State(x) => Ok(x),
             Output::Tighten(effort) => {

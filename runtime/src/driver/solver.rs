@@ -11,7 +11,7 @@ use super::stepper::Factory;
 use super::{DenseOutput, Driver, Interpolant, Options, Stats, Stop, event, fixed};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar, all_finite};
-use crate::state::State;
+use crate::state::{StartsFrom, State};
 
 /// The end of a successful [`Solver::solve`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,38 +49,44 @@ pub trait Solver {
     ) -> Result<Self::Stepper<'_>, ErrorKind>;
 
     /// The state at `t1`, with steps chosen to meet a [`Tolerance`](crate::Tolerance) or [`Options`].
-    fn solve<'o>(
+    fn solve<'o, X>(
         &self,
         t0: Self::Real,
         t1: Self::Real,
-        x0: Self::State,
+        x0: X,
         options: impl Into<Options<'o, Self::Real>>,
-    ) -> Result<Solution<Self::State>, Error> {
+    ) -> Result<Solution<Self::State>, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x0 = Self::State::starting(x0);
         let mut stats = Stats::default();
         let x = Task { solver: self, t0, t1, x0, options: options.into() }.solve(&mut stats)?;
         Ok(Solution { x, stats })
     }
 
     /// The state at `t1` after `steps` equal steps, with no error control.
-    fn integrate(
-        &self,
-        t0: Self::Real,
-        t1: Self::Real,
-        steps: usize,
-        x0: Self::State,
-    ) -> Result<Self::State, Error> {
+    fn integrate<X>(&self, t0: Self::Real, t1: Self::Real, steps: usize, x0: X) -> Result<Self::State, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x0 = Self::State::starting(x0);
         fixed::integrate(self, (t0, t1), (steps, (t1 - t0) / Real::count(steps)), x0)
     }
 
     /// The state at the last time of a sorted `mesh`, from `x0` at its first, with no error control.
     ///
     /// `observe` sees the time and state after each step, except on a pole.
-    fn integrate_on(
+    fn integrate_on<X>(
         &self,
         mesh: &[Self::Real],
-        x0: Self::State,
+        x0: X,
         observe: impl FnMut(Self::Real, &Self::State),
-    ) -> Result<Self::State, Error> {
+    ) -> Result<Self::State, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x0 = Self::State::starting(x0);
         fixed::integrate_on(self, mesh, x0, observe)
     }
 
@@ -88,14 +94,18 @@ pub trait Solver {
     ///
     /// The states are interpolated, and the steps are those of [`solve`](Self::solve). But where time enters
     /// the equation through a helper or a closure, a step ends on each of the times.
-    fn solve_at<'o>(
+    fn solve_at<'o, X>(
         &self,
         t0: Self::Real,
         times: &[Self::Real],
-        x0: Self::State,
+        x0: X,
         options: impl Into<Options<'o, Self::Real>>,
         observe: impl FnMut(Self::Real, &Self::State),
-    ) -> Result<Stats, Error> {
+    ) -> Result<Stats, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x0 = Self::State::starting(x0);
         let t1 = *times.last().unwrap_or(&t0);
         Task { solver: self, t0, t1, x0, options: options.into() }.solve_at(times, observe)
     }
@@ -116,27 +126,35 @@ pub trait Solver {
     /// assert!(stop.found && (stop.t - 3.0).abs() < 1e-9);
     /// # Ok::<(), anadromic::Error>(())
     /// ```
-    fn solve_until<'o>(
+    fn solve_until<'o, X>(
         &self,
         t0: Self::Real,
         t1: Self::Real,
-        x0: Self::State,
+        x0: X,
         options: impl Into<Options<'o, Self::Real>>,
         event: impl FnMut(Self::Real, &Self::State) -> Self::Real,
-    ) -> Result<Stop<Self::Real, Self::State>, Error> {
+    ) -> Result<Stop<Self::Real, Self::State>, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x0 = Self::State::starting(x0);
         event::solve_until(Task { solver: self, t0, t1, x0, options: options.into() }, event)
     }
 
     /// The accepted steps from `t0` to `t1`, one at a time and without allocating.
     ///
     /// The start is not among them, and neither is a step that ends on a pole before `t1`, or between two floats.
-    fn steps<'a>(
+    fn steps<'a, X>(
         &'a self,
         t0: Self::Real,
         t1: Self::Real,
-        x0: Self::State,
+        x0: X,
         options: impl Into<Options<'a, Self::Real>>,
-    ) -> Result<Steps<'a, Self>, Error> {
+    ) -> Result<Steps<'a, Self>, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x0 = Self::State::starting(x0);
         Ok(Steps {
             run: Run::new(Task { solver: self, t0, t1, x0, options: options.into() })?,
             failed: false,
@@ -145,26 +163,30 @@ pub trait Solver {
 
     /// Solves from `t0` to `t1`, and keeps what is needed to give the state at any time between.
     #[cfg(feature = "alloc")]
-    fn trajectory<'a>(
+    fn trajectory<'a, X>(
         &'a self,
         t0: Self::Real,
         t1: Self::Real,
-        x0: Self::State,
+        x0: X,
         options: impl Into<Options<'a, Self::Real>>,
-    ) -> Result<Trajectory<'a, Self>, Error> {
-        let options = options.into();
-        Ok(Trajectory {
-            solver: self,
-            options,
-            record: Record::new(Task { solver: self, t0, t1, x0, options })?,
-        })
+    ) -> Result<Trajectory<'a, Self>, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x0 = Self::State::starting(x0);
+        let record = Record::new(self, (t0, t1), x0, options.into())?;
+        Ok(Trajectory { solver: self, record })
     }
 }
 
 /// A solver whose steps need nothing from earlier ones.
 pub trait OneStep: Solver {
     /// The state at `t + h`, by one step of exactly `h`.
-    fn step(&self, t: Self::Real, h: Self::Real, x: Self::State) -> Result<Self::State, Error> {
+    fn step<X>(&self, t: Self::Real, h: Self::Real, x: X) -> Result<Self::State, Error>
+    where
+        Self::State: StartsFrom<X>,
+    {
+        let x = Self::State::starting(x);
         fixed::integrate(self, (t, t + h), (1, h), x)
     }
 }
@@ -231,7 +253,6 @@ impl<S: Solver + ?Sized> FusedIterator for Steps<'_, S> {}
 #[cfg(feature = "alloc")]
 pub struct Trajectory<'a, S: Solver + ?Sized> {
     solver: &'a S,
-    options: Options<'a, S::Real>,
     record: Record<S>,
 }
 
@@ -239,7 +260,7 @@ pub struct Trajectory<'a, S: Solver + ?Sized> {
 impl<S: Solver + ?Sized> Trajectory<'_, S> {
     /// The state at time `t`, which must lie in the interval that was solved.
     pub fn at(&self, t: S::Real) -> Result<S::State, Error> {
-        self.record.at(self.solver, self.options, t)
+        self.record.at(self.solver, t)
     }
 
     /// The stored times and states, from the start onward.

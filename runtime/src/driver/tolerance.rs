@@ -154,6 +154,23 @@ impl<'a, R: Real> Tolerances<'a, R> {
         self.given().iter().try_for_each(Tolerance::check)
     }
 
+    /// The tolerances that were given for each entry, if they were.
+    #[cfg(feature = "alloc")]
+    pub(super) fn entries(&self) -> &'a [Tolerance<R>] {
+        if let Given::PerEntry(tolerances) = self.given { tolerances } else { &[] }
+    }
+
+    /// The same with `entries` in their place.
+    #[cfg(feature = "alloc")]
+    pub(super) fn with_entries<'b>(&self, entries: &'b [Tolerance<R>]) -> Tolerances<'b, R> {
+        let given = if let Given::Uniform(tolerance) = self.given {
+            Given::Uniform(tolerance)
+        } else {
+            Given::PerEntry(entries)
+        };
+        Tolerances { given, effort: self.effort }
+    }
+
     fn given(&self) -> &[Tolerance<R>] {
         match &self.given {
             Given::Uniform(tolerance) => core::slice::from_ref(tolerance),

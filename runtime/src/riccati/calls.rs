@@ -11,7 +11,7 @@ use super::stability::{self, StepCheck};
 use crate::driver::{self, Options};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar, all_finite};
-use crate::state::State;
+use crate::state::{StartsFrom, State};
 
 /// The methods that every solver of a Riccati equation has besides those of [`Solver`](crate::Solver).
 pub trait Riccati: Kernel + Sized {
@@ -31,13 +31,17 @@ pub trait Riccati: Kernel + Sized {
     /// assert!((pole.time - std::f64::consts::FRAC_PI_2).abs() < 1e-9);
     /// # Ok::<(), anadromic::Error>(())
     /// ```
-    fn poles<'a>(
+    fn poles<'a, X>(
         &'a self,
         t0: Self::Time,
         t1: Self::Time,
-        x0: Self::X,
+        x0: X,
         options: impl Into<Options<'a, Self::Time>>,
-    ) -> Result<Poles<'a, Self>, Error> {
+    ) -> Result<Poles<'a, Self>, Error>
+    where
+        Self::X: StartsFrom<X>,
+    {
+        let x0 = Self::X::starting(x0);
         Ok(Poles::new(driver::start(self, t0, t1, &x0, options.into())?, t1, Self::Time::of(0.125)))
     }
 
@@ -63,7 +67,11 @@ pub trait Riccati: Kernel + Sized {
     /// Whether a step of length `h` from `x` at time `t` is stable (Li and Kahan, (7.5)).
     ///
     /// A stable step may still be far from accurate: only [`solve`](crate::Solver::solve) controls the error.
-    fn check_step(&self, t: Self::Time, h: Self::Time, x: Self::X) -> Result<StepCheck<Self::Time>, Error> {
+    fn check_step<X>(&self, t: Self::Time, h: Self::Time, x: X) -> Result<StepCheck<Self::Time>, Error>
+    where
+        Self::X: StartsFrom<X>,
+    {
+        let x = Self::X::starting(x);
         if !((t + h).size().is_finite() && all_finite(x.entries())) {
             return Err(ErrorKind::NonFiniteInput.at(t));
         }

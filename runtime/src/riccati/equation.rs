@@ -4,17 +4,13 @@ use nalgebra::{DMatrix, Dyn};
 use num_traits::Zero;
 
 use super::choice::Automatic;
-#[cfg(feature = "large")]
-use super::exact::{ExactFlow, reach};
 use super::expansion::{Expansion, Recent, Step};
 use super::kernel::Kernel;
 use super::method::Method;
 use super::space::{Sizes, Space};
-#[cfg(feature = "large")]
-use super::subspace::user_state;
 use super::symmetry::Symmetry;
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{Double, Involution, Mat, Square};
+use crate::linalg::{Involution, Mat, Square};
 use crate::scalar::Scalar;
 
 /// The room that the highest order needs.
@@ -23,7 +19,7 @@ const ROOM: usize = 36;
 /// X′ = A₂₁ − X·A₁₁ + A₂₂·X − X·A₁₂·X from the matrix A, whose block A₁₁ is m×m.
 ///
 /// Its state is a `DMatrix`. Constant coefficients take the exact flow and others the rational
-/// form of order 12, unless [`method`](Self::method) says otherwise.
+/// form, unless [`method`](Self::method) says otherwise.
 ///
 /// ```
 /// use anadromic::prelude::*;
@@ -41,8 +37,6 @@ pub struct Equation<T: Scalar = f64, F = fn(<T as Scalar>::Real) -> DMatrix<T>> 
     coefficients: Coefficients<T, F>,
     method: Option<Method<T::Real>>,
     asserted: Option<Involution>,
-    /// A constant A in twice the precision, if it is known to that.
-    precise: Option<Square<Double<T>, Dyn>>,
 }
 
 #[derive(Clone)]
@@ -84,46 +78,13 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Equation<T, F> {
         Self { asserted: Some(Involution::Adjoint), ..self }
     }
 
-    /// The same constant equation, whose A₁₂ and A₂₁ are the roundings of `scale`·b·bᵀ and `scale`·c·cᵀ.
-    pub(crate) fn with_factors(self, scale: T::Real, [b, c]: [&DMatrix<T>; 2]) -> Self {
-        let square = |factor: &DMatrix<T>| {
-            let factor =
-                Mat::from_fn(Dyn(factor.nrows()), Dyn(factor.ncols()), |i, j| Double::from(factor[(i, j)]));
-            factor.times(&factor.transposed()).scaled(scale)
-        };
-        let mut precise = self.precise_matrix(scale).ok();
-        if let Some(a) = &mut precise {
-            a.set_block(0, self.space.m().0, &square(b));
-            a.set_block(self.space.m().0, 0, &square(c));
-        }
-        Self { precise, ..self }
-    }
-
-    /// The exact flow over the time `h`, unless it is lost. Its caller has its own check of the result.
-    #[cfg(feature = "large")]
-    pub(crate) fn unchecked_flow(&self, x: &DMatrix<T>, h: T::Real) -> Option<DMatrix<T>> {
-        let (mut subspace, a) = (self.start(h, x).ok()?, self.matrix(h).ok()?);
-        subspace.scales.balance(&a, num_traits::Float::recip(h.size()));
-        let flow = ExactFlow::new(&subspace, &a, h).ok()?;
-        reach(&mut subspace, &a, &flow).ok()?;
-        subspace.count_step(h);
-        let estimate = subspace.estimate(&a).ok().filter(|_| !subspace.is_lost)?;
-        Some(user_state::<<Self as Kernel>::Space, _>(&estimate.x, x.clone()))
-    }
-
     fn new(m: usize, n: usize, coefficients: Coefficients<T, F>) -> Result<Self, Error> {
         let Some(d) = m.checked_add(n).filter(|_| m > 0 && n > 0) else {
             return Err(
                 ErrorKind::ShapeMismatch("X must have at least one row and one column").at(T::Real::zero())
             );
         };
-        Ok(Self {
-            space: Sizes::new(Dyn(m), Dyn(n), Dyn(d)),
-            coefficients,
-            method: None,
-            asserted: None,
-            precise: None,
-        })
+        Ok(Self { space: Sizes::new(Dyn(m), Dyn(n), Dyn(d)), coefficients, method: None, asserted: None })
     }
 }
 
@@ -150,10 +111,6 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
 
     fn method(&self) -> Method<T::Real> {
         self.method.unwrap_or(Method::automatic(self.is_constant()))
-    }
-
-    fn precise_matrix(&self, t: T::Real) -> Result<Square<Double<T>, Dyn>, ErrorKind> {
-        self.precise.clone().map_or_else(|| Ok(self.matrix(t)?.map(Into::into)), Ok)
     }
 
     fn is_automatic(&self) -> bool {

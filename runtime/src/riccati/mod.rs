@@ -18,6 +18,8 @@ mod equation;
 mod exact;
 mod expansion;
 mod extended;
+#[cfg(feature = "alloc")]
+pub(crate) mod factored;
 mod flow;
 mod forecast;
 mod interpolant;
@@ -51,9 +53,9 @@ mod verdict;
 pub use anadromic_macros::riccati_method as method;
 pub use calls::Riccati;
 pub use complementary::Complementary;
-#[cfg(feature = "alloc")]
-pub use control::Regulator;
 pub use control::{Coefficient, KalmanBucy, Lqr};
+#[cfg(feature = "alloc")]
+pub use control::{Regulator, Tracker};
 #[cfg(feature = "alloc")]
 pub use equation::Equation;
 pub use method::Method;

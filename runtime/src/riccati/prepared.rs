@@ -19,7 +19,7 @@ use crate::error::{Error, ErrorKind};
 use crate::linalg::Mat;
 use crate::reading::Check;
 use crate::scalar::{Real, all_finite};
-use crate::state::State;
+use crate::state::{StartsFrom, State};
 
 /// A step in the working precision may lose this many roundings. The steps are many, and their errors add up.
 const MOST_ROUNDINGS: f64 = 128.0;
@@ -70,7 +70,11 @@ impl<K: Kernel> Prepared<K> {
     }
 
     /// The state one period after `x`. The time of an error is counted from the start of the step.
-    pub fn step(&self, x: K::X) -> Result<K::X, Error> {
+    pub fn step<X>(&self, x: X) -> Result<K::X, Error>
+    where
+        K::X: StartsFrom<X>,
+    {
+        let x = K::X::starting(x);
         let (space, origin) = (self.zero.space, self.zero.origin.as_ref().map(Mat::transposed));
         if !all_finite(x.entries()) {
             return Err(ErrorKind::NonFiniteInput.at(K::Time::zero()));

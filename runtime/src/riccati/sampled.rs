@@ -11,14 +11,14 @@ use crate::linalg::{Size, Square};
 use crate::scalar::{Real, Scalar};
 
 const SINGLE: &Method<f32> = &super::method!(order = 12, form = "rational", crate = crate);
-const DOUBLE: &Method<f64> = &super::method!(order = 12, form = "rational", crate = crate);
+const DOUBLE: &Method<f64> = &super::method!(order = 14, form = "rational", crate = crate);
 /// The room that [`Method::standard`] needs.
 pub const STANDARD_ROOM: usize = DOUBLE.room();
 /// The jets in that room.
 pub const STANDARD_JETS: usize = DOUBLE.stencils[1].weights.len();
 
 impl<R: Real> Method<R> {
-    /// The rational form of order 12.
+    /// The rational form, of order 14 in `f64` and 12 in `f32`.
     #[inline(always)]
     pub(super) fn standard() -> &'static Self {
         // A conversion from one table would put `f64` arithmetic into an `f32` program.
@@ -91,7 +91,7 @@ impl<R: Real> Method<R> {
     }
 
     /// How many of the Uₖ a step needs.
-    const fn degree(&self, controlled: bool) -> usize {
+    pub(super) const fn degree(&self, controlled: bool) -> usize {
         match self.form {
             Form::Rational => self.order(controlled),
             _ if self.words.is_empty() => self.order(controlled) - 1,

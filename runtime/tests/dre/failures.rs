@@ -108,11 +108,6 @@ fn bad_plans_are_refused() {
     refused(&model, Plan::steps(5).method(Method::Projection), "takes a tolerance");
     refused(&model, within(1e-6).method(Method::Bdf(2)), "needs a number of steps");
     refused(&model, Plan::steps(5).gains_at(&[1.5]), "between t0 and t1");
-    refused(
-        &Model { scale: Some(f64::cos), ..model.clone() },
-        within(1e-6).method(Method::Projection),
-        "constant",
-    );
     let error = model.solve(Form::LowRank, (0.0, 1.0), within(1e-17)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::ToleranceTooSmall);
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use anadromic::dre::{Equation, LowRank, Method, Plan, convection_diffusion};
+use anadromic::dre::{Equation, LowRank, Method, Plan, Sparse, convection_diffusion};
 use anadromic::prelude::*;
 
 use crate::errors::pulse;
@@ -44,7 +44,7 @@ fn controlled_steps_meet_the_tolerance_when_a_varies() {
     let mut model = Model { scale: Some(pulse), ..Model::convection(5, [20.0, 5.0]) };
     model.b *= 1000.0;
     let times = (&[0.0, 0.02, 0.1, 0.25][..], 1e-4);
-    check(&model, times, within(1e-7), (Method::RosPeer(4), 1e-6));
+    check(&model, times, within(1e-7).method(Method::RosPeer(4)), (Method::RosPeer(4), 1e-6));
     for (method, rtol) in
         [(Method::RosPeer(2), 1e-3), (Method::RosPeer(3), 1e-5), (Method::ModifiedRosPeer(4), 1e-5)]
     {
@@ -61,7 +61,9 @@ fn a_gain_far_below_b_times_x_gives_the_right_x_or_says_that_it_is_not_assured()
     let model = Model::new(matrix(2, &[-0.1, 0.0, 0.0, -0.02]), b, matrix(1, &[10.0, 100.0]));
     let model = Model { scale: Some(|t| 1.0 + 0.3 * t.sin()), backward: true, ..model };
     for form in FORMS {
-        match model.solve(form, (10.0, 0.0), within(1e-6)) {
+        let end = model.solve(form, (10.0, 0.0), within(1e-6)).unwrap();
+        assert!((end.x[(1, 1)] / 5328.3273 - 1.0).abs() < 1e-5, "{form:?}: {end:?}");
+        match model.solve(form, (10.0, 0.0), within(1e-6).method(Method::RosPeer(4))) {
             Ok(end) => assert!((end.x[(1, 1)] / 5328.3273 - 1.0).abs() < 1e-5, "{form:?}: {end:?}"),
             Err(error) => assert!(error.to_string().contains("two tolerances disagree"), "{form:?}: {error}"),
         }
@@ -89,8 +91,10 @@ fn a_jump_in_the_coefficients_is_followed_with_or_without_a_stop() {
     let options = Options::new(Tolerance::new(1e-8, 0.0));
     for form in FORMS {
         for options in [options, options.stops(&[1.0])] {
-            let end = model.solve(form, (0.0, 1.2), options.into()).unwrap();
-            assert!((end.x[0] / exact - 1.0).abs() < 1e-7, "{form:?}: {:e}", end.x[0] / exact - 1.0);
+            for method in [Method::Projection, Method::RosPeer(4)] {
+                let end = model.solve(form, (0.0, 1.2), Plan::tolerance(options).method(method)).unwrap();
+                assert!((end.x[0] / exact - 1.0).abs() < 1e-7, "{form:?}: {:e}", end.x[0] / exact - 1.0);
+            }
         }
     }
 }
@@ -100,6 +104,49 @@ fn projection_is_the_default_for_constant_coefficients() {
     let mut model = Model::convection(9, [50.0, 10.0]);
     model.b *= 1000.0;
     check(&model, (&[0.0, 0.01, 0.03, 0.1], 5e-5), within(1e-7), (Method::Projection, 1e-7));
+}
+
+#[test]
+fn projection_is_the_default_when_a_is_scaled() {
+    let mut model = Model { scale: Some(pulse), ..Model::convection(7, [20.0, 5.0]) };
+    model.b *= 1000.0;
+    check(&model, (&[0.0, 0.02, 0.1], 5e-5), within(1e-7), (Method::Projection, 1e-7));
+}
+
+/// The flow turns, the sensor moves, and for a moment a second one is on.
+#[test]
+fn projection_follows_matrices_that_change_their_shape() {
+    let (n, stops) = (160, [0.0301, 0.0306]);
+    let matrices = |t: f64| {
+        let drift = 40.0 * (30.0 * t).cos();
+        let entries = (0..n)
+            .flat_map(|i| [(i, i, -200.0), (i, (i + 1) % n, 100.0 + drift), ((i + 1) % n, i, 100.0 - drift)]);
+        let bump = |centre: f64, j: usize| (-((j as f64 - centre) / 8.0).powi(2)).exp();
+        let flash = if (stops[0]..stops[1]).contains(&t) { 5.0 } else { 0.0 };
+        let c = Matrix::from_fn(1, n, |_, j| bump(30.0 + 100.0 * t, j) + flash * bump(120.0, j));
+        (
+            Sparse::from_entries(n, n, entries).unwrap(),
+            Matrix::from_fn(n, 1, |i, _| (1.0 + t) * bump(40.0, i)),
+            c,
+        )
+    };
+    let slope = |t: f64, x: &Matrix| {
+        let (a, b, c) = matrices(t);
+        let mut half = c.transpose() * c / 2.0 - (x * &b) * (b.transpose() * x) / 2.0;
+        a.entries().for_each(|(i, j, entry)| half.column_mut(j).axpy(entry, &x.column(i), 1.0));
+        half.transpose() + half
+    };
+    // The midpoint rule never samples a jump.
+    let by_steps = |count: u32| {
+        let h = 0.05 / f64::from(count);
+        (0..count)
+            .map(|k| h * (f64::from(k) + 0.5))
+            .fold(Matrix::zeros(n, n), |x, t| slope(t, &(slope(t, &x) * (h / 2.0) + &x)) * h + x)
+    };
+    let plan = Plan::tolerance(Options::new(Tolerance::new(1e-6, 0.0)).stops(&stops));
+    let end = Equation::varying(matrices).solve(0.0, 0.05, LowRank::zeros(n), plan).unwrap();
+    assert_eq!(end.method, Method::Projection);
+    assert!(distance(&Matrix::from(&end.x), &by_steps(500)) < 1e-5);
 }
 
 #[test]

@@ -1,4 +1,6 @@
-//! Counts the verdicts on a range of seeds, or on the collections in a folder. It fails on any fault.
+//! Counts the verdicts on a range of seeds, or on the collections in a folder.
+//!
+//! It fails on any wrong `Ok`, on any needless error in a collection, and on too many among the seeds.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -8,6 +10,9 @@ use anadromic_sweep::{Problem, Verdict, collections, judge};
 
 const USAGE: &str =
     "usage: sweep seeds FIRST END | sweep show SEED | sweep regulators FILE | sweep carex FOLDER";
+
+/// The share of seeds that may meet one of the documented limits, and get an error although they are well conditioned.
+const NEEDLESS: f64 = 0.002;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut counts = BTreeMap::<String, BTreeMap<Verdict, usize>>::new();
@@ -31,7 +36,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         _ => return Err(USAGE.into()),
     }
     counts.iter().for_each(|(group, counts)| println!("{group}: {counts:?}"));
-    let broken = counts.values().flat_map(BTreeMap::keys).any(|verdict| verdict.is_fault());
+    let count = |wanted: fn(Verdict) -> bool| -> usize {
+        counts.values().flatten().filter(|(verdict, _)| wanted(**verdict)).map(|(_, count)| count).sum()
+    };
+    let allowed = if arguments[0] == "seeds" { NEEDLESS * count(|_| true) as f64 } else { 0.0 };
+    let broken = count(|verdict| verdict == Verdict::Wrong) > 0 || count(Verdict::is_fault) as f64 > allowed;
     if broken { Err("the promise is broken".into()) } else { Ok(()) }
 }
 

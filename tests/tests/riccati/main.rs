@@ -13,7 +13,9 @@ mod promise;
 mod references;
 mod run_time;
 mod stability;
+mod steady_state;
 mod stiff;
+mod tracking;
 mod trouble;
 
 use anadromic::nalgebra::{ComplexField, Dim, Matrix, RawStorage};

@@ -37,6 +37,32 @@ fn methods_give_what_the_generated_ones_do() {
 }
 
 #[test]
+fn generated_steps_agree_with_them_on_seeded_problems_with_poles() {
+    let (mut random, mut poles) = (fastrand::Rng::with_seed(7), 0);
+    macro_rules! check {
+        ($($options:tt)*) => {{
+            #[anadromic(m = 2, $($options)*)]
+            fn fixed(t: f64, a: Matrix4<f64>, b: Matrix4<f64>) -> Matrix4<f64> {
+                a + t * b
+            }
+            const METHOD: Method = method!($($options)*);
+            for _ in 0..30 {
+                let [a, b, start] = [3.0, 1.0, 2.0].map(|size| Matrix4::from_fn(|_, _| size * (random.f64() - 0.5)));
+                let (equation, start) = (Equation::varying(2, 2, |t| dynamic(a + t * b)).unwrap(), start.fixed_resize::<2, 2>(0.0));
+                let found = Fixed::new(a, b).integrate(0.0, 3.0, 30, start).unwrap();
+                let wanted = equation.clone().method(METHOD).integrate(0.0, 3.0, 30, dynamic(start)).unwrap();
+                assert!(distance(&dynamic(found), &wanted) < 1e-12 * (1.0 + wanted.norm()), "{found} and {wanted}");
+                poles += equation.poles(0.0, 3.0, dynamic(start), tolerance(1e-6)).unwrap().count();
+            }
+        }};
+    }
+    check!(order = 4, unrolled);
+    check!(order = 6, looped);
+    check!(order = 6, alternative);
+    assert!(poles > 30, "{poles}");
+}
+
+#[test]
 #[ignore = "long"]
 fn hundred_coupled_modes_match_their_closed_form() {
     // X′ = V·diag(k²)·Vᵀ − X², with V the sine transform.

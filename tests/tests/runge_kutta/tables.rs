@@ -6,6 +6,7 @@ use crate::{Solves, under_tables};
 
 under_tables! {
     euler: (method = "euler"),
+    heun3: (method = "heun3"),
     rk4: (method = "rk4"),
     ralston: (a = [[0, 0], [2/3, 0]], b = [1/4, 3/4], c = [0, 2/3], order = 2),
     backward_euler: (method = "backward_euler"),
@@ -51,7 +52,7 @@ fn exact(t: f64) -> f64 {
 /// Calls a function with each table's name, constructor, order as known, and constants.
 macro_rules! each_table {
     ($check:ident) => {
-        each_table!($check; euler 1, rk4 4, ralston 2, backward_euler 1, radau2 3, lobatto4 6, gauss7 14,
+        each_table!($check; euler 1, heun3 3, rk4 4, ralston 2, backward_euler 1, radau2 3, lobatto4 6, gauss7 14,
             lobatto7 12, radau9 17, own_gauss 4, tr_bdf2 2, last_stage_explicit 4, lobatto_b 4, lobatto_c 2,
             radau_i 5, singly_implicit 2)
     };

@@ -80,3 +80,20 @@ fn table(emitter: &mut Emitter, name: &str, matrix: &ByRatio, bindings: &mut Tok
     }
     entries
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::{assert_gains, attribute};
+
+    #[test]
+    fn the_table_decides_the_arithmetic() {
+        let (options, input) = attribute(quote!(method = "peer", stages = 2));
+        let code = |change: fn(&mut Precise)| {
+            let (mut peer, _) = super::super::options::method(&options).unwrap();
+            change(&mut peer.g[1][0]);
+            formulas(&mut input.read_or_run(), &peer).0
+        };
+        assert_gains([code(|_| ()), code(|entry| *entry = Precise::from(37))], "stages", "37.0");
+    }
+}

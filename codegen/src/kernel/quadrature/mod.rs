@@ -179,3 +179,21 @@ fn summary(choice: &Choice, signature: &Signature) -> Vec<String> {
     .chain((!signature.is_hidden()).then(|| format!("- Unknowns: {}", signature.returned.shape.len())))
     .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::{assert_gains, attribute};
+    use crate::method::precise::Precise;
+
+    #[test]
+    fn the_rule_decides_the_arithmetic() {
+        let (options, input) = attribute(quote!(method = "QL1"));
+        let code = |change: fn(&mut Precise)| {
+            let mut choice = Choice::read(&options, input.signature().returned.precision).unwrap();
+            change(&mut choice.method.rule.0[0].1);
+            solver(&choice, input.read_or_run()).unwrap()
+        };
+        assert_gains([code(|_| ()), code(|weight| *weight = Precise::from(37))], "convolution", "37.0");
+    }
+}

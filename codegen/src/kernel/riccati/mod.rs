@@ -280,3 +280,35 @@ fn kernel_impl(
     };
     implement(signature, Some(quote!(rt::riccati::Kernel)), items)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::{assert_gains, attribute};
+    use crate::method::riccati::Descriptor;
+    use num_rational::BigRational;
+
+    #[test]
+    fn the_descriptor_decides_the_arithmetic() {
+        let (options, input) = attribute(quote!(order = 4));
+        let code = |change: fn(&mut Descriptor)| {
+            let (mut choice, dimensions) =
+                (Choice::read(&options).unwrap(), Dimensions::read(&options, input.signature()).unwrap());
+            choice.method.iter_mut().for_each(change);
+            let request = Request { choice, dimensions, asserted: None, is_callable: false };
+            input.read(|emitter| request.read(emitter)).ok().unwrap()
+        };
+        assert_gains(
+            [code(|_| ()), code(|method| method.tanh[1] = BigRational::new(9.into(), 64.into()))],
+            "expansion",
+            "0.140625",
+        );
+        let scale_first_term = |method: &mut Descriptor| {
+            method.terms.as_mut().unwrap()[0]
+                .0
+                .values_mut()
+                .for_each(|weight| *weight = BigRational::new(9.into(), 64.into()));
+        };
+        assert_gains([code(|_| ()), code(scale_first_term)], "expansion", "0.140625");
+    }
+}

@@ -129,3 +129,20 @@ impl Stages<'_> {
         (functions, cost)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::{assert_gains, attribute};
+
+    #[test]
+    fn the_table_decides_the_arithmetic() {
+        let (options, input) = attribute(quote!(method = "rk4"));
+        let code = |change: fn(&mut Precise)| {
+            let (mut choice, mut emitter) = (Choice::read(&options).unwrap(), input.read_or_run());
+            change(&mut choice.table.a[3][0]);
+            Stages { emitter: &mut emitter, choice: &choice, unknowns: 1 }.explicit().0
+        };
+        assert_gains([code(|_| ()), code(|entry| *entry = Precise::from(37))], "step", "37.0");
+    }
+}

@@ -69,8 +69,13 @@ pub struct Named {
 }
 
 impl Named {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self { name: "euler", title: "Euler's method", table: || explicit(&[], &[(1, 1)]) },
+        Self {
+            name: "heun3",
+            title: "Heun's method of order 3",
+            table: || explicit(&[(1, 3), (2, 3)], &[(1, 4), (0, 1), (3, 4)]),
+        },
         Self {
             name: "rk4",
             title: "the classical Runge–Kutta method",

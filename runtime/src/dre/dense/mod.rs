@@ -198,7 +198,10 @@ impl Form for Full {
         &mut self,
         task: &ProjectionTask<Self::Matrix, Self::Value>,
     ) -> Result<Solution<Dense>, Fault> {
-        whole::solve(task, task.system, task.x0, |feedback| self.gain(feedback))
+        let terms =
+            |system: &System<Dense>, scale: f64| [&system.a * scale, system.b.clone(), system.ct.clone()];
+        let at = |t| task.at(t, &|a, b, c| self.system(a, b, c)).map(|at| terms(&at.system, at.scale));
+        whole::solve(task, (terms(task.system, 1.0), &at), task.x0, |feedback| self.gain(feedback))
     }
 
     fn factorisations(&self) -> usize {

@@ -6,6 +6,7 @@ use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::matmul::matmul;
 use faer::linalg::{evd, svd};
+use faer::traits::ComplexField;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::threads::by_columns;
@@ -21,7 +22,12 @@ pub fn dense(matrix: MatRef<f64>) -> Dense {
 }
 
 /// sum += weight·a·b.
-pub fn add_product(sum: MatMut<f64>, weight: f64, a: MatRef<f64>, b: MatRef<f64>) {
+pub fn add_product<T: ComplexField + Copy + Send + Sync>(
+    sum: MatMut<T>,
+    weight: T,
+    a: MatRef<T>,
+    b: MatRef<T>,
+) {
     let work = a.nrows() * a.ncols() * b.ncols();
     if sum.nrows() >= sum.ncols() {
         let rows = sum.transpose_mut();

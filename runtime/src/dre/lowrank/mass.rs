@@ -13,6 +13,7 @@ use crate::ErrorKind;
 use crate::dre::Dense;
 use crate::dre::check;
 use crate::dre::error::Fault;
+use crate::dre::system::System;
 
 /// An invertible E, in working coordinates: the columns of E, A and C are scaled alike, until those of
 /// E have about unit length. That leaves X as it is, and makes a residual tell the error that it causes.
@@ -53,6 +54,13 @@ impl Mass {
             n,
         )?;
         Ok(mass)
+    }
+
+    /// Checks the user's matrices, and brings them to working coordinates.
+    pub fn system(&self, a: &Sparse, b: &Dense, c: &Dense) -> Result<System<Sparse>, ErrorKind> {
+        check::system(self.size(), (a.shape(), a.0.val()), b, c)?;
+        let ct = Dense::from_fn(c.ncols(), c.nrows(), |i, j| c[(j, i)] * self.scales[i]);
+        Ok(System { a: a.with_scaled_columns(&self.scales), b: b.clone(), ct })
     }
 
     /// The gain in the user's coordinates, from EᵀXB in the working ones.

@@ -3,6 +3,7 @@
 mod adi;
 mod compress;
 mod factors;
+mod fronts;
 mod kernels;
 mod market;
 mod mass;
@@ -138,10 +139,7 @@ impl Form for LowRankForm {
     const FINEST: f64 = 1e-13;
 
     fn system(&self, a: &Sparse, b: &Dense, c: &Dense) -> Result<System<Self::Matrix>, ErrorKind> {
-        check::system(self.mass.size(), (a.shape(), a.0.val()), b, c)?;
-        let scales = &self.mass.scales;
-        let ct = Dense::from_fn(c.ncols(), c.nrows(), |i, j| c[(j, i)] * scales[i]);
-        Ok(System { a: a.with_scaled_columns(scales), b: b.clone(), ct })
+        self.mass.system(a, b, c)
     }
 
     fn gain(&self, feedback: &Dense) -> Dense {

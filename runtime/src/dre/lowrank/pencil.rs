@@ -2,27 +2,35 @@
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use std::sync::OnceLock;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::LuError;
-use faer::sparse::linalg::cholesky::{SymmetricOrdering, factorize_symbolic_cholesky};
 use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
 use faer::sparse::{SparseColMat, SparseColMatRef, Triplet};
-use faer::traits::ComplexField;
-use faer::{Conj, Mat, Par, Side, c64};
+use faer::traits::math_utils::abs1;
+use faer::{Conj, Mat, Par, c64};
 
 use super::Sparse;
+use super::fronts::{Entry, Tree};
 use super::memory::{self, TOO_LARGE};
 use super::threads::by_columns;
 use crate::dre::error::Fault;
+use crate::dre::probes::probe;
 
-/// Aᵀ and Eᵀ on the union of their patterns, whose ordering all combinations of them share.
+/// Aᵀ and Eᵀ on the union of their patterns, whose orderings all combinations of them share.
 pub struct Pencil {
     a: SparseColMat<usize, f64>,
     e: Vec<f64>,
-    symbolic: Arc<SymbolicLu<usize>>,
-    /// How many real factorisations memory holds at once.
-    pub room: usize,
+    orderings: Arc<Orderings>,
+    /// The bytes that factorisations may take together.
+    room: f64,
+}
+
+struct Orderings {
+    tree: Option<Tree>,
+    /// That for pivots from any row, once they are needed.
+    pivoted: OnceLock<SymbolicLu<usize>>,
 }
 
 /// The factors of one combination.
@@ -32,17 +40,26 @@ pub enum Factorisation {
 }
 
 pub struct SparseLu<T> {
-    symbolic: Arc<SymbolicLu<usize>>,
-    numeric: NumericLu<usize, T>,
+    orderings: Arc<Orderings>,
+    factors: Numbers<T>,
 }
 
-/// The bytes of a real factorisation with pivoting, for each entry of a Cholesky factor of the same pattern.
-const BYTES_PER_ENTRY: f64 = 40.0;
+enum Numbers<T> {
+    Fronts(Vec<T>),
+    Pivoted(NumericLu<usize, T>),
+}
+
+/// The bytes of a real factorisation for each entry of the fronts, and the same with pivots from any row.
+const BYTES_PER_ENTRY: [f64; 2] = [8.0, 20.0];
 /// A solve needs room for so many real factorisations: a complex one, and its work.
 const FEWEST_FACTORISATIONS: f64 = 3.0;
+/// Fronts serve if a trial solve leaves no more than this share of the terms of each equation.
+const BACKWARD_ERROR: f64 = 2e-14;
+/// Below this size they gain nothing.
+const FEWEST_FOR_FRONTS: usize = 300;
 
 impl Pencil {
-    /// `before` lends its ordering, if the pattern has not changed.
+    /// `before` lends its orderings, if the pattern has not changed.
     pub fn new(a: &Sparse, e: &Sparse, before: Option<Self>) -> Result<Self, Fault> {
         let union = |of_a: f64, of_e: f64| {
             let terms = [(of_a, a), (of_e, e)].into_iter();
@@ -57,10 +74,26 @@ impl Pencil {
         {
             return Ok(Self { a, e, ..old });
         }
-        let room = room(&a)?;
-        let symbolic =
-            Arc::new(factorize_symbolic_lu(a.symbolic(), Default::default()).map_err(|_| TOO_LARGE)?);
-        Ok(Self { a, e, symbolic, room })
+        let tree = (a.nrows() >= FEWEST_FOR_FRONTS).then(|| Tree::new(a.symbolic())).flatten();
+        let (orderings, dense) = (
+            Arc::new(Orderings { tree, pivoted: OnceLock::new() }),
+            2.0 * memory::PER_STATE * a.nrows() as f64,
+        );
+        let pencil = Self { a, e, orderings, room: memory::available() - dense };
+        memory::check_work(FEWEST_FACTORISATIONS * pencil.bytes(false) + dense)?;
+        Ok(pencil)
+    }
+
+    /// The size of a real factorisation.
+    fn bytes(&self, pivoted: bool) -> f64 {
+        BYTES_PER_ENTRY[usize::from(pivoted)]
+            * self.orderings.tree.as_ref().map_or(self.e.len(), |tree| tree.entries) as f64
+    }
+
+    /// How many real factorisations to keep: a gigabyte of them, but no more than fit, and always a complex one.
+    pub fn capacity(&self) -> usize {
+        let bytes = self.bytes(self.orderings.pivoted.get().is_some());
+        ((1e9 / bytes).min(self.room / bytes - 1.0) as usize).clamp(2, 64)
     }
 
     /// Factorises e·Eᵀ − a·Aᵀ. A singular matrix may pass, and then gives solutions that are not finite.
@@ -72,45 +105,80 @@ impl Pencil {
         })
     }
 
-    fn lu<T: ComplexField>(&self, entry: impl Fn(f64, f64) -> T) -> Result<SparseLu<T>, Fault> {
+    fn lu<T: Entry<Real = f64>>(&self, entry: impl Fn(f64, f64) -> T) -> Result<SparseLu<T>, Fault> {
         let values: Vec<T> = self.e.iter().zip(self.a.val()).map(|(&e, &a)| entry(e, a)).collect();
-        let (symbolic, mut numeric) = (self.symbolic.clone(), NumericLu::new());
+        let (matrix, orderings) = (SparseColMatRef::new(self.a.symbolic(), &values), self.orderings.clone());
+        // What has failed once would mostly fail again.
+        if let (Some(tree), None) = (&orderings.tree, orderings.pivoted.get()) {
+            let factors = Numbers::Fronts(tree.factorise(&values).ok_or(TOO_LARGE)?);
+            let lu = SparseLu { orderings: orderings.clone(), factors };
+            if lu.is_stable(matrix) {
+                return Ok(lu);
+            }
+        }
+        let symbolic = match orderings.pivoted.get() {
+            Some(symbolic) => symbolic,
+            None => {
+                memory::check_work(FEWEST_FACTORISATIONS * self.bytes(true))?;
+                let symbolic =
+                    factorize_symbolic_lu(matrix.symbolic(), Default::default()).map_err(|_| TOO_LARGE)?;
+                orderings.pivoted.get_or_init(|| symbolic)
+            }
+        };
         let scratch = symbolic.factorize_numeric_lu_scratch::<T>(Par::Seq, Default::default());
-        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| TOO_LARGE)?;
-        let (matrix, stack) = (SparseColMatRef::new(self.a.symbolic(), &values), MemStack::new(&mut scratch));
-        match symbolic.factorize_numeric_lu(&mut numeric, matrix, Par::Seq, stack, Default::default()) {
-            Ok(_) => Ok(SparseLu { symbolic, numeric }),
+        let (mut scratch, mut numeric) =
+            (MemBuffer::try_new(scratch).map_err(|_| TOO_LARGE)?, NumericLu::new());
+        match symbolic.factorize_numeric_lu(
+            &mut numeric,
+            matrix,
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        ) {
+            Ok(_) => Ok(SparseLu { orderings: orderings.clone(), factors: Numbers::Pivoted(numeric) }),
             Err(LuError::Generic(_)) => Err(TOO_LARGE.into()),
             Err(_) => Err(Fault::singular("a shifted matrix", f64::INFINITY)),
         }
     }
 }
 
-/// How many real factorisations of this pattern fit beside the dense work. Too few are an error.
-fn room(pattern: &SparseColMat<usize, f64>) -> Result<usize, Fault> {
-    let cholesky = factorize_symbolic_cholesky(
-        pattern.symbolic(),
-        Side::Lower,
-        SymmetricOrdering::Amd,
-        Default::default(),
-    );
-    let bytes = BYTES_PER_ENTRY * cholesky.map_err(|_| TOO_LARGE)?.len_val() as f64;
-    let dense = 2.0 * memory::PER_STATE * pattern.nrows() as f64;
-    memory::check_work(FEWEST_FACTORISATIONS * bytes + dense)?;
-    Ok((((memory::available() - dense) / bytes - 1.0) as usize).max(2))
-}
-
-impl<T: ComplexField> SparseLu<T> {
+impl<T: Entry<Real = f64>> SparseLu<T> {
     fn solve(&self, x: &mut Mat<T>) {
         /// What a solve costs for each unknown, in the multiplications of a matrix product.
         const WORK: usize = 500;
         let work = WORK * x.nrows() * x.ncols();
         by_columns(x.as_mut(), work, |_, part| {
-            let mut scratch =
-                MemBuffer::new(self.symbolic.solve_in_place_scratch::<T>(part.ncols(), Par::Seq));
-            let lu = LuRef::new_unchecked(&self.symbolic, &self.numeric);
-            lu.solve_in_place_with_conj(Conj::No, part, Par::Seq, MemStack::new(&mut scratch));
+            match (&self.factors, &self.orderings.tree, self.orderings.pivoted.get()) {
+                (Numbers::Fronts(factors), Some(tree), _) if part.ncols() > 0 => tree.solve(factors, part),
+                (Numbers::Pivoted(numeric), _, Some(symbolic)) => {
+                    let mut scratch =
+                        MemBuffer::new(symbolic.solve_in_place_scratch::<T>(part.ncols(), Par::Seq));
+                    let lu = LuRef::new_unchecked(symbolic, numeric);
+                    lu.solve_in_place_with_conj(Conj::No, part, Par::Seq, MemStack::new(&mut scratch));
+                }
+                _ => {}
+            }
         });
+    }
+
+    /// Whether each equation of a trial solve holds to rounding (the backward error of Oettli and Prager).
+    fn is_stable(&self, matrix: SparseColMatRef<usize, T>) -> bool {
+        let times = |x: &Mat<T>| {
+            let mut sums = alloc::vec![(T::from(0.0), 0.0); x.nrows()];
+            for entry in matrix.triplet_iter() {
+                let term = *entry.val * x[(entry.col, 0)];
+                sums[entry.row].0 += term;
+                sums[entry.row].1 += abs1(&term);
+            }
+            sums
+        };
+        let right = times(&Mat::from_fn(matrix.ncols(), 1, |i, _| T::from(1.0_f64.copysign(probe(i, 0)))));
+        let mut x = Mat::from_fn(right.len(), 1, |i, _| right[i].0);
+        self.solve(&mut x);
+        times(&x)
+            .into_iter()
+            .zip(right)
+            .all(|((found, _), (wanted, terms))| abs1(&(found - wanted)) <= BACKWARD_ERROR * terms)
     }
 }
 

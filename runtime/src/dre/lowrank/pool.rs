@@ -73,7 +73,7 @@ impl FactorCache {
                 Some((index, _)) => self.kept.remove(index),
                 None => {
                     while self.kept.iter().map(|kept| weight(kept.e)).sum::<usize>() + weight(wanted)
-                        > capacity(mass.size()).min(pencil.room)
+                        > pencil.capacity()
                     {
                         self.kept.remove(0);
                     }
@@ -90,11 +90,6 @@ impl FactorCache {
 /// The memory of a factorisation, in real ones.
 fn weight(shift: c64) -> usize {
     1 + usize::from(shift.im != 0.0)
-}
-
-/// About a gigabyte of the factors of a plane mesh.
-fn capacity(n: usize) -> usize {
-    (800_000 / n).clamp(6, 64)
 }
 
 impl Shifted<'_> {

@@ -6,6 +6,8 @@ use super::Sparse;
 use super::kernels::{add_product, append, dense, inner, product, view};
 use super::mass::Mass;
 use crate::dre::Dense;
+use crate::dre::system::{Frozen, System};
+use crate::riccati::factored::Terms;
 
 /// A direction is new if more than this share of it lies outside the space.
 const NEW: f64 = 1e-14;
@@ -31,7 +33,7 @@ impl<'s> KrylovSpace<'s> {
         self.basis.ncols()
     }
 
-    /// Makes this the whole space. Its basis is the identity, which keeps small entries apart from large ones.
+    /// Makes this the whole space.
     pub fn fill(&mut self) {
         self.basis = Mat::identity(self.mass.size(), self.mass.size());
         self.images = self.times(&self.basis);
@@ -41,6 +43,24 @@ impl<'s> KrylovSpace<'s> {
     /// Nx.
     pub fn times(&self, x: &Mat<f64>) -> Mat<f64> {
         self.mass.solve(self.a.transposed_times(x))
+    }
+
+    /// h, b and c in this space, for the coefficients `at` some time.
+    pub fn terms(&self, at: &Frozen<Sparse>) -> Terms {
+        let System { a, b, ct } = &*at.system;
+        let h = if a == self.a {
+            self.projected.clone()
+        } else {
+            self.coordinates(self.mass.solve(a.transposed_times(&self.basis)).as_ref())
+        };
+        let source = self.mass.solve(view(ct).to_owned());
+        [h * at.scale, self.coordinates(view(b)), self.coordinates(source.as_ref())]
+    }
+
+    /// What of x lies outside the space.
+    pub fn outside(&self, mut x: Mat<f64>) -> Mat<f64> {
+        remove(&self.basis, &mut x);
+        x
     }
 
     /// Vᵀx.

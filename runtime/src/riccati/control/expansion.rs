@@ -44,17 +44,21 @@ impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M> {
             let a = model.dynamics(t);
             if (a.rows(), a.cols()) == (n, n) { Ok(a) } else { Err(ErrorKind::ShapeMismatch(SHAPE_OF_A)) }
         };
-        Square::with_room::<_, STANDARD_JETS>(n, STANDARD_JETS, |of_a| {
+        Square::with_room::<_, STANDARD_JETS>(n, stencil.weights.len(), |of_a| {
             sample(of_a, stencil, step, &mut Recent::<_, _, 0>::default(), dynamics)?;
             let defect = quadrature_defect(of_a, stencil, step, dynamics)?;
-            Square::with_room::<_, STANDARD_ROOM>(n.add(n), STANDARD_ROOM, |room| {
-                let (jets, u) = room.split_at_mut(STANDARD_JETS);
-                jets[0].set_scaled(step.half, rest);
-                jets.iter_mut().zip(&*of_a).for_each(|(jet, a)| add_dynamics(jet, *sign, a));
-                dense(jets, u, expansion);
-                defect.iter().for_each(|defect| add_dynamics(&mut expansion.error, *sign, defect));
-                Ok(())
-            })
+            Square::with_room::<_, STANDARD_ROOM>(
+                n.add(n),
+                of_a.len() + method.degree(step.controlled),
+                |room| {
+                    let (jets, u) = room.split_at_mut(of_a.len());
+                    jets[0].set_scaled(step.half, rest);
+                    jets.iter_mut().zip(&*of_a).for_each(|(jet, a)| add_dynamics(jet, *sign, a));
+                    dense(jets, u, expansion);
+                    defect.iter().for_each(|defect| add_dynamics(&mut expansion.error, *sign, defect));
+                    Ok(())
+                },
+            )
         })
     }
 }

@@ -8,9 +8,16 @@ mod lqr;
 mod plant;
 #[cfg(feature = "alloc")]
 mod regulator;
+mod steady_state;
+#[cfg(feature = "alloc")]
+mod tracker;
+#[cfg(feature = "alloc")]
+mod tracking;
 
 pub use coefficient::Coefficient;
 pub use kalman::KalmanBucy;
 pub use lqr::Lqr;
 #[cfg(feature = "alloc")]
 pub use regulator::Regulator;
+#[cfg(feature = "alloc")]
+pub use tracker::Tracker;

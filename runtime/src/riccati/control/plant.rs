@@ -39,6 +39,7 @@ pub trait Model<T: Real, N: Size, U: Size> {
 }
 
 /// ẋ = A·x + B·u with the running cost xᵀQx + 2·xᵀSu + uᵀRu.
+#[derive(Clone)]
 pub struct Plant<T: Real, N: Size, U: Size> {
     pub(super) a: Square<T, N>,
     pub(super) b: Mat<T, N, U>,
@@ -147,15 +148,20 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
         Ok(whole)
     }
 
-    /// R⁻¹·(Bᵀ·P + Sᵀ).
-    pub(super) fn gain(&self, n: N, p: &Square<T, N>) -> Result<Mat<T, U, N>, ErrorKind> {
+    /// R⁻¹·(Bᵀ·`costate` + Sᵀ·`state`). For P and I that is the gain.
+    pub(super) fn feedback<C: Size>(
+        &self,
+        n: N,
+        costate: &Mat<T, N, C>,
+        state: &Mat<T, N, C>,
+    ) -> Result<Mat<T, U, C>, ErrorKind> {
         self.check(n, false)?;
         let r = Lu::new(self.r.clone()).map_err(|_| ErrorKind::NotPositiveDefinite("R"))?;
-        if (p.rows(), p.cols()) != (n, n) {
+        if (costate.rows(), costate.cols()) != (n, state.cols()) {
             return Err(ErrorKind::ShapeMismatch("P must have the size of A"));
         }
-        let mut sum = self.s.as_ref().map_or_else(|| self.b.zeroed(), Mat::clone).transposed();
-        sum.add_product(&self.b.transposed(), p);
+        let mut sum = self.b.transposed().times(costate);
+        self.s.iter().for_each(|s| sum.add_product(&s.transposed(), state));
         Some(r.solve(sum)).filter(Mat::is_finite).ok_or(ErrorKind::NonFinite)
     }
 }

@@ -28,6 +28,11 @@ pub fn dense<T: Scalar, D: Size>(
         }
         next[0].divide(T::lift(T::Real::count(k + 1)));
     }
+    from_propagator(u, expansion);
+}
+
+/// Writes the formula from U₁, U₂, ….
+pub fn from_propagator<T: Scalar, D: Size>(u: &mut [Square<T, D>], expansion: &mut Expansion<Square<T, D>>) {
     let Expansion { even: Some(even), odd, error } = expansion else { return expansion.divide(u) };
     let (even, odd, error, u) = (even.entries_mut(), odd.entries_mut(), error.entries_mut(), &*u);
     dispatch(
@@ -46,7 +51,7 @@ pub fn dense<T: Scalar, D: Size>(
             })
         },
     );
-    expansion.even.iter_mut().for_each(|even| even.add_identity(one));
+    expansion.even.iter_mut().for_each(|even| even.add_identity(T::Real::one()));
 }
 
 /// The series for constant coefficients, Σ cₗ·a²ˡ⁺¹ with a = h·A/2 (Li and Kahan, (3.18)).

@@ -16,6 +16,8 @@ mod table;
 
 pub use defect::{conceals_pulse, quadrature_defect};
 pub use dense::dense_fixed;
+#[cfg(feature = "alloc")]
+pub(crate) use dense::from_propagator;
 pub(crate) use dense::{dense, tanh, words};
 pub use jets::{Jets, Recent, sample};
 pub use parts::Expansion;

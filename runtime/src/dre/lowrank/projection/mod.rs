@@ -3,6 +3,8 @@
 //! The space starts as that of E⁻ᵀCᵀ and the initial value. Each round solves the projected equation
 //! exactly, and then applies a sweep of resolvents to the leading directions of its residual. Growing
 //! modes are in it from the start, and a small model takes the whole space where that is surer or faster.
+//!
+//! Where coefficients vary, the first rounds freeze them, since their exact flow costs far less than steps.
 
 mod poles;
 mod trial;
@@ -20,11 +22,13 @@ use super::space::KrylovSpace;
 use crate::Stats;
 use crate::dre::error::Fault;
 use crate::dre::matrix::symmetric_part;
-use crate::dre::system::System;
-use crate::dre::task::ProjectionTask;
-use crate::dre::{Dense, Method, Solution, growth, whole};
+use crate::dre::system::{Frozen, System};
+use crate::dre::task::{ProjectionTask, looks};
+use crate::dre::{Dense, Method, Solution, growth, varying, whole};
 use poles::KrylovPoles;
-use trial::Projected;
+use trial::{Coefficients, Projected};
+
+type Task<'a> = ProjectionTask<'a, Sparse, Factors>;
 
 /// Beyond this dimension the dense flow costs more than time steps.
 const MOST_DIMENSIONS: usize = 800;
@@ -47,16 +51,17 @@ const BYTES_OF_A_ROUND: f64 = 32.0;
 const WORTH_PROJECTING: f64 = 1.0 / 3.0;
 /// A small model whose growing modes magnify errors by more than this takes the whole space at once.
 const WEAKLY_SEEN: f64 = 1e3;
+/// Where coefficients vary, a mode can grow at any time. It may magnify errors by no more than this.
+const WELL_SEEN: f64 = 30.0;
 
-pub fn solve(
-    task: &ProjectionTask<Sparse, Factors>,
-    mass: &Mass,
-    pool: &mut FactorCache,
-) -> Result<Solution<Factors>, Fault> {
+pub fn solve(task: &Task, mass: &Mass, pool: &mut FactorCache) -> Result<Solution<Factors>, Fault> {
+    if !task.equation.is_constant() {
+        return with_varying_coefficients(task, mass, pool);
+    }
     let modes = GrowingModes::find(task.system, mass, task.x0, task.span())?;
     // A basis mixes the states, so its rounding errors reach every mode.
-    let is_assured = modes.magnification * NOISE <= task.tolerance.rtol().max(WEAKLY_SEEN * NOISE);
-    let mut up_to = |most| grow(task, mass, pool, &modes.left, most);
+    let is_assured = modes.magnification * NOISE <= task.tolerance().rtol().max(WEAKLY_SEEN * NOISE);
+    let mut up_to = |most| grow((task, 1.0), mass, pool, &modes.left, most);
     match (mass.size() <= MOST_DIMENSIONS, is_assured) {
         (false, false) => Err(growth::unassured()),
         (false, true) => up_to(MOST_DIMENSIONS),
@@ -71,24 +76,52 @@ pub fn solve(
     }
 }
 
-fn in_the_whole_space(
-    task: &ProjectionTask<Sparse, Factors>,
+fn with_varying_coefficients(
+    task: &Task,
     mass: &Mass,
+    pool: &mut FactorCache,
 ) -> Result<Solution<Factors>, Fault> {
-    let mut space = KrylovSpace::new(&task.system.a, mass);
-    space.fill();
-    let ct = dense(mass.solve(view(&task.system.ct).to_owned()).as_ref());
-    let system = System { a: space.projected, b: task.system.b.clone(), ct };
+    let (mut is_assured, mut scales, looks) = (true, 0.0, looks(task.equation));
+    for &share in looks {
+        let Frozen { system, scale } = task.at(task.time(share), &|a, b, c| mass.system(a, b, c))?;
+        is_assured = is_assured
+            && GrowingModes::find(&system, mass, task.x0, scale * task.span())?.magnification <= WELL_SEEN;
+        scales += scale.abs();
+    }
+    let scale = if scales > 0.0 { scales / looks.len() as f64 } else { 1.0 };
+    let mut up_to = |most| grow((task, scale), mass, pool, &Mat::zeros(mass.size(), 0), most);
+    match (mass.size() <= varying::MOST_DIMENSIONS, is_assured) {
+        (false, false) => Err(growth::unassured()),
+        (false, true) => up_to(varying::MOST_DIMENSIONS),
+        (true, false) => in_the_whole_space(task, mass),
+        (true, true) => up_to(2 * mass.size() / 3).or_else(|_| in_the_whole_space(task, mass)),
+    }
+}
+
+fn in_the_whole_space(task: &Task, mass: &Mass) -> Result<Solution<Factors>, Fault> {
+    // The basis is the identity, which keeps small entries apart from large ones.
+    let basis = Mat::identity(mass.size(), mass.size());
+    let terms = |system: &System<Sparse>, scale: f64| {
+        let divided = |x| dense(mass.solve(x).as_ref());
+        [
+            divided(system.a.transposed_times(&basis)) * scale,
+            system.b.clone(),
+            divided(view(&system.ct).to_owned()),
+        ]
+    };
+    let at = |t| task.at(t, &|a, b, c| mass.system(a, b, c)).map(|at| terms(&at.system, at.scale));
     let x0 = symmetric_part(Dense::from(&task.x0.to_low_rank()));
     let gain = |feedback: &Dense| mass.gain((*mass.times(&view(feedback).to_owned())).as_ref());
-    let solution = whole::solve(task, &system, &x0, gain)?;
-    let x = truncated(task, &space.basis, &solution.x)?;
+    let solution = whole::solve(task, (terms(task.system, 1.0), &at), &x0, gain)?;
+    let x = truncated(task, &basis, &solution.x)?;
     Ok(solution.map(|_| x))
 }
 
 /// Grows the space from the seeds and the growing modes, to `most` dimensions or a little beyond.
+///
+/// A has a typical `scale`.
 fn grow(
-    task: &ProjectionTask<Sparse, Factors>,
+    (task, scale): (&Task, f64),
     mass: &Mass,
     pool: &mut FactorCache,
     growing: &Mat<f64>,
@@ -105,17 +138,31 @@ fn grow(
     }
     let (mut poles, mut stats) = (KrylovPoles::default(), Stats::default());
     let (mut earlier, mut faults, mut residual, mut stuck) = (None::<Projected>, 0, f64::INFINITY, false);
+    let mut coefficients = Coefficients::Frozen(scale);
     while space.dimension() <= most {
         memory::check_work(BYTES_OF_A_ROUND * (mass.size() * space.dimension()) as f64)?;
         space.project();
         stats.steps += 1;
-        let mut closed_loop = space.projected.clone();
-        let directions = match Projected::new(task, &space, &source) {
+        let mut closed_loop = &space.projected * scale;
+        let directions = match Projected::new(task, (&space, mass), coefficients) {
             Ok(trial) => {
-                let (tolerance, end) = (task.tolerance.relative(trial.watched[0].norm()), &trial.watched[0]);
+                let [end, b] = &trial.watched[0];
+                let tolerance = task.tolerance().relative(end.norm());
+                let least = SMALLEST_GAIN.max(1e3 * NOISE / tolerance);
+                let is_thawing = trial.flow.is_some() && !task.equation.is_constant();
+                if is_thawing && (stuck || trial.residual <= tolerance.max(4.0 * trial.rounding)) {
+                    coefficients = trial.thawed(tolerance, least);
+                    (earlier, residual, stuck) = (None, f64::INFINITY, false);
+                    continue;
+                }
+                // The frozen equation may have misjudged the size of the solution.
+                let is_coarse = trial.flow.is_none() && coefficients.refine(trial.thawed(tolerance, least));
                 let change = match &earlier {
-                    _ if stuck => trial.flow.rounding(&trial.y0, end)?,
-                    Some(earlier) => trial.change_since(earlier, SMALLEST_GAIN.max(1e3 * NOISE / tolerance)),
+                    _ if is_coarse => 1.0,
+                    _ if stuck => {
+                        trial.flow.as_ref().map_or(Ok(0.0), |flow| flow.rounding(&trial.y0, end))?
+                    }
+                    Some(earlier) => trial.change_since(earlier, least),
                     None => 1.0,
                 };
                 let has_stalled = trial.residual.max(change) > residual / 2.0;
@@ -123,13 +170,13 @@ fn grow(
                 task.plan.report(residual.ln() / tolerance.min(0.5).ln(), space.dimension());
                 let is_rounding = trial.residual <= 4.0 * trial.rounding;
                 let slack = if is_rounding { ROUNDING_SLACK } else { 1.0 };
-                if change <= tolerance && trial.residual <= slack * tolerance {
+                if !is_thawing && change <= tolerance && trial.residual <= slack * tolerance {
                     stats.factorisations = pool.factorisations;
                     return finish(task, (&space, mass), &trial, residual, stats);
                 } else if stuck || is_rounding && has_stalled {
                     break;
                 }
-                closed_loop.gemm(-1.0, &(end * &trial.b), &trial.b.transpose(), 1.0);
+                closed_loop.gemm(-1.0, &(end * b), &b.transpose(), 1.0);
                 earlier.insert(trial).directions.clone()
             }
             Err(fault) if stuck || faults == MOST_FAULTS => return Err(fault),
@@ -140,14 +187,14 @@ fn grow(
             }
         };
         poles.begin(&(closed_loop * task.span()));
-        stuck = sweep(task, (&mut space, mass), pool, &mut poles, directions)? == 0;
+        stuck = sweep((task, scale), (&mut space, mass), pool, &mut poles, directions)? == 0;
     }
     Err(Fault::no_convergence("the projection", residual))
 }
 
 /// Applies one resolvent after the other to `directions`, and returns the dimensions that this adds.
 fn sweep(
-    task: &ProjectionTask<Sparse, Factors>,
+    (task, scale): (&Task, f64),
     (space, mass): (&mut KrylovSpace, &Mass),
     pool: &mut FactorCache,
     poles: &mut KrylovPoles,
@@ -157,7 +204,7 @@ fn sweep(
     let least = LEAST_GROWTH.max((GROWTH * start as f64) as usize);
     let mut directions = residual.clone();
     while directions.ncols() > 0 && space.dimension() <= MOST_DIMENSIONS {
-        let shifted = pool.shifted((task.system, mass), task.span(), (poles.next(), NEAR))?;
+        let shifted = pool.shifted((task.system, mass), scale * task.span(), (poles.next(), NEAR))?;
         poles.record(shifted.shift);
         let (mut real, imaginary) = shifted.solve(mass.times(&directions).into_owned());
         if let Some(imaginary) = imaginary {
@@ -179,22 +226,25 @@ fn sweep(
 }
 
 fn finish(
-    task: &ProjectionTask<Sparse, Factors>,
+    task: &Task,
     (space, mass): (&KrylovSpace, &Mass),
     trial: &Projected,
     error_estimate: f64,
     stats: Stats,
 ) -> Result<Solution<Factors>, Fault> {
     let gain =
-        |y: &Dense| mass.gain((*mass.times(&product(space.basis.as_ref(), view(&(y * &trial.b))))).as_ref());
-    let end = &trial.watched[0];
-    let gains = trial.flow.sample(&trial.y0, &task.gain_shares(), gain)?;
+        |feedback: &Dense| mass.gain((*mass.times(&product(space.basis.as_ref(), view(feedback)))).as_ref());
+    let [end, b] = &trial.watched[0];
+    let gains = match &trial.flow {
+        Some(flow) => flow.sample(&trial.y0, &task.gain_shares(), |y| gain(&(y * b)))?,
+        None => trial.feedbacks.iter().map(gain).collect(),
+    };
     let x = truncated(task, &space.basis, end)?;
-    Ok(Solution { x, gain: gain(end), gains, method: Method::Projection, error_estimate, stats })
+    Ok(Solution { x, gain: gain(&(end * b)), gains, method: Method::Projection, error_estimate, stats })
 }
 
 /// VYVᵀ, without what is far below the tolerance.
-fn truncated(task: &ProjectionTask<Sparse, Factors>, v: &Mat<f64>, y: &Dense) -> Result<Factors, Fault> {
-    let negligible = (1e-4 * task.tolerance.relative(y.norm())).clamp(10.0 * NOISE, 1e-8) * y.norm();
+fn truncated(task: &Task, v: &Mat<f64>, y: &Dense) -> Result<Factors, Fault> {
+    let negligible = (1e-4 * task.tolerance().relative(y.norm())).clamp(10.0 * NOISE, 1e-8) * y.norm();
     Factors::truncated(v.as_ref(), view(y), negligible)
 }
