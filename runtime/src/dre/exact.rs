@@ -8,6 +8,9 @@ use super::error::Fault;
 use crate::riccati::factored::{Factored, Motion, Terms};
 use crate::{ErrorKind, Solver, Tolerance};
 
+#[cfg(feature = "large")]
+const MOST_HALVINGS: u32 = 64;
+
 /// Y′ = ccᵀ + hY + Yhᵀ − YbbᵀY, on an interval that is scaled to [0, 1].
 pub struct Flow(Factored<'static>);
 
@@ -42,10 +45,20 @@ impl Flow {
     ) -> Result<Vec<Dense>, Fault> {
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by(|&i, &j| times[i].total_cmp(&times[j]));
+
+        // The times that are powers of two share one doubling.
+        let power = |t: f64| (0..MOST_HALVINGS).find(|&k| t == 0.5_f64.powi(k as i32));
+        let mut halvings: Vec<u32> = order.iter().filter_map(|&index| power(times[index])).collect();
+        halvings.dedup();
+        let rungs = if halvings.len() > 1 { self.0.unchecked_ladder(y0, &halvings) } else { Vec::new() };
         let (mut t, mut y) = (0.0, y0.clone());
         let mut views = alloc::vec![Dense::zeros(0, 0); times.len()];
         for index in order {
-            y = self.advance(y, (t, times[index]))?;
+            let rung = halvings
+                .iter()
+                .zip(&rungs)
+                .find(|(k, y)| Some(**k) == power(times[index]) && y.norm().is_finite());
+            y = rung.map_or_else(|| self.advance(y, (t, times[index])), |(_, y)| Ok(y.clone()))?;
             t = times[index];
             views[index] = view(&y);
         }

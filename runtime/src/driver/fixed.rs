@@ -38,14 +38,16 @@ pub(super) fn integrate<S: Factory + ?Sized>(
     (count, h): (usize, S::Real),
     x0: S::State,
 ) -> Result<S::State, Error> {
-    let mut stepper = solver.make(t0, t1, &x0)?;
+    // Moving it out of the result would copy it.
+    let mut stepper = solver.make(t0, t1, &x0);
+    let stepper = stepper.as_mut().map_err(|error| *error)?;
     if count == 0 {
         return Err(ErrorKind::ZeroSteps.at(t0));
     } else if h.is_zero() {
         return Ok(x0);
     }
-    drive(&mut stepper, equal((t0, t1), count, h), |_| ())?;
-    last_state(&stepper, t0, t1)
+    drive(stepper, equal((t0, t1), count, h), |_| ())?;
+    last_state(stepper, t0, t1)
 }
 
 /// The state after a step from each time of `mesh` to the next.

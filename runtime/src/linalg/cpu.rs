@@ -10,6 +10,7 @@ pub const VECTORS: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch6
 pub struct Cpu {
     fma: bool,
     /// Whether registers hold 64 bytes.
+    #[cfg_attr(not(all(feature = "std", target_arch = "x86_64")), allow(dead_code))]
     avx512: bool,
 }
 

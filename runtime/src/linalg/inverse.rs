@@ -2,7 +2,7 @@
 
 use num_traits::{One, Zero};
 
-use super::cpu::Cpu;
+use super::cpu::{Cpu, VECTORS};
 use super::mat::Square;
 use super::pack::by_packs;
 use super::size::{Buffer, Size};
@@ -17,7 +17,7 @@ pub struct Inverse<T: Scalar, D: Size> {
     pub inverse: Square<T, D>,
     /// At least 1, and large if the sum or the elimination cancelled digits.
     pub(crate) condition: T::Real,
-    /// The size of what was added, if that was asked for.
+    /// The square of the size of what was added, if that was asked for.
     pub(crate) change: T::Real,
 }
 
@@ -33,7 +33,11 @@ impl<T: Scalar, D: Size> Inverse<T, D> {
             let reciprocal = pivot.quick_inverse();
             is_stable &= pivot.size() <= T::Real::of(LARGEST_GROWTH) * own;
             condition = larger(condition, larger(own, terms[k]) * reciprocal.size());
-            eliminate(cpu, &mut inverse, k, reciprocal);
+            if const { VECTORS } {
+                eliminate(cpu, &mut inverse, k, reciprocal);
+            } else {
+                eliminate_entries(&mut inverse, k, reciprocal);
+            }
         }
         for k in 0..size {
             condition = larger(condition, larger(a[(k, k)].size(), terms[k]) * inverse[(k, k)].size());
@@ -60,4 +64,21 @@ fn eliminate<T: Scalar, D: Size>(cpu: Cpu, inverse: &mut Square<T, D>, k: usize,
         });
     }
     inverse.row_mut(k).copy_from_slice(row);
+}
+
+/// The same with no vector registers.
+#[inline(always)]
+fn eliminate_entries<T: Scalar, D: Size>(inverse: &mut Square<T, D>, k: usize, reciprocal: T) {
+    inverse[(k, k)] = T::one();
+    let mut row = inverse.copy_row(k);
+    row.items_mut().iter_mut().for_each(|entry| *entry *= reciprocal);
+    for i in 0..inverse.rows().value() {
+        let own = inverse.row_mut(i);
+        if i == k {
+            own.copy_from_slice(row.items());
+        } else {
+            let multiplier = core::mem::replace(&mut own[k], T::zero());
+            own.iter_mut().zip(row.items()).for_each(|(entry, &above)| *entry -= multiplier * above);
+        }
+    }
 }

@@ -38,7 +38,7 @@ pub use pivots::{is_positive_definite, pivots_are_positive};
 pub use scales::{Scales, rate};
 pub use schur::eigenvalues;
 pub use sign::{sign, stable_graph};
-pub use size::{Buffer, Size};
+pub use size::{Buffer, Size, both};
 pub use sylvester::Sylvester;
 pub use terms::{I, Transposed, Weighted, slope};
 pub use unroll::unroll;

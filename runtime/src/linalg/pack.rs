@@ -3,6 +3,9 @@
 //! Left to itself the compiler pairs the wrong entries of a small matrix, and its loads then wait for stores
 //! of other widths. So the steps cut every row alike, into fours, a two and a one.
 
+// Loops over an index unroll before the compiler decides on registers, and iterators do not.
+#![allow(clippy::needless_range_loop)]
+
 use core::ops::{Add, Div, Mul};
 
 use super::cpu::Cpu;

@@ -44,6 +44,20 @@ pub trait Size: Dim {
     }
 }
 
+/// Does two jobs on matrices of this size, on two threads where that pays and the crate has them.
+#[inline(always)]
+pub fn both<D: Size, A: Send, B: Send>(
+    _size: D,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "large")]
+    if const { D::FIXED.is_none() } && _size.value() >= 64 {
+        return rayon::join(first, second);
+    }
+    (first(), second())
+}
+
 /// What storage can hold.
 pub trait Item: Copy + Send + Sync + 'static {
     /// Zero.
@@ -67,7 +81,7 @@ impl<T: Item> Item for [T; 2] {
 }
 
 /// Contiguous storage.
-pub trait Buffer<T>: Clone {
+pub trait Buffer<T>: Clone + Send + Sync {
     /// The least storage of this type.
     const BLANK: Self;
 

@@ -55,6 +55,22 @@ impl<'a> Factored<'a> {
         Some(super::subspace::user_state::<<Self as Kernel>::Space, _>(&estimate.x, x.clone()))
     }
 
+    /// The solutions at the times 2⁻ᵏ for each of these falling k, or for as many as one doubling reaches.
+    #[cfg(feature = "large")]
+    pub fn unchecked_ladder(&self, x: &DMatrix<f64>, halvings: &[u32]) -> alloc::vec::Vec<DMatrix<f64>> {
+        let mut states = alloc::vec::Vec::new();
+        let (Ok(mut start), Ok(a)) = (self.start(0.0, x), self.matrix(0.0)) else { return states };
+        start.scales.balance(&a, 1.0);
+        super::exact::ladder(&start, &a, 1.0, halvings, |flow| {
+            let mut end = start.clone();
+            end.follow(&flow, None).ok()?;
+            let estimate = end.unchecked_estimate(&a).ok()?;
+            states.push(super::subspace::user_state::<<Self as Kernel>::Space, _>(&estimate.x, x.clone()));
+            Some(())
+        });
+        states
+    }
+
     /// The paper's A at time `t`, from the `own` parts unless the terms are others.
     fn at<W: Scalar<Real = f64>>(
         &self,

@@ -3,7 +3,7 @@
 //! They search for no pivots. Where one is poor they give up, and a chart is chosen instead.
 
 use nalgebra::Dim;
-use num_traits::{Float, One, Zero};
+use num_traits::{One, Zero};
 
 use super::space::{Block, BlockMatrix, Space};
 use crate::linalg::{Buffer, Cpu, I, Inverse, Mat, Size, Square, Weighted, by_packs, dispatch, rate};
@@ -80,7 +80,7 @@ impl<'a, S: Space> Side<'a, S> {
         Some(inverse)
     }
 
-    /// The size of that term, in a measure that no scaling changes.
+    /// The square of the size of that term, in a measure that no scaling changes.
     #[inline]
     fn change<D: Size>(&self, corner: usize, a: &Square<S::Scalar, D>) -> S::Real {
         let term = |i, j| a[(i, j)] - self.part[(corner + i, corner + j)].scaled(self.sign);
@@ -91,7 +91,7 @@ impl<'a, S: Space> Side<'a, S> {
                 sum + S::Real::of(2.0) * term(i, j).size() * term(j, i).size()
             });
         }
-        sum.sqrt()
+        sum
     }
 
     /// Y = (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁).
@@ -211,9 +211,10 @@ impl<S: Space> Solves<S> {
     /// Whether no pole is near, in a half step by `sides` that is this `share` of the solve. It needs no scales.
     #[inline(always)]
     pub(super) fn is_calm(&self, sides: &Sides<'_, S>, share: S::Real) -> bool {
-        let pull = (self.left.change + self.above.change) / S::Real::of(CALM);
+        let square = |size: S::Real| size * size;
+        let pull = (self.left.change + self.above.change) / S::Real::of(CALM * CALM / 2.0);
         larger(self.left.condition, self.above.condition) <= S::Real::of(LARGEST_CONDITION)
-            && (pull <= share || pull <= smaller(S::Real::one(), rate(&sides.odd())))
+            && (pull <= square(share) || pull <= square(smaller(S::Real::one(), rate(&sides.odd()))))
             && self.z.is_finite()
     }
 }

@@ -8,7 +8,7 @@ use crate::linalg::{Double, Mat, Size, Square};
 use crate::scalar::{Real, Scalar};
 
 /// X has `N` rows and `M` columns, and A has `D` = `M` + `N` of each.
-pub trait Space: Copy {
+pub trait Space: Copy + Send + Sync {
     /// The type of time.
     type Real: Real;
     /// The type of an entry.

@@ -27,7 +27,7 @@ pub fn finite_jacobian<T: Scalar, S: System<N, Scalar = T>, const N: usize>(
 pub fn write_finite_jacobian<T: Scalar, S: System<N, Scalar = T>, const N: usize>(
     system: &S,
     (t, y): (T::Real, &[T; N]),
-    (jacobian, places): (&mut Square<T, Const<N>>, Option<&[(u8, u8)]>),
+    #[allow(clippy::type_complexity)] (jacobian, places): (&mut Square<T, Const<N>>, Option<&[(u8, u8)]>),
     stats: &mut Stats,
 ) -> Result<(), ErrorKind> {
     stats.jacobians += 1;

@@ -10,8 +10,15 @@ use crate::verdict::Verdict;
 
 /// The verdict on `found`, with its error and the problem's movement in units of the tolerance.
 pub fn judge(problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
-    let verdict = judge_by(Route::FromZero, problem, found);
-    if verdict.0.is_fault() && found.is_ok() { judge_by(Route::Centred, problem, found) } else { verdict }
+    let mut verdict = judge_by(Route::FromZero, problem, found);
+    for route in [Route::Centred, Route::Marching] {
+        if verdict.0.is_fault() && found.is_ok() {
+            verdict = Some(judge_by(route, problem, found))
+                .filter(|next| next.0 != Verdict::Undecided)
+                .unwrap_or(verdict);
+        }
+    }
+    verdict
 }
 
 /// How the judge doubles.
@@ -20,8 +27,10 @@ enum Route {
     /// About X = 0. A mode that grows there for a long time can use up any number of bits, although the
     /// solution has no part in it, and then all precisions agree on a wrong answer.
     FromZero,
-    /// About the solution, anew each time that the time has doubled. That takes longer, and has no such mode.
+    /// About the solution, anew each time that the time has doubled. That takes longer, and has fewer such modes.
     Centred,
+    /// In equal steps that each lose few bits. It has no such mode, but cannot reach a very long horizon.
+    Marching,
 }
 
 fn judge_by(route: Route, problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
@@ -102,7 +111,11 @@ fn solution(route: Route, problem: &Problem, bits: usize, seed: Option<u64>) -> 
     };
     let side = twice * (m + n);
     let a = a.scaled(time, 1.0).perturbed(&DMatrix::from_element(side, side, stretch[0]));
-    let follow = if route == Route::Centred { centred_flow } else { flow };
+    let follow = match route {
+        Route::FromZero => flow,
+        Route::Centred => centred_flow,
+        Route::Marching => marching_flow,
+    };
     let x = follow(&a, (twice * n, twice * m), &start, bits)?
         .rounded()
         .map(|x| x.clamp(f64::MIN / 4.0, f64::MAX / 4.0));
@@ -122,14 +135,18 @@ fn as_real(matrix: &Matrix, side: usize) -> DMatrix<f64> {
     })
 }
 
-/// The flow of `a` over unit time, as X ↦ Q + F·X·(I + G·X)⁻¹·E.
-fn flow(a: &Big, (n, m): (usize, usize), x: &Big, bits: usize) -> Option<Big> {
-    let (identity, gain) = (|size| Big::identity(size, bits), bits.isqrt() / 2);
+/// The propagator of `a` over a short time, and the doublings from there to unit time.
+fn propagator(a: &Big, size: usize, bits: usize) -> (Big, usize) {
+    let (identity, gain) = (Big::identity(size, bits), bits.isqrt() / 2);
     let doublings = a.rounded().norm().max(1.0).log2() as usize + 1 + gain;
     let short = a.scaled(0.5_f64.powi(doublings as i32), 1.0);
-    let horner = |sum: Big, k: usize| (&short * &sum).scaled(1.0, k as f64) + &identity(m + n);
-    let phi = (1..=bits / (gain + 3)).rev().fold(identity(m + n), horner);
+    let horner = |sum: Big, k: usize| (&short * &sum).scaled(1.0, k as f64) + &identity;
+    ((1..=bits / (gain + 3)).rev().fold(identity.clone(), horner), doublings)
+}
 
+/// The flow of `a` over unit time, as X ↦ Q + F·X·(I + G·X)⁻¹·E.
+fn flow(a: &Big, (n, m): (usize, usize), x: &Big, bits: usize) -> Option<Big> {
+    let (identity, (phi, doublings)) = (|size| Big::identity(size, bits), propagator(a, m + n, bits));
     let (mut e, corner) = (phi.block((0, 0), (m, m)).inverse()?, phi.block((0, m), (m, n)));
     let (mut g, mut q) = (&e * &corner, &phi.block((m, 0), (n, m)) * &e);
     let mut f = phi.block((m, m), (n, n)) - &(&q * &corner);
@@ -152,5 +169,32 @@ fn centred_flow(a: &Big, (n, m): (usize, usize), x: &Big, bits: usize) -> Option
         });
         let part = (&(&to * a) * &from).scaled(0.5_f64.powi(halvings), 1.0);
         Some(flow(&part, (n, m), &x.scaled(0.0, 1.0), bits)? + &x)
+    })
+}
+
+/// The same by X ↦ (Φ₂₁ + Φ₂₂·X)·(Φ₁₁ + Φ₁₂·X)⁻¹, again and again.
+fn marching_flow(a: &Big, (n, m): (usize, usize), x: &Big, bits: usize) -> Option<Big> {
+    const MOST_DOUBLINGS: usize = 13;
+    let ((mut phi, mut doublings), (mut back, _)) =
+        (propagator(a, m + n, bits), propagator(&a.scaled(-1.0, 1.0), m + n, bits));
+    while doublings > 0 && phi.rounded().amax().log2() + back.rounded().amax().log2() < bits as f64 / 4.0 {
+        (phi, back, doublings) = (&phi * &phi, &back * &back, doublings - 1);
+    }
+    let [p11, p12, p21, p22] = [((0, 0), (m, m)), ((0, m), (m, n)), ((m, 0), (n, m)), ((m, m), (n, n))]
+        .map(|(corner, shape)| phi.block(corner, shape));
+    let steps = (doublings <= MOST_DOUBLINGS).then(|| 1 << doublings)?;
+    // Rounding must not move an entry that the equation keeps at zero: it may be unstable there.
+    let marks = |matrix: DMatrix<f64>| matrix.map(|entry| f64::from(entry != 0.0));
+    let a = marks(a.rounded());
+    let spread = |x: DMatrix<f64>, _| {
+        marks(
+            &x + a.view((m, 0), (n, m))
+                + a.view((m, m), (n, n)) * &x
+                + &x * (a.view((0, 0), (m, m)) + a.view((0, m), (m, n)) * &x),
+        )
+    };
+    let clear = (0..n * m).fold(marks(x.rounded()), spread).add_scalar(-1.0);
+    (0..steps).try_fold(x.clone(), |x, _| {
+        Some((&(&p22 * &x + &p21) * &(&p12 * &x + &p11).inverse()?).perturbed(&clear))
     })
 }

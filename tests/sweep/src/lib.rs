@@ -28,6 +28,16 @@ mod tests {
         }
     }
 
+    /// Defective modes on the imaginary axis, and unstable solutions that only exact zeros keep.
+    #[test]
+    #[ignore = "long"]
+    fn long_exact_flows_are_right_or_refused() {
+        for seed in [12585, 27620, 29530, 36455, 42286, 70052] {
+            let problem = Problem::seeded(seed);
+            assert_ne!(judge(&problem, &problem.solve()).0, Verdict::Wrong, "seed {seed}");
+        }
+    }
+
     /// The filter's quadratic term is huge only by its errors, which must not pass for a pole nearby.
     #[test]
     #[ignore = "long"]

@@ -40,8 +40,8 @@ fn methods_give_what_the_generated_ones_do() {
 fn generated_steps_agree_with_them_on_seeded_problems_with_poles() {
     let (mut random, mut poles) = (fastrand::Rng::with_seed(7), 0);
     macro_rules! check {
-        ($($options:tt)*) => {{
-            #[anadromic(m = 2, $($options)*)]
+        ($layout:ident, $($options:tt)*) => {{
+            #[anadromic(m = 2, $layout, $($options)*)]
             fn fixed(t: f64, a: Matrix4<f64>, b: Matrix4<f64>) -> Matrix4<f64> {
                 a + t * b
             }
@@ -56,9 +56,9 @@ fn generated_steps_agree_with_them_on_seeded_problems_with_poles() {
             }
         }};
     }
-    check!(order = 4, unrolled);
-    check!(order = 6, looped);
-    check!(order = 6, alternative);
+    check!(unrolled, order = 4);
+    check!(looped, order = 6);
+    check!(looped, order = 6, alternative);
     assert!(poles > 30, "{poles}");
 }
 

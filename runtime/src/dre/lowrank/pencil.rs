@@ -1,5 +1,6 @@
 //! Sparse factorisations of e·Eᵀ − a·Aᵀ.
 
+use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use std::sync::OnceLock;
@@ -46,7 +47,7 @@ pub struct SparseLu<T> {
 
 enum Numbers<T> {
     Fronts(Vec<T>),
-    Pivoted(NumericLu<usize, T>),
+    Pivoted(Box<NumericLu<usize, T>>),
 }
 
 /// The bytes of a real factorisation for each entry of the fronts, and the same with pivots from any row.
@@ -135,7 +136,9 @@ impl Pencil {
             MemStack::new(&mut scratch),
             Default::default(),
         ) {
-            Ok(_) => Ok(SparseLu { orderings: orderings.clone(), factors: Numbers::Pivoted(numeric) }),
+            Ok(_) => {
+                Ok(SparseLu { orderings: orderings.clone(), factors: Numbers::Pivoted(Box::new(numeric)) })
+            }
             Err(LuError::Generic(_)) => Err(TOO_LARGE.into()),
             Err(_) => Err(Fault::singular("a shifted matrix", f64::INFINITY)),
         }

@@ -4,7 +4,7 @@ use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::near::Near;
-use crate::linalg::{Buffer, Lu, Mat, Size, Square};
+use crate::linalg::{Buffer, Lu, Mat, Size, Square, both};
 use crate::riccati::flow::Flow;
 use crate::riccati::space::{Block, BlockMatrix, Space};
 use crate::scalar::{Real, Scalar, larger, smaller};
@@ -37,19 +37,11 @@ impl<S: Space> Doubling<S> {
     /// They grow beside a pole of the solution from X = 0, and along an unstable mode that Q does not see.
     pub fn doubled(&self, limit: S::Real) -> Option<Self> {
         let Self { e, g, q, f, .. } = self;
-        let (mut gq, mut qg) = (g.times(q), q.times(g));
-        gq.add_to_diagonal(S::Scalar::one());
-        qg.add_to_diagonal(S::Scalar::one());
-        let lu = Lu::new(gq).ok()?;
-        let (we, growth) = (lu.solve(e.matrix.clone()), e.matrix.largest() * f.matrix.largest());
-        let wf = Lu::new(qg).ok()?.solve(f.matrix.clone());
-        let (qe, gf) = (q.times(&we), g.times(&wf));
-
-        let mut next = self.clone();
-        next.g.add_product(&e.matrix, &gf);
-        next.q.add_product(&f.matrix, &qe);
-        next.e.multiply(Some([&we, &g.times(&qe)]));
-        next.f.multiply(Some([&wf, &q.times(&gf)]));
+        let growth = e.matrix.largest() * f.matrix.largest();
+        let (left, right) = both(g.rows(), || side(e, (g, q)), || side(f, (q, g)));
+        let ((next_e, qe, quality), (next_f, gf, _)) = left.zip(right)?;
+        let mut next = Self { e: next_e, g: g.clone(), q: q.clone(), f: next_f, rounding: self.rounding };
+        both(g.rows(), || next.g.add_product(&e.matrix, &gf), || next.q.add_product(&f.matrix, &qe));
 
         // Only the product of their sizes matters, and a multiple of I in A drives them apart.
         let (e, f) = (next.e.matrix.largest(), next.f.matrix.largest());
@@ -58,9 +50,14 @@ impl<S: Space> Doubling<S> {
             next.e.scale(factor);
             next.f.scale(factor.recip());
         }
-        // An error is doubled while the flow still moves, and each doubling adds one of its own.
-        next.rounding += self.rounding * smaller(S::Real::one(), growth)
-            + S::Scalar::rounding() * larger(growth, lu.pivot_quality().recip());
+        // An error is doubled while the flow still moves, and each doubling adds one of its own. Along a defective
+        // mode that neither grows nor fades it does move, although E and F shrink like a power of the time.
+        let still = if e * f * S::Real::of(256.0) > growth {
+            S::Real::one()
+        } else {
+            smaller(S::Real::one(), growth)
+        };
+        next.rounding += self.rounding * still + S::Scalar::rounding() * larger(growth, quality.recip());
         let finite = next.g.is_finite()
             && next.q.is_finite()
             && next.e.matrix.is_finite()
@@ -100,6 +97,22 @@ impl<S: Space> Doubling<S> {
         forward.set_block(m, m, &self.f.matrix);
         Flow::new(Some(back), forward)
     }
+}
+
+/// For E and (G, Q), or F and (Q, G), with W = (I + G·Q)⁻¹: E·W·E, Q·W·E, and the quality of the pivots.
+#[allow(clippy::type_complexity)]
+fn side<T: Scalar, M: Size, N: Size>(
+    e: &Near<T, M>,
+    (g, q): (&Mat<T, M, N>, &Mat<T, N, M>),
+) -> Option<(Near<T, M>, Mat<T, N, M>, T::Real)> {
+    let (mut gq, mut next) = (g.times(q), e.clone());
+    gq.add_to_diagonal(T::one());
+    let lu = Lu::new(gq).ok()?;
+    let we = lu.solve(e.matrix.clone());
+    let qe = q.times(&we);
+    let correction = |i| (0..qe.rows().value()).fold(T::zero(), |sum, k| sum + g[(i, k)] * qe[(k, i)]);
+    next.multiply(Some((&we, &correction)));
+    Some((next, qe, lu.pivot_quality()))
 }
 
 /// 1 where a power of `a` may have an entry and 0 elsewhere (Warshall), unless it may have one everywhere.

@@ -41,20 +41,7 @@ impl<S: Space> ExactFlow<S> {
         h: S::Real,
         limit: S::Real,
     ) -> Result<Self, ErrorKind> {
-        let (scales, norm) = (&subspace.scales, subspace.scales.norm(a));
-        if !norm.is_finite() {
-            return Err(ErrorKind::NonFinite);
-        }
-        let (mut short, mut doublings) = (h, 0);
-        while norm * short.abs() > S::Real::of(RADIUS) {
-            (short, doublings) = (short * S::Real::of(0.5), doublings + 1);
-        }
-        let delta = {
-            let mut balanced = a.scaled(short);
-            scales.apply(&mut balanced);
-            exp_minus_identity(&balanced, &mut doublings)
-        };
-
+        let (scales, (delta, doublings)) = (&subspace.scales, start(subspace, a, h, None)?);
         let mut flow = Self::squared(h, &delta, doublings, subspace.involution.is_some());
         if flow.doublings > 2 {
             flow.try_doubling(subspace.space, &delta, doublings, limit);
@@ -100,6 +87,51 @@ impl<S: Space> ExactFlow<S> {
             (self.map, self.doublings, self.rounding) = (map.flow(space), doublings, map.rounding);
         }
     }
+}
+
+/// The balanced propagator less I over a short time, and the doublings from there to `h`: the `least`, if given, or more.
+#[inline]
+fn start<S: Space>(
+    subspace: &Subspace<S>,
+    a: &BlockMatrix<S>,
+    h: S::Real,
+    least: Option<u32>,
+) -> Result<(BlockMatrix<S>, u32), ErrorKind> {
+    let norm = subspace.scales.norm(a);
+    if !norm.is_finite() {
+        return Err(ErrorKind::NonFinite);
+    }
+    let (mut short, mut doublings) = (h, 0);
+    // The series may take one doubling on itself.
+    while norm * short.abs() > S::Real::of(RADIUS) || least.is_some_and(|least| doublings <= least) {
+        (short, doublings) = (short * S::Real::of(0.5), doublings + 1);
+    }
+    let mut balanced = a.scaled(short);
+    subspace.scales.apply(&mut balanced);
+    Ok((exp_minus_identity(&balanced, &mut doublings), doublings))
+}
+
+/// The flows over `h` halved by each of these counts, which fall. One doubling gives them all, as far as it gets.
+#[cfg(feature = "large")]
+pub fn ladder<S: Space>(
+    subspace: &Subspace<S>,
+    a: &BlockMatrix<S>,
+    h: S::Real,
+    halvings: &[u32],
+    mut visit: impl FnMut(Flow<S>) -> Option<()>,
+) -> Option<()> {
+    let (delta, mut doublings) = start(subspace, a, h, halvings.first().copied()).ok()?;
+    let (mut map, paths) = (Doubling::new(subspace.space, &delta)?, paths(&delta));
+    for &wanted in halvings {
+        while doublings > wanted && !map.has_settled() {
+            paths.iter().for_each(|paths| map.keep_zeros(paths));
+            (map, doublings) = (map.doubled(ExactFlow::<S>::usual_growth())?, doublings - 1);
+        }
+        let mut flow = map.flow(subspace.space);
+        flow.back.iter_mut().chain([&mut flow.forward]).for_each(|half| subspace.scales.restore(half));
+        visit(flow)?;
+    }
+    Some(())
 }
 
 /// The growth that costs a tenth of the digits, and that is squared once more: 37 in `f64`.

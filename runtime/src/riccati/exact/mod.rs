@@ -9,8 +9,9 @@ mod flow;
 mod near;
 mod series;
 mod travel;
+mod zeros;
 
 pub use flow::ExactFlow;
-#[cfg(feature = "large")]
-pub use travel::reach;
 pub use travel::travel;
+#[cfg(feature = "large")]
+pub use {flow::ladder, travel::reach};

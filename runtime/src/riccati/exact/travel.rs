@@ -7,8 +7,9 @@ use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::flow::ExactFlow;
+use super::zeros;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat, Square};
+use crate::linalg::{Buffer, Mat, Square, both};
 use crate::riccati::space::{BlockMatrix, Space};
 use crate::riccati::subspace::{Source, Subspace};
 use crate::scalar::{Real, Scalar};
@@ -48,10 +49,14 @@ fn travel_twice<S: Space>(
     a: &BlockMatrix<S>,
     flow: &ExactFlow<S>,
 ) -> Result<(), ErrorKind> {
-    let mut other = subspace.clone();
-    reach(subspace, a, flow)?;
-    let third = ExactFlow::new(&other, a, flow.h / S::Real::of(3.0))?;
-    (0..3).try_for_each(|_| reach(&mut other, a, &third))?;
+    let (start, mut other) = (subspace.clone(), subspace.clone());
+    let by_thirds = || {
+        let third = ExactFlow::new(&other, a, flow.h / S::Real::of(3.0))?;
+        (0..3).try_for_each(|_| reach(&mut other, a, &third))
+    };
+    let (first, second) = both(a.rows(), || reach(subspace, a, flow), by_thirds);
+    first.and(second)?;
+    subspace.is_lost |= zeros::are_lost(&start, subspace, a) == Some(true);
     // Two errors may agree by chance, but seldom so closely. In twice the precision the bound has its own margin.
     let margin = S::Real::of(if S::Scalar::EXTENDED { 1.0 / 16.0 } else { 64.0 });
     match subspace.distance(&other) {

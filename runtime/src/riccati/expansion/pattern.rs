@@ -44,6 +44,7 @@ impl<D: Size> Pattern<D> {
 
     /// The last strip and the last panel overlap the ones before rather than be narrow.
     #[cfg_attr(not(debug_assertions), inline(always))]
+    #[allow(clippy::needless_range_loop)] // With iterators the tile leaves the registers.
     fn by_tiles<T: Scalar, const HEIGHT: usize, const WIDTH: usize>(
         cpu: Cpu,
         jets: &[Square<T, D>],

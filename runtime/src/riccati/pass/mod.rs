@@ -202,8 +202,11 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
         }
         let loosest = larger(tolerance.rtol(), tolerance.atol());
         if self.coefficients.adapts_order() {
-            let lower = |&(from, order): &(f64, usize)| (loosest >= S::Real::of(from)).then_some(order);
-            self.order = ORDERS.iter().find_map(lower).map_or(self.order, |order| order.min(self.order));
+            // With no loop the conversions fold away, so that `f32` code holds no `f64`.
+            let enough = |from, order| if loosest >= from { order } else { usize::MAX };
+            let [(loose, low), (tight, high)] = ORDERS;
+            self.order =
+                self.order.min(enough(S::Real::of(loose), low)).min(enough(S::Real::of(tight), high));
         }
         let (power, norm) = (self.error_power(), self.progress.subspace.scales.norm(&self.a));
         let reach = if matches!(method.form, Form::Rational) { power } else { 3 };

@@ -36,6 +36,9 @@ impl<S: Space> Subspace<S> {
 
     /// The same after steps with no error control. It fails if their rounding could account for much of X.
     pub fn unchecked_estimate(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
+        if self.is_standard(&self.chart) {
+            return self.completed(&self.chart.entries, Mat::zeros(self.space.n(), self.space.m()));
+        }
         let estimate = self.estimate_without_bound(a, self.gathered_rounding())?;
         if estimate.is_within(S::Real::of(LARGEST_DOUBT)) { Ok(estimate) } else { Err(ErrorKind::Pole) }
     }
