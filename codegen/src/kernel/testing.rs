@@ -25,7 +25,7 @@ pub fn attribute(options: TokenStream) -> (Options, Input) {
 pub fn assert_gains([before, after]: [TokenStream; 2], name: &str, number: &str) {
     let function = |code: TokenStream| {
         let code = code.to_string();
-        code.split("fn ").find(|function| function.starts_with(name)).expect("it is generated").to_owned()
+        code.split(" fn ").find(|function| function.starts_with(name)).expect("it is generated").to_owned()
     };
     let (before, after) = (function(before), function(after));
     assert!(!before.contains(number) && after.contains(number), "{before}\n{after}");

@@ -24,6 +24,9 @@ const SPARE_TERMS: usize = 6;
 /// The error that is allowed, in units of the tolerance.
 const LARGEST_ERROR: f64 = 3.0;
 
+/// The least X that a polynomial gives, as a share of that at the ends.
+const SMALLEST_SHARE: f64 = 1.0 / 32.0;
+
 /// The transpose of a basis (S; T) of the subspace, for which X = T·S⁻¹.
 type Basis<S> = Mat<<S as Space>::Scalar, <S as Space>::M, <S as Space>::D>;
 
@@ -88,15 +91,39 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
                 .zip([basis.rows(start.space.d())].into_iter().chain(powers))
                 .for_each(|(slot, term)| *slot = Some(term));
             let size = larger(start.chart.entries.largest(), end.chart.entries.largest());
-            (error <= S::Real::of(LARGEST_ERROR)).then_some(Self { terms, size, is_marginal })
+            let polynomial = Self { terms, size, is_marginal };
+            // The error is known at the middle. An X that is far larger at one end magnifies it there.
+            let meets = |s, end: &Subspace<S>| {
+                let (entries, most) = (&end.chart.entries, end.chart.entries.largest());
+                let allowed = S::Real::of(ACCEPTED)
+                    * asked.strictest().allowed(larger(most, size * S::Real::of(SMALLEST_SHARE)));
+                polynomial
+                    .value(start, s)
+                    .is_some_and(|x| x.plus(S::Real::one(), entries).largest() <= allowed)
+            };
+            (error <= S::Real::of(LARGEST_ERROR)
+                && meets(-S::Real::one(), start)
+                && meets(S::Real::one(), end))
+            .then_some(polynomial)
         })
     }
 
     /// X at this fraction of the step, unless its size is far from that at the ends.
     #[inline]
     pub fn at(&self, start: &Subspace<S>, fraction: S::Real) -> Option<Block<S>> {
-        let (m, s) = (start.space.m(), fraction + fraction - S::Real::one());
-        let mut x = dispatch(
+        let usual = self.size * S::Real::of(SMALLEST_SHARE)..=self.size * S::Real::of(4.0);
+        let mut x = self
+            .value(start, fraction + fraction - S::Real::one())
+            .filter(|x| usual.contains(&x.largest()))?;
+        start.complete(&mut x);
+        (!self.is_marginal || is_semidefinite(&x, S::Real::zero())).then_some(x)
+    }
+
+    /// X less the origin at s.
+    #[inline]
+    fn value(&self, start: &Subspace<S>, s: S::Real) -> Option<Block<S>> {
+        let m = start.space.m();
+        dispatch(
             #[inline(always)]
             |cpu| {
                 let (mut basis, mut power) = (Basis::<S>::zeros(m, start.space.d()), S::Real::one());
@@ -107,12 +134,9 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
                 let (lu, n) = (Lu::new(basis.block(0, 0, m, m)).ok()?, start.space.n());
                 let mut x = Mat::from_fn(n, m, |i, j| basis[(j, m.value() + i)]);
                 (0..n.value()).for_each(|i| lu.solve_vector(x.row_mut(i)));
-                let usual = self.size * S::Real::of(1.0 / 32.0)..=self.size * S::Real::of(4.0);
-                (usual.contains(&x.largest()) && x.is_finite()).then_some(x)
+                x.is_finite().then_some(x)
             },
-        )?;
-        start.complete(&mut x);
-        (!self.is_marginal || is_semidefinite(&x, S::Real::zero())).then_some(x)
+        )
     }
 }
 

@@ -94,28 +94,37 @@ fn stabilising<T: Real, N: States, U: Size>(
     let mut scales = Scales::new(hamiltonian.rows());
     scales.balance(&hamiltonian, T::zero());
     let solve = |hamiltonian| Root::of(n, hamiltonian, &scales);
-    let Some((root, near)) = solve(hamiltonian.clone()).zip(solve(nudged(plant).hamiltonian(n, true)?))
-    else {
-        return Ok(None);
-    };
-    let (roughly, size) = (T::of(0.125), root.sign.largest());
-    let is_clear = root.sign.plus(-T::one(), &near.sign).largest() <= roughly * size;
-    if !(is_clear && root.agrees(&near, Tolerance::new(roughly, tolerance.atol()))) {
-        return Ok(None);
+    let Some(root) = solve(hamiltonian.clone()) else { return Ok(None) };
+    let (roughly, mut is_accurate) = (T::of(0.125), false);
+    // Two results that are all rounding may roughly agree by chance.
+    for stride in [T::of(0.618_033_988_749_895), T::of(0.414_213_562_373_095), T::of(0.302_775_637_731_995)] {
+        let is_near = |near: &Root<T, N>| {
+            root.sign.plus(-T::one(), &near.sign).largest() <= roughly * root.sign.largest()
+                && root.agrees(near, Tolerance::new(roughly, tolerance.atol()))
+        };
+        let Some(near) = solve(nudged(plant, stride).hamiltonian(n, true)?).filter(is_near) else {
+            return Ok(None);
+        };
+        is_accurate = root.agrees(&near, tolerance);
+        if is_accurate {
+            break;
+        }
     }
     // The gap is the problem's or the method's. Another unit of time changes only the method's roundings.
-    let is_accurate = root.agrees(&near, tolerance)
+    is_accurate = is_accurate
         || solve(hamiltonian.scaled(T::of(0.7))).is_some_and(|again| root.agrees(&again, tolerance));
     let is_representable = tolerance.allowed(root.p.largest()) >= T::epsilon() * root.p.largest();
     if is_accurate && is_representable { Ok(Some(root.p)) } else { Err(ErrorKind::ToleranceTooSmall) }
 }
 
 /// The plant with each entry of A and B moved by a few roundings, and with a little less weight on each state.
-fn nudged<T: Real, N: States, U: Size>(plant: &Plant<T, N, U>) -> Plant<T, N, U> {
+///
+/// The irrational `stride` decides how far each moves.
+fn nudged<T: Real, N: States, U: Size>(plant: &Plant<T, N, U>, stride: T) -> Plant<T, N, U> {
     let (mut near, mut phase) = (plant.clone(), T::zero());
     for entry in near.a.entries_mut().iter_mut().chain(near.b.entries_mut()) {
-        phase = (phase + T::of(0.618_033_988_749_895)).fract();
-        *entry += *entry * T::epsilon() * T::of(8.0) * (phase - T::of(0.5));
+        phase = (phase + stride).fract();
+        *entry += *entry * T::epsilon() * T::of(16.0) * (phase - T::of(0.5));
     }
     (0..near.q.rows().value()).for_each(|i| near.q[(i, i)] *= T::one() - T::of(4.0) * T::epsilon());
     near
