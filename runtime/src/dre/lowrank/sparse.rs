@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use faer::Mat;
+use faer::reborrow::ReborrowMut;
 use faer::sparse::{SparseColMat, Triplet};
+use faer::{Mat, MatMut};
 use nalgebra::DMatrix;
 
 use super::memory::TOO_LARGE;
@@ -73,16 +74,27 @@ impl Sparse {
 
     /// sum += weight·selfᵀ·x.
     pub(super) fn add_transposed_times(&self, sum: &mut Mat<f64>, weight: f64, x: &Mat<f64>) {
-        let (starts, rows, values) = (self.0.col_ptr(), self.0.row_idx(), self.0.val());
-        by_columns(sum.as_mut(), 16 * values.len() * x.ncols(), |first, part| {
-            for (j, column) in part.col_iter_mut().enumerate() {
-                let x = x.col_as_slice(first + j);
-                for (sum, range) in column.iter_mut().zip(starts.windows(2)) {
-                    let entries = rows[range[0]..range[1]].iter().zip(&values[range[0]..range[1]]);
-                    *sum += weight * entries.map(|(&i, value)| value * x[i]).sum::<f64>();
-                }
-            }
+        by_columns(sum.as_mut(), 16 * self.0.val().len() * x.ncols(), |first, mut part| {
+            let whole = part.ncols() / 4 * 4;
+            (0..whole)
+                .step_by(4)
+                .for_each(|j| self.add_columns::<4>(part.rb_mut().subcols_mut(j, 4), weight, x, first + j));
+            (whole..part.ncols())
+                .for_each(|j| self.add_columns::<1>(part.rb_mut().subcols_mut(j, 1), weight, x, first + j));
         });
+    }
+
+    /// The same for `WIDTH` columns of x from the `first`. They share each load of an entry.
+    fn add_columns<const WIDTH: usize>(&self, mut sum: MatMut<f64>, weight: f64, x: &Mat<f64>, first: usize) {
+        let (rows, values) = (self.0.row_idx(), self.0.val());
+        let columns: [&[f64]; WIDTH] = core::array::from_fn(|k| &x.col_as_slice(first + k)[..x.nrows()]);
+        for (row, range) in self.0.col_ptr().windows(2).enumerate() {
+            let mut totals = [0.0; WIDTH];
+            for (&i, value) in rows[range[0]..range[1]].iter().zip(&values[range[0]..range[1]]) {
+                totals.iter_mut().zip(columns).for_each(|(total, column)| *total += value * column[i]);
+            }
+            totals.into_iter().enumerate().for_each(|(k, total)| sum[(row, k)] += weight * total);
+        }
     }
 
     /// selfᵀ·x.

@@ -5,8 +5,8 @@
 
 use faer::MatMut;
 
-/// Each thread should have at least this many multiplications, to pay for waking it.
-const LEAST_WORK: usize = 1 << 19;
+/// Each thread should have at least this many multiplications, to pay for waking it and for filling its cache.
+const LEAST_WORK: usize = 1 << 23;
 
 /// Runs `solve` on one of rayon's threads, since only those can take work back.
 pub fn inside_pool<T: Send>(solve: impl FnOnce() -> T + Send) -> T {

@@ -36,7 +36,7 @@ const NOTABLE: f64 = 1e-2;
 const MOST_COLUMNS: usize = 256;
 
 /// The steps of the small equation may err by this share of the tolerance.
-const OF_STEPS: f64 = 0.1;
+const OF_STEPS: f64 = 0.5;
 
 /// Which equation a trial solves.
 #[derive(Clone, Copy)]
