@@ -56,12 +56,18 @@ fn propagate<T: Scalar, const D: usize, const MU: usize, const COUNT: usize>(
     mu: &[Mat<T, Const<1>, Const<MU>>],
     sink: &mut impl Sink<T, D>,
 ) {
-    if const { VECTORS && !T::COMPLEX && size_of::<T>() == 8 && D >= 7 && !cfg!(debug_assertions) }
-        && on_avx512(
-            #[inline(always)]
-            |cpu| panels::<T, D, MU, COUNT, 8>(cpu, a, step, mu, sink),
-        )
-        .is_some()
+    // Rows of eight do not pay if a quarter of their lanes is idle.
+    if const {
+        VECTORS
+            && !T::COMPLEX
+            && size_of::<T>() == 8
+            && 3 * D.next_multiple_of(8) < 4 * D
+            && !cfg!(debug_assertions)
+    } && on_avx512(
+        #[inline(always)]
+        |cpu| panels::<T, D, MU, COUNT, 8>(cpu, a, step, mu, sink),
+    )
+    .is_some()
     {
         return;
     }

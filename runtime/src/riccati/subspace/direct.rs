@@ -11,7 +11,11 @@ use crate::linalg::{Buffer, Cpu, Inverse, Mat, Size, dispatch, slope};
 use crate::riccati::flow::Flow;
 use crate::riccati::solves::{Side, Sides, Solves};
 use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
-use crate::scalar::{Real, Scalar, larger, largest};
+use crate::scalar::{Real, Scalar, larger, largest, smaller};
+
+/// A plant with few inputs has an X beyond its natural size. In `f64` it may be so many times too large for its
+/// chart to be preferred. Rounding grows with the square of that.
+const LARGEST_EXCESS: f64 = 16.0;
 
 /// One of the two solves: its matrix, the new X, and the inverse that it took.
 enum Solve<'a, S: Space> {
@@ -22,6 +26,7 @@ enum Solve<'a, S: Space> {
 /// The last terms of a formula, as they act on X.
 pub struct Effect<S: Space> {
     change: Block<S>,
+    excess: S::Real,
     /// The same in units of the tolerance.
     pub error: S::Real,
     /// The norm of those terms.
@@ -45,9 +50,10 @@ impl<S: Space> Subspace<S> {
         self.chart.entries = Mat::sum(cpu, x.rows(), x.cols(), -x);
     }
 
-    /// Whether `x` is finite, and not far beyond its natural size.
+    /// The largest entry of `x` in units of [`PREFERENCE`] times its natural size, or 1 if that is more.
+    /// There is none if `x` is not finite, or is beyond [`LARGEST_EXCESS`].
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
-    pub fn is_natural(&self, cpu: Cpu, x: &Block<S>) -> bool {
+    fn excess(&self, cpu: Cpu, x: &Block<S>) -> Option<S::Real> {
         let (m, weights, inverses) =
             (self.space.m(), self.scales.weights.items(), self.scales.inverses.items());
         let (mut most, mut sums) = (m.list(S::Real::zero()), m.list(S::Real::zero()));
@@ -55,9 +61,12 @@ impl<S: Space> Subspace<S> {
             cpu.raise(most.items_mut(), inverses[m.value() + i], x.row(i));
             cpu.add_sizes(sums.items_mut(), inverses[m.value() + i], x.row(i));
         }
+        let (excess, is_single) =
+            (cpu.largest(weights, most.items()) / S::Real::of(PREFERENCE), size_of::<S::Real>() < 8);
+        let limit = if is_single { S::Real::one() } else { S::Real::of(LARGEST_EXCESS) };
         // A maximum would drop a NaN.
-        (cpu.largest(weights, most.items()) <= S::Real::of(PREFERENCE))
-            & cpu.total(weights, sums.items()).is_finite()
+        ((excess <= limit) & cpu.total(weights, sums.items()).is_finite())
+            .then_some(larger(excess, S::Real::one()))
     }
 
     /// That of the `last` terms in a step by `solves`, if X is natural throughout.
@@ -71,16 +80,16 @@ impl<S: Space> Subspace<S> {
         dispatch(
             #[inline(always)]
             |cpu| {
-                if !(self.is_natural(cpu, &self.chart.entries)
-                    & self.is_natural(cpu, y)
-                    & self.is_natural(cpu, z))
-                {
+                let (before, after) = (self.excess(cpu, &self.chart.entries)?, self.excess(cpu, z)?);
+                let excess = larger(larger(before, after), self.excess(cpu, y)?);
+                // A large X that changes quickly may be near a pole, where another chart allows longer steps.
+                if excess > S::Real::of(2.0) * smaller(before, after) {
                     return None;
                 }
                 let change = slope(cpu, last, y);
                 let (error, last_terms) =
                     (self.scaled_error_of_x(cpu, y, &change, tolerances), self.scales.norm_on(cpu, last));
-                Some(Effect { change, error, last_terms })
+                Some(Effect { change, excess, error, last_terms })
             },
         )
     }
@@ -98,7 +107,8 @@ impl<S: Space> Subspace<S> {
             |cpu| {
                 // The roundings of many short steps partly cancel.
                 let steps = S::Real::count(1 + self.steps.min(4096) / 16);
-                let rounding = S::Scalar::rounding() * larger(left.condition, above.condition) / steps.sqrt();
+                let loss = larger(left.condition, above.condition) * effect.excess * effect.excess;
+                let rounding = S::Scalar::rounding() * loss / steps.sqrt();
                 let (n, m) = (y.rows(), y.cols());
                 let (mut errors, mut most) =
                     (Magnitudes::<S>::zeros(n, m), [m.list(S::Real::zero()), m.list(S::Real::zero())]);
@@ -143,19 +153,22 @@ impl<S: Space> Subspace<S> {
             #[inline(always)]
             |cpu| {
                 let (x, forward) = (self.x(cpu)?, Side::<S>::of(&flow.forward));
-                (self.is_natural(cpu, &x) && !flow.alternative).then_some(())?;
+                let before = self.excess(cpu, &x).filter(|_| !flow.alternative)?;
                 let pulled = match &flow.back {
                     Some(back) => Some((Side::of(back), Side::<S>::of(back).pull(cpu, &x)?)),
                     None => None,
                 };
                 let y = if let Some((_, (y, _))) = &pulled { y } else { &x };
                 let (z, above) = &forward.push(cpu, y)?;
-                ((pulled.is_none() || self.is_natural(cpu, y)) && self.is_natural(cpu, z)).then_some(())?;
+                let between = if pulled.is_some() { self.excess(cpu, y)? } else { before };
+                let excess = larger(larger(before, between), self.excess(cpu, z)?);
                 if let Some(rounding) = rounding {
                     let first = pulled
                         .as_ref()
                         .map(|(back, (y, left))| (Solve::Pull(*back, y, left), left.condition));
                     let rounding = rounding
+                        * excess
+                        * excess
                         * larger(above.condition, first.as_ref().map_or(S::Real::one(), |first| first.1));
                     self.bound.fold(cpu, self.involution);
                     // A long step may magnify the rounding of its start.
