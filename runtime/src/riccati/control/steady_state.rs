@@ -97,7 +97,8 @@ fn stabilising<T: Real, N: States, U: Size>(
     let Some(root) = solve(hamiltonian.clone()) else { return Ok(None) };
     let (roughly, mut is_accurate) = (T::of(0.125), false);
     // Two results that are all rounding may roughly agree by chance.
-    for stride in [T::of(0.618_033_988_749_895), T::of(0.414_213_562_373_095), T::of(0.302_775_637_731_995)] {
+    for root_of in [2, 3, 5, 7, 11, 13] {
+        let stride = T::count(root_of).sqrt();
         let is_near = |near: &Root<T, N>| {
             root.sign.plus(-T::one(), &near.sign).largest() <= roughly * root.sign.largest()
                 && root.agrees(near, Tolerance::new(roughly, tolerance.atol()))
