@@ -24,10 +24,11 @@ pub fn finite_jacobian<T: Scalar, S: System<N, Scalar = T>, const N: usize>(
 
 /// The same, over zeros or over an earlier one. If there are `places`, it is zero outside them.
 #[inline(always)]
+#[allow(clippy::type_complexity)]
 pub fn write_finite_jacobian<T: Scalar, S: System<N, Scalar = T>, const N: usize>(
     system: &S,
     (t, y): (T::Real, &[T; N]),
-    #[allow(clippy::type_complexity)] (jacobian, places): (&mut Square<T, Const<N>>, Option<&[(u8, u8)]>),
+    (jacobian, places): (&mut Square<T, Const<N>>, Option<&[(u8, u8)]>),
     stats: &mut Stats,
 ) -> Result<(), ErrorKind> {
     stats.jacobians += 1;
