@@ -222,10 +222,17 @@ impl<R: Real> Scalar for Complex<R> {
 }
 
 /// Whether no value is NaN or infinite.
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline)]
+#[cfg_attr(target_os = "none", inline(never))]
 pub fn all_finite<T: Scalar>(values: &[T]) -> bool {
     // No early exit, so that the loop vectorises.
     values.iter().fold(true, |finite, value| finite & value.size().is_finite())
+}
+
+/// √`square` or up to 6% more, which is enough for a scale. Firmware then links no routine for roots.
+#[cfg_attr(target_os = "none", inline(never))]
+pub fn rough_sqrt<R: Real>(square: R) -> R {
+    if square.is_normal() { square.rough_root(2) } else { square }
 }
 
 /// The larger of two numbers in one instruction; `Float::max` spends three more on NaN.
@@ -241,7 +248,8 @@ pub fn smaller<R: Real>(a: R, b: R) -> R {
 }
 
 /// The size of the largest value, or zero if there is none.
-#[inline(always)]
+#[cfg_attr(not(target_os = "none"), inline(always))]
+#[cfg_attr(target_os = "none", inline(never))]
 pub fn largest<T: Scalar>(values: &[T]) -> T::Real {
     values.iter().fold(T::Real::NOUGHT, |most, value| larger(most, value.size()))
 }

@@ -4,7 +4,7 @@ use num_traits::Float;
 
 use super::controller::Controller;
 use super::time::{Time, inward_for};
-use super::{DenseOutput, Interval, Options, Output, Stats, Stepper, Trial};
+use super::{DenseOutput, Interval, Options, Output, Stats, Stepper, Tolerance, Tolerances, Trial};
 use crate::error::{Error, ErrorKind};
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar, larger, smaller};
@@ -27,7 +27,6 @@ pub struct Clock<R> {
     pub(super) time: Time<R>,
     /// The latest stop, or the start of the solve.
     origin: R,
-    origin_is_stop: bool,
 }
 
 impl<R: Real> Clock<R> {
@@ -39,9 +38,9 @@ impl<R: Real> Clock<R> {
 
     /// A step of `h` on the way to a `stop`, or else to `end`.
     #[inline(always)]
-    fn step(&self, h: R, stop: Option<R>, end: R) -> Interval<R> {
+    fn step(&self, h: R, (origin_is_stop, stop): (bool, Option<R>), end: R) -> Interval<R> {
         let (from, to) = (self.origin, stop.unwrap_or(end));
-        let first = if self.origin_is_stop { inward_for(h, from, to) } else { from };
+        let first = if origin_is_stop { inward_for(h, from, to) } else { from };
         let last = if stop.is_some() { inward_for(h, to, from) } else { to };
         Interval::within(self.time, h, (first, last), self.resolution())
     }
@@ -53,7 +52,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
     pub fn new(stepper: P, t0: P::Real, options: Options<'a, P::Real>) -> Self {
         Self {
             stepper,
-            now: Clock { time: Time::at(t0), origin: t0, origin_is_stop: options.is_stop(t0) },
+            now: Clock { time: Time::at(t0), origin: t0 },
             stats: Stats::default(),
             options,
             controller: Controller::new(),
@@ -93,25 +92,40 @@ impl<'a, P: Stepper> Driver<'a, P> {
     /// Takes one accepted step, which goes no further than `end`.
     #[inline]
     pub fn step_toward(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
+        self.step_under(&{ self.options }, end)
+    }
+
+    /// The same, with a copy of the options that the stepper is known not to touch.
+    #[inline(always)]
+    fn step_under(
+        &mut self,
+        options: &Options<'a, P::Real>,
+        end: P::Real,
+    ) -> Result<Interval<P::Real>, Error> {
         let mut t = self.t();
-        self.try_steps(end, &mut t).map_err(|kind| self.error(kind, t))
+        self.try_steps(options, end, &mut t).map_err(|kind| self.error(kind, t))
     }
 
     /// After an `Err`, `t` is the time of the failure.
     #[inline(always)]
-    fn try_steps(&mut self, end: P::Real, t: &mut P::Real) -> Result<Interval<P::Real>, ErrorKind> {
-        let Options { tolerances, min_step, max_step, .. } = self.options;
+    fn try_steps(
+        &mut self,
+        options: &Options<'a, P::Real>,
+        end: P::Real,
+        t: &mut P::Real,
+    ) -> Result<Interval<P::Real>, ErrorKind> {
+        let Options { tolerances, min_step, max_step, .. } = *options;
+        let (origin_is_stop, stop) = options.stops_about(self.now.origin, end);
         // Until now the stepper had to keep what it knows of the step that ended on the stop.
-        if self.now.origin_is_stop && self.is_at(self.now.origin) {
+        if origin_is_stop && self.is_at(self.now.origin) {
             self.stepper.restart();
             self.controller = Controller::new();
         }
-        let stop = self.options.next_stop(self.now.origin, end);
         let target = Time::at(stop.unwrap_or(end));
         let mut proposal = match self.proposal {
             Some(proposal) => proposal,
             None => {
-                let whole = self.now.step(self.now.time.until(Time::at(end)), None, end);
+                let whole = self.now.step(self.now.time.until(Time::at(end)), (origin_is_stop, None), end);
                 self.stepper.first_step(whole, &tolerances, &mut self.stats)?
             }
         };
@@ -120,12 +134,12 @@ impl<'a, P: Stepper> Driver<'a, P> {
             return Err(ErrorKind::StepTooSmall);
         }
         loop {
-            if self.stats.steps + self.stats.rejected >= self.step_budget() {
+            if self.stats.steps + self.stats.rejected >= options.step_budget.unwrap_or(P::STEP_BUDGET) {
                 return Err(ErrorKind::StepBudget);
             }
             proposal = smaller(larger(shortest, proposal), max_step);
-            let next = self.next_time(target, proposal);
-            let step = self.now.step(self.now.time.until(next), stop, end);
+            let next = self.next_time(target, proposal, max_step);
+            let step = self.now.step(self.now.time.until(next), (origin_is_stop, stop), end);
             let trial = self.stepper.attempt(step, &tolerances, &mut self.stats)?;
             let (length, power) = (step.h.abs(), self.stepper.error_power());
             let (ratio, cause) = match trial {
@@ -139,7 +153,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
                     self.stats.steps += 1;
                     self.now.time = next;
                     if next == target && stop.is_some() {
-                        (self.now.origin, self.now.origin_is_stop) = (next.t, true);
+                        self.now.origin = next.t;
                     }
                     return Ok(step);
                 }
@@ -166,10 +180,10 @@ impl<'a, P: Stepper> Driver<'a, P> {
 
     /// The end of a step of about `length`, chosen to leave no sliver before `target`.
     #[inline(always)]
-    fn next_time(&self, target: Time<P::Real>, length: P::Real) -> Time<P::Real> {
+    fn next_time(&self, target: Time<P::Real>, length: P::Real, max_step: P::Real) -> Time<P::Real> {
         let (now, remaining) = (self.now.time, self.now.time.until(target));
         // The slack keeps rounding from adding a step when `max_step` divides the interval.
-        let longest = self.options.max_step * P::Real::of(1.0 + 1e-6);
+        let longest = max_step * P::Real::of(1.0 + 1e-6);
         if remaining.abs() <= smaller(length * P::Real::of(1.05), longest) {
             return target;
         }
@@ -177,14 +191,37 @@ impl<'a, P: Stepper> Driver<'a, P> {
     }
 }
 
-impl<P: DenseOutput> Driver<'_, P> {
+impl<'a, P: DenseOutput> Driver<'a, P> {
     /// The same as `step_toward`, but it refuses a tolerance below the rounding error of the state itself.
     #[inline]
     pub fn checked_step(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
-        let step = self.step_toward(end)?;
-        let (tolerances, epsilon) = (&self.options.tolerances, P::Real::epsilon());
+        self.checked_step_under(&{ self.options }, end)
+    }
+
+    /// Takes such steps until the time is exactly `end`.
+    ///
+    /// Options that are constants stay so throughout, and firmware links nothing for those that it leaves out.
+    #[inline(always)]
+    pub fn checked_reach(&mut self, end: P::Real) -> Result<(), Error> {
+        let options = self.options;
+        while !self.is_at(end) {
+            self.checked_step_under(&options, end)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn checked_step_under(
+        &mut self,
+        options: &Options<'a, P::Real>,
+        end: P::Real,
+    ) -> Result<Interval<P::Real>, Error> {
+        let step = self.step_under(options, end)?;
+        let (tolerances, epsilon) = (options.tolerances, P::Real::epsilon());
         if tolerances.strictest().rtol() < epsilon
-            && let Ok(x) = self.stepper.state()
+            // Only the sizes of the entries matter.
+            && let rough = Tolerances::uniform(Tolerance::new(P::Real::of(0.01), P::Real::of(0.0)))
+            && let Ok(Output::State(x)) = self.stepper.output(&rough)
             && let mut sizes = x.entries().iter().map(|entry| entry.size()).enumerate()
             && sizes.any(|(i, size)| tolerances.entry(i).allowed(size) < epsilon * size)
         {

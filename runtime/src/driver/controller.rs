@@ -41,6 +41,7 @@ impl<R: Real> Controller<R> {
         self.just_rejected = true;
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn ratio(error: R, power: u32) -> R {
         R::of(0.9) / larger(error, R::of(1e-30)).rough_root(power)
     }

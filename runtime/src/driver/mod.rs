@@ -18,9 +18,9 @@ pub use event::Stop;
 pub use options::Options;
 #[cfg(feature = "alloc")]
 pub(crate) use record::Record;
+pub(crate) use run::start;
 #[cfg(feature = "alloc")]
 pub use solver::Trajectory;
-pub(crate) use solver::start;
 pub use solver::{OneStep, Solution, Solver, Steps};
 pub use stepper::{DenseOutput, Interpolant, Output, Stats, Stepper, Trial};
 pub use time::Interval;

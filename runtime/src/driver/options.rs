@@ -80,6 +80,7 @@ impl<'a, R: Real> Options<'a, R> {
         Self { stop_at_pole: true, ..self }
     }
 
+    #[inline(always)]
     pub(crate) fn check(&self, entries: usize) -> Result<(), ErrorKind> {
         self.tolerances.check(entries)?;
         let zero = R::zero();
@@ -88,7 +89,7 @@ impl<'a, R: Real> Options<'a, R> {
             "step limits must satisfy 0 <= min_step <= max_step and 0 < max_step"
         } else if self.first_step.is_some_and(|length| !(length > zero && length.is_finite())) {
             "first_step must be positive and finite"
-        } else if !is_monotone(self.stops) {
+        } else if !(self.stops.is_empty() || is_monotone(self.stops)) {
             "stops must be finite and sorted"
         } else {
             return Ok(());
@@ -96,21 +97,24 @@ impl<'a, R: Real> Options<'a, R> {
         Err(ErrorKind::BadArgument(complaint))
     }
 
-    pub(crate) fn is_stop(&self, t: R) -> bool {
-        self.stops.contains(&t)
+    /// Whether `t` is a stop, and the first stop after it on the way to `end`, which counts as on the way.
+    #[inline(always)]
+    pub(super) fn stops_about(&self, t: R, end: R) -> (bool, Option<R>) {
+        if self.stops.is_empty() { (false, None) } else { search(self.stops, t, end) }
     }
+}
 
-    /// The first stop after `t` on the way to `end`, which counts as on the way.
-    pub(crate) fn next_stop(&self, t: R, end: R) -> Option<R> {
-        let ahead = |stop: &R| if end > t { *stop > t } else { *stop < t };
-        let (first, last) = (self.stops.first()?, self.stops.last()?);
-        let index = if (first <= last) == (end > t) {
-            self.stops.partition_point(|stop| !ahead(stop))
-        } else {
-            self.stops.partition_point(ahead).checked_sub(1)?
-        };
-        self.stops.get(index).copied().filter(|&stop| if end > t { stop <= end } else { stop >= end })
-    }
+/// The same in a list that is sorted in either direction.
+fn search<R: Real>(stops: &[R], t: R, end: R) -> (bool, Option<R>) {
+    let ahead = |stop: &R| if end > t { *stop > t } else { *stop < t };
+    let (behind, next) = if (stops.first() <= stops.last()) == (end > t) {
+        let (behind, ahead) = stops.split_at(stops.partition_point(|stop| !ahead(stop)));
+        (behind.last(), ahead.first())
+    } else {
+        let (ahead, behind) = stops.split_at(stops.partition_point(ahead));
+        (behind.first(), ahead.last())
+    };
+    (behind == Some(&t), next.copied().filter(|&stop| if end > t { stop <= end } else { stop >= end }))
 }
 
 impl<R: Real> From<Tolerance<R>> for Options<'_, R> {
@@ -161,11 +165,13 @@ mod tests {
     fn next_stop_is_the_nearest_ahead_in_any_order_and_direction() {
         for stops in [[1.0, 2.0, 3.0], [3.0, 2.0, 1.0]] {
             let options = Options::new(Tolerance::new(1e-6, 0.0)).stops(&stops);
-            assert_eq!(options.next_stop(1.0, 9.0), Some(2.0));
-            assert_eq!(options.next_stop(3.0, 9.0), None);
-            assert_eq!(options.next_stop(1.0, 1.5), None);
-            assert_eq!(options.next_stop(3.0, 0.0), Some(2.0));
-            assert_eq!(options.next_stop(1.0, 0.0), None);
+            assert_eq!(options.stops_about(1.0, 9.0), (true, Some(2.0)));
+            assert_eq!(options.stops_about(1.5, 9.0), (false, Some(2.0)));
+            assert_eq!(options.stops_about(3.0, 9.0), (true, None));
+            assert_eq!(options.stops_about(1.0, 1.5), (true, None));
+            assert_eq!(options.stops_about(3.0, 0.0), (true, Some(2.0)));
+            assert_eq!(options.stops_about(1.0, 0.0), (true, None));
+            assert_eq!(options.stops_about(4.0, 0.0), (false, Some(3.0)));
         }
     }
 }

@@ -23,55 +23,53 @@ pub struct Task<'a, S: Factory + ?Sized> {
     pub options: Options<'a, S::Real>,
 }
 
+/// Checks what a user asks for, and sets a driver at its start.
+#[inline(always)]
+pub fn start<'a, S: Factory + ?Sized>(
+    solver: &'a S,
+    t0: S::Real,
+    t1: S::Real,
+    x0: &S::State,
+    options: Options<'a, S::Real>,
+) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
+    options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
+    let mut stepper = solver.make(t0, t1, x0)?;
+    if options.stop_at_pole {
+        stepper.stop_at_pole();
+    }
+    Ok(Driver::new(stepper, t0, options))
+}
+
 impl<'a, S: Factory + ?Sized> Task<'a, S> {
-    /// Checks the task, and sets a driver at its start.
+    /// A driver at the start of the task.
     #[inline]
     pub fn driver(&self) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
-        self.driver_that(self.options.stop_at_pole)
-    }
-
-    #[inline(always)]
-    fn driver_that(&self, stops_at_pole: bool) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
-        let Self { solver, t0, t1, ref x0, options } = *self;
-        options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
-        let mut stepper = solver.make(t0, t1, x0)?;
-        if stops_at_pole {
-            stepper.stop_at_pole();
-        }
-        Ok(Driver::new(stepper, t0, options))
-    }
-
-    /// Raises the effort, because the state at `t` asks for it.
-    pub fn tighten(&mut self, effort: Effort<S::Real>, t: S::Real) -> Result<(), Error> {
-        self.options.tolerances.tighten(effort).map_err(|kind| kind.at(t))
+        start(self.solver, self.t0, self.t1, &self.x0, self.options)
     }
 
     /// The state at `t1`. The work is added to `stats`.
     #[inline]
     pub fn solve(self, stats: &mut Stats) -> Result<S::State, Error> {
-        let start = Time::at(self.t0);
-        self.solve_from(start, stats)
+        let time = Time::at(self.t0);
+        self.solve_from(time, stats)
     }
 
-    /// The same, from a `start` that rounds to `t0`.
-    fn solve_from(mut self, start: Time<S::Real>, stats: &mut Stats) -> Result<S::State, Error> {
-        // Read this early it is a constant, and firmware links no search for poles that it does not ask for.
-        let stops_at_pole = self.options.stop_at_pole;
+    /// The same, from a `time` that rounds to `t0`.
+    fn solve_from(self, time: Time<S::Real>, stats: &mut Stats) -> Result<S::State, Error> {
+        let Self { solver, t0, t1, x0, mut options } = self;
         loop {
             // Moving it out of the result would take its room on the stack again.
-            let mut driver = self.driver_that(stops_at_pole);
+            let mut driver = start(solver, t0, t1, &x0, options);
             let driver = driver.as_mut().map_err(|error| *error)?;
-            (driver.now.time, driver.stats) = (start, *stats);
-            if driver.is_at(self.t1) {
-                return Ok(self.x0);
+            (driver.now.time, driver.stats) = (time, *stats);
+            if driver.is_at(t1) {
+                return Ok(x0);
             }
-            while !driver.is_at(self.t1) {
-                driver.checked_step(self.t1)?;
-            }
+            driver.checked_reach(t1)?;
             *stats = driver.stats;
             match driver.output()? {
-                Output::State(x) => return driver.confirm((self.t0, self.t1), &x).map(|()| x),
-                Output::Tighten(effort) => self.tighten(effort, self.t1)?,
+                Output::State(x) => return driver.confirm((t0, t1), &x).map(|()| x),
+                Output::Tighten(effort) => options.tolerances.tighten(effort).map_err(|kind| kind.at(t1))?,
             }
         }
     }
@@ -166,7 +164,7 @@ impl<'a, S: Factory + ?Sized> Run<'a, S> {
     #[cold]
     #[inline(never)]
     pub fn repeat(&mut self, effort: Effort<S::Real>, t: S::Real) -> Result<(), Error> {
-        self.task.tighten(effort, t)?;
+        self.task.options.tolerances.tighten(effort).map_err(|kind| kind.at(t))?;
         let stats = self.driver.stats;
         self.driver = self.task.driver()?;
         self.driver.stats = stats;

@@ -8,7 +8,7 @@ use num_traits::Float;
 use super::record::Record;
 use super::run::{Run, Task};
 use super::stepper::Factory;
-use super::{DenseOutput, Driver, Interpolant, Options, Stats, Stop, event, fixed};
+use super::{DenseOutput, Interpolant, Options, Stats, Stop, event, fixed};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar, all_finite};
 use crate::state::{StartsFrom, State};
@@ -207,17 +207,6 @@ impl<S: Solver + ?Sized> Factory for S {
         }
         self.stepper(t0, t1 - t0, x0).map_err(|kind| kind.at(t0))
     }
-}
-
-/// Checks the inputs of a solve, and sets a driver on them.
-pub fn start<'a, S: Solver + ?Sized>(
-    solver: &'a S,
-    t0: S::Real,
-    t1: S::Real,
-    x0: &S::State,
-    options: Options<'a, S::Real>,
-) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
-    Task { solver, t0, t1, x0: x0.clone(), options }.driver()
 }
 
 /// The accepted steps of a solve, as times and states. See [`Solver::steps`].

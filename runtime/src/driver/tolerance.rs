@@ -56,8 +56,13 @@ impl<R: Real> Default for Tolerance<R> {
 /// The tolerance of every entry of a state.
 #[derive(Clone, Copy, Debug)]
 pub struct Tolerances<'a, R> {
-    given: Given<'a, R>,
-    pub(super) effort: Effort<R>,
+    /// That of each entry, if they were given singly.
+    each: Option<&'a [Tolerance<R>]>,
+    /// The least relative and the least absolute tolerance that were given.
+    least: Tolerance<R>,
+    effort: Effort<R>,
+    /// `least` with the effort.
+    strictest: Tolerance<R>,
 }
 
 /// How much more care a solve takes than its tolerance asks for, because a result magnifies errors.
@@ -69,41 +74,30 @@ pub struct Effort<R> {
     pub extended: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Given<'a, R> {
-    Uniform(Tolerance<R>),
-    PerEntry(&'a [Tolerance<R>]),
-}
-
 impl<'a, R: Real> Tolerances<'a, R> {
+    #[inline(always)]
     pub(crate) fn uniform(tolerance: Tolerance<R>) -> Self {
-        Self::new(Given::Uniform(tolerance))
+        let effort = Effort { factor: R::one(), extended: false };
+        Self { each: None, least: tolerance, effort, strictest: tolerance }
     }
 
     pub(crate) fn per_entry(tolerances: &'a [Tolerance<R>]) -> Self {
-        Self::new(Given::PerEntry(tolerances))
-    }
-
-    fn new(given: Given<'a, R>) -> Self {
-        Self { given, effort: Effort { factor: R::one(), extended: false } }
+        let least = tolerances.iter().fold(Tolerance::new(R::infinity(), R::infinity()), |least, next| {
+            Tolerance::new(smaller(least.rtol, next.rtol), smaller(least.atol, next.atol))
+        });
+        Self { each: Some(tolerances), ..Self::uniform(least) }
     }
 
     /// The tolerance of an entry, counted column by column.
     #[inline(always)]
     pub fn entry(&self, index: usize) -> Tolerance<R> {
-        self.tightened(match self.given {
-            Given::Uniform(tolerance) => tolerance,
-            Given::PerEntry(tolerances) => tolerances[index],
-        })
+        self.each.map_or(self.strictest, |each| self.tightened(each[index]))
     }
 
     /// The least relative and the least absolute tolerance of any entry.
-    #[inline]
+    #[inline(always)]
     pub fn strictest(&self) -> Tolerance<R> {
-        let loosest = Tolerance::new(R::infinity(), R::infinity());
-        self.tightened(self.given().iter().fold(loosest, |least, next| {
-            Tolerance::new(smaller(least.rtol, next.rtol), smaller(least.atol, next.atol))
-        }))
+        self.strictest
     }
 
     /// The tolerance of a result that nobody has named one for.
@@ -114,13 +108,13 @@ impl<'a, R: Real> Tolerances<'a, R> {
     /// The tolerances without the effort.
     #[inline]
     pub(crate) fn as_asked(&self) -> Self {
-        Self::new(self.given)
+        Self { each: self.each, ..Self::uniform(self.least) }
     }
 
     /// The tolerance of every entry, if they all have the same.
     #[inline(always)]
     pub(crate) fn common(&self) -> Option<Tolerance<R>> {
-        matches!(self.given, Given::Uniform(_)).then(|| self.entry(0))
+        self.each.is_none().then_some(self.strictest)
     }
 
     /// The effort of the present solve.
@@ -132,50 +126,41 @@ impl<'a, R: Real> Tolerances<'a, R> {
     #[inline(always)]
     pub(crate) fn share(mut self, share: R) -> Self {
         self.effort.factor *= share;
-        // One product now spares one for each entry of each norm.
-        if let Given::Uniform(tolerance) = self.given {
-            return Self::uniform(self.tightened(tolerance));
-        }
-        self
+        self.strictest = self.tightened(self.least);
+        if self.each.is_none() { Self::uniform(self.strictest) } else { self }
     }
 
     /// Takes on an effort, if it is clearly greater. So a solve is repeated only so often.
+    #[inline(always)]
     pub(crate) fn tighten(&mut self, new: Effort<R>) -> Result<(), ErrorKind> {
         let old = core::mem::replace(&mut self.effort, new);
+        self.strictest = self.tightened(self.least);
         let halved = R::zero() < new.factor && new.factor + new.factor <= old.factor;
         let greater = if new.extended == old.extended { halved } else { new.extended };
         if greater { Ok(()) } else { Err(ErrorKind::ToleranceTooSmall) }
     }
 
+    #[inline(always)]
     pub(crate) fn check(&self, entries: usize) -> Result<(), ErrorKind> {
-        if matches!(self.given, Given::PerEntry(tolerances) if tolerances.len() != entries) {
-            return Err(ErrorKind::ShapeMismatch("there must be one tolerance for each entry of the state"));
+        match self.each {
+            None => self.least.check(),
+            Some(each) if each.len() == entries => each.iter().try_for_each(Tolerance::check),
+            Some(_) => {
+                Err(ErrorKind::ShapeMismatch("there must be one tolerance for each entry of the state"))
+            }
         }
-        self.given().iter().try_for_each(Tolerance::check)
     }
 
     /// The tolerances that were given for each entry, if they were.
     #[cfg(feature = "alloc")]
     pub(super) fn entries(&self) -> &'a [Tolerance<R>] {
-        if let Given::PerEntry(tolerances) = self.given { tolerances } else { &[] }
+        self.each.unwrap_or_default()
     }
 
     /// The same with `entries` in their place.
     #[cfg(feature = "alloc")]
     pub(super) fn with_entries<'b>(&self, entries: &'b [Tolerance<R>]) -> Tolerances<'b, R> {
-        let given = if let Given::Uniform(tolerance) = self.given {
-            Given::Uniform(tolerance)
-        } else {
-            Given::PerEntry(entries)
-        };
-        Tolerances { given, effort: self.effort }
-    }
-
-    fn given(&self) -> &[Tolerance<R>] {
-        match &self.given {
-            Given::Uniform(tolerance) => core::slice::from_ref(tolerance),
-            Given::PerEntry(tolerances) => tolerances,
-        }
+        Tolerances { each: self.each.map(|_| entries), ..*self }
     }
 
     /// Tightening stops short of rounding level, which no step could meet.

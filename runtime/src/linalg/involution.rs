@@ -1,8 +1,6 @@
 //! Symmetric and Hermitian matrices.
 
-use num_traits::Float;
-
-use crate::scalar::{Real, Scalar};
+use crate::scalar::{Real, Scalar, rough_sqrt};
 
 /// What a matrix equals. For complex entries these differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,12 +36,12 @@ impl Involution {
         slack: T::Real,
         entry: impl Fn(usize, usize) -> T,
     ) -> bool {
-        let root = |i| entry(i, i).size().sqrt();
+        let root = |i| rough_sqrt(entry(i, i).size());
         (0..size).all(|i| (0..=i).all(|j| self.agree(entry(i, j), entry(j, i), slack, || root(i) * root(j))))
     }
 
     /// Replaces a square matrix by the mean of it and its image.
-    #[inline]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn symmetrise<T: Scalar>(self, size: usize, entries: &mut [T]) {
         let half = T::Real::of(0.5);
         for i in 0..size {

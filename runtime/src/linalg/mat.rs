@@ -75,15 +75,13 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// Row i.
     #[inline(always)]
     pub fn row(&self, i: usize) -> &[T] {
-        let width = self.cols.value();
-        &self.entries()[i * width..][..width]
+        self.entries.row(i, self.cols.value())
     }
 
     /// Row i.
     #[inline(always)]
     pub fn row_mut(&mut self, i: usize) -> &mut [T] {
-        let width = self.cols.value();
-        &mut self.entries_mut()[i * width..][..width]
+        self.entries.row_mut(i, self.cols.value())
     }
 
     /// A copy of row i, which can stay in registers while other rows change.

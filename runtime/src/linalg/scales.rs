@@ -1,11 +1,11 @@
 //! The natural size of each coordinate, so that no decision depends on the user's units.
 
-use num_traits::{Float, One, Zero};
+use num_traits::{One, Zero};
 
 use super::cpu::{Cpu, VECTORS, dispatch};
 use super::mat::Square;
 use super::size::{Buffer, Size};
-use crate::scalar::{Real, Scalar, larger, smaller};
+use crate::scalar::{Real, Scalar, larger, rough_sqrt, smaller};
 
 /// Balancing settles in a few sweeps; this only bounds the work.
 const SWEEPS: usize = 40;
@@ -86,7 +86,7 @@ impl<R: Real, D: Size> Scales<R, D> {
     }
 
     /// The largest column sum of the balanced matrix.
-    #[inline]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn norm<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> R {
         dispatch(
             #[inline(always)]
@@ -120,11 +120,12 @@ fn rescale<T: Scalar, D: Size>(a: &mut Square<T, D>, left: &[T::Real], right: &[
     }
 }
 
-/// √Σ|aᵢⱼ·aⱼᵢ|: a size like that of the eigenvalues, which no scaling changes.
+/// About √Σ|aᵢⱼ·aⱼᵢ|: a size like that of the eigenvalues, which no scaling changes.
+#[cfg_attr(target_os = "none", inline(never))]
 pub fn rate<T: Scalar, D: Size>(a: &Square<T, D>) -> T::Real {
     let size = a.rows().value();
     let row = |i| (0..size).fold(T::Real::zero(), |sum, j| sum + a[(i, j)].size() * a[(j, i)].size());
-    (0..size).map(row).fold(T::Real::zero(), |sum, row| sum + row).sqrt()
+    rough_sqrt((0..size).map(row).fold(T::Real::zero(), |sum, row| sum + row))
 }
 
 #[cfg(test)]

@@ -91,6 +91,17 @@ pub trait Buffer<T>: Clone + Send + Sync {
     fn items(&self) -> &[T];
     /// The items.
     fn items_mut(&mut self) -> &mut [T];
+
+    /// Row i of rows that have this `width`.
+    #[inline(always)]
+    fn row(&self, i: usize, width: usize) -> &[T] {
+        &self.items()[i * width..][..width]
+    }
+    /// The same.
+    #[inline(always)]
+    fn row_mut(&mut self, i: usize, width: usize) -> &mut [T] {
+        &mut self.items_mut()[i * width..][..width]
+    }
 }
 
 impl<const N: usize> Size for Const<N> {
@@ -116,5 +127,13 @@ impl<T: Item, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
     #[inline(always)]
     fn items_mut(&mut self) -> &mut [T] {
         self.as_flattened_mut()
+    }
+    #[inline(always)]
+    fn row(&self, i: usize, _: usize) -> &[T] {
+        &self[i]
+    }
+    #[inline(always)]
+    fn row_mut(&mut self, i: usize, _: usize) -> &mut [T] {
+        &mut self[i]
     }
 }

@@ -53,6 +53,7 @@ impl<K: Kernel> DenseOutput for RiccatiStepper<'_, K> {
     }
 
     fn stop_at_pole(&mut self) {
+        self.remember();
         self.pole_finder = Some(first_pole);
     }
 

@@ -54,7 +54,7 @@ impl<'a, S: Space> Side<'a, S> {
         Self { part: whole, sign: S::Real::one(), identity: S::Real::zero(), is_watched: false }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn whole(&self) -> BlockMatrix<S> {
         let mut whole = self.part.scaled(self.sign);
         whole.add_identity(self.identity);

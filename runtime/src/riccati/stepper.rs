@@ -46,6 +46,8 @@ pub struct RiccatiStepper<'a, K: Kernel> {
     pass: Precision<Pass<K::Space, &'a K>, K::Space, K::Choice>,
     /// Where the last step started, if that is asked for.
     pub(super) previous: Option<Checkpoint<K>>,
+    /// What keeps that. Through a pointer, firmware links it only if it is asked for.
+    keeper: Option<fn(&mut Self)>,
     /// It is set if a pole is to end the solve.
     pub(super) pole_finder: Option<PoleFinder<K>>,
     spare: <<K::Space as Space>::D as Size>::Spare,
@@ -64,7 +66,17 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
             Precision::Working(progress) => Precision::Working(Pass::new(kernel, (t0, span), progress)?),
             Precision::Extended(pair) => Precision::Extended(pair),
         };
-        Ok(Self { kernel, t0, span, x0, pass, previous: None, pole_finder: None, spare: Default::default() })
+        Ok(Self {
+            kernel,
+            t0,
+            span,
+            x0,
+            pass,
+            previous: None,
+            keeper: None,
+            pole_finder: None,
+            spare: Default::default(),
+        })
     }
 
     /// Another stepper of the same solve, which passes poles.
@@ -180,8 +192,8 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         tolerances: &Tolerances<'_, K::Time>,
         take: impl FnOnce(&mut Self) -> Result<Trial<K::Time>, ErrorKind>,
     ) -> Result<Trial<K::Time>, ErrorKind> {
-        if self.previous.is_some() || self.pole_finder.is_some() {
-            self.remember();
+        if let Some(keep) = self.keeper {
+            keep(self);
         }
         let trial = <K::Space as Space>::D::reusing(self, |this| &mut this.spare, take)?;
         match self.pole_finder.filter(|_| matches!(trial, Trial::Accepted { .. })) {
@@ -191,10 +203,9 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         }
     }
 
-    /// Keeps the present state as the start of the next step.
-    #[inline(never)]
+    /// Keeps the start of each step from now on.
     pub(super) fn remember(&mut self) {
-        self.previous = Some(self.checkpoint());
+        self.keeper = Some(|this| this.previous = Some(this.checkpoint()));
     }
 
     /// Goes over to twice the precision.

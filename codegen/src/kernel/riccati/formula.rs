@@ -176,12 +176,15 @@ impl Writer<'_> {
         rows.sort_unstable();
         let weights = self.emitter.block(&rows.iter().map(|row| row.3).collect::<Vec<_>>());
         let tables = (0..terms.len()).map(|l| {
-            let rows = rows.iter().zip(&weights.values).filter(|(row, _)| row.0 == l).map(|(row, weight)| {
-                let [product, place] = [row.1, row.2].map(count);
-                quote!((#place, #product, #weight))
+            let rows: Vec<_> = rows.iter().zip(&weights.values).filter(|(row, _)| row.0 == l).collect();
+            let runs = rows.chunk_by(|a, b| a.0.1 == b.0.1).map(|run| {
+                let [product, length] = [run[0].0.1, run.len()].map(count);
+                quote!([#product, #length])
             });
-            quote!(&[#(#rows),*])
+            let (places, weights) = (rows.iter().map(|(row, _)| count(row.2)), rows.iter().map(|row| row.1));
+            quote!((&[#(#runs),*], &[#(#places),*], &[#(#weights),*]))
         });
+        let index = if products.len().max(size * size) < 256 { quote!(u8) } else { quote!(u16) };
         let names: Vec<_> = lines.iter().map(|&line| format_ident!("{}", program[line].name)).collect();
         let (products, statements, hamiltonian) =
             (self.emitter.block(&products), &weights.statements, self.hamiltonian);
@@ -189,7 +192,7 @@ impl Writer<'_> {
         let tokens = quote! {
             let products = { #array };
             #statements
-            #(let #names: &[(u16, u16, #scalar)] = #tables;)*
+            #(let #names: rt::riccati::Term<'_, #index, #scalar> = #tables;)*
             rt::riccati::tabulated(step, &products, &[#(#names),*], #hamiltonian, expansion);
         };
         (tokens, products.cost + Cost::operations(2 * rows.len()), "a loop over a table")

@@ -30,7 +30,7 @@ impl<R: Real, V: Clone, const COUNT: usize> Recent<R, V, COUNT> {
         step: &mut Step<R>,
         evaluate: &impl Fn(R) -> Result<V, ErrorKind>,
     ) -> Result<V, ErrorKind> {
-        let same = |(time, _): &&(R, V)| (*time - t).abs() <= step.resolution;
+        let same = |(time, _): &&(R, V)| (*time - t).abs() <= step.resolution();
         if let Some((_, value)) = self.samples.iter().flatten().find(same) {
             return Ok(value.clone());
         }

@@ -24,4 +24,4 @@ pub use parts::Expansion;
 pub(crate) use precise::precise_expansion;
 pub use sparse::{Sparse, sparse_rational, sparse_series};
 pub use step::Step;
-pub use table::tabulated;
+pub use table::{Term, tabulated};

@@ -15,8 +15,7 @@ pub struct Step<R> {
     pub(crate) order: Option<usize>,
     /// The evaluations of A so far.
     pub evaluations: usize,
-    /// Two times this close are the same but for rounding.
-    pub(super) resolution: R,
+    span: R,
     interval: Interval<R>,
 }
 
@@ -25,9 +24,14 @@ impl<R: Real> Step<R> {
     #[inline]
     pub(crate) fn new(interval: Interval<R>, span: R, controlled: bool) -> Self {
         let (middle, half) = (interval.time(R::of(0.5)), interval.h * R::of(0.5));
-        let rounding = R::of(8.0) * R::epsilon() * (middle.abs() + span.abs());
-        let resolution = smaller(rounding, half.abs() * R::of(1e-3));
-        Self { middle, half, controlled, order: None, evaluations: 0, resolution, interval }
+        Self { middle, half, controlled, order: None, evaluations: 0, span, interval }
+    }
+
+    /// Two times this close are the same but for rounding.
+    #[inline(always)]
+    pub(super) fn resolution(&self) -> R {
+        let rounding = R::of(8.0) * R::epsilon() * (self.middle.abs() + self.span.abs());
+        smaller(rounding, self.half.abs() * R::of(1e-3))
     }
 
     /// The time at this many half steps from the midpoint.

@@ -7,20 +7,29 @@ use super::step::Step;
 use crate::linalg::Square;
 use crate::scalar::Scalar;
 
-/// Each row of a term adds a multiple of one of the `products` to the entry at a place, counted row by row.
+/// A term of a series, as runs of weights that multiply one product.
+///
+/// It has the index of the product and the length of each run, the place of each weight counted row by row, and the weights.
+pub type Term<'a, I, T> = (&'a [[I; 2]], &'a [I], &'a [T]);
+
+/// The sum of the `terms`.
 ///
 /// Of two entries that mirror each other in a `hamiltonian` series, only the first has rows.
 #[inline]
-pub fn tabulated<T: Scalar, const D: usize>(
+pub fn tabulated<T: Scalar, I: Copy + Into<usize>, const D: usize>(
     step: &Step<T::Real>,
     products: &[T],
-    terms: &[&[(u16, u16, T)]],
+    terms: &[Term<'_, I, T>],
     hamiltonian: bool,
     Expansion { odd, error, .. }: &mut Expansion<Square<T, Const<D>>>,
 ) {
-    for (index, term) in terms.iter().rev().enumerate() {
-        for &(place, product, weight) in *term {
-            odd.entries_mut()[usize::from(place)] += weight * products[usize::from(product)];
+    for (index, &(runs, places, weights)) in terms.iter().rev().enumerate() {
+        let mut rows = places.iter().zip(weights);
+        for &[product, length] in runs {
+            let product = products[product.into()];
+            for (&place, &weight) in rows.by_ref().take(length.into()) {
+                odd.entries_mut()[place.into()] += weight * product;
+            }
         }
         if index == 0 && step.controlled {
             error.clone_from(odd);

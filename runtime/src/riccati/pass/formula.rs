@@ -161,13 +161,13 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         (interval, step): (Interval<S::Real>, &mut Step<S::Real>),
         tolerances: &Tolerances<'_, S::Real>,
     ) -> Result<S::Real, ErrorKind> {
-        let (mut back, forward, one) = (sides.back.whole(), sides.forward.whole(), S::Real::one());
+        let (back, forward, one) = (&mut sides.back.whole(), &sides.forward.whole(), S::Real::one());
         // Second-order steps go all the way at once, and are also judged by their distance from the series.
         let reverse = self.composed(interval.part(one, S::Real::zero()), step)?;
         let halfway = reverse.is_none();
         if let Some(reverse) = reverse {
-            last.add_product(&reverse, &forward);
-            last.add_scaled(-one, &core::mem::replace(&mut back, reverse));
+            last.add_product(&reverse, forward);
+            last.add_scaled(-one, &core::mem::replace(back, reverse));
         }
         if !last.is_finite() {
             return Err(ErrorKind::NonFinite);
@@ -175,9 +175,9 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
 
         let (subspace, alternative) = (&self.progress.subspace, self.coefficients.method().alternative);
         let middle = if alternative {
-            subspace.push(&subspace.chart, &forward)
+            subspace.push(&subspace.chart, forward)
         } else {
-            subspace.pull(&subspace.chart, &back)
+            subspace.pull(&subspace.chart, back)
         }?;
         let (last_terms, effect) = (subspace.scales.norm(last), middle.chart.residual(last));
         let error =
@@ -187,8 +187,8 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         }
         let end = match (halfway, alternative) {
             (false, _) => None,
-            (true, false) => Some(subspace.push(&middle.chart, &forward)?),
-            (true, true) => Some(subspace.pull(&middle.chart, &back)?),
+            (true, false) => Some(subspace.push(&middle.chart, forward)?),
+            (true, true) => Some(subspace.pull(&middle.chart, back)?),
         };
         let change = self
             .will_look(interval.h)

@@ -85,7 +85,10 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
             if !a.is_finite() {
                 return Err(ErrorKind::NonFinite);
             }
-            progress.subspace.scales.balance(&a, span.recip());
+            // Lending the subspace itself would cost a copy of all of it.
+            let mut scales = progress.subspace.scales.clone();
+            scales.balance(&a, span.recip());
+            progress.subspace.scales = scales;
         }
         Ok(Self {
             coefficients,

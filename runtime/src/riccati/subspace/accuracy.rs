@@ -5,9 +5,9 @@ use num_traits::{Float, One, Zero};
 
 use super::state::{Coordinates, Subspace};
 use crate::driver::Tolerances;
-use crate::linalg::{Buffer, Cpu, Mat, Size, VECTORS, by_packs, dispatch};
+use crate::linalg::{Buffer, Cpu, Size, VECTORS, by_packs, dispatch};
 use crate::riccati::space::{Block, Magnitudes, Space};
-use crate::scalar::{Real, larger, smaller};
+use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// An entry may be off by this many roundings of its neighbours.
 const NOISE: f64 = 64.0;
@@ -91,21 +91,20 @@ impl<S: Space> Subspace<S> {
         } else {
             rtol + S::Real::of(8.0) * rounding
         };
-        let mut allowed = self.neighbours(chart).map(|size| share * size + S::Real::min_positive_value());
-        if standard {
-            let sizes = self.origin.as_ref().map_or_else(
-                || chart.entries.sizes(),
-                |origin| chart.entries.plus(-S::Real::one(), origin).sizes(),
-            );
-            let own = match tolerances.common().filter(|_| VECTORS) {
-                Some(tolerance) => sizes.map(|size| tolerance.allowed(size)),
-                None => Mat::from_fn(n, self.space.m(), |i, j| {
-                    tolerances.entry(i + j * n.value()).allowed(sizes[(i, j)])
-                }),
-            };
-            allowed.add_scaled(S::Real::one(), &own);
+        let mut allowed = self.neighbours(chart);
+        for i in 0..n.value() {
+            for (j, (allowed, &entry)) in allowed.row_mut(i).iter_mut().zip(chart.entries.row(i)).enumerate()
+            {
+                let size = self.origin.as_ref().map_or(entry, |origin| entry - origin[(i, j)]).size();
+                let own = if standard {
+                    tolerances.entry(i + j * n.value()).allowed(size)
+                } else {
+                    S::Real::zero()
+                };
+                *allowed = (share * *allowed + S::Real::min_positive_value() + own).recip();
+            }
         }
-        Allowance(allowed.map(S::Real::recip))
+        Allowance(allowed)
     }
 
     /// Gives the subspace up for lost if its error is that of rounding, and is far beyond the tolerance or

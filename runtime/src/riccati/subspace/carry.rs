@@ -9,9 +9,6 @@ use crate::linalg::{Buffer, Mat, Size, Square};
 use crate::riccati::space::{BlockMatrix, Space};
 use crate::scalar::{Real, Scalar, larger};
 
-/// X may be left for other coordinates once it is about this many times its natural size.
-pub const PREFERENCE: f64 = 16.0;
-
 /// Where a matrix takes a subspace, and what is needed to take its error along.
 pub struct Image<'a, S: Space> {
     pub chart: Coordinates<S>,

@@ -9,7 +9,10 @@ use num_traits::{Float, One, Zero};
 
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Size, Square, dispatch};
-use crate::scalar::{Scalar, larger};
+use crate::scalar::{Real, Scalar, larger};
+
+/// X may be left for other coordinates once it is about this many times its natural size.
+pub const PREFERENCE: f64 = 16.0;
 
 /// The span of rows that have the identity in the columns `pivots`, and `entries` in the `others`.
 #[derive(Clone)]
@@ -103,27 +106,35 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
         }
     }
 
-    /// Weights that choose the `wanted` pivots. One that these rows have is raised from its scale to the
-    /// size of its row, so that a huge row is not mixed into the others.
-    #[cold]
-    pub fn holding<D: Size>(&self, scales: &D::List<T::Real>, wanted: Range<usize>) -> D::List<T::Real> {
+    /// The span of these rows times `a`, as [`Self::spanning`] gives it. The `wanted` pivots are preferred to
+    /// others of the same scale, or are the only choice if it is to `hold` them.
+    #[inline(never)]
+    pub fn mapped<D: Size>(
+        &self,
+        a: &Square<T, D>,
+        scales: &D::List<T::Real>,
+        wanted: Range<usize>,
+        hold: bool,
+    ) -> Result<(Self, Square<T, R>), ErrorKind> {
         let (mut weights, scales) = (scales.clone(), scales.items());
-        for (i, &pivot) in self.pivots.items().iter().enumerate() {
-            let sizes = self
-                .entries
-                .row(i)
-                .iter()
-                .zip(self.others.items())
-                .map(|(entry, &other)| entry.size() * scales[other]);
-            weights.items_mut()[pivot] = sizes.fold(scales[pivot], larger);
+        // A pivot that is held is raised to the size of its row, so that a huge row is not mixed into the others.
+        for (i, &pivot) in self.pivots.items().iter().enumerate().filter(|_| hold) {
+            let sizes = self.entries.row(i).iter().zip(self.others.items());
+            weights.items_mut()[pivot] =
+                sizes.map(|(entry, &other)| entry.size() * scales[other]).fold(scales[pivot], larger);
         }
-        let unwanted = weights.items_mut().iter_mut().enumerate().filter(|(k, _)| !wanted.contains(k));
-        unwanted.for_each(|(_, weight)| *weight = T::Real::zero());
-        weights
+        for (k, weight) in weights.items_mut().iter_mut().enumerate() {
+            match (wanted.contains(&k), hold) {
+                (true, false) => *weight *= T::Real::of(PREFERENCE),
+                (false, true) => *weight = T::Real::zero(),
+                _ => {}
+            }
+        }
+        Self::spanning(self.times(a), weights, self.entries.cols())
     }
 
     /// The rows that are orthogonal to these, without conjugation.
-    #[inline]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn complement(&self) -> Chart<T, C, R> {
         let entries = Mat::from_fn(self.entries.cols(), self.entries.rows(), |i, j| -self.entries[(j, i)]);
         Chart { pivots: self.others.clone(), others: self.pivots.clone(), entries }

@@ -4,7 +4,7 @@ use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::bound::Source;
-use super::carry::PREFERENCE;
+use super::chart::PREFERENCE;
 use super::state::Subspace;
 use crate::driver::Tolerances;
 use crate::linalg::{Buffer, Cpu, Inverse, Mat, Size, dispatch, slope};

@@ -1,11 +1,9 @@
 //! How a subspace moves, and its error with it.
 
-use core::slice::SliceIndex;
-
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::carry::{Image, PREFERENCE, Side};
+use super::carry::{Image, Side};
 use super::chart::Chart;
 use super::state::{Coordinates, Subspace};
 use crate::error::ErrorKind;
@@ -15,62 +13,61 @@ use crate::riccati::solves::CALM;
 use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
 use crate::scalar::{Real, Scalar, smaller};
 
+/// Gives the image of a chart under a matrix: as X if it is told to hold that, and else on the best coordinates.
+type Writer<'a, S> =
+    fn(&Subspace<S>, &Coordinates<S>, &'a BlockMatrix<S>, bool) -> Result<Image<'a, S>, ErrorKind>;
+
 impl<S: Space> Subspace<S> {
     /// The subspace that `back` maps onto that of `chart`.
-    #[inline(never)]
+    #[inline(always)]
     pub fn pull<'a>(
         &self,
         chart: &Coordinates<S>,
         back: &'a BlockMatrix<S>,
     ) -> Result<Image<'a, S>, ErrorKind> {
-        let (m, scales) = (self.space.m(), &self.scales.weights);
-        self.choose(chart, back, |hold| {
-            let weights = if hold {
-                chart.holding::<S::D>(scales, m.value()..self.space.d().value())
-            } else {
-                preferring(scales.clone(), m.value()..)
-            };
-            let (chart, inverse) = Chart::spanning(chart.times(back), weights, m)?;
+        self.choose(chart, back, |this, chart, back, hold| {
+            let (m, size) = (this.space.m().value(), this.space.d().value());
+            let (chart, inverse) = chart.mapped(back, &this.scales.weights, m..size, hold)?;
             Ok(Image { chart, matrix: back, side: Side::Pulled(inverse) })
         })
     }
 
     /// The image of the subspace of `chart` under `forward`.
-    #[inline(never)]
+    #[inline(always)]
     pub fn push<'a>(
         &self,
         chart: &Coordinates<S>,
         forward: &'a BlockMatrix<S>,
     ) -> Result<Image<'a, S>, ErrorKind> {
-        let (basis, scales, m) = (chart.complement(), &self.scales.inverses, self.space.m().value());
-        self.choose(chart, forward, |hold| {
-            let weights =
-                if hold { basis.holding::<S::D>(scales, 0..m) } else { preferring(scales.clone(), ..m) };
-            let (basis, inverse) =
-                Chart::spanning(basis.times(&forward.transposed()), weights, self.space.n())?;
+        self.choose(chart, forward, |this, chart, forward, hold| {
+            let (scales, m) = (&this.scales.inverses, this.space.m().value());
+            let (basis, inverse) = chart.complement().mapped(&forward.transposed(), scales, 0..m, hold)?;
             Ok(Image { chart: basis.complement(), matrix: forward, side: Side::Pushed(inverse) })
         })
     }
 
-    /// The image under `matrix`. `write` gives it on the best coordinates, or as X.
+    /// The image under `matrix`, on the best coordinates or as X.
     ///
     /// X is kept, however large, until the quadratic term takes over. A solution that grows like a
     /// linear one is in no danger, and its inverse would lose the part that grows fastest. Twice the
     /// precision has digits to spare beside a pole, and so keeps X longer, and comes back to it sooner.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(never)]
     fn choose<'a>(
         &self,
         from: &Coordinates<S>,
-        matrix: &BlockMatrix<S>,
-        write: impl Fn(bool) -> Result<Image<'a, S>, ErrorKind>,
+        matrix: &'a BlockMatrix<S>,
+        write: Writer<'a, S>,
     ) -> Result<Image<'a, S>, ErrorKind> {
-        let best = write(false);
+        let mut best = write(self, from, matrix, false);
         let may_hold =
             || if self.is_standard(from) { self.is_calm(&from.entries, matrix) } else { S::Scalar::EXTENDED };
-        if best.as_ref().is_ok_and(|best| self.is_standard(&best.chart)) || !may_hold() {
-            return best;
+        if !best.as_ref().is_ok_and(|best| self.is_standard(&best.chart)) && may_hold() {
+            let held = write(self, from, matrix, true);
+            if held.as_ref().is_ok_and(|held| self.is_calm(&held.chart.entries, matrix)) {
+                best = held;
+            }
         }
-        write(true).ok().filter(|x| self.is_calm(&x.chart.entries, matrix)).map_or(best, Ok)
+        best
     }
 
     /// Whether the quadratic part of `matrix` does little more to `x` than the rest does.
@@ -97,11 +94,8 @@ impl<S: Space> Subspace<S> {
     /// Takes the best chart. Tells whether that is another.
     pub fn rewrite(&mut self) -> bool {
         let (identity, m) = (Square::identity(self.space.d()), self.space.m());
-        let best = Chart::spanning(
-            self.chart.times(&identity),
-            preferring(self.scales.weights.clone(), m.value()..),
-            m,
-        );
+        let best =
+            self.chart.mapped(&identity, &self.scales.weights, m.value()..identity.rows().value(), false);
         let Some((chart, inverse)) =
             best.ok().filter(|(best, _)| best.pivots.items() != self.chart.pivots.items())
         else {
@@ -166,10 +160,4 @@ impl<S: Space> Subspace<S> {
         written.move_to(&image, S::Scalar::rounding());
         Ok(written)
     }
-}
-
-#[inline(always)]
-fn preferring<R: Real, L: Buffer<R>>(mut weights: L, coordinates: impl SliceIndex<[R], Output = [R]>) -> L {
-    weights.items_mut()[coordinates].iter_mut().for_each(|weight| *weight *= R::of(PREFERENCE));
-    weights
 }

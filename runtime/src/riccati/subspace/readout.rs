@@ -3,13 +3,12 @@
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::chart::Chart;
 use super::state::Subspace;
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Envelope, Involution, Mat, rate};
 use crate::riccati::space::{Block, BlockMatrix, Extended, Magnitudes, Space};
-use crate::scalar::{Real, Scalar, larger, largest};
+use crate::scalar::{Real, Scalar, larger, largest, rough_sqrt};
 use crate::state::State;
 
 /// Rows and columns of X count as at least this share of the largest.
@@ -54,10 +53,9 @@ impl<S: Space> Subspace<S> {
         if self.is_standard(&self.chart) {
             return self.completed(&self.chart.entries, Mat::zeros(n, m));
         }
-        let mut weights = self.scales.weights.clone();
-        weights.items_mut()[..m.value()].fill(S::Real::zero());
-        let (chart, inverse) =
-            Chart::spanning(self.chart.rows(size), weights, m).map_err(|_| ErrorKind::Pole)?;
+        let written =
+            self.chart.mapped(&Mat::identity(size), &self.scales.weights, m.value()..size.value(), true);
+        let (chart, inverse) = written.as_ref().map_err(|_| ErrorKind::Pole)?;
         // X changes by the inverse, times the error, times the rows of (I; X) that the entries multiply.
         let right = Mat::from_fn(m, m, |k, j| match self.chart.others.items()[k] {
             row if row < m.value() => S::Real::count(usize::from(row == j)),
@@ -81,7 +79,7 @@ impl<S: Space> Subspace<S> {
     }
 
     /// The estimate from the `entries` of −X.
-    #[inline]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn completed(&self, entries: &Block<S>, errors: Magnitudes<S>) -> Result<Estimate<S>, ErrorKind> {
         // Subtracting from zero leaves no negative zeros.
         let mut x = entries.map(|entry| S::Scalar::zero() - entry);
@@ -113,7 +111,7 @@ impl<S: Space> Subspace<S> {
     }
 
     fn gathered_rounding(&self) -> S::Real {
-        S::Real::epsilon() * (S::Real::of(16.0) + S::Real::count(self.steps).sqrt())
+        S::Real::epsilon() * (S::Real::of(16.0) + rough_sqrt(S::Real::count(self.steps)))
     }
 
     /// X from X less the origin, with the equation's symmetry.

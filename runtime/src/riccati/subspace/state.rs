@@ -45,15 +45,14 @@ impl<S: Space> Subspace<S> {
     #[inline]
     pub fn zero(space: S, origin: Option<&[S::Scalar]>) -> Self {
         let (m, n) = (space.m(), space.n());
-        let mut chart = Chart { pivots: n.list(0), others: m.list(0), entries: Mat::zeros(n, m) };
-        let coordinates = chart.others.items_mut().iter_mut().chain(chart.pivots.items_mut());
-        coordinates.zip(0..).for_each(|(slot, index)| *slot = index);
+        let chart =
+            Chart { pivots: counting(n, m.value()), others: counting(m, 0), entries: Mat::zeros(n, m) };
         Self {
             space,
             chart,
             scales: Scales::new(space.d()),
             involution: None,
-            origin: origin.map(|origin| Mat::from_fn(n, m, |i, j| origin[i + j * n.value()])),
+            origin: origin.map(|origin| by_columns(space, origin)),
             bound: Bound::zero(n, m),
             is_lost: false,
             is_enormous: false,
@@ -74,21 +73,26 @@ impl<S: Space> Subspace<S> {
         if x.dimensions() != (n.value(), m.value()) {
             return Err(ErrorKind::ShapeMismatch("the initial value must have the shape of X"));
         }
-        let (mut this, entry) = (Self::zero(space, origin), |i, j| x.entries()[i + j * n.value()]);
-        let origin = |i, j| origin.map_or(S::Scalar::zero(), |origin| origin[i + j * n.value()]);
-        this.chart.entries = Mat::from_fn(n, m, |i, j| origin(i, j) - entry(i, j));
-        this.involution = match symmetry {
-            Some(symmetry) if symmetry.holds(n.value(), entry) => {
-                symmetry.holds(n.value(), origin).then_some(symmetry.involution)
-            }
+        let (x, this) = (by_columns(space, x.entries()), Self::zero(space, origin));
+        let holds = |symmetry: Symmetry, x: &Block<S>| symmetry.holds(n.value(), |i, j| x[(i, j)]);
+        let involution = match symmetry {
+            Some(symmetry) if holds(symmetry, &x) => this
+                .origin
+                .clone()
+                .is_none_or(|origin| holds(symmetry, &origin))
+                .then_some(symmetry.involution),
             Some(Symmetry { asserted: true, .. }) => {
                 return Err(ErrorKind::NotSymmetric("the initial value"));
             }
             _ => None,
         };
+        let mut entries = this.origin.clone().unwrap_or_else(|| x.zeroed());
+        entries.add_scaled(-S::Real::one(), &x);
         // A start that is symmetric to half its digits stands for its symmetric part.
-        this.symmetrise();
-        Ok(this)
+        if let Some(involution) = involution {
+            involution.symmetrise(n.value(), entries.entries_mut());
+        }
+        Ok(Self { chart: Chart { entries, ..this.chart }, involution, ..this })
     }
 
     /// The same subspace in another precision, with no error.
@@ -190,4 +194,18 @@ impl<S: Space> Subspace<S> {
         let limit = S::Real::of(LARGEST_ERROR);
         self.is_lost |= !(error <= limit || error <= limit * self.size());
     }
+}
+
+/// The matrix with these entries, column by column.
+#[inline]
+fn by_columns<S: Space>(space: S, entries: &[S::Scalar]) -> Block<S> {
+    Mat::from_fn(space.n(), space.m(), |i, j| entries[i + j * space.n().value()])
+}
+
+/// So many coordinates from the `first` on.
+#[inline]
+fn counting<D: Size>(count: D, first: usize) -> D::List<usize> {
+    let mut list = count.list(0);
+    list.items_mut().iter_mut().zip(first..).for_each(|(slot, index)| *slot = index);
+    list
 }
