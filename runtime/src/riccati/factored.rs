@@ -1,6 +1,7 @@
 //! The small equation of a large model, which is given by its factors.
 
 use alloc::boxed::Box;
+use core::cell::OnceCell;
 
 use nalgebra::{DMatrix, Dyn};
 
@@ -9,7 +10,7 @@ use super::expansion::{Expansion, Recent, Step, from_propagator, quadrature_defe
 use super::kernel::Kernel;
 use super::method::Method;
 use super::sampled::{STANDARD_JETS, STANDARD_ROOM};
-use super::space::{Sizes, Space};
+use super::space::Sizes;
 use super::symmetry::Symmetry;
 use crate::error::ErrorKind;
 use crate::linalg::{Double, Involution, Mat, Square};
@@ -33,12 +34,17 @@ pub struct Factored<'a> {
     sign: f64,
     motion: Motion<'a>,
     /// The paper's A of `terms`: its diagonal blocks, and the others.
-    parts: [Square<f64, Dyn>; 2],
+    parts: OnceCell<[Square<f64, Dyn>; 2]>,
 }
 
 impl<'a> Factored<'a> {
     pub fn new(terms: Terms, sign: f64, motion: Motion<'a>) -> Self {
-        Self { parts: parts(&terms, sign), terms, sign, motion }
+        Self { terms, sign, motion, parts: OnceCell::new() }
+    }
+
+    /// They are made on first use, since terms that vary freely have no use for them.
+    fn parts(&self) -> &[Square<f64, Dyn>; 2] {
+        self.parts.get_or_init(|| parts(&self.terms, self.sign))
     }
 
     /// The exact flow over the time `h`, unless it is lost. Its caller has its own check of the result.
@@ -91,7 +97,7 @@ impl<'a> Factored<'a> {
         step: &mut Step<f64>,
         expansion: &mut Expansion<Square<f64, Dyn>>,
     ) -> Result<(), ErrorKind> {
-        let (method, [drift, rest]) = (Method::standard(), &self.parts);
+        let (method, [drift, rest]) = (Method::standard(), self.parts());
         let (stencil, value) =
             (&method.stencils[usize::from(step.controlled)], |t| Ok(Mat::from_rows([[scale(t)?]])));
         let mut jets = [const { Mat::from_rows([[0.0]]) }; STANDARD_JETS];
@@ -161,7 +167,7 @@ impl Kernel for Factored<'_> {
     }
 
     fn matrix(&self, t: f64) -> Result<Square<f64, Dyn>, ErrorKind> {
-        self.at(t, |scale| whole(&self.parts, scale))
+        self.at(t, |scale| whole(self.parts(), scale))
     }
 
     fn precise_matrix(&self, t: f64) -> Result<Square<Double<f64>, Dyn>, ErrorKind> {
@@ -177,13 +183,6 @@ impl Kernel for Factored<'_> {
         if let Motion::Scaled(scale) = &self.motion {
             return self.scaled_expansion(scale, step, expansion);
         }
-        let (shape, matrix) = ((self.space().d(), false), |t| self.matrix(t));
-        Method::standard().sampled::<_, _, STANDARD_ROOM, 0>(
-            shape,
-            step,
-            &mut Recent::default(),
-            matrix,
-            expansion,
-        )
+        Method::standard().expansion::<_, STANDARD_ROOM>(self, step, expansion)
     }
 }

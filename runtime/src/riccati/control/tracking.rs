@@ -15,7 +15,7 @@ use crate::driver::Solver;
 use crate::error::ErrorKind;
 use crate::linalg::{Double, Mat, Size, Square};
 use crate::riccati::choice::Automatic;
-use crate::riccati::expansion::{Expansion, Recent, Step};
+use crate::riccati::expansion::{Expansion, Step};
 use crate::riccati::kernel::Kernel;
 use crate::riccati::method::Method;
 use crate::riccati::sampled::STANDARD_ROOM;
@@ -141,13 +141,6 @@ where
         (): &mut (),
         expansion: &mut Expansion<Square<T, Twice<Next<N>>>>,
     ) -> Result<(), ErrorKind> {
-        let (shape, matrix) = ((expansion.odd.rows(), false), |t| self.hamiltonian(t));
-        Method::standard().sampled::<_, _, STANDARD_ROOM, 0>(
-            shape,
-            step,
-            &mut Recent::default(),
-            matrix,
-            expansion,
-        )
+        Method::standard().expansion::<_, STANDARD_ROOM>(self, step, expansion)
     }
 }
