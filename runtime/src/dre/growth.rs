@@ -16,6 +16,8 @@ use crate::ErrorKind;
 
 /// A mode counts as growing if its rate times the span is more than this.
 pub const GROWING: f64 = 2.0;
+/// Growing modes may magnify an error by so much before a solve must allow for them.
+pub const HARMLESS: f64 = 30.0;
 /// The multiplications that may be spent on modes after the first few.
 const WORK: usize = 1 << 27;
 

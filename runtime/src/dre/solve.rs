@@ -4,17 +4,16 @@ use alloc::rc::Rc;
 
 use super::error::{Error, Fault};
 use super::form::Form;
+use super::growth::{self, HARMLESS};
 use super::plan::{Control, Plan, Solution};
 use super::stage::MatrixStages;
 use super::steps::Steps;
 use super::system::Frozen;
 use super::task::looks;
-use super::{Method, growth, projection};
+use super::{Method, projection};
 use crate::ErrorKind;
 
-/// Growing modes may magnify an error so much before steps take a finer tolerance, and before they could
-/// lose a mode at any.
-const HARMLESS: f64 = 30.0;
+/// Where growing modes magnify an error by more than this, steps could lose a mode at any tolerance.
 const MOST_MAGNIFICATION: f64 = 1e5;
 const FINEST_TOLERANCE: f64 = 1e-11;
 /// A solve whose gain is below this share of ‖B‖‖X‖ may be repeated, with a tolerance so many times finer.

@@ -7,6 +7,7 @@
 //! Where coefficients vary, the first rounds freeze them, since their exact flow costs far less than steps.
 
 mod poles;
+mod strategy;
 mod trial;
 
 use faer::Mat;
@@ -16,22 +17,20 @@ use super::factors::Factors;
 use super::kernels::{append, dense, probes, product, view};
 use super::mass::Mass;
 use super::memory;
-use super::modes::GrowingModes;
 use super::pool::FactorCache;
 use super::space::KrylovSpace;
 use crate::Stats;
 use crate::dre::error::Fault;
 use crate::dre::matrix::symmetric_part;
-use crate::dre::system::{Frozen, System};
-use crate::dre::task::{ProjectionTask, looks};
-use crate::dre::{Dense, Method, Solution, growth, varying, whole};
+use crate::dre::system::System;
+use crate::dre::task::ProjectionTask;
+use crate::dre::{Dense, Method, Solution, growth, whole};
 use poles::KrylovPoles;
+use strategy::{MOST_DIMENSIONS, NOISE, Strategy};
 use trial::{Coefficients, Projected};
 
 type Task<'a> = ProjectionTask<'a, Sparse, Factors>;
 
-/// Beyond this dimension the dense flow costs more than time steps.
-const MOST_DIMENSIONS: usize = 800;
 /// A round adds at least this share of the dimension, so that its change measures the error before it.
 const GROWTH: f64 = 0.25;
 const LEAST_GROWTH: usize = 6;
@@ -43,58 +42,20 @@ const MOST_FAULTS: usize = 6;
 const ROUNDING_SLACK: f64 = 30.0;
 /// The gain is held to the tolerance relative to its own size, down to this share of ‖B‖‖X‖.
 const SMALLEST_GAIN: f64 = 1e-4;
-/// The rounding error of the exact flow, as a share of ‖X‖.
-const NOISE: f64 = 1e-15;
 /// What a round may allocate for each entry of the basis.
 const BYTES_OF_A_ROUND: f64 = 32.0;
-/// Beyond this share of a small model's states, the rounds to come cost more than the whole space.
-const WORTH_PROJECTING: f64 = 1.0 / 3.0;
-/// A small model whose growing modes magnify errors by more than this takes the whole space at once.
-const WEAKLY_SEEN: f64 = 1e3;
-/// Where coefficients vary, a mode can grow at any time. It may magnify errors by no more than this.
-const WELL_SEEN: f64 = 30.0;
 
 pub fn solve(task: &Task, mass: &Mass, pool: &mut FactorCache) -> Result<Solution<Factors>, Fault> {
-    if !task.equation.is_constant() {
-        return with_varying_coefficients(task, mass, pool);
-    }
-    let modes = GrowingModes::find(task.system, mass, task.x0, task.span())?;
-    // A basis mixes the states, so its rounding errors reach every mode.
-    let is_assured = modes.magnification * NOISE <= task.tolerance().rtol().max(WEAKLY_SEEN * NOISE);
-    let mut up_to = |most| grow((task, 1.0), mass, pool, &modes.left, most);
-    match (mass.size() <= MOST_DIMENSIONS, is_assured) {
+    let Strategy { scale, growing, is_assured, most, worthwhile } = Strategy::new(task, mass)?;
+    let mut up_to = |most| grow((task, scale), mass, pool, &growing, most);
+    match (mass.size() <= most, is_assured) {
         (false, false) => Err(growth::unassured()),
-        (false, true) => up_to(MOST_DIMENSIONS),
+        (false, true) => up_to(most),
         (true, false) => in_the_whole_space(task, mass),
-        (true, true) => {
-            let most =
-                if modes.magnification > WEAKLY_SEEN { 0.0 } else { WORTH_PROJECTING * mass.size() as f64 };
-            up_to(most as usize)
-                .or_else(|_| in_the_whole_space(task, mass))
-                .or_else(|fault| up_to(MOST_DIMENSIONS).map_err(|_| fault))
-        }
-    }
-}
-
-fn with_varying_coefficients(
-    task: &Task,
-    mass: &Mass,
-    pool: &mut FactorCache,
-) -> Result<Solution<Factors>, Fault> {
-    let (mut is_assured, mut scales, looks) = (true, 0.0, looks(task.equation));
-    for &share in looks {
-        let Frozen { system, scale } = task.at(task.time(share), &|a, b, c| mass.system(a, b, c))?;
-        is_assured = is_assured
-            && GrowingModes::find(&system, mass, task.x0, scale * task.span())?.magnification <= WELL_SEEN;
-        scales += scale.abs();
-    }
-    let scale = if scales > 0.0 { scales / looks.len() as f64 } else { 1.0 };
-    let mut up_to = |most| grow((task, scale), mass, pool, &Mat::zeros(mass.size(), 0), most);
-    match (mass.size() <= varying::MOST_DIMENSIONS, is_assured) {
-        (false, false) => Err(growth::unassured()),
-        (false, true) => up_to(varying::MOST_DIMENSIONS),
-        (true, false) => in_the_whole_space(task, mass),
-        (true, true) => up_to(2 * mass.size() / 3).or_else(|_| in_the_whole_space(task, mass)),
+        (true, true) => match up_to(worthwhile).or_else(|_| in_the_whole_space(task, mass)) {
+            Err(fault) if task.equation.is_constant() => up_to(most).map_err(|_| fault),
+            outcome => outcome,
+        },
     }
 }
 
@@ -192,7 +153,7 @@ fn grow(
     Err(Fault::no_convergence("the projection", residual))
 }
 
-/// Applies one resolvent after the other to `directions`, and returns the dimensions that this adds.
+/// Applies one resolvent after the other to the directions of the `residual`, and returns the dimensions that this adds.
 fn sweep(
     (task, scale): (&Task, f64),
     (space, mass): (&mut KrylovSpace, &Mass),

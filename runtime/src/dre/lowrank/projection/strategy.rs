@@ -1,0 +1,68 @@
+//! What the growing modes allow a projection, and how large its space may become.
+
+use faer::Mat;
+
+use super::Task;
+use crate::dre::error::Fault;
+use crate::dre::growth::HARMLESS;
+use crate::dre::lowrank::mass::Mass;
+use crate::dre::lowrank::modes::GrowingModes;
+use crate::dre::system::Frozen;
+use crate::dre::task::looks;
+use crate::dre::varying;
+
+/// Beyond this dimension the dense flow costs more than time steps.
+pub const MOST_DIMENSIONS: usize = 800;
+/// The rounding error of the exact flow, as a share of ‖X‖.
+pub const NOISE: f64 = 1e-15;
+/// Beyond this share of a small model's states, the rounds to come cost more than the whole space.
+const WORTH_PROJECTING: f64 = 1.0 / 3.0;
+/// A small model whose growing modes magnify errors by more than this takes the whole space at once.
+const WEAKLY_SEEN: f64 = 1e3;
+
+pub struct Strategy {
+    /// The typical scale of A.
+    pub scale: f64,
+    /// Spans the growing modes that the space starts with.
+    pub growing: Mat<f64>,
+    /// Whether a space that is not the whole one can be trusted with the growing modes.
+    pub is_assured: bool,
+    /// The largest dimension. A model that has no more states than this is small.
+    pub most: usize,
+    /// The dimension beyond which a small model takes the whole space.
+    pub worthwhile: usize,
+}
+
+impl Strategy {
+    pub fn new(task: &Task, mass: &Mass) -> Result<Self, Fault> {
+        if task.equation.is_constant() { Self::constant(task, mass) } else { Self::varying(task, mass) }
+    }
+
+    fn constant(task: &Task, mass: &Mass) -> Result<Self, Fault> {
+        let GrowingModes { left, magnification } =
+            GrowingModes::find(task.system, mass, task.x0, task.span())?;
+        // A basis mixes the states, so its rounding errors reach every mode.
+        let is_assured = magnification * NOISE <= task.tolerance().rtol().max(WEAKLY_SEEN * NOISE);
+        let worthwhile =
+            if magnification > WEAKLY_SEEN { 0 } else { (WORTH_PROJECTING * mass.size() as f64) as usize };
+        Ok(Self { scale: 1.0, growing: left, is_assured, most: MOST_DIMENSIONS, worthwhile })
+    }
+
+    /// A mode can grow at any time, so the modes must be harmless at each time that is looked at.
+    fn varying(task: &Task, mass: &Mass) -> Result<Self, Fault> {
+        let (mut is_assured, mut scales, looks) = (true, 0.0, looks(task.equation));
+        for &share in looks {
+            let Frozen { system, scale } = task.at(task.time(share), &|a, b, c| mass.system(a, b, c))?;
+            is_assured = is_assured
+                && GrowingModes::find(&system, mass, task.x0, scale * task.span())?.magnification <= HARMLESS;
+            scales += scale.abs();
+        }
+        Ok(Self {
+            scale: if scales > 0.0 { scales / looks.len() as f64 } else { 1.0 },
+            growing: Mat::zeros(mass.size(), 0),
+            is_assured,
+            most: varying::MOST_DIMENSIONS,
+            worthwhile: 2 * mass.size() / 3,
+        })
+    }
+}
