@@ -5,8 +5,9 @@ use alloc::vec::Vec;
 
 use super::Dense;
 use super::error::Fault;
+use super::matrix::finite;
 use crate::riccati::factored::{Factored, Motion, Terms};
-use crate::{ErrorKind, Solver, Tolerance};
+use crate::{Solver, Tolerance};
 
 #[cfg(feature = "large")]
 const MOST_HALVINGS: u32 = 64;
@@ -26,13 +27,13 @@ impl Flow {
             .unchecked_flow(&y, to - from)
             .map_or_else(|| self.0.integrate(from, to, 1, y), Ok)
             .map_err(|error| error.kind())?;
-        if end.norm().is_finite() { Ok(end) } else { Err(ErrorKind::NonFinite.into()) }
+        Ok(finite(end)?)
     }
 
     /// The solution at `end`, within the tolerance.
     pub fn solve(&self, y0: &Dense, end: f64, tolerance: Tolerance) -> Result<Dense, Fault> {
         let end = self.0.solve(0.0, end, y0.clone(), tolerance).map_err(|error| error.kind())?;
-        if end.x.norm().is_finite() { Ok(end.x) } else { Err(ErrorKind::NonFinite.into()) }
+        Ok(finite(end.x)?)
     }
 
     /// `view` of the solution at each of the times, which may come in any order.

@@ -13,6 +13,11 @@ pub fn inverse(matrix: &Dense) -> Result<Dense, ErrorKind> {
     Ok(Dense::from_column_slice(size.0, size.0, inverse.entries()))
 }
 
+/// The matrix, unless its norm is NaN or overflows.
+pub fn finite(matrix: Dense) -> Result<Dense, ErrorKind> {
+    if matrix.norm().is_finite() { Ok(matrix) } else { Err(ErrorKind::NonFinite) }
+}
+
 pub fn symmetric_part(mut matrix: Dense) -> Dense {
     Involution::Transpose.symmetrise(matrix.nrows(), matrix.as_mut_slice());
     matrix

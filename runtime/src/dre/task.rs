@@ -3,6 +3,7 @@
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 
+use super::Dense;
 use super::equation::Equation;
 use super::plan::Plan;
 use super::system::{Frozen, Prepare, System};
@@ -49,6 +50,22 @@ impl<M: PartialEq, X> ProjectionTask<'_, M, X> {
     pub fn gain_shares(&self) -> Vec<f64> {
         let (t0, t1) = self.interval;
         self.plan.gain_times.iter().map(|t| (t - t0) / (t1 - t0)).collect()
+    }
+
+    /// Those shares and these others, in order and each once.
+    pub fn with_gain_shares(&self, others: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let mut shares: Vec<f64> = self.gain_shares().into_iter().chain(others).map(f64::abs).collect();
+        shares.sort_by(f64::total_cmp);
+        shares.dedup();
+        shares
+    }
+
+    /// Of `values` at these sorted `shares`, those at the times of the gains.
+    pub fn at_gain_times(&self, shares: &[f64], values: &[Dense]) -> Vec<Dense> {
+        self.gain_shares()
+            .into_iter()
+            .map(|wanted| values[shares.partition_point(|&share| share < wanted)].clone())
+            .collect()
     }
 }
 

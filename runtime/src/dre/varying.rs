@@ -9,8 +9,17 @@ use super::task::{ProjectionTask, watchful};
 use crate::riccati::factored::{Factored, Motion, Terms};
 use crate::{ErrorKind, Solver, Tolerance};
 
+/// The dimension as a literal, which a message can hold.
+macro_rules! most_dimensions {
+    () => {
+        120
+    };
+}
+
 /// Beyond this dimension its steps cost more than those of a peer method.
-pub const MOST_DIMENSIONS: usize = 120;
+pub const MOST_DIMENSIONS: usize = most_dimensions!();
+const TOO_MANY: &str =
+    concat!("projection with varying coefficients takes at most ", most_dimensions!(), " dimensions");
 
 /// Solves from `y0`, and shows `observe` the solution at each of these shares of the interval, in order.
 ///
@@ -24,10 +33,7 @@ pub fn solve<M: PartialEq, X>(
 ) -> Result<(), Fault> {
     let (equation, (t0, t1)) = (task.equation, task.interval);
     if y0.nrows() > MOST_DIMENSIONS {
-        return Err(ErrorKind::BadArgument(
-            "projection with varying coefficients takes at most 120 dimensions",
-        )
-        .into());
+        return Err(ErrorKind::BadArgument(TOO_MANY).into());
     }
     let motion = if equation.has_varying_matrices() {
         Motion::Free(Box::new(at))
@@ -46,27 +52,4 @@ pub fn solve<M: PartialEq, X>(
         .solve_at(t0, &times, y0.clone(), options, observe)
         .map_err(|error| error.kind())?;
     if is_finite { Ok(()) } else { Err(ErrorKind::NonFinite.into()) }
-}
-
-/// The shares of the interval at which gains are wanted, and these others, in order and each once.
-pub fn with_gain_shares<M: PartialEq, X>(
-    task: &ProjectionTask<M, X>,
-    others: impl IntoIterator<Item = f64>,
-) -> Vec<f64> {
-    let mut shares: Vec<f64> = task.gain_shares().into_iter().chain(others).map(f64::abs).collect();
-    shares.sort_by(f64::total_cmp);
-    shares.dedup();
-    shares
-}
-
-/// Of `values` at these sorted `shares`, those at the times of the gains.
-pub fn at_gain_times<M: PartialEq, X>(
-    task: &ProjectionTask<M, X>,
-    shares: &[f64],
-    values: &[Dense],
-) -> Vec<Dense> {
-    task.gain_shares()
-        .into_iter()
-        .map(|wanted| values[shares.partition_point(|&share| share < wanted)].clone())
-        .collect()
 }

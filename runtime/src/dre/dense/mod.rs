@@ -13,7 +13,7 @@ use num_traits::Float;
 
 use super::error::{Error, Fault};
 use super::form::{Accuracy, Form, Mix};
-use super::matrix::{inverse, symmetric_part};
+use super::matrix::{finite, inverse, symmetric_part};
 use super::stage::MatrixStages;
 use super::sum::Sum;
 use super::system::{Operator, System};
@@ -138,8 +138,7 @@ impl Form for Full {
     }
 
     fn combine(&mut self, mix: &Mix<Self>, _: Accuracy<Self>) -> Result<Dense, Fault> {
-        let total = self.total(mix.iter().map(|(weight, x)| (*weight, x)));
-        if total.norm().is_finite() { Ok(total) } else { Err(ErrorKind::NonFinite.into()) }
+        Ok(finite(self.total(mix.iter().map(|(weight, x)| (*weight, x))))?)
     }
 
     fn correct(
@@ -200,8 +199,7 @@ impl Form for Full {
     ) -> Result<Solution<Dense>, Fault> {
         let terms =
             |system: &System<Dense>, scale: f64| [&system.a * scale, system.b.clone(), system.ct.clone()];
-        let at = |t| task.at(t, &|a, b, c| self.system(a, b, c)).map(|at| terms(&at.system, at.scale));
-        whole::solve(task, (terms(task.system, 1.0), &at), task.x0, |feedback| self.gain(feedback))
+        whole::solve(task, &|a, b, c| self.system(a, b, c), terms, task.x0, |feedback| self.gain(feedback))
     }
 
     fn factorisations(&self) -> usize {

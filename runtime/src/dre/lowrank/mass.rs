@@ -81,6 +81,11 @@ impl Mass {
         if self.is_identity() { Cow::Borrowed(x) } else { Cow::Owned(self.e.transposed_times(x)) }
     }
 
+    /// E⁻ᵀCᵀ.
+    pub fn source(&self, system: &System<Sparse>) -> Mat<f64> {
+        self.solve(view(&system.ct).to_owned())
+    }
+
     /// E⁻ᵀx.
     pub fn solve(&self, x: Mat<f64>) -> Mat<f64> {
         match &self.factors {

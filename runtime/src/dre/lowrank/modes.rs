@@ -53,7 +53,7 @@ impl GrowingModes {
         if mass.is_identity() && growth::is_ruled_out(size, Sparse(symmetric_part).entries()) {
             return Ok(none);
         }
-        let mut seeds = mass.solve(view(&system.ct).to_owned()) * faer::Scale(span.abs().sqrt());
+        let mut seeds = mass.source(system) * faer::Scale(span.abs().sqrt());
         append(
             &mut seeds,
             Mat::from_fn(size, x0.d.len(), |i, j| x0.l[(i, j)] * x0.d[j].abs().sqrt()).as_ref(),

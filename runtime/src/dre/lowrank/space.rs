@@ -47,13 +47,13 @@ impl<'s> KrylovSpace<'s> {
 
     /// h, b and c in this space, for the coefficients `at` some time.
     pub fn terms(&self, at: &Frozen<Sparse>) -> Terms {
-        let System { a, b, ct } = &*at.system;
+        let System { a, b, .. } = &*at.system;
         let h = if a == self.a {
             self.projected.clone()
         } else {
             self.coordinates(self.mass.solve(a.transposed_times(&self.basis)).as_ref())
         };
-        let source = self.mass.solve(view(ct).to_owned());
+        let source = self.mass.source(&at.system);
         [h * at.scale, self.coordinates(view(b)), self.coordinates(source.as_ref())]
     }
 

@@ -63,17 +63,12 @@ fn in_the_whole_space(task: &Task, mass: &Mass) -> Result<Solution<Factors>, Fau
     // The basis is the identity, which keeps small entries apart from large ones.
     let basis = Mat::identity(mass.size(), mass.size());
     let terms = |system: &System<Sparse>, scale: f64| {
-        let divided = |x| dense(mass.solve(x).as_ref());
-        [
-            divided(system.a.transposed_times(&basis)) * scale,
-            system.b.clone(),
-            divided(view(&system.ct).to_owned()),
-        ]
+        let h = dense(mass.solve(system.a.transposed_times(&basis)).as_ref());
+        [h * scale, system.b.clone(), dense(mass.source(system).as_ref())]
     };
-    let at = |t| task.at(t, &|a, b, c| mass.system(a, b, c)).map(|at| terms(&at.system, at.scale));
     let x0 = symmetric_part(Dense::from(&task.x0.to_low_rank()));
     let gain = |feedback: &Dense| mass.gain((*mass.times(&view(feedback).to_owned())).as_ref());
-    let solution = whole::solve(task, (terms(task.system, 1.0), &at), &x0, gain)?;
+    let solution = whole::solve(task, &|a, b, c| mass.system(a, b, c), terms, &x0, gain)?;
     let x = truncated(task, &basis, &solution.x)?;
     Ok(solution.map(|_| x))
 }
@@ -88,7 +83,7 @@ fn grow(
     growing: &Mat<f64>,
     most: usize,
 ) -> Result<Solution<Factors>, Fault> {
-    let source = mass.solve(view(&task.system.ct).to_owned());
+    let source = mass.source(task.system);
     let mut space = KrylovSpace::new(&task.system.a, mass);
     space.extend(source.clone());
     space.extend(task.x0.l.clone());

@@ -21,7 +21,7 @@ use crate::dre::lowrank::mass::Mass;
 use crate::dre::lowrank::space::KrylovSpace;
 use crate::dre::probes::probes;
 use crate::dre::system::Frozen;
-use crate::dre::varying::{self, at_gain_times, with_gain_shares};
+use crate::dre::varying;
 
 /// The ratio of one sampled time to the one before.
 const SPACING: f64 = 8.0;
@@ -104,7 +104,7 @@ impl Projected {
                 samples = flow.insert(Flow::new(task.span(), scaled)).sample(&y0, &times, Dense::clone)?;
             }
             Coefficients::Varying(tolerance) => {
-                times = with_gain_shares(task, times.into_iter().chain(even_shares(task)));
+                times = task.with_gain_shares(times.into_iter().chain(even_shares(task)));
                 let terms_at = |t| Ok(space.terms(&at(t)?));
                 varying::solve(task, (terms.clone(), &terms_at), (&y0, tolerance), &times, |y| {
                     samples.push(y.clone())
@@ -144,7 +144,7 @@ impl Projected {
             before = t;
         }
         let directions = leaks.compress(NOTABLE.powi(2), 0.0, &mut 0)?.l;
-        let feedbacks = if flow.is_none() { at_gain_times(task, &times, &feedbacks) } else { Vec::new() };
+        let feedbacks = if flow.is_none() { task.at_gain_times(&times, &feedbacks) } else { Vec::new() };
         Ok(Self { flow, y0, watched, feedbacks, residual, rounding, directions })
     }
 
@@ -191,7 +191,7 @@ impl Balance {
         (at, task): (&Frozen<Sparse>, &Task),
         sketch: &Dense,
     ) -> Self {
-        let source = mass.solve(view(&at.system.ct).to_owned());
+        let source = mass.source(&at.system);
         let forcing = product(source.transpose(), source.as_ref()).norm_l2();
         let (leaks, drift) = if alloc::rc::Rc::ptr_eq(&at.system, task.system) {
             (vec![space.leak(sketch) * faer::Scale(at.scale)], (&space.projected * sketch).norm())
