@@ -31,7 +31,7 @@ pub struct Source {
     pub signature: Signature,
     /// The body, with its prints and assertions silenced and no final `return`.
     pub body: Block,
-    /// Whether it had any.
+    /// Whether it had any prints or assertions.
     pub is_noisy: bool,
     /// The function's own `#[allow]`s, which copies of its statements need too.
     pub allowances: Vec<Attribute>,

@@ -1,4 +1,4 @@
-//! The exact flow of an equation with constant, dense coefficients, which ends every projection.
+//! The small equation where coefficients are constant, by its exact flow.
 
 #[cfg(feature = "large")]
 use alloc::vec::Vec;

@@ -70,7 +70,7 @@ pub trait Form: Sized {
     fn magnification(&self, system: &System<Self::Matrix>, x0: &Self::Value, span: f64)
     -> Result<f64, Fault>;
 
-    /// Solves an equation with constant coefficients by the exact flow of a projection.
+    /// Solves the task by projection, onto a part of the space or the whole of it.
     fn project(
         &mut self,
         task: &ProjectionTask<Self::Matrix, Self::Value>,

@@ -29,8 +29,9 @@ pub enum Method {
     Midpoint,
     /// X₊ = X + τ(R(t, X) + R(t + τ, X₊))/2.
     Trapezoid,
-    /// For constant coefficients and a tolerance: the exact flow of the equation projected onto a
-    /// rational Krylov space, which grows until the residual is small. In dense form the space is whole.
+    /// For a tolerance: the equation is projected onto a rational Krylov space, which grows until the
+    /// residual is small. In dense form the space is whole. The small equation takes the exact flow, or
+    /// the steps of the Riccati solver if its coefficients vary.
     Projection,
 }
 

@@ -71,8 +71,8 @@ impl<'a> Plan<'a> {
         Self::new(Control::Steps(count))
     }
 
-    /// Error control. Unless a method is chosen, it is [`Method::Projection`] if the coefficients are
-    /// constant and projection converges, and `RosPeer(4)` otherwise.
+    /// Error control. Unless a method is chosen, it is [`Method::Projection`] if the solution can
+    /// have no pole and projection converges, and `RosPeer(4)` otherwise.
     pub fn tolerance(options: impl Into<Options<'a>>) -> Self {
         Self::new(Control::Tolerance(options.into()))
     }
