@@ -1,7 +1,7 @@
 //! Error control for any table: one step against two of half the length.
 
+use super::estimator::{Candidate, Estimator};
 use super::scheme::{Scheme, Start};
-use super::stepper::{Candidate, Estimator};
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;

@@ -1,8 +1,8 @@
 //! Error control for Radau IIA, from the one step.
 
+use super::estimator::{Candidate, Estimator};
 use super::implicit::Implicit;
 use super::scheme::{Scheme, Start};
-use super::stepper::{Candidate, Estimator};
 use super::table::ImplicitMethod;
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::newton::Failure;

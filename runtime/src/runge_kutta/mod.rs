@@ -7,6 +7,7 @@ mod dominance;
 mod doubling;
 mod embedded;
 mod equations;
+mod estimator;
 mod explicit;
 mod implicit;
 mod lambert_mcleod;

@@ -2,8 +2,8 @@
 
 use core::marker::PhantomData;
 
+use super::estimator::{Candidate, Estimator};
 use super::scheme::{Scheme, Start};
-use super::stepper::{Candidate, Estimator};
 use super::table::{Embedding, Method};
 use crate::driver::{Stats, Tolerances, Trial};
 use crate::float::hypot;
