@@ -38,8 +38,8 @@ pub fn riccati_method(options: TokenStream) -> TokenStream {
 /// The tables of the run-time-sized solvers, for the runtime's own use.
 #[doc(hidden)]
 #[proc_macro]
-pub fn stiff_schemes(input: TokenStream) -> TokenStream {
-    anadromic_codegen::stiff_schemes(input.into()).into()
+pub fn stiff_schemes(_: TokenStream) -> TokenStream {
+    anadromic_codegen::stiff_schemes().into()
 }
 
 fn expand(family: Family, options: TokenStream, item: TokenStream) -> TokenStream {

@@ -79,7 +79,6 @@ pub mod __private {
     pub use nalgebra::{Complex, Const, SMatrix};
 
     pub use crate::driver::{OneStep, Solver};
-    pub use crate::error::ErrorKind;
     pub use crate::float::Float;
     pub use crate::float::elementary::{Elementary, divide, hypot};
     pub use crate::linalg::{Cpu, I, Mat, Square, Vector, Weighted};
@@ -89,7 +88,7 @@ pub mod __private {
     pub use crate::riccati::generated as riccati;
     pub use crate::runge_kutta::generated as runge_kutta;
     pub use crate::scalar::Scalar;
-    pub use crate::system::{Chord, Polynomial, System, Unwritten, from_entries, to_entries};
+    pub use crate::system::{Chord, Polynomial, System, Unwritten, to_entries};
 
     /// The result of a part of a step. The driver adds the time to its error.
     pub type Outcome<T> = Result<T, crate::ErrorKind>;

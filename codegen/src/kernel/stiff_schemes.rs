@@ -12,7 +12,7 @@ use crate::model::Precision;
 const PRINT: Numbers = Numbers::slices(Precision::Double);
 
 /// Expands `stiff_schemes!()` to constants of the types that the runtime declares beside the call.
-pub fn expand(_: TokenStream) -> TokenStream {
+pub fn expand() -> TokenStream {
     tables().unwrap_or_else(|| quote!(compile_error!("a built-in table fails its order conditions");))
 }
 
