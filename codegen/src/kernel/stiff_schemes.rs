@@ -4,9 +4,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::emit::Numbers;
+use crate::method::classical::{self, Bdf, Rosenbrock};
 use crate::method::linear;
 use crate::method::peer::{ByRatio, Form, MOST_STAGES, Peer};
-use crate::method::rivals::{self, Bdf, Rosenbrock};
 use crate::model::Precision;
 
 const PRINT: Numbers = Numbers::slices(Precision::Double);
@@ -21,8 +21,8 @@ fn tables() -> Option<TokenStream> {
         (1..=MOST_STAGES).map(|stages| peer(&Peer::named(form, stages)?)).collect()
     };
     let (implicit, linearly_implicit) = (family(Form::Implicit)?, family(Form::Rosenbrock)?);
-    let trapezoid = peer(&rivals::trapezoid()?)?;
-    let bdf = (1..=MOST_STAGES).map(Bdf::new).map(|Bdf { alpha, beta }| {
+    let trapezoid = peer(&classical::trapezoid()?)?;
+    let bdf = (1..=Bdf::HIGHEST_ORDER).map(Bdf::new).map(|Bdf { alpha, beta }| {
         let (alpha, beta) = (PRINT.list(&alpha), PRINT.number(&beta));
         quote!(BdfTable { alpha: #alpha, beta: #beta })
     });

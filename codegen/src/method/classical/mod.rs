@@ -17,6 +17,9 @@ pub struct Bdf {
 }
 
 impl Bdf {
+    /// The highest order on offer.
+    pub const HIGHEST_ORDER: usize = 4;
+
     /// Differentiates the polynomial through the new value and `order` old ones.
     pub fn new(order: usize) -> Self {
         let nodes: Vec<_> = (0..=order as i64).map(|back| Precise::from(1 - back)).collect();
