@@ -17,7 +17,7 @@ pub fn facts(options: &Options) -> syn::Result<Facts> {
     };
     // The cut exponential has all its zeros on the left up to degree 4.
     let a_stable = method.order == 2 || (method.form == Form::Rational && method.order == 4);
-    let slopes = method.differences.as_ref().map(|differences| differences.slopes().is_some());
+    let slopes = method.differences.is_some().then(|| method.needs_slopes());
     let by_values = matches!(method.form, Form::Extrapolation | Form::Composition) || slopes == Some(false);
     let properties = phrases([
         (method.form != Form::Extrapolation, "reversible"),

@@ -31,7 +31,7 @@ pub use numbers::{Numbers, count, option};
 pub use program::Printed;
 pub use sizes::Sizes;
 pub use solver::{implement, refused, solver_impls};
-pub use system::{Derivatives, System};
+pub use system::{Derivatives, System, time_method};
 
 use crate::model::{Model, Precision};
 use crate::symbolic::{Id, Matrix};

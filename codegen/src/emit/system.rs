@@ -46,8 +46,7 @@ impl System {
 
 impl Emitter {
     pub fn system(&mut self, needed: Derivatives) -> System {
-        let (real, scalar, size, f) =
-            (self.real(), self.scalar(), self.sizes().entries(), self.model.value.entries.clone());
+        let f = self.model.value.entries.clone();
         let rhs = self.model.state_leaf().is_none().then(|| self.block(&f));
         let body = rhs.as_ref().map_or_else(|| self.call_function(), Block::array);
 
@@ -74,6 +73,19 @@ impl Emitter {
         let function = function.map(|function| quote!(#function #linear #elimination));
         let obstacle = self.obstacle();
         let time = self.time_is_opaque();
+        let system = self.system_impl(&body, &quote!(#function #time #obstacle));
+        let read = self.read(rhs.is_some());
+        System {
+            tokens: quote!(#system #read),
+            rhs: rhs.map(|block| block.cost),
+            jacobian: jacobian.zip(cost),
+            factors,
+        }
+    }
+
+    /// The implementation of the runtime's `System`, with this `body` for f, and these `others` after it.
+    fn system_impl(&self, body: &TokenStream, others: &TokenStream) -> TokenStream {
+        let (real, scalar, size) = (self.real(), self.scalar(), self.sizes().entries());
         let items = quote! {
             type Scalar = #scalar;
 
@@ -82,18 +94,9 @@ impl Emitter {
                 #body
             }
 
-            #function
-            #time
-            #obstacle
+            #others
         };
-        let (system, read) =
-            (self.implement(Some(quote!(rt::System<#size>)), items), self.read(rhs.is_some()));
-        System {
-            tokens: quote!(#system #read),
-            rhs: rhs.map(|block| block.cost),
-            jacobian: jacobian.zip(cost),
-            factors,
-        }
+        self.implement(Some(quote!(rt::System<#size>)), items)
     }
 
     /// The method that writes the entries of the Jacobian that are not zero, and its cost.
@@ -153,23 +156,8 @@ impl Emitter {
 
     /// The implementations for a system that is nothing but calls of the function.
     pub fn called_system(&mut self) -> TokenStream {
-        let (real, scalar, size, call) =
-            (self.real(), self.scalar(), self.sizes().entries(), self.call_function());
-        let varies = self.mentions_time();
-        let items = quote! {
-            type Scalar = #scalar;
-
-            #[inline]
-            fn rhs(&self, t: #real, y: &[#scalar; #size]) -> [#scalar; #size] {
-                #call
-            }
-
-            #[inline(always)]
-            fn is_time_opaque(&self) -> bool {
-                #varies
-            }
-        };
-        let system = self.implement(Some(quote!(rt::System<#size>)), items);
+        let (size, call) = (self.sizes().entries(), self.call_function());
+        let system = self.system_impl(&call, &time_method(self.mentions_time()));
         let read = self.implement(Some(quote!(rt::Read<#size>)), TokenStream::new());
         quote!(#system #read)
     }
@@ -196,13 +184,7 @@ impl Emitter {
     /// The method that tells whether time enters through a leaf.
     pub fn time_is_opaque(&self) -> TokenStream {
         let mut leaves = self.model.leaves_of(&self.model.value.entries).into_iter();
-        let opaque = leaves.any(|leaf| self.model.leaves[leaf].dependence.time);
-        quote! {
-            #[inline(always)]
-            fn is_time_opaque(&self) -> bool {
-                #opaque
-            }
-        }
+        time_method(leaves.any(|leaf| self.model.leaves[leaf].dependence.time))
     }
 
     /// The search for barriers, poles and peaks inside a step, if f can have any.
@@ -233,6 +215,16 @@ impl Emitter {
                 #search
             }
         })
+    }
+}
+
+/// The method `is_time_opaque`, with this answer.
+pub fn time_method(is_opaque: bool) -> TokenStream {
+    quote! {
+        #[inline(always)]
+        fn is_time_opaque(&self) -> bool {
+            #is_opaque
+        }
     }
 }
 

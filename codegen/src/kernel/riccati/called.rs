@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 
 use super::{Dimensions, Involution};
-use crate::emit::Emitter;
+use crate::emit::{Emitter, time_method};
 
 /// The line of documentation for such a solver.
 pub const SUMMARY: &str = "A is found by calling the function, a few times for each row of X.";
@@ -27,7 +27,7 @@ pub fn methods(
     asserted: Option<Involution>,
     matrix: &TokenStream,
 ) -> TokenStream {
-    let (real, scalar, varies) = (emitter.real(), emitter.scalar(), emitter.mentions_time());
+    let (real, scalar, time) = (emitter.real(), emitter.scalar(), time_method(emitter.mentions_time()));
     let comparison = if emitter.model.signature.state.is_some() {
         let (blocks, call) = (dimensions.blocks(matrix, asserted), emitter.call_function());
         quote!(#blocks.confirm_probed(check, x, |t, y| #call))
@@ -40,10 +40,7 @@ pub fn methods(
             None
         }
 
-        #[inline(always)]
-        fn is_time_opaque(&self) -> bool {
-            #varies
-        }
+        #time
 
         fn confirm(&self, check: rt::Check<#real>, x: &[#scalar]) -> rt::Outcome<()> {
             #comparison

@@ -34,6 +34,20 @@ pub fn fastest(model: &Model, coefficients: &Coefficients) -> Descriptor {
     )
 }
 
+/// The kernel's `expansion`, with this body.
+pub fn function(real: &TokenStream, body: &TokenStream) -> TokenStream {
+    quote! {
+        fn expansion(
+            &self,
+            step: &mut rt::riccati::Step<#real>,
+            memory: &mut Self::Memory,
+            expansion: &mut rt::riccati::Expansion<rt::riccati::BlockMatrix<Self::Space>>,
+        ) -> rt::Outcome<()> {
+            #body
+        }
+    }
+}
+
 /// The code for one formula.
 struct Body {
     /// Statements that end with the `Expansion`.
@@ -87,20 +101,13 @@ impl Expansion {
             (None, vec!["Under error control the series of the same order checks each step.".to_owned()])
         };
         let (guard, real) = (pulse_guard(emitter, &coefficients.mu), emitter.real());
+        let formula = function(&real, &quote!(let (t, h) = (step.middle, step.half); #tokens));
         let function = quote! {
             #guard
 
             /// The formula of a step of 2h about the time t.
             #[inline]
-            fn expansion(
-                &self,
-                step: &mut rt::riccati::Step<#real>,
-                memory: &mut Self::Memory,
-                expansion: &mut rt::riccati::Expansion<rt::riccati::BlockMatrix<Self::Space>>,
-            ) -> rt::Outcome<()> {
-                let (t, h) = (step.middle, step.half);
-                #tokens
-            }
+            #formula
 
             #solves
         };

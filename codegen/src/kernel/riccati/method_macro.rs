@@ -18,7 +18,7 @@ pub fn expand(options: TokenStream, runtime: TokenStream) -> TokenStream {
         let runtime = options.runtime(&runtime)?;
         let method = method(&options)?
             .ok_or_else(|| Error::new(Span::call_site(), "name a method, as in `order = 6`"))?;
-        if method.differences.as_ref().is_some_and(|differences| differences.slopes().is_some()) {
+        if method.needs_slopes() {
             return Err(
                 options.error("method", "odr6a needs derivatives, and a closure has none; use \"odr6b\"")
             );

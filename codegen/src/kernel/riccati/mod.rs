@@ -31,6 +31,7 @@ pub use self::gauge::Gauge;
 pub use self::method_macro::expand as method_macro;
 pub use self::options::{Choice, asserted_involution, is_block_form};
 pub use self::recognise::Blocks;
+use self::structure::unproven_method;
 pub use self::structure::{Involution, Symmetry};
 use crate::emit::{Emitter, Input, Sizes, implement};
 use crate::method::riccati::{Descriptor, Form};
@@ -52,8 +53,7 @@ struct Request {
 pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let (choice, mut dimensions) = (Choice::read(options)?, Dimensions::read(options, input.signature())?);
     let asserted = asserted_involution(options, &mut dimensions)?;
-    let needs_slopes = choice.method.as_ref().and_then(|method| method.differences.as_ref());
-    let needs_slopes = needs_slopes.is_some_and(|differences| differences.slopes().is_some());
+    let needs_slopes = choice.method.as_ref().is_some_and(Descriptor::needs_slopes);
     let is_callable = !needs_slopes && (is_block_form(options) || input.source.is_quadratic());
     let request = Request { choice, dimensions, asserted, is_callable };
     match input.read(|emitter| request.read(emitter)) {
@@ -160,31 +160,15 @@ impl Request {
         let solves =
             solves::function(&quote!(sides.solves(cpu, x, rt::riccati::Kernel::method(self).alternative)));
         let expansion = method.as_ref().map(method_macro::tokens).map(|method| {
-            quote! {
-                fn expansion(
-                    &self,
-                    step: &mut rt::riccati::Step<#real>,
-                    memory: &mut Self::Memory,
-                    expansion: &mut rt::riccati::Expansion<rt::riccati::BlockMatrix<Self::Space>>,
-                ) -> rt::Outcome<()> {
-                    const METHOD: &rt::riccati::Method<#real> = &#method;
-                    METHOD.expansion::<_, { METHOD.room() }>(self, step, expansion)
-                }
-
-                #solves
-            }
+            let body = quote! {
+                const METHOD: &rt::riccati::Method<#real> = &#method;
+                METHOD.expansion::<_, { METHOD.room() }>(self, step, expansion)
+            };
+            let function = expansion::function(&real, &body);
+            quote!(#function #solves)
         });
         let unproven = unproven_method(emitter, &quote!(rt::riccati::Kernel::matrix(self, t).map(Some)));
         quote!(#basics #unproven #expansion #checks)
-    }
-}
-
-fn unproven_method(emitter: &Emitter, body: &TokenStream) -> TokenStream {
-    let real = emitter.real();
-    quote! {
-        fn unproven(&self, t: #real) -> rt::Outcome<::core::option::Option<rt::riccati::BlockMatrix<Self::Space>>> {
-            #body
-        }
     }
 }
 

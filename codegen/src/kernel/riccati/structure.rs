@@ -82,15 +82,9 @@ impl Symmetry {
 
     /// The runtime's `Option<Symmetry>`, and the function that gives the blocks to check.
     pub fn tokens(&self, emitter: &mut Emitter) -> (TokenStream, Option<TokenStream>) {
-        let real = emitter.real();
         let function = self.unproven.as_ref().map(|unproven| {
             let (statements, values) = emitter.matrices(&[unproven]);
-            quote! {
-                fn unproven(&self, t: #real) -> rt::Outcome<::core::option::Option<rt::riccati::BlockMatrix<Self::Space>>> {
-                    #statements
-                    Ok(Some(#(#values)*))
-                }
-            }
+            unproven_method(emitter, &quote!(#statements Ok(Some(#(#values)*))))
         });
         (Self::claim(self.involution, self.asserted), function)
     }
@@ -106,6 +100,16 @@ impl Symmetry {
             (None, _) => "; it is Hamiltonian",
             (Some(_), true) => "; it must be Hamiltonian, which each solve checks",
             (Some(_), false) => "; each solve checks whether it is Hamiltonian",
+        }
+    }
+}
+
+/// The kernel's `unproven`, with this body.
+pub fn unproven_method(emitter: &Emitter, body: &TokenStream) -> TokenStream {
+    let real = emitter.real();
+    quote! {
+        fn unproven(&self, t: #real) -> rt::Outcome<::core::option::Option<rt::riccati::BlockMatrix<Self::Space>>> {
+            #body
         }
     }
 }

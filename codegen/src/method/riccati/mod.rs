@@ -119,6 +119,11 @@ impl Descriptor {
         Self { alternative: self.alternative, ..Self::new(form, self.order.max(4)) }
     }
 
+    /// Whether its differences take values of A′ as well as of A.
+    pub fn needs_slopes(&self) -> bool {
+        self.differences.as_ref().is_some_and(|differences| differences.slopes().is_some())
+    }
+
     /// How many of the propagator's terms U₁, U₂, … the formula needs.
     pub fn degree(&self) -> usize {
         if self.form == Form::Rational { self.order } else { self.order - 1 }
