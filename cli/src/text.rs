@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
 use anadromic_codegen::Method;
 
@@ -25,6 +26,10 @@ pub fn print(text: &str) -> Result<(), Failure> {
 /// Tells the user something beside the result, unless standard error is closed.
 pub fn remark(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn cannot_write(path: &Path, error: io::Error) -> Failure {
+    format!("cannot write {}: {error}", path.display()).into()
 }
 
 pub fn finite(text: &str) -> Result<f64, &'static str> {

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anadromic::nalgebra::DMatrix;
 use tempfile::TempDir;
 
-use crate::text::{Failure, remark};
+use crate::text::{Failure, cannot_write, remark};
 
 /// The exit status of a program that Ctrl-C has stopped.
 const INTERRUPTED: i32 = 130;
@@ -76,10 +76,6 @@ impl<'a> Output<'a> {
             remark(format_args!("note: {folder} also holds gains of an earlier run: {older}"));
         }
     }
-}
-
-fn cannot_write(path: &Path, error: io::Error) -> Failure {
-    format!("cannot write {}: {error}", path.display()).into()
 }
 
 /// A Matrix Market array, with every digit that a float needs.

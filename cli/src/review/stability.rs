@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anadromic_codegen::Method;
 use plotters::prelude::*;
 
-use crate::text::{Failure, order, print};
+use crate::text::{Failure, cannot_write, order, print};
 
 /// The pixels along a side of the plane. The count is even, so that none is centred on an axis.
 const SIDE: u32 = 440;
@@ -38,9 +38,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         arguments.method.parse().map_err(|error| format!("{error}; see `anadromic methods`"))?;
     let svg = draw(&method, arguments.radius.unwrap_or_else(|| fitted_radius(&method)))?;
     match &arguments.out {
-        Some(path) => {
-            Ok(fs::write(path, svg).map_err(|error| format!("cannot write {}: {error}", path.display()))?)
-        }
+        Some(path) => fs::write(path, svg).map_err(|error| cannot_write(path, error)),
         None => print(&svg),
     }
 }

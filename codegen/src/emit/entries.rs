@@ -7,7 +7,7 @@ use super::block::Names;
 use super::program::{Printed, block, inversion};
 use super::{Block, Cost, Emitter};
 use crate::step::{Line, Operation, Program, Unrolled, Value};
-use crate::symbolic::{Graph, Id, Matrix};
+use crate::symbolic::{Graph, Id, Matrix, places};
 
 /// The entries of a line that is given, a block or an inverse, as the printed code reads them.
 pub fn outside_entries(graph: &mut Graph, line: &Line, complex: bool) -> Matrix {
@@ -31,7 +31,7 @@ impl Emitter {
         entries.names.iter().for_each(|(id, name)| names.give(*id, name.clone()));
         for (value, line) in program.live_lines() {
             let (rows, cols) = line.shape();
-            for (i, j) in (0..rows * cols).map(|index| (index / cols, index % cols)) {
+            for (i, j) in places(rows, cols) {
                 let (is_negative, id) = self.model.graph.split_sign(entries[value][(i, j)]);
                 names.give(id, format!("{}{}_{i}_{j}", if is_negative { "minus_" } else { "" }, line.name));
             }

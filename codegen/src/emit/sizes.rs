@@ -53,10 +53,7 @@ impl Sizes<'_> {
 
     /// The real numbers in it.
     pub fn reals(self) -> TokenStream {
-        self.count(
-            self.0.returned.shape.len() * (1 + usize::from(self.0.returned.complex)),
-            quote!(__LAYOUT.reals()),
-        )
+        self.count(self.0.returned.reals(), quote!(__LAYOUT.reals()))
     }
 
     /// A constant that is `known` if the macro can see the size, and else `hidden`.

@@ -6,7 +6,7 @@ use quote::quote;
 use super::{Block, Cost, Emitter, count};
 use crate::model::Obstacles;
 use crate::step::elimination::Elimination;
-use crate::symbolic::{Direction, Id, Matrix};
+use crate::symbolic::{Direction, Id, Matrix, places};
 
 /// A Jacobian that takes more operations is taken by differences: written out, it would take minutes to compile.
 const MOST_OPERATIONS: usize = 60_000;
@@ -230,8 +230,7 @@ pub fn time_method(is_opaque: bool) -> TokenStream {
 
 /// The place and the value of each entry that is not zero, row by row.
 fn nonzeros(matrix: &Matrix) -> impl Iterator<Item = (TokenStream, Id)> {
-    let places = (0..matrix.entries.len()).map(|index| (index / matrix.cols, index % matrix.cols));
-    places.filter(|&place| matrix[place] != Id::ZERO).map(|(i, j)| {
+    places(matrix.rows, matrix.cols).filter(|&place| matrix[place] != Id::ZERO).map(|(i, j)| {
         let (row, col) = (count(i), count(j));
         (quote!((#row, #col)), matrix[(i, j)])
     })

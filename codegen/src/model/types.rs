@@ -172,6 +172,11 @@ impl Numeric {
         }
     }
 
+    /// The real numbers in a value.
+    pub fn reals(self) -> usize {
+        self.shape.len() * (1 + usize::from(self.complex))
+    }
+
     pub fn with_shape(self, shape: Shape) -> Self {
         Self { shape, ..self }
     }

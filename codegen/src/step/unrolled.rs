@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Index;
 
 use super::program::{Line, Operation, Program, Term, Value, inversion};
-use crate::symbolic::{Graph, Id, Matrix};
+use crate::symbolic::{Graph, Id, Matrix, places};
 
 /// The entries of every line.
 #[derive(Clone)]
@@ -62,7 +62,7 @@ impl Unrolled {
     fn sum(&self, graph: &mut Graph, line: &Line, terms: &[Term], limit: usize) -> Option<Matrix> {
         let (rows, cols) = line.shape();
         let mut sum = Matrix::zeros(rows, cols);
-        for place in (0..rows * cols).map(|index| (index / cols, index % cols)) {
+        for place in places(rows, cols) {
             sum[place] = match line.mirror.map(|mirror| mirror.image(place, rows)) {
                 Some((image, true)) if image < place => graph.neg(sum[image]),
                 Some((image, false)) if image < place => sum[image],

@@ -73,6 +73,11 @@ impl Matrix {
     }
 }
 
+/// The places of a matrix of this shape, row by row.
+pub fn places(rows: usize, cols: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..rows * cols).map(move |index| (index / cols, index % cols))
+}
+
 impl Index<(usize, usize)> for Matrix {
     type Output = Id;
 

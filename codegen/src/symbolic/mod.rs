@@ -14,5 +14,5 @@ pub use derivative::Direction;
 pub use fingerprint::Fingerprint;
 pub use function::Function;
 pub use graph::{Dependence, Graph, Id, Node, Symbol};
-pub use matrix::Matrix;
+pub use matrix::{Matrix, places};
 pub use taylor::Taylor;

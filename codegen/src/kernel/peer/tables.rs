@@ -38,7 +38,7 @@ pub fn by_ratio(print: Numbers, matrix: &ByRatio) -> TokenStream {
     let (below, terms) = matrix.terms.split_at(usize::from(matrix.lowest < 0));
     let size = terms[0].len();
     let reciprocal = below.first().map(|term| linear::from_fn(size, size, |i, j| -&term[i][j]));
-    let reciprocal = optional(reciprocal.map(|term| print.rows(&term)));
+    let reciprocal = option(reciprocal.map(|term| print.rows(&term)).map(|rows| quote!(&#rows)));
     let powers = (1..terms.len()).map(|power| {
         let binomial = |k: usize| (1..=power).map(move |m| Precise::ratio((k - power + m) as i64, m as i64));
         let term = |k: usize, i: usize, j: usize| &terms[k][i][j] * binomial(k).product::<Precise>();
@@ -46,8 +46,4 @@ pub fn by_ratio(print: Numbers, matrix: &ByRatio) -> TokenStream {
     });
     let equal = print.rows(&matrix.at(&Precise::one()));
     quote!(rt::peer::ByRatio { equal: #equal, reciprocal: #reciprocal, powers: &[#(#powers),*] })
-}
-
-fn optional(table: Option<TokenStream>) -> TokenStream {
-    option(table.map(|table| quote!(&#table)))
 }

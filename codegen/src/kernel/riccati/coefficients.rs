@@ -9,7 +9,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::emit::{Emitter, count};
-use crate::symbolic::{Fingerprint, Graph, Id, Matrix, Node};
+use crate::symbolic::{Fingerprint, Graph, Id, Matrix, Node, places};
 
 /// A sum of more terms than this stays one function.
 const MOST_TERMS: usize = 8;
@@ -40,7 +40,7 @@ impl Coefficients {
 
     fn read(graph: &mut Graph, a: &Matrix, mut splitter: Splitter) -> Self {
         let (mut entries, mut mu, mut indices) = (Vec::new(), Vec::new(), HashMap::new());
-        for (row, col) in (0..a.entries.len()).map(|index| (index / a.cols, index % a.cols)) {
+        for (row, col) in places(a.rows, a.cols) {
             if graph.fingerprint(a[(row, col)]) == Fingerprint::ZERO {
                 continue;
             }

@@ -9,7 +9,7 @@ use super::monomials::Monomials;
 use super::origin::at_zero;
 use super::structure::Involution;
 use crate::model::Model;
-use crate::symbolic::{Dependence, Fingerprint, Function, Graph, Id, Matrix, Node, Symbol};
+use crate::symbolic::{Dependence, Fingerprint, Function, Graph, Id, Matrix, Node, Symbol, places};
 
 const FORM: &str = "`c + a * x + x * b + x * d * x`";
 
@@ -47,11 +47,11 @@ pub fn blocks(
 
     // Where X has the room, each entry of A is read from an entry of X′ off its diagonal, where no mirror image adds to it.
     let mut a = Matrix::zeros(m + n, m + n);
-    for (i, k) in pairs(n, n).filter(|(i, k)| i != k) {
+    for (i, k) in places(n, n).filter(|(i, k)| i != k) {
         let j = usize::from(i == 0).min(m - 1);
         a[(m + i, m + k)] = slope(graph, (i, j), (k, j));
     }
-    for (k, j) in pairs(m, m).filter(|(k, j)| k != j) {
+    for (k, j) in places(m, m).filter(|(k, j)| k != j) {
         let i = usize::from(j == 0).min(n - 1);
         let coefficient = slope(graph, (i, j), (i, k));
         a[(k, j)] = graph.neg(coefficient);
@@ -61,12 +61,12 @@ pub fn blocks(
         a[(i, i)] = entry;
     }
     let j = 1.min(m - 1);
-    for (k, l) in pairs(m, n) {
+    for (k, l) in places(m, n) {
         let coefficient = quadratic.coefficient(graph, f[(0, j)], [Some(x[(0, k)]), Some(x[(l, j)])]);
         a[(k, m + l)] = graph.neg(coefficient);
     }
     let at_zero = at_zero(graph, &f.entries);
-    for (i, j) in pairs(n, m) {
+    for (i, j) in places(n, m) {
         a[(m + i, j)] = at_zero[i + j * n];
     }
     reproduces(graph, &a, &x, &f).then_some(Blocks { a, m })
@@ -150,8 +150,4 @@ fn core(graph: &Graph, id: Id) -> Id {
         Node::Mul(factor, inner) if matches!(graph.node(factor), Node::Number(_)) => inner,
         _ => id,
     }
-}
-
-fn pairs(rows: usize, cols: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..rows).flat_map(move |i| (0..cols).map(move |j| (i, j)))
 }

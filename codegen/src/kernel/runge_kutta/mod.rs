@@ -24,7 +24,7 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     let choice = Choice::read(options)?;
     let (mut emitter, signature) = (input.read_or_run().bounded(), input.signature());
     let field = Field::new(&choice, &emitter)?;
-    let unknowns = signature.returned.shape.len() * (1 + usize::from(signature.returned.complex));
+    let unknowns = signature.returned.reals();
     let kernel = Kernel::new(&choice, &mut emitter, unknowns)?;
     let system = emitter.system(match choice.table.structure() {
         Structure::Explicit => Derivatives::None,

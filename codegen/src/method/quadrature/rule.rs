@@ -47,9 +47,8 @@ impl Rule {
 
     /// The rule with the fewest nodes that is exact to this degree.
     pub(super) fn of_degree(nodes: Nodes, degree: usize, n: usize) -> Self {
-        let rules = (nodes.fewest()..=degree).map(|count| Self::new(nodes, count, n));
-        rules
-            .into_iter()
+        (nodes.fewest()..=degree)
+            .map(|count| Self::new(nodes, count, n))
             .find(|rule| rule.degree(n) >= degree)
             .unwrap_or_else(|| Self::new(nodes, degree + 1, n))
     }

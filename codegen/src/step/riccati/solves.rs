@@ -6,7 +6,7 @@
 
 use crate::method::riccati::{Descriptor, Form};
 use crate::step::{Kind, Mirror, Operation, Program, Term, Value};
-use crate::symbolic::{Graph, Id, Matrix};
+use crate::symbolic::{Graph, Id, Matrix, places};
 
 /// What is known of an equation's A, whose block A₁₁ is `m`×`m`.
 pub struct Blocks<'a> {
@@ -77,7 +77,7 @@ pub fn solves(graph: &mut Graph, method: &Descriptor, Blocks { a, m, is_symmetri
 fn powers_pattern(a: &Matrix) -> Matrix {
     let mut pattern =
         Matrix::from_fn(a.rows, a.cols, |i, j| if i == j { Id::ONE } else { a[(i, j)].min(Id::ONE) });
-    for (k, i) in (0..a.rows * a.rows).map(|index| (index / a.rows, index % a.rows)) {
+    for (k, i) in places(a.rows, a.rows) {
         if pattern[(i, k)] == Id::ONE {
             (0..a.rows).for_each(|j| pattern[(i, j)] = pattern[(i, j)].max(pattern[(k, j)]));
         }
