@@ -7,12 +7,13 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use nalgebra::{SVD, Schur};
+use nalgebra::{Complex, Dyn, SVD, Schur};
 use num_traits::Float;
 
 use super::Dense;
 use super::error::Fault;
 use crate::ErrorKind;
+use crate::linalg::{Buffer, Mat, eigenvalues};
 
 /// A mode counts as growing if its rate times the span is more than this.
 pub const GROWING: f64 = 2.0;
@@ -34,11 +35,7 @@ pub fn unassured() -> Fault {
 /// equation nothing levels off, so there growth counts only beyond that of the solution.
 pub fn magnification(n: &Dense, seeds: &Dense, span: f64, is_linear: bool) -> f64 {
     let (size, n) = (n.nrows(), n * span);
-    let Some(schur) = (size > 0).then(|| Schur::try_new(n.clone(), f64::EPSILON, 100 * size)).flatten()
-    else {
-        return 1.0;
-    };
-    let mut rates: Vec<_> = schur.complex_eigenvalues().iter().map(|rate| (rate.re, rate.im)).collect();
+    let Some(mut rates) = (size > 0).then(|| spectrum(&n)).flatten() else { return 1.0 };
     rates.retain(|&(re, im)| re > GROWING && im >= 0.0);
     rates.sort_by(|x, y| y.0.total_cmp(&x.0));
     let fastest = rates.into_iter().take(4 + WORK / size.saturating_pow(3));
@@ -46,6 +43,19 @@ pub fn magnification(n: &Dense, seeds: &Dense, span: f64, is_linear: bool) -> f6
     let sizes = modes.iter().filter(|_| is_linear).map(|&(rate, share)| rate + Float::ln(share));
     let solution = sizes.fold(0.0, f64::max);
     modes.iter().map(|(rate, share)| Float::exp(rate - solution).min(share.recip())).fold(1.0, f64::max)
+}
+
+/// The eigenvalues, as real and imaginary parts.
+///
+/// nalgebra's iteration has no exceptional shifts, and stalls on matrices such as a cyclic shift. Ours does not.
+fn spectrum(n: &Dense) -> Option<Vec<(f64, f64)>> {
+    let (size, parts) = (Dyn(n.nrows()), |rate: &Complex<f64>| (rate.re, rate.im));
+    Some(match Schur::try_new(n.clone(), f64::EPSILON, 100 * size.0) {
+        Some(schur) => schur.complex_eigenvalues().iter().map(parts).collect(),
+        None => {
+            eigenvalues(&Mat::from_fn(size, size, |i, j| n[(i, j)])).ok()?.items().iter().map(parts).collect()
+        }
+    })
 }
 
 /// The test of Popov, Belevitch and Hautus: the least singular value of [(N − λ)/Re λ, seeds]. It also sees a

@@ -50,6 +50,17 @@ fn steps_follow_a_weakly_seen_mode_or_refuse_it() {
     }
 }
 
+/// A plain QR iteration does not find the eigenvalues of a cyclic shift.
+#[test]
+fn steps_refuse_a_weakly_seen_mode_of_a_ring() {
+    let a = Matrix::from_fn(6, 6, |i, j| if i == (j + 1) % 6 { 30.0 } else { 0.0 });
+    // The fastest mode moves all states alike.
+    let c = Matrix::from_row_slice(1, 6, &[1.0, -1.0, 1e-12, 0.0, 0.0, 0.0]);
+    let ring = Model::new(a, Matrix::identity(6, 1), c);
+    let error = ring.solve(Form::Dense, (0.0, 2.0), Plan::steps(400)).unwrap_err();
+    assert!(error.to_string().contains("not assured"), "{error}");
+}
+
 #[test]
 fn a_mode_that_nothing_reaches_stays_at_zero() {
     for (form, plan) in
