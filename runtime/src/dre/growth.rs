@@ -33,9 +33,13 @@ pub fn unassured() -> Fault {
 /// The largest factor by which a mode of `n` magnifies a relative error in the `seeds`, whose norm is at
 /// most 1. That is its growth over the span, or the reciprocal of its share if that is less. In a linear
 /// equation nothing levels off, so there growth counts only beyond that of the solution.
+/// What cannot be computed is taken at its worst.
 pub fn magnification(n: &Dense, seeds: &Dense, span: f64, is_linear: bool) -> f64 {
     let (size, n) = (n.nrows(), n * span);
-    let Some(mut rates) = (size > 0).then(|| spectrum(&n)).flatten() else { return 1.0 };
+    if size == 0 {
+        return 1.0;
+    }
+    let Some(mut rates) = spectrum(&n) else { return f64::INFINITY };
     rates.retain(|&(re, im)| re > GROWING && im >= 0.0);
     rates.sort_by(|x, y| y.0.total_cmp(&x.0));
     let fastest = rates.into_iter().take(4 + WORK / size.saturating_pow(3));
@@ -72,7 +76,7 @@ fn share(n: &Dense, seeds: &Dense, (re, im): (f64, f64)) -> f64 {
             _ => seeds[(i, j - size)],
         }
     });
-    SVD::try_new(test, false, false, f64::EPSILON, 200 * size).map_or(1.0, |svd| svd.singular_values.min())
+    SVD::try_new(test, false, false, f64::EPSILON, 200 * size).map_or(0.0, |svd| svd.singular_values.min())
 }
 
 /// The states that the seeds can reach, in order. The others stay exactly zero, however they would grow.

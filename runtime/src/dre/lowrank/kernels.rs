@@ -107,7 +107,7 @@ pub fn left_singular(a: MatRef<f64>) -> Option<(Diag<f64>, Mat<f64>)> {
     Some((values, vectors))
 }
 
-/// The eigenvalues of a square matrix, or none if they cannot be found. They only guide choices.
+/// The eigenvalues of a square matrix, or none if they cannot be found.
 pub fn eigenvalues(a: MatRef<f64>) -> Vec<faer::c64> {
     if a.is_all_finite() { a.eigenvalues().unwrap_or_default() } else { Vec::new() }
 }

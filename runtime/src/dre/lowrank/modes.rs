@@ -13,6 +13,7 @@ use super::kernels::{append, dense, eigenvalues, probes, product, view};
 use super::mass::Mass;
 use super::pencil::{Factorisation, Pencil};
 use super::space::KrylovSpace;
+use crate::ErrorKind;
 use crate::dre::error::Fault;
 use crate::dre::growth::{self, GROWING};
 use crate::dre::system::System;
@@ -90,7 +91,7 @@ fn eigenvectors(a: &Sparse, e: Option<&Sparse>, span: f64) -> Result<Mat<f64>, F
     let mut space = KrylovSpace::new(&a, &mass);
     let pairs = if size <= SMALL {
         space.fill();
-        ritz_pairs(&space, span)
+        ritz_pairs(&space, span)?
     } else {
         search(&mut space, &mass, &Pencil::new(&a, &mass.e, None)?, span)?
     };
@@ -118,7 +119,7 @@ fn search(space: &mut KrylovSpace, mass: &Mass, pencil: &Pencil, span: f64) -> R
     let mut rounds = 0..ROUNDS;
     loop {
         space.project();
-        let pairs = ritz_pairs(space, span);
+        let pairs = ritz_pairs(space, span)?;
         if rounds.next().is_none() || pairs.iter().all(|pair| pair.residual <= CONVERGED) {
             return Ok(pairs);
         }
@@ -150,11 +151,21 @@ fn apply(
 }
 
 /// The growing ones, the fastest first, and one of each conjugate pair.
-fn ritz_pairs(space: &KrylovSpace, span: f64) -> Vec<RitzPair> {
+fn ritz_pairs(space: &KrylovSpace, span: f64) -> Result<Vec<RitzPair>, Fault> {
     let projected = &space.projected * span;
     let is_growing = |rate: &c64| rate.re > GROWING && rate.im >= 0.0;
-    let has_growth = eigenvalues(view(&projected)).iter().any(is_growing);
-    let Some(eigen) = has_growth.then(|| view(&projected).eigen().ok()).flatten() else { return vec![] };
+    let rates = eigenvalues(view(&projected));
+    if rates.len() < projected.nrows() {
+        return Err(if projected.norm().is_finite() {
+            ErrorKind::NoConvergence
+        } else {
+            ErrorKind::NonFinite
+        }
+        .into());
+    } else if !rates.iter().any(is_growing) {
+        return Ok(vec![]);
+    }
+    let eigen = view(&projected).eigen().map_err(|_| ErrorKind::NoConvergence)?;
     let rounding = 10.0 * f64::EPSILON * projected.norm();
     let pair = |(k, &rate): (usize, &c64)| {
         let part = |i, j| if j == 0 { eigen.U()[(i, k)].re } else { eigen.U()[(i, k)].im };
@@ -166,5 +177,5 @@ fn ritz_pairs(space: &KrylovSpace, span: f64) -> Vec<RitzPair> {
     let rates = eigen.S().column_vector().iter().enumerate();
     let mut pairs: Vec<RitzPair> = rates.filter(|(_, rate)| is_growing(rate)).map(pair).collect();
     pairs.sort_by(|x, y| y.rate.re.total_cmp(&x.rate.re));
-    pairs
+    Ok(pairs)
 }
