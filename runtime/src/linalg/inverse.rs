@@ -33,7 +33,9 @@ impl<T: Scalar, D: Size> Inverse<T, D> {
             let reciprocal = pivot.quick_inverse();
             is_stable &= pivot.size() <= T::Real::of(LARGEST_GROWTH) * own;
             condition = larger(condition, larger(own, terms[k]) * reciprocal.size());
-            if const { VECTORS } {
+            if const { D::FIXED.is_none() } && !is_stable {
+                return None;
+            } else if const { VECTORS } {
                 eliminate(cpu, &mut inverse, k, reciprocal);
             } else {
                 eliminate_entries(&mut inverse, k, reciprocal);

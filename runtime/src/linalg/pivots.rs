@@ -2,6 +2,7 @@
 
 use num_traits::Zero;
 
+use super::cpu::dispatch;
 use super::mat::Square;
 use super::size::{Buffer, Size};
 use crate::scalar::{Real, Scalar};
@@ -14,18 +15,24 @@ pub fn pivots_are_positive<T: Scalar, D: Size>(
     shift: impl Fn(usize) -> T::Real,
 ) -> bool {
     let size = a.rows().value();
-    (0..size).all(|k| {
-        let (pivot, pivot_row) = (a[(k, k)].parts().re + shift(k), a.copy_row(k));
-        for i in k + 1..size {
-            if !a[(i, k)].is_zero() {
-                let multiplier = T::from_parts(a[(i, k)].parts() / pivot);
-                for (entry, &above) in a.row_mut(i).iter_mut().zip(pivot_row.items()).skip(k + 1) {
-                    *entry -= multiplier * above;
+    dispatch(
+        #[inline(always)]
+        |cpu| {
+            for k in 0..size {
+                let (pivot, pivot_row) = (a[(k, k)].parts().re + shift(k), a.copy_row(k));
+                if !pivot.gt(&T::Real::zero()) {
+                    return false;
+                }
+                for i in k + 1..size {
+                    if !a[(i, k)].is_zero() {
+                        let multiplier = -T::from_parts(a[(i, k)].parts() / pivot);
+                        cpu.add_scaled(&mut a.row_mut(i)[k + 1..], multiplier, &pivot_row.items()[k + 1..]);
+                    }
                 }
             }
-        }
-        pivot > T::Real::zero()
-    })
+            true
+        },
+    )
 }
 
 /// Whether a symmetric matrix is positive definite, and further from singular than rounding.

@@ -1,6 +1,6 @@
 //! Matrix products, by tiles that stay in registers.
 
-use super::cpu::{Cpu, VECTORS, dispatch};
+use super::cpu::{Cpu, VECTORS, dispatch, on_avx512};
 use super::mat::Mat;
 use super::size::{Buffer, Size};
 use crate::scalar::Scalar;
@@ -29,8 +29,13 @@ const fn is_within<R: Size, K: Size, C: Size>(most: usize) -> bool {
 
 const HEIGHTS: &[usize] = &[4, 2, 1];
 
-const fn widths<T: Scalar>() -> &'static [usize] {
-    if T::COMPLEX { &[4, 2, 1] } else { &[12, 8, 4, 2, 1] }
+/// The widths of tiles, for registers of so many `lanes`.
+const fn widths<T: Scalar>(lanes: usize) -> &'static [usize] {
+    match (T::COMPLEX, lanes) {
+        (true, _) => &[4, 2, 1],
+        (_, 8) => &[24, 8, 4, 2, 1],
+        _ => &[12, 8, 4, 2, 1],
+    }
 }
 
 impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
@@ -78,40 +83,59 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
 
     #[inline(never)]
     fn add_tiles<K: Size>(&mut self, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
+        if const { C::FIXED.is_none() && !T::COMPLEX && !T::EXTENDED && size_of::<T>() == 8 }
+            && b.cols().value() >= 24
+            && on_avx512(
+                #[inline(always)]
+                |cpu| self.add_passes::<K, 8>(cpu, a, b),
+            )
+            .is_some()
+        {
+            return;
+        }
         dispatch(
             #[inline(always)]
             |cpu| {
-                if const { T::EXTENDED } {
-                    // Its arithmetic takes far longer than its loads, so that tiles would gain nothing.
-                    for i in 0..a.rows().value() {
-                        for (k, &weight) in
-                            a.row(i).iter().enumerate().filter(|(_, weight)| !weight.is_zero())
-                        {
-                            cpu.add_scaled(self.row_mut(i), weight, b.row(k));
-                        }
-                    }
-                    return;
+                if const { !T::EXTENDED } {
+                    return self.add_passes::<K, 4>(cpu, a, b);
                 }
-                for pass in 0..a.cols().value().div_ceil(PASS) {
-                    let mut product =
-                        Product { cpu, sum: &mut *self, a, b, first: pass * PASS, row: 0, col: 0 };
-                    if const { !T::EXTENDED && has_piece::<R>(HEIGHTS, 4) } {
-                        product.strips::<4>();
-                    }
-                    if const { !T::EXTENDED && has_piece::<R>(HEIGHTS, 2) } {
-                        product.strips::<2>();
-                    }
-                    if const { !T::EXTENDED && has_piece::<R>(HEIGHTS, 1) } {
-                        product.strips::<1>();
+                // Its arithmetic takes far longer than its loads, so that tiles would gain nothing.
+                for i in 0..a.rows().value() {
+                    for (k, &weight) in a.row(i).iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
+                        cpu.add_scaled(self.row_mut(i), weight, b.row(k));
                     }
                 }
             },
         );
     }
+
+    #[inline(always)]
+    fn add_passes<K: Size, const LANES: usize>(&mut self, cpu: Cpu, a: &Mat<T, R, K>, b: &Mat<T, K, C>) {
+        for pass in 0..a.cols().value().div_ceil(PASS) {
+            let mut product = Product::<_, _, _, _, LANES> {
+                cpu,
+                sum: &mut *self,
+                a,
+                b,
+                first: pass * PASS,
+                row: 0,
+                col: 0,
+            };
+            if const { has_piece::<R>(HEIGHTS, 4) } {
+                product.strips::<4>();
+            }
+            if const { has_piece::<R>(HEIGHTS, 2) } {
+                product.strips::<2>();
+            }
+            if const { has_piece::<R>(HEIGHTS, 1) } {
+                product.strips::<1>();
+            }
+        }
+    }
 }
 
 /// sum += a·b for one pass of terms from `first`, done up to the tile at (`row`, `col`).
-struct Product<'a, T: Scalar, R: Size, K: Size, C: Size> {
+struct Product<'a, T: Scalar, R: Size, K: Size, C: Size, const LANES: usize> {
     cpu: Cpu,
     sum: &'a mut Mat<T, R, C>,
     a: &'a Mat<T, R, K>,
@@ -121,7 +145,7 @@ struct Product<'a, T: Scalar, R: Size, K: Size, C: Size> {
     col: usize,
 }
 
-impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
+impl<T: Scalar, R: Size, K: Size, C: Size, const LANES: usize> Product<'_, T, R, K, C, LANES> {
     /// Does as many strips of `HEIGHT` rows as are left.
     #[inline(always)]
     fn strips<const HEIGHT: usize>(&mut self) {
@@ -152,14 +176,14 @@ impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
         self.col = 0;
         macro_rules! tiles {
             ($($width:literal)*) => {$(
-                if const { has_piece::<C>(widths::<T>(), $width) } {
+                if const { has_piece::<C>(widths::<T>(LANES), $width) } {
                     for _ in 0..(self.sum.cols().value() - self.col) / $width {
                         self.tile::<HEIGHT, $width>(left, terms.clone());
                     }
                 }
             )*};
         }
-        tiles!(12 8 4 2 1);
+        tiles!(24 12 8 4 2 1);
     }
 
     /// Plain counted loops are unrolled early enough for the tile to stay in registers, also under LTO.
@@ -177,13 +201,13 @@ impl<T: Scalar, R: Size, K: Size, C: Size> Product<'_, T, R, K, C> {
         for k in terms {
             let right = &self.b.row(k)[self.col..][..WIDTH];
             for i in 0..HEIGHT {
-                if const { WIDTH.is_multiple_of(4) } {
-                    let (sum, right) = (tile[i].as_chunks_mut::<4>().0, right.as_chunks::<4>().0);
-                    for part in 0..WIDTH / 4 {
+                if const { WIDTH.is_multiple_of(LANES) } {
+                    let (sum, right) = (tile[i].as_chunks_mut::<LANES>().0, right.as_chunks::<LANES>().0);
+                    for part in 0..WIDTH / LANES {
                         self.cpu.add_row(&mut sum[part], left[i][k], &right[part]);
                     }
                 } else {
-                    self.cpu.add_scaled(&mut tile[i], left[i][k], right);
+                    self.cpu.add_row(&mut tile[i], left[i][k], &right.as_chunks::<WIDTH>().0[0]);
                 }
             }
         }
@@ -204,7 +228,7 @@ mod tests {
     fn every_tile_shape_agrees_with_nalgebra() {
         let entry =
             |i: usize, j: usize| if j % 7 == 3 { 0.0 } else { ((7 * i + 3 * j * j) % 11) as f64 - 5.0 };
-        for (rows, cols) in (1..9).flat_map(|rows| (1..29).map(move |cols| (rows, cols))) {
+        for (rows, cols) in (1..9).flat_map(|rows| (1..41).map(move |cols| (rows, cols))) {
             for terms in [5, 2 * PASS + 1] {
                 let ours = Mat::from_fn(Dyn(rows), Dyn(terms), entry).times(&Mat::from_fn(
                     Dyn(terms),

@@ -50,6 +50,12 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
         }
     }
 
+    /// Whether there is no error yet.
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        !T::EXTENDED && diagonal(&self.cols).items().iter().all(T::Real::is_zero)
+    }
+
     /// That on the transposed error.
     #[inline]
     pub fn transposed(&self) -> Bound<T, C, R> {

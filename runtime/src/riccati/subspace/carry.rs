@@ -54,18 +54,20 @@ fn carry<T: Scalar, R: Size, C: Size, D: Size>(
 ) -> T::Real {
     let (rows, cols) = (to.entries.rows(), to.entries.cols());
     let (in_pivots, in_others) = to.split(&from.terms(matrix).scaled(rounding));
-    let quadratic = Mat::from_fn(cols, rows, |i, j| matrix[(from.others.items()[i], to.pivots.items()[j])]);
     let weights = inverse.transposed();
-    let own = weights
+    let mut doubt = weights
         .entries()
         .iter()
         .zip(in_pivots.entries())
         .fold(T::Real::zero(), |sum, (weight, &error)| sum + weight.size() * error);
-    let doubt = own + bound.trace(inverse, &quadratic);
-
-    let mut right = Mat::from_fn(cols, cols, |i, j| matrix[(from.others.items()[i], to.others.items()[j])]);
-    right.add_product(&quadratic.scaled(-T::Real::one()), &to.entries);
-    bound.multiply_cols(&right.transposed());
+    if !bound.is_zero() {
+        let entry = |columns: &[usize], i: usize, j: usize| matrix[(from.others.items()[i], columns[j])];
+        let quadratic = Mat::from_fn(cols, rows, |i, j| entry(to.pivots.items(), i, j));
+        doubt += bound.trace(inverse, &quadratic);
+        let mut right = Mat::from_fn(cols, cols, |i, j| entry(to.others.items(), i, j));
+        right.add_product(&quadratic.scaled(-T::Real::one()), &to.entries);
+        bound.multiply_cols(&right.transposed());
+    }
     // What the elimination has left over, beyond its rounding, shows whether it mixed large rows into small ones.
     let mut left_over = to.reduced(&from.times(matrix)).sizes();
     left_over.add_product(&in_pivots, &to.entries.map(|entry| -T::Real::of(4.0) * entry.size()));
