@@ -26,7 +26,7 @@ pub fn listed() -> Vec<(String, String)> {
     for family in Collocation::ALL {
         list.extend(family.stages().map(|stages| staged("runge_kutta", family.name(), stages)));
     }
-    list.extend(butcher::Named::ALL.map(|table| named("runge_kutta", table.name)));
+    list.extend(butcher::Named::ALL.iter().map(|table| named("runge_kutta", table.name)));
     list.extend(quadrature::Family::NAMED.map(|(name, _)| named("quadrature", name)));
     list.extend(crate::kernel::quadrature::FAMILIES.map(|(name, _)| named("quadrature", name)));
     for form in peer::Form::ALL {

@@ -1,10 +1,5 @@
 use anadromic::prelude::*;
 
-#[runge_kutta(method = "dopri")]
-fn unknown(_t: f64, y: f64) -> f64 {
-    -y
-}
-
 #[runge_kutta(method = "lobatto", stages = 1)]
 fn too_few(_t: f64, y: f64) -> f64 {
     -y

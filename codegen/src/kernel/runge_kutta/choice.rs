@@ -71,7 +71,8 @@ enum Method {
 
 fn named_table(options: &Options, conserve: bool) -> Result<(&'static str, Table)> {
     let families = Collocation::ALL.map(|family| (family.name(), Method::Family(family)));
-    let known = [&families[..], &Named::ALL.map(|named| (named.name, Method::Single(named)))].concat();
+    let singles = Named::ALL.iter().map(|&named| (named.name, Method::Single(named)));
+    let known: Vec<_> = families.into_iter().chain(singles).collect();
     let usual = Method::Family(if conserve { Collocation::Gauss } else { Collocation::Radau });
     let method = options.string("method")?.map_or(Ok(usual), |name| name.one_of(&known))?;
     match (method, options.integer("stages")?) {
@@ -186,5 +187,23 @@ fn iterations(options: &Options, table: &Table) -> Result<Option<usize>> {
             Err(count.error(format!("`iterations` must be from 1 to {MOST_ITERATIONS}")))
         }
         count => Ok(count.map(|count| count.value)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quote::quote;
+
+    use super::*;
+
+    #[test]
+    fn unknown_name_lists_every_table() {
+        let options = Options::of_attribute(quote!(method = "dopri")).unwrap();
+        let message = Choice::read(&options).err().unwrap().to_string();
+        assert!(
+            message.starts_with(r#"unknown name "dopri"; the choices are "gauss", "radau""#),
+            "{message}"
+        );
+        assert!(Named::ALL.iter().all(|table| message.contains(&format!("{:?}", table.name))), "{message}");
     }
 }

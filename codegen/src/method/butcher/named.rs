@@ -69,7 +69,7 @@ pub struct Named {
 }
 
 impl Named {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: &[Self] = &[
         Self { name: "euler", title: "Euler's method", table: || explicit(&[], &[(1, 1)]) },
         Self {
             name: "heun3",
