@@ -99,7 +99,7 @@ impl<'a, R: Real> Options<'a, R> {
 
     /// Whether `t` is a stop, and the first stop after it on the way to `end`, which counts as on the way.
     #[inline(always)]
-    pub(super) fn stops_about(&self, t: R, end: R) -> (bool, Option<R>) {
+    pub(crate) fn stops_about(&self, t: R, end: R) -> (bool, Option<R>) {
         if self.stops.is_empty() { (false, None) } else { search(self.stops, t, end) }
     }
 }

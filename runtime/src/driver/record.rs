@@ -82,7 +82,7 @@ impl<S: Factory + ?Sized> Record<S> {
             Output::State(x) => Ok(x),
             Output::Tighten(effort) => {
                 let mut task = Task { solver, t0, t1: t, x0: x0.clone(), options };
-                task.tighten(effort, t)?;
+                task.options.tolerances.tighten(effort).map_err(|kind| kind.at(t))?;
                 task.solve(&mut Stats::default())
             }
         }

@@ -103,6 +103,11 @@ impl<const W: usize> Place<W> {
 
 impl<T: Scalar, const W: usize> Pack<T, W> {
     #[inline(always)]
+    pub fn lanes(self) -> [T; W] {
+        self.1
+    }
+
+    #[inline(always)]
     fn zip(mut self, other: Self, combine: impl Fn(T, T) -> T) -> Self {
         for lane in 0..W {
             self.1[lane] = combine(self.1[lane], other.1[lane]);

@@ -13,7 +13,7 @@ use num_traits::{Float, One, Zero};
 use super::coefficients::Precise;
 use super::pass::{Pass, Progress, cover};
 use super::space::{BlockMatrix, Extended, Space};
-use super::stiff::Switch;
+use super::stiff::{Past, Switch};
 use super::subspace::{Coordinates, Estimate, Subspace};
 use super::verdict::Finding;
 use crate::driver::{Interval, Stats, Stepper, Tolerances, Trial};
@@ -23,7 +23,9 @@ use crate::scalar::{Real, Scalar};
 
 /// The distance of the two solutions counts this many times. Their errors of rounding may agree by chance.
 const MARGIN: f64 = 16.0;
-
+/// The same on the way. Where rounding tips both off an unstable solution, they meet again at a stable one, and
+/// only the distance between shows it.
+const PASSING_MARGIN: f64 = 256.0;
 /// A pole is near if the quadratic term is this many times faster than A.
 const BESIDE_POLE: f64 = 64.0;
 
@@ -33,6 +35,8 @@ pub struct Pair<S: Space> {
     coarse: Coordinates<Extended<S>>,
     pub switch: Switch<S::Real>,
     fine: Subspace<Extended<S>>,
+    /// The last implicit step of each, from which the next is guessed.
+    past: [Option<Past<S>>; 2],
     is_constant: bool,
     /// A over the last step.
     a: BlockMatrix<S>,
@@ -45,6 +49,7 @@ impl<S: Space> Pair<S> {
             coarse: subspace.extended().chart,
             switch: Switch::new(),
             fine: subspace.extended(),
+            past: [None, None],
             is_constant,
             a: Mat::zeros(size, size),
         }
@@ -67,20 +72,30 @@ impl<S: Space> Pair<S> {
         tolerances: &Tolerances<'_, S::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<S::Real>, ErrorKind> {
-        let (switch, pass) = (self.switch, |progress| Pass::new(coefficients, (interval.t, span), progress));
-        let mut coarse = pass(Progress { subspace: self.coarse(), switch })?;
+        let switch = self.switch;
+        let resumed = |subspace, past: &Option<Past<S>>| {
+            let mut pass = Pass::new(coefficients, (interval.t, span), Progress { subspace, switch })?;
+            if let Some((h, polynomial)) = past {
+                pass.recall((*h, polynomial.map(Into::into)));
+            }
+            Ok(pass)
+        };
+        let rounded = |(h, polynomial): &Past<Extended<S>>| (*h, polynomial.map(|entry| entry.high));
+        let mut coarse = resumed(self.coarse(), &self.past[0])?;
         let trial = coarse.attempt(interval, tolerances, stats)?;
-        self.a = coarse.a.map(|entry| entry.high);
+        (self.a, self.past[0]) = (coarse.a.map(|entry| entry.high), coarse.past().map(rounded));
         let Progress { subspace: coarse, switch: next } = coarse.progress;
         (self.coarse, self.switch) = (coarse.chart.clone(), next);
         if CONSTANT || coarse.is_lost {
             self.fine = coarse;
         } else if matches!(trial, Trial::Accepted { .. }) {
-            let mut fine = pass(Progress { subspace: self.fine.clone(), switch })?;
+            let mut fine = resumed(self.fine.clone(), &self.past[1])?;
             interval.halves().into_iter().try_for_each(|half| cover(&mut fine, half, tolerances, stats))?;
+            self.past[1] = fine.past().map(rounded);
             self.fine = fine.progress.subspace;
             let gap = self.fine.distance(&coarse);
-            self.fine.watch(gap.map_or(S::Real::infinity(), |gap| self.fine.norm(|i, j| gap[(i, j)])));
+            let gap = gap.map_or(S::Real::infinity(), |gap| self.fine.norm(|i, j| gap[(i, j)]));
+            self.fine.watch(gap * S::Real::of(PASSING_MARGIN));
         }
         Ok(trial)
     }

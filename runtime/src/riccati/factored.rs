@@ -11,9 +11,9 @@ use super::kernel::Kernel;
 use super::method::Method;
 use super::sampled::{STANDARD_JETS, STANDARD_ROOM};
 use super::space::Sizes;
-use super::symmetry::Symmetry;
+use super::symmetry::{SYMMETRIC, Symmetry};
 use crate::error::ErrorKind;
-use crate::linalg::{Double, Involution, Mat, Square};
+use crate::linalg::{Double, Mat, Square};
 use crate::scalar::Scalar;
 
 /// h, b and c.
@@ -163,7 +163,7 @@ impl Kernel for Factored<'_> {
     }
 
     fn symmetry(&self) -> Option<Symmetry> {
-        Some(Symmetry { involution: Involution::Transpose, asserted: true })
+        Some(SYMMETRIC)
     }
 
     fn matrix(&self, t: f64) -> Result<Square<f64, Dyn>, ErrorKind> {

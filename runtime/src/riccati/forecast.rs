@@ -7,7 +7,7 @@ use nalgebra::{Complex, Dim};
 use num_traits::{Float, One, Zero};
 
 use super::pass::Progress;
-use super::space::{Block, BlockMatrix, Space};
+use super::space::{Basis, Block, BlockMatrix, Space};
 use super::subspace::Subspace;
 use crate::error::ErrorKind;
 use crate::float::hypot;
@@ -118,9 +118,6 @@ impl<S: Space> Forecast<S> {
         Ok(Zeros(zeros))
     }
 }
-
-/// The transpose of (S; T).
-type Basis<S> = Mat<<S as Space>::Scalar, <S as Space>::M, <S as Space>::D>;
 
 impl<S: Space> Zeros<S> {
     fn ahead(&self) -> impl Iterator<Item = &Complex<S::Real>> {

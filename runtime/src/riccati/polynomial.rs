@@ -9,7 +9,7 @@ use num_traits::{Float, One, Zero};
 use super::choice::Choice;
 use super::expansion::{Expansion, dense};
 use super::semidefinite::is_semidefinite;
-use super::space::{Block, BlockMatrix, Space};
+use super::space::{Basis, Block, BlockMatrix, Space};
 use super::subspace::Subspace;
 use super::verdict::ACCEPTED;
 use crate::driver::Tolerances;
@@ -26,9 +26,6 @@ const LARGEST_ERROR: f64 = 3.0;
 
 /// The least X that a polynomial gives, as a share of that at the ends.
 const SMALLEST_SHARE: f64 = 1.0 / 32.0;
-
-/// The transpose of a basis (S; T) of the subspace, for which X = T·S⁻¹.
-type Basis<S> = Mat<<S as Space>::Scalar, <S as Space>::M, <S as Space>::D>;
 
 /// Σ Uₖ·P·sᵏ, where P is a basis at the midpoint and s runs from −1 to 1.
 pub struct Polynomial<S: Space, C: Choice> {

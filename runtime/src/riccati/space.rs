@@ -80,3 +80,5 @@ impl<T: Scalar, M: Size, N: Size, D: Size> Space for Sizes<T, M, N, D> {
         self.2
     }
 }
+/// The transpose of a basis (S; T) of the subspace, for which X = T·S⁻¹.
+pub type Basis<S> = Mat<<S as Space>::Scalar, <S as Space>::M, <S as Space>::D>;

@@ -16,7 +16,7 @@ use super::verdict::Finding;
 use crate::driver::{Interval, Output, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Size;
-use crate::scalar::Real;
+use crate::scalar::{Real, smaller};
 
 /// One of two things, by the precision of the pass.
 #[derive(Clone)]
@@ -287,9 +287,10 @@ impl<K: Kernel> Stepper for RiccatiStepper<'_, K> {
     fn step_ratio(&self, wanted: K::Time) -> K::Time {
         match &self.pass {
             Precision::Working(pass) => pass.step_ratio(wanted),
-            Precision::Extended(pair) => {
-                pass::step_ratio(wanted, self.kernel.is_constant() || pair.get().subspace().is_lost)
+            Precision::Extended(pair) if self.kernel.is_constant() || pair.get().subspace().is_lost => {
+                K::Time::infinity()
             }
+            Precision::Extended(pair) => smaller(wanted, pair.get().switch.largest_ratio()),
         }
     }
 

@@ -15,6 +15,9 @@ pub struct Symmetry {
     pub asserted: bool,
 }
 
+/// That of a cost or a covariance.
+pub const SYMMETRIC: Symmetry = Symmetry { involution: Involution::Transpose, asserted: true };
+
 impl Symmetry {
     /// The relative difference that still counts as symmetric. A promise is taken with more good will.
     pub(crate) fn slack<R: Real>(self) -> R {

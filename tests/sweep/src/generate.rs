@@ -5,10 +5,13 @@ use fastrand::Rng;
 
 use crate::problem::{Data, Kind, Matrix, Motion, Problem};
 
+/// It takes neighbouring seeds far apart.
+const SCATTER: u64 = 0x9E37_79B9_7F4A_7C15;
+
 impl Problem {
     /// The problem with this number.
     pub fn seeded(seed: u64) -> Self {
-        let mut rng = Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        let mut rng = Rng::with_seed(seed.wrapping_mul(SCATTER));
         let kind = match rng.usize(..20) {
             0..7 => Kind::Filter,
             7..11 => Kind::Indefinite,
@@ -21,6 +24,27 @@ impl Problem {
         let zeros = [0.0, 0.0, 0.3, 0.6][rng.usize(..4)];
         Dice { rng, complex, single, integers, zeros }.problem(kind)
     }
+
+    /// The same problem, varying in the way that `seed` gives. Its coefficients are then rounded differently.
+    pub fn with_motion(&self, seed: u64) -> Self {
+        let (n, m) = self.start.shape();
+        let motion = motion(&mut Rng::with_seed(seed.wrapping_mul(SCATTER)), (n, m), self.is_symmetric());
+        Self { motion: Some(motion), ..self.clone() }
+    }
+}
+
+fn motion(rng: &mut Rng, (n, m): (usize, usize), symmetric: bool) -> Motion {
+    Motion {
+        frequency: 0.3 + 2.0 * rng.f64(),
+        swing: 0.6 * rng.f64(),
+        depths: mirrored((0..m + n).map(|_| rng.f64() - 0.5).collect(), symmetric, |depth| -depth),
+    }
+}
+
+/// A value for each coordinate. In a `symmetric` problem the first half is the `image` of the second.
+fn mirrored(values: Vec<f64>, symmetric: bool, image: fn(f64) -> f64) -> Vec<f64> {
+    let n = values.len() / 2;
+    (0..values.len()).map(|i| if symmetric && i < n { image(values[n + i]) } else { values[i] }).collect()
 }
 
 struct Dice {
@@ -43,10 +67,7 @@ impl Dice {
         // Powers of two change the units and nothing else.
         let spread = if self.one_in(4) { if self.single { 8 } else { 25 } } else { 0 };
         let units: Vec<f64> = (0..m + n).map(|_| 2_f64.powi(self.rng.i32(-spread..=spread))).collect();
-        let mirrored = |values: Vec<f64>, image: fn(f64) -> f64| -> Vec<f64> {
-            (0..m + n).map(|i| if symmetric && i < n { image(values[n + i]) } else { values[i] }).collect()
-        };
-        let units = mirrored(units, f64::recip);
+        let units = mirrored(units, symmetric, f64::recip);
 
         let data = if kind == Kind::Filter {
             self.filter(&units[n..], stiff)
@@ -54,11 +75,7 @@ impl Dice {
             self.blocks(m, &units, symmetric, stiff)
         };
         let start = self.start((n, m), kind).map_with_location(|i, j, x| x * (units[m + i] / units[j]));
-        let motion = varies.then(|| Motion {
-            frequency: 0.3 + 2.0 * self.rng.f64(),
-            swing: 0.6 * self.rng.f64(),
-            depths: mirrored((0..m + n).map(|_| self.rng.f64() - 0.5).collect(), |depth| -depth),
-        });
+        let motion = varies.then(|| motion(&mut self.rng, (n, m), symmetric));
         let horizon =
             if !varies && self.one_in(8) { self.decades(1.0, 7.0) } else { self.decades(-1.5, 1.4) };
         let rtol = if self.single {

@@ -38,6 +38,19 @@ mod tests {
         }
     }
 
+    /// The solution is unstable, and any rounding tips it toward another. Both solutions of the second pass
+    /// then end there, and agree.
+    #[test]
+    #[ignore = "long"]
+    fn solution_that_rounding_tips_over_is_refused() {
+        for motion in 0..8 {
+            let problem = Problem::seeded(72152).with_motion(motion);
+            let found = problem.solve();
+            assert_eq!(judge(&problem, &found).0, Verdict::Refused, "motion {motion}");
+            assert_eq!(found.unwrap_err().kind(), anadromic::ErrorKind::ToleranceTooSmall);
+        }
+    }
+
     /// The filter's quadratic term is huge only by its errors, which must not pass for a pole nearby.
     #[test]
     #[ignore = "long"]

@@ -4,12 +4,13 @@
 
 use std::collections::BTreeMap;
 use std::error::Error;
+use std::ops::Range;
 use std::path::Path;
 
 use anadromic_sweep::{Problem, Verdict, collections, judge};
+use rayon::prelude::*;
 
-const USAGE: &str =
-    "usage: sweep seeds FIRST END | sweep show SEED | sweep regulators FILE | sweep carex FOLDER";
+const USAGE: &str = "usage: sweep seeds FIRST END | sweep show SEED | sweep about SEED COUNT | sweep regulators FILE | sweep carex FOLDER";
 
 /// The share of seeds that may meet one of the documented limits, and get an error although they are well conditioned.
 const NEEDLESS: f64 = 0.002;
@@ -24,7 +25,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["seeds", first, end] => (first.parse()?..end.parse()?).for_each(|seed| seeded(seed, &mut report)),
+        ["seeds", first, end] => seeded(first.parse()?..end.parse()?, Problem::seeded, &mut report),
+        ["about", seed, count] => {
+            let problem = Problem::seeded(seed.parse()?);
+            seeded(0..count.parse()?, |seed| problem.with_motion(seed), &mut report);
+        }
         ["show", seed] => {
             let problem = Problem::seeded(seed.parse()?);
             println!("{problem:?}");
@@ -44,10 +49,18 @@ fn main() -> Result<(), Box<dyn Error>> {
     if broken { Err("the promise is broken".into()) } else { Ok(()) }
 }
 
-fn seeded(seed: u64, report: collections::Report<'_>) {
-    let problem = Problem::seeded(seed);
+/// Judges the `problem` of each seed, on all cores.
+fn seeded(seeds: Range<u64>, problem: impl Fn(u64) -> Problem + Sync, report: collections::Report<'_>) {
+    let outcomes: Vec<_> = seeds.into_par_iter().map(|seed| (seed, outcome(&problem(seed)))).collect();
+    for (seed, (group, verdict, detail)) in outcomes {
+        report(&group, &format!("seed {seed}"), verdict, detail);
+    }
+}
+
+/// The problem's group, its verdict, and the figures behind that.
+fn outcome(problem: &Problem) -> (String, Verdict, String) {
     let found = problem.solve();
-    let (verdict, [error, movement]) = judge(&problem, &found);
+    let (verdict, [error, movement]) = judge(problem, &found);
     let group = format!(
         "{:?}, {}, {}",
         problem.kind,
@@ -55,10 +68,5 @@ fn seeded(seed: u64, report: collections::Report<'_>) {
         if problem.motion.is_some() { "varying" } else { "constant" }
     );
     let work = found.map(|end| end.stats.steps).map_err(|error| error.to_string());
-    report(
-        &group,
-        &format!("seed {seed}"),
-        verdict,
-        format!("{error:.1e} tolerances off, moves by {movement:.1e}; {work:?}"),
-    );
+    (group, verdict, format!("{error:.1e} tolerances off, moves by {movement:.1e}; {work:?}"))
 }

@@ -2,7 +2,7 @@
 
 use anadromic::ErrorKind;
 use anadromic::prelude::*;
-use anadromic::riccati::Lqr;
+use anadromic::riccati::{KalmanBucy, Lqr};
 
 use crate::{assert_close, distance, tolerance};
 
@@ -24,9 +24,24 @@ fn fast_actuator_takes_few_steps_and_agrees_with_its_slow_limit() {
     for k in [1e2, 1e3, 1e5, 1e8] {
         let lqr = Lqr::new(|t: f64| plant(t, k), vector![0.0, 0.0, k], Matrix3::identity(), 1.0);
         let end = lqr.solve(5.0, 0.0, Matrix3::zeros(), Tolerance::new(1e-6, 1e-6)).unwrap();
-        assert!(end.stats.steps + end.stats.rejected <= 150, "{:?} for {k:e}", end.stats);
+        assert!(end.stats.steps + end.stats.rejected <= 60, "{:?} for {k:e}", end.stats);
         assert!(distance(&end.x.fixed_view::<2, 2>(0, 0), &limit) < 2.0 / k + 3e-6, "for {k:e}");
         assert_eq!(end.x, end.x.transpose());
+    }
+}
+
+/// A double integrator whose position is measured, seen from a frame that turns. The steady state turns with it.
+#[test]
+fn precise_sensor_whose_direction_turns_takes_few_steps() {
+    let turn = |t: f64| matrix![t.cos(), -t.sin(); t.sin(), t.cos()];
+    let a = |t: f64| matrix![0.0, -1.0; 1.0, 0.0] + turn(t) * matrix![0.0, 1.0; 0.0, 0.0] * turn(-t);
+    for noise in [1e-4_f64, 1e-8, 1e-12] {
+        let (root, speed) = (noise.sqrt(), (1.0 + 2.0 * noise.sqrt()).sqrt());
+        let steady = matrix![root * speed, root; root, speed];
+        let filter = KalmanBucy::new(a, |t: f64| matrix![t.cos(), t.sin()], Matrix2::identity(), noise);
+        let end = filter.solve(0.0, 3.0, steady, tolerance(1e-7)).unwrap();
+        assert!(distance(&end.x, &(turn(3.0) * steady * turn(-3.0))) < 3e-6, "{} for {noise:e}", end.x);
+        assert!(end.stats.steps + end.stats.rejected < 1000, "{:?} for {noise:e}", end.stats);
     }
 }
 

@@ -41,7 +41,8 @@ pub fn method(method: &Descriptor, precision: Precision, samples: bool) -> Token
     }
 }
 
-/// The runtime's type that says who chose the method. It has room for the terms of an interpolant.
+/// The runtime's type that says who chose the method. It has room for the terms of an interpolant, as the runtime's
+/// `riccati/polynomial.rs` counts them.
 pub fn choice(named: Option<&Descriptor>) -> TokenStream {
     named.map_or(quote!(rt::riccati::Automatic), |method| {
         let terms = count(method.controlled().order.min(16) + 7);

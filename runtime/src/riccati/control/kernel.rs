@@ -6,7 +6,7 @@ use nalgebra::{DefaultAllocator, OMatrix};
 use super::expansion::Steady;
 use super::kalman::{Dual, KalmanBucy};
 use super::lqr::Lqr;
-use super::plant::{Model, SYMMETRIC, States, Twice};
+use super::plant::{Model, States, Twice};
 use crate::error::ErrorKind;
 use crate::linalg::{Double, Size, Square};
 use crate::riccati::choice::Automatic;
@@ -15,7 +15,7 @@ use crate::riccati::kernel::Kernel;
 use crate::riccati::method::Method;
 use crate::riccati::semidefinite::Direction;
 use crate::riccati::space::Sizes;
-use crate::riccati::symmetry::Symmetry;
+use crate::riccati::symmetry::{SYMMETRIC, Symmetry};
 use crate::scalar::Real;
 
 /// Makes `$problem` a kernel. Its regulator, whose model is `$model`, is the field `$field` or itself.

@@ -4,11 +4,9 @@ use nalgebra::{DimAdd, OMatrix};
 
 use super::coefficient::Coefficient;
 use crate::error::ErrorKind;
-use crate::linalg::{Involution, Lu, Mat, Size, Square, is_positive_definite, pivots_are_positive};
-use crate::riccati::symmetry::Symmetry;
+use crate::linalg::{Lu, Mat, Size, Square, is_positive_definite, pivots_are_positive};
+use crate::riccati::symmetry::SYMMETRIC;
 use crate::scalar::{Real, Scalar, larger};
-
-pub const SYMMETRIC: Symmetry = Symmetry { involution: Involution::Transpose, asserted: true };
 
 pub const SHAPE_OF_A: &str = "A must be square, and of the size of the state";
 

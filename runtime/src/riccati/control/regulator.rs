@@ -5,10 +5,11 @@ use nalgebra::{DefaultAllocator, OMatrix};
 
 use super::coefficient::Coefficient;
 use super::lqr::Lqr;
-use super::plant::{Model, SYMMETRIC, States, is_semidefinite};
+use super::plant::{Model, States, is_semidefinite};
 use crate::driver::{Options, Record, Solver, Stats};
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Size, Square};
+use crate::riccati::symmetry::SYMMETRIC;
 use crate::scalar::Real;
 use crate::state::StartsFrom;
 

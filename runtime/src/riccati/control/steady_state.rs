@@ -8,10 +8,11 @@ use nalgebra::{DefaultAllocator, OMatrix};
 
 use super::kalman::{Dual, KalmanBucy};
 use super::lqr::Lqr;
-use super::plant::{Model, Plant, SYMMETRIC, States, Twice};
+use super::plant::{Model, Plant, States, Twice};
 use crate::driver::Tolerance;
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Double, Mat, Scales, Size, Square, sign, stable_graph};
+use crate::riccati::symmetry::SYMMETRIC;
 use crate::scalar::{Real, larger};
 
 /// What to say of a mode that the input does not reach, and of one that Q does not weigh.

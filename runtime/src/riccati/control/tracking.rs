@@ -10,7 +10,7 @@ use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, DimAdd, OMatrix, U1};
 
 use super::lqr::Lqr;
-use super::plant::{Model, SYMMETRIC, States, Twice, add_dynamics};
+use super::plant::{Model, States, Twice, add_dynamics};
 use crate::driver::Solver;
 use crate::error::ErrorKind;
 use crate::linalg::{Double, Mat, Size, Square};
@@ -21,7 +21,7 @@ use crate::riccati::method::Method;
 use crate::riccati::sampled::STANDARD_ROOM;
 use crate::riccati::semidefinite::Direction;
 use crate::riccati::space::Sizes;
-use crate::riccati::symmetry::Symmetry;
+use crate::riccati::symmetry::{SYMMETRIC, Symmetry};
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 

@@ -12,7 +12,7 @@ use super::expansion::{Expansion, Step};
 use super::flow::Flow;
 use super::method::Form;
 use super::space::{BlockMatrix, Space};
-use super::stiff::{self, Radau, Switch};
+use super::stiff::{self, Past, Radau, Switch};
 use super::subspace::Subspace;
 use crate::driver::{Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
@@ -25,8 +25,6 @@ const ORDERS: [(f64, usize); 2] = [(3e-3, 12), (1e-6, 14)];
 const BALANCE_EVERY: usize = 4;
 /// After this many steps it is asked whether twice the precision would be quicker.
 const REVIEW_EVERY: usize = 256;
-/// Implicit steps are at most this share of the interval, so that they still look at all of it.
-const LONGEST_IMPLICIT: f64 = 1.0 / 16.0;
 /// The most tries at a part of a step that was accepted as a whole. One is usual.
 const MOST_TRIES: usize = 1000;
 
@@ -69,6 +67,8 @@ enum Kept<S: Space, C: Choice> {
     Flow(S::Real, Flow<S>),
     Exact(ExactFlow<S>),
     Implicit(C::Implicit<Radau<S>>),
+    /// The last implicit step of an earlier pass.
+    Past(C::Implicit<Past<S>>),
 }
 
 impl<S: Space, C: Coefficients<S>> Pass<S, C> {
@@ -102,6 +102,20 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         })
     }
 
+    /// The last step, if it was implicit and kept its chart.
+    pub fn past(&self) -> Option<&Past<S>> {
+        match &self.kept {
+            Kept::Implicit(radau) => radau.get().past.as_ref(),
+            Kept::Past(past) => Some(past.get()),
+            _ => None,
+        }
+    }
+
+    /// Gives a new pass that of an earlier one.
+    pub fn recall(&mut self, past: Past<S>) {
+        self.kept = Room::hold(|| past).map_or(Kept::Nothing, Kept::Past);
+    }
+
     /// Moves along the exact flow. A relative error of `allowed` needs no second look.
     #[inline]
     fn follow_exactly(&mut self, h: S::Real, allowed: S::Real) {
@@ -132,19 +146,20 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         stats: &mut Stats,
     ) -> Result<S::Real, ErrorKind> {
         let matrix = |t| self.coefficients.matrix(t);
-        if interval.h.abs() > self.span * S::Real::of(2.0 * LONGEST_IMPLICIT) {
+        if !stiff::is_short_enough(interval.h.abs() / self.span) {
             return Err(ErrorKind::StepTooSmall);
         } else if !matches!(self.kept, Kept::Implicit(_)) {
             stats.evaluations += 1;
-            let radau = Radau::new(&self.progress.subspace, &matrix(interval.time(S::Real::zero()))?, stats)?;
+            let (a, past) = (matrix(interval.time(S::Real::zero()))?, self.past().cloned());
+            let radau = Radau::new(&self.progress.subspace, &a, past, stats)?;
             self.kept = Room::hold(|| radau).map_or(Kept::Nothing, Kept::Implicit);
         }
         let Kept::Implicit(radau) = &mut self.kept else { return Err(ErrorKind::NoConvergence) };
-        stats.evaluations += 3;
+        stats.evaluations += 4;
         let samples = Radau::<S>::sample(interval, matrix)?;
         let error =
             radau.get_mut().attempt(&mut self.progress.subspace, (interval.h, &samples), tolerances, stats);
-        self.observe(&samples[2], S::Real::one());
+        self.observe(&samples[3], S::Real::one());
         error
     }
 
@@ -239,7 +254,8 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
             let Progress { subspace, switch } = &mut self.progress;
             let is_taken = error.is_ok_and(|error| error <= S::Real::one());
             let moved = is_taken && switch.nears_pole(subspace, &self.a, interval.h) && subspace.rewrite();
-            switch.after_implicit(interval.h.abs() * subspace.scales.norm(&self.a), is_taken);
+            let length = interval.h.abs();
+            switch.after_implicit(length * subspace.scales.norm(&self.a), length / self.span, is_taken);
             if moved || !switch.is_implicit() {
                 self.kept = Kept::Nothing;
             }
@@ -253,7 +269,7 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
         self.failures = if error.is_ok_and(|error| error <= S::Real::one()) { 0 } else { self.failures + 1 };
         match error {
             Ok(error) if self.failures == 0 => {
-                let subspace = &mut self.progress.subspace;
+                let (is_implicit, subspace) = (self.is_implicit(), &mut self.progress.subspace);
                 subspace.count_step(interval.h);
                 if const { C::Choice::EXTENDS } {
                     subspace.watch_bound();
@@ -264,7 +280,7 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
                     && subspace.steps.is_multiple_of(REVIEW_EVERY)
                 {
                     let (h, steps) = (interval.h.abs(), S::Real::count(16 * REVIEW_EVERY));
-                    let is_short = h * subspace.scales.norm(&self.a) < S::Real::of(0.01)
+                    let is_short = (is_implicit || h * subspace.scales.norm(&self.a) < S::Real::of(0.01))
                         && h * steps < self.span - subspace.elapsed;
                     subspace.review(&tolerances.as_asked(), is_short && error > S::Real::of(1e-3));
                 }
@@ -292,7 +308,14 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
 
     #[inline(always)]
     fn step_ratio(&self, wanted: S::Real) -> S::Real {
-        step_ratio(wanted, self.coefficients.method().is_exact() || self.progress.subspace.is_lost)
+        if self.coefficients.method().is_exact() || self.progress.subspace.is_lost {
+            S::Real::infinity()
+        } else {
+            smaller(
+                wanted,
+                if C::Choice::SWITCHES { self.progress.switch } else { Switch::new() }.largest_ratio(),
+            )
+        }
     }
 
     fn restart(&mut self) {
@@ -304,12 +327,6 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
 #[inline(always)]
 pub fn error_power(is_implicit: bool, order: usize) -> u32 {
     if is_implicit { stiff::ERROR_POWER } else { order as u32 - 1 }
-}
-
-/// A quiet stretch must not lengthen the steps past a pulse that follows, unless their length is `free`.
-#[inline(always)]
-pub fn step_ratio<R: Real>(wanted: R, free: bool) -> R {
-    if free { R::infinity() } else { smaller(wanted, R::of(3.0)) }
 }
 
 /// Takes `stepper` over an interval that is known to be no longer than a step.

@@ -1,18 +1,26 @@
-//! The Riccati equation of a chart's entries Z.
+//! The Riccati equation of a chart's entries Z, at the four nodes of a step.
 
-use num_traits::One;
+use nalgebra::Dim;
 
+use crate::driver::Stats;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat, Square, Sylvester};
+use crate::linalg::{Buffer, Lanes, Quartet, Square, Sylvester, dispatch};
 use crate::riccati::space::{Block, BlockMatrix, Space};
 use crate::riccati::subspace::Coordinates;
 
+/// A matrix like Z for each node.
+pub type Stages<S> = Quartet<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
+
+/// The Schur forms of a [`Jacobian`].
+pub type Factors<S> = Sylvester<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
+
 /// Z′ = C + L·Z + Z·(R + G·Z), which for Z = −X is the user's equation.
-pub struct Slope<S: Space> {
-    constant: Block<S>,
-    left: Square<S::Scalar, S::N>,
-    right: Square<S::Scalar, S::M>,
-    quadratic: Mat<S::Scalar, S::M, S::N>,
+pub struct Slopes<S: Space> {
+    space: S,
+    constant: Stages<S>,
+    left: Quartet<S::Scalar, S::N, S::N>,
+    right: Quartet<S::Scalar, S::M, S::M>,
+    quadratic: Quartet<S::Scalar, S::M, S::N>,
 }
 
 /// The derivative of the slope, δ ↦ left·δ + δ·rightᵀ. For a regulator, both are the closed loop.
@@ -21,45 +29,81 @@ pub struct Jacobian<S: Space> {
     pub right: Square<S::Scalar, S::M>,
 }
 
-/// The Schur forms of a [`Jacobian`].
-pub type Factors<S> = Sylvester<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
+/// That at each node, as L + Z·G and R + G·Z.
+pub struct Jacobians<S: Space> {
+    left: Quartet<S::Scalar, S::N, S::N>,
+    right: Quartet<S::Scalar, S::M, S::M>,
+}
 
-impl<S: Space> Slope<S> {
-    /// The blocks of `a` on the coordinates of `chart`.
-    #[inline]
-    pub fn new(a: &BlockMatrix<S>, chart: &Coordinates<S>) -> Self {
-        let (n, m, pivots, others) =
-            (chart.entries.rows(), chart.entries.cols(), chart.pivots.items(), chart.others.items());
-        Self {
-            constant: Mat::from_fn(n, m, |i, j| -a[(pivots[i], others[j])]),
-            left: Mat::from_fn(n, n, |i, j| a[(pivots[i], pivots[j])]),
-            right: Mat::from_fn(m, m, |i, j| -a[(others[i], others[j])]),
-            quadratic: Mat::from_fn(m, n, |i, j| a[(others[i], pivots[j])]),
-        }
+impl<S: Space> Slopes<S> {
+    /// The blocks of each A on the coordinates of `chart`.
+    #[inline(never)]
+    pub fn new(space: S, [a, b, c, d]: [&BlockMatrix<S>; 4], chart: &Coordinates<S>) -> Self {
+        let (n, m, pivots, others) = (space.n(), space.m(), chart.pivots.items(), chart.others.items());
+        dispatch(
+            #[inline(always)]
+            |_| {
+                let plus = |at| Lanes([a[at], b[at], c[at], d[at]]);
+                let minus = |at| Lanes([-a[at], -b[at], -c[at], -d[at]]);
+                Self {
+                    space,
+                    constant: Quartet::from_fn(n, m, |i, j| minus((pivots[i], others[j]))),
+                    left: Quartet::from_fn(n, n, |i, j| plus((pivots[i], pivots[j]))),
+                    right: Quartet::from_fn(m, m, |i, j| minus((others[i], others[j]))),
+                    quadratic: Quartet::from_fn(m, n, |i, j| plus((others[i], pivots[j]))),
+                }
+            },
+        )
     }
 
-    /// Z′.
-    #[inline]
-    pub fn at(&self, z: &Block<S>) -> Block<S> {
-        let (mut slope, mut right) = (self.constant.clone(), self.right.clone());
-        right.add_product(&self.quadratic, z);
-        slope.add_product(&self.left, z);
-        slope.add_product(z, &right);
-        slope
+    /// Writes Z′ over `slope`, and gives R + G·Z.
+    #[inline(never)]
+    pub fn at(&self, z: &Stages<S>, slope: &mut Stages<S>) -> Quartet<S::Scalar, S::M, S::M> {
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                let (n, m) = (self.space.n(), self.space.m());
+                let (mut linear, mut right) = (Quartet::zeros(n, m), Quartet::zeros(m, m));
+                right.set_product(cpu, Some(&self.right), (&self.quadratic, n.value(), z));
+                linear.set_product(cpu, Some(&self.constant), (&self.left, n.value(), z));
+                slope.set_product(cpu, Some(&linear), (z, m.value(), &right));
+                right
+            },
+        )
     }
 
+    /// Z′ and the Jacobians.
+    #[inline(never)]
+    pub fn linearised(&self, z: &Stages<S>) -> (Stages<S>, Jacobians<S>) {
+        let (n, m) = (self.space.n(), self.space.m());
+        let (mut slope, mut left) = (Quartet::zeros(n, m), Quartet::zeros(n, n));
+        dispatch(
+            #[inline(always)]
+            |cpu| left.set_product(cpu, Some(&self.left), (z, m.value(), &self.quadratic)),
+        );
+        let right = self.at(z, &mut slope);
+        (slope, Jacobians { left, right })
+    }
+
+    /// The same at the last node alone.
     #[inline]
-    pub fn jacobian(&self, z: &Block<S>) -> Jacobian<S> {
-        let (left, right) = (z.times(&self.quadratic), self.quadratic.times(z));
-        Jacobian {
-            left: left.plus(S::Real::one(), &self.left),
-            right: right.plus(S::Real::one(), &self.right).transposed(),
-        }
+    pub fn linearised_at_end(&self, z: &Block<S>) -> (Block<S>, Jacobian<S>) {
+        let (slopes, jacobians) = self.linearised(&Quartet::repeating(z));
+        (slopes.lane(3), jacobians.at(3))
+    }
+}
+
+impl<S: Space> Jacobians<S> {
+    #[inline]
+    pub fn at(&self, node: usize) -> Jacobian<S> {
+        Jacobian { left: self.left.lane(node), right: self.right.lane(node).transposed() }
     }
 }
 
 impl<S: Space> Jacobian<S> {
-    pub fn factors(&self) -> Result<Factors<S>, ErrorKind> {
+    pub fn factors(&self, stats: &mut Stats) -> Result<Factors<S>, ErrorKind> {
+        stats.jacobians += 1;
+        stats.factorisations += 1;
         Sylvester::new(&self.left, &self.right)
     }
 }

@@ -23,6 +23,16 @@ const GROWTH: f64 = 8.0;
 /// The implicit steps in a row that may be no longer than explicit ones.
 const GRACE: usize = 8;
 
+/// An explicit step may be this many times the last, so that a quiet stretch does not lead past a pulse.
+const LARGEST_RATIO: f64 = 3.0;
+/// Implicit steps aim at no more than this share of the solve, so that they still look at all of it.
+const LARGEST_SHARE: f64 = 0.1;
+
+/// Whether an implicit step may take this `share` of the solve.
+pub fn is_short_enough<R: Real>(share: R) -> bool {
+    share <= R::of(1.25 * LARGEST_SHARE)
+}
+
 /// The kind of step, and how it has fared. A *reach* is |h|·‖A‖.
 #[derive(Clone, Copy)]
 pub struct Switch<R> {
@@ -31,18 +41,32 @@ pub struct Switch<R> {
     /// The explicit steps so far, or the implicit ones in a row that gained nothing.
     count: usize,
     patience: usize,
+    /// The share of the solve that the last implicit step took.
+    share: R,
     /// The size of the entries when they last began to grow, and the step at that time.
     before_growth: [R; 2],
 }
 
 impl<R: Real> Switch<R> {
     pub fn new() -> Self {
-        Self { explicit_reach: None, count: 0, patience: PATIENCE, before_growth: [R::infinity(); 2] }
+        Self {
+            explicit_reach: None,
+            count: 0,
+            patience: PATIENCE,
+            share: R::zero(),
+            before_growth: [R::infinity(); 2],
+        }
     }
 
     #[inline(always)]
     pub fn is_implicit(&self) -> bool {
         self.explicit_reach.is_some()
+    }
+
+    /// The most that the next step may be, as a multiple of the last.
+    #[inline(always)]
+    pub fn largest_ratio(&self) -> R {
+        if self.is_implicit() { R::of(LARGEST_SHARE) / self.share } else { R::of(LARGEST_RATIO) }
     }
 
     /// Whether the next explicit step, with so many more to come, is to be looked at.
@@ -60,6 +84,7 @@ impl<R: Real> Switch<R> {
             && (change < R::of(SLOW) || self.count >= LOOKS * self.patience)
         {
             (self.explicit_reach, self.count) = (Some(larger(reach, R::one())), 0);
+            self.share = R::of(LARGEST_SHARE / LARGEST_RATIO);
         }
     }
 
@@ -87,8 +112,9 @@ impl<R: Real> Switch<R> {
         }
     }
 
-    /// Takes note of an attempt at an implicit step.
-    pub fn after_implicit(&mut self, reach: R, accepted: bool) {
+    /// Takes note of an attempt at an implicit step, which is this `share` of the solve.
+    pub fn after_implicit(&mut self, reach: R, share: R, accepted: bool) {
+        self.share = share;
         let gain = reach / self.explicit_reach.unwrap_or(reach);
         if gain < R::one() {
             self.count += 1;

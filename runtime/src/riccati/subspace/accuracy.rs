@@ -13,7 +13,7 @@ use crate::scalar::{Real, Scalar, larger, smaller};
 const NOISE: f64 = 64.0;
 
 /// The inverse of the error that is allowed in each entry.
-pub struct Allowance<S: Space>(Magnitudes<S>);
+pub struct Allowance<S: Space>(pub Magnitudes<S>);
 
 impl<S: Space> Allowance<S> {
     /// The largest entry of `change` in these units.
@@ -105,6 +105,19 @@ impl<S: Space> Subspace<S> {
             }
         }
         Allowance(allowed)
+    }
+
+    /// The `allowance`, but no more than this `share` of the chart's size in the natural units, or of those units.
+    #[inline]
+    pub fn within_natural_size(&self, mut allowance: Allowance<S>, share: S::Real) -> Allowance<S> {
+        let (weights, inverses) = (self.scales.weights.items(), self.scales.inverses.items());
+        let unit = (share * larger(S::Real::one(), self.size())).recip();
+        for (i, &pivot) in self.chart.pivots.items().iter().enumerate() {
+            for (weight, &other) in allowance.0.row_mut(i).iter_mut().zip(self.chart.others.items()) {
+                *weight = larger(*weight, unit * inverses[pivot] * weights[other]);
+            }
+        }
+        allowance
     }
 
     /// Gives the subspace up for lost if its error is that of rounding, and is far beyond the tolerance or

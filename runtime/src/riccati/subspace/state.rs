@@ -121,11 +121,11 @@ impl<S: Space> Subspace<S> {
         chart.pivots.items().first() == Some(&self.space.m().value())
     }
 
-    /// Takes away the skew part that rounding leaves in X.
+    /// Takes from the `entries` of a chart like this one the skew part that rounding leaves in X.
     #[inline]
-    pub fn symmetrise(&mut self) {
+    pub fn symmetrise(&self, entries: &mut Block<S>) {
         if let Some(involution) = self.involution.filter(|_| self.is_standard(&self.chart)) {
-            involution.symmetrise(self.space.n().value(), self.chart.entries.entries_mut());
+            involution.symmetrise(self.space.n().value(), entries.entries_mut());
         }
     }
 

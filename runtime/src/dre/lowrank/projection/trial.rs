@@ -171,8 +171,8 @@ impl Projected {
 fn even_shares<'t>(task: &'t Task) -> impl Iterator<Item = f64> + 't {
     let (t0, t1) = task.interval;
     let count = f64::from(EVEN_SAMPLES).max((t1 - t0).abs() / task.options.max_step).min(1e4).ceil();
-    let stops = core::iter::successors(task.options.next_stop(t0, t1), move |&t| {
-        task.options.next_stop(t, t1).filter(|_| t != t1)
+    let stops = core::iter::successors(task.options.stops_about(t0, t1).1, move |&t| {
+        task.options.stops_about(t, t1).1.filter(|_| t != t1)
     });
     (1..count as u32).map(move |k| f64::from(k) / count).chain(stops.map(move |t| (t - t0) / (t1 - t0)))
 }
