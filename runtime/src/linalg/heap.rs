@@ -18,12 +18,14 @@ impl Size for Dyn {
 
     fn reusing<Owner, Out>(
         owner: &mut Owner,
-        spare: fn(&mut Owner) -> &mut Pool,
+        spare: impl Fn(&mut Owner) -> Option<&mut Pool>,
         work: impl FnOnce(&mut Owner) -> Out,
     ) -> Out {
-        let _outer = Loan(lend(Some(core::mem::take(spare(owner)))));
+        let _outer = Loan(lend(spare(owner).map(core::mem::take)));
         let out = work(owner);
-        *spare(owner) = lend(None).unwrap_or_default();
+        if let (Some(spare), Some(pool)) = (spare(owner), lend(None)) {
+            *spare = pool;
+        }
         out
     }
 }

@@ -36,17 +36,26 @@ impl<T: Scalar> Lanes<T> {
 
     #[inline(always)]
     pub fn plus(self, cpu: Cpu, other: Self) -> Self {
+        if const { T::EXTENDED } {
+            return extended(&self, &Self([T::one(); 4]), &other);
+        }
         Self((self.pack(cpu) + other.pack(cpu)).lanes())
     }
 
     #[inline(always)]
     pub fn times(self, cpu: Cpu, other: Self) -> Self {
+        if const { T::EXTENDED } {
+            return extended(&self, &other, &Self::BLANK);
+        }
         Self((self.pack(cpu) * other.pack(cpu)).lanes())
     }
 
     /// self·factor + term.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn mul_add(self, cpu: Cpu, factor: Self, term: Self) -> Self {
+        if const { T::EXTENDED } {
+            return extended(&self, &factor, &term);
+        }
         Self(self.pack(cpu).mul_add(factor.pack(cpu), term.pack(cpu)).lanes())
     }
 
@@ -76,6 +85,15 @@ impl<T: Scalar> Lanes<T> {
         let conjugate = self.times(cpu, Self([T::one(), T::one(), -T::one(), -T::one()]));
         Self((conjugate.pack(cpu) / squares.plus(cpu, Self([c, d, a, b])).pack(cpu)).lanes())
     }
+}
+
+/// a·b + c in twice the precision. Copies of its many operations would take seconds to compile.
+#[inline(never)]
+fn extended<T: Scalar>(a: &Lanes<T>, b: &Lanes<T>, c: &Lanes<T>) -> Lanes<T> {
+    dispatch(
+        #[inline(always)]
+        |cpu| Lanes(a.pack(cpu).mul_add(b.pack(cpu), c.pack(cpu)).lanes()),
+    )
 }
 
 /// Four matrices of one shape.

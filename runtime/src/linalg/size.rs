@@ -25,12 +25,12 @@ pub trait Size: Dim {
     #[doc(hidden)]
     type Spare: Default;
 
-    /// Runs `work`, in which new storage comes from what its `owner` has to spare, and goes back there.
+    /// Runs `work`, in which new storage comes from what its `owner` has to spare, and goes back there, if it keeps any.
     #[doc(hidden)]
     #[inline(always)]
     fn reusing<Owner, Out>(
         owner: &mut Owner,
-        _spare: fn(&mut Owner) -> &mut Self::Spare,
+        _spare: impl Fn(&mut Owner) -> Option<&mut Self::Spare>,
         work: impl FnOnce(&mut Owner) -> Out,
     ) -> Out {
         work(owner)

@@ -195,7 +195,10 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         if let Some(keep) = self.keeper {
             keep(self);
         }
-        let trial = <K::Space as Space>::D::reusing(self, |this| &mut this.spare, take)?;
+        // A step that is the whole solve leaves nothing to a next, and needs less memory if it keeps none.
+        let is_only = const { <K::Space as Space>::D::FIXED.is_none() } && interval.h == self.span;
+        let trial =
+            <K::Space as Space>::D::reusing(self, |this| (!is_only).then_some(&mut this.spare), take)?;
         match self.pole_finder.filter(|_| matches!(trial, Trial::Accepted { .. })) {
             Some(find) => Ok(find(self, interval, tolerances)?
                 .map_or(trial, |after| Trial::Ends { cause: ErrorKind::Pole, after })),

@@ -32,7 +32,9 @@ pub fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut 
     let factors = [T::Real::one(), factor * factor * factor, factor * factor, factor];
     let mut divisor = (1..=4 * groups).fold(T::one(), |product, k| product.scaled(T::Real::count(k)));
     let (mut first, mut second) = (a.zeroed(), a.zeroed());
-    let (mut sum, mut inner) = (&mut first, &mut second);
+    // They take turns, so that the last sum is the first of them.
+    let (mut sum, mut inner) =
+        if groups % 2 == 0 { (&mut first, &mut second) } else { (&mut second, &mut first) };
     for group in (0..groups).rev() {
         let mut weights = [T::zero(); 4];
         for (k, weight) in weights.iter_mut().enumerate() {
@@ -45,7 +47,7 @@ pub fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut 
             sum.add_product(&fourth, inner);
         }
     }
-    sum.clone()
+    first
 }
 
 /// sum = Σ weight·term, in one pass.

@@ -5,7 +5,7 @@ use num_traits::{Float, One, Zero};
 
 use super::state::{Coordinates, Subspace};
 use crate::driver::Tolerances;
-use crate::linalg::{Buffer, Cpu, Size, VECTORS, by_packs, dispatch};
+use crate::linalg::{Buffer, Cpu, Size, VECTORS, by_packs};
 use crate::riccati::space::{Block, Magnitudes, Space};
 use crate::scalar::{Real, Scalar, larger, smaller};
 
@@ -17,7 +17,6 @@ pub struct Allowance<S: Space>(pub Magnitudes<S>);
 
 impl<S: Space> Allowance<S> {
     /// The largest entry of `change` in these units.
-    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn ratio(&self, change: &Block<S>) -> S::Real {
         let mut ratios = change.sizes();
         ratios.entries_mut().iter_mut().zip(self.0.entries()).for_each(|(ratio, &weight)| *ratio *= weight);
@@ -34,10 +33,7 @@ impl<S: Space> Subspace<S> {
         change: &Block<S>,
         tolerances: &Tolerances<'_, S::Real>,
     ) -> S::Real {
-        dispatch(
-            #[inline(always)]
-            |_| self.allowance(chart, tolerances).ratio(change),
-        )
+        self.allowance(chart, tolerances).ratio(change)
     }
 
     /// The same for an `x` on the subspace's own coordinates, within `dispatch`.
@@ -81,7 +77,7 @@ impl<S: Space> Subspace<S> {
     ///
     /// While the subspace is written as X, the tolerance means what it says. Beside a pole the steps
     /// would shrink to nothing that way, and an entry is measured against its [`Self::neighbours`].
-    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+    #[cfg_attr(not(target_os = "none"), inline(never))]
     pub fn allowance(&self, chart: &Coordinates<S>, tolerances: &Tolerances<'_, S::Real>) -> Allowance<S> {
         let (standard, rounding, n) = (self.is_standard(chart), S::Real::epsilon(), self.space.n());
         // An entry that is zero by cancellation still has the rounding of its neighbours.
@@ -133,7 +129,6 @@ impl<S: Space> Subspace<S> {
     /// For each entry, the largest in its row or in its column, whichever is less, in the entry's own units.
     ///
     /// An entry that passes through zero so keeps a size, and a small block keeps its digits.
-    #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn neighbours(&self, chart: &Coordinates<S>) -> Magnitudes<S> {
         let (m, zero) = (self.space.m(), S::Real::zero());
         let (weights, inverses) = (self.scales.weights.items(), self.scales.inverses.items());
