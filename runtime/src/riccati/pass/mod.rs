@@ -311,10 +311,9 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
         if self.coefficients.method().is_exact() || self.progress.subspace.is_lost {
             S::Real::infinity()
         } else {
-            smaller(
-                wanted,
-                if C::Choice::SWITCHES { self.progress.switch } else { Switch::new() }.largest_ratio(),
-            )
+            // A constant lets the compiler drop what a named method cannot use.
+            let switch = if C::Choice::SWITCHES { self.progress.switch } else { Switch::new() };
+            smaller(wanted, switch.largest_ratio())
         }
     }
 
