@@ -236,10 +236,16 @@ impl<'a, P: DenseOutput> Driver<'a, P> {
         self.stepper.output(&self.options.tolerances).map_err(|kind| self.error(kind, self.t()))
     }
 
-    /// The solution over the last `step`.
-    pub fn interpolant(&mut self, step: Interval<P::Real>) -> Result<P::Interpolant, Error> {
-        let interpolant = self.stepper.interpolant(step, &self.options.tolerances, &mut self.stats);
-        interpolant.map_err(|kind| self.error(kind, step.t))
+    /// Gives `keep` the last `step` and the solution over it. That may be large, and is so copied the least.
+    pub fn interpolant<Out>(
+        &mut self,
+        step: Interval<P::Real>,
+        keep: impl FnOnce((Interval<P::Real>, P::Interpolant)) -> Out,
+    ) -> Result<Out, Error> {
+        self.stepper
+            .interpolant(step, &self.options.tolerances, &mut self.stats)
+            .map(|interpolant| keep((step, interpolant)))
+            .map_err(|kind| self.error(kind, step.t))
     }
 
     /// Confirms the reading of the function at `x`, which ends a solve from `t0` to `t1`.

@@ -45,10 +45,12 @@ pub fn solve_until<S: Factory + ?Sized>(
     task: Task<'_, S>,
     mut event: impl FnMut(S::Real, &S::State) -> S::Real,
 ) -> Result<Stop<S::Real, S::State>, Error> {
-    let (t0, t1, mut run) = (task.t0, task.t1, Run::new(task)?);
+    let (t0, t1) = (task.t0, task.t1);
+    let mut run = Run::new(task);
+    let run = run.as_mut().map_err(|error| *error)?;
     run.keep_steps();
     loop {
-        let mut scan = Scan::new(&mut run, &mut event)?;
+        let mut scan = Scan::new(run, &mut event)?;
         let (t, output, found) = loop {
             if scan.run.driver.is_at(t1) {
                 let output =
@@ -56,14 +58,11 @@ pub fn solve_until<S: Factory + ?Sized>(
                 break (t1, output, false);
             }
             let step = scan.run.driver.checked_step(t1)?;
-            let piece = (step, scan.run.driver.interpolant(step)?);
-            if let Some(Sample { elapsed, t, .. }) = scan.step(&piece)? {
-                let Run { task, driver, .. } = &mut run;
-                break (
-                    t,
-                    inside(task.solver, &task.options, &piece, (t, elapsed), &mut driver.stats)?,
-                    true,
-                );
+            let piece = scan.run.driver.interpolant(step, |piece| piece);
+            let piece = piece.as_ref().map_err(|error| *error)?;
+            if let Some(Sample { elapsed, t, .. }) = scan.step(piece)? {
+                let Run { task, driver, .. } = run;
+                break (t, inside(task.solver, &task.options, piece, (t, elapsed), &mut driver.stats)?, true);
             }
         };
         match output {

@@ -30,7 +30,8 @@ impl<S: Factory + ?Sized> Record<S> {
         options: Options<'_, S::Real>,
     ) -> Result<Self, Error> {
         let (mut points, mut pieces) = (vec![(t0, x0.clone())], Vec::<Piece<S>>::new());
-        let mut run = Run::new(Task { solver, t0, t1, x0, options })?;
+        let mut run = Run::new(Task { solver, t0, t1, x0, options });
+        let run = run.as_mut().map_err(|error| *error)?;
         run.keep_steps();
         while !run.driver.is_at(t1) {
             let step = run.driver.checked_step(t1)?;
@@ -52,7 +53,7 @@ impl<S: Factory + ?Sized> Record<S> {
                 Some(Err(error)) if error.kind() != ErrorKind::Pole => return Err(error),
                 _ => {}
             }
-            pieces.push((step, run.driver.interpolant(step)?));
+            run.driver.interpolant(step, |piece| pieces.push(piece))?;
         }
         let ends = pieces.iter().skip(1).map(|(step, _)| step.t).chain([t1]).collect();
         Ok(Self { t1, ends, options: Kept::new(&run.task.options), points, pieces, stats: run.driver.stats })

@@ -24,7 +24,7 @@ pub struct Task<'a, S: Factory + ?Sized> {
 }
 
 /// Checks what a user asks for, and sets a driver at its start.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn start<'a, S: Factory + ?Sized>(
     solver: &'a S,
     t0: S::Real,
@@ -33,11 +33,16 @@ pub fn start<'a, S: Factory + ?Sized>(
     options: Options<'a, S::Real>,
 ) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
     options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
-    let mut stepper = solver.make(t0, t1, x0)?;
-    if options.stop_at_pole {
-        stepper.stop_at_pole();
-    }
-    Ok(Driver::new(stepper, t0, options))
+    // In an unoptimised build, `?` would hold three more copies of the stepper on the stack.
+    solver.make(t0, t1, x0).map(
+        #[inline(always)]
+        |mut stepper| {
+            if options.stop_at_pole {
+                stepper.stop_at_pole();
+            }
+            Driver::new(stepper, t0, options)
+        },
+    )
 }
 
 impl<'a, S: Factory + ?Sized> Task<'a, S> {
@@ -81,7 +86,8 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
         mut observe: impl FnMut(S::Real, &S::State),
     ) -> Result<Stats, Error> {
         let (t0, t1) = (self.t0, self.t1);
-        let mut run = Run::new(self)?;
+        let mut run = Run::new(self);
+        let run = run.as_mut().map_err(|error| *error)?;
         if !(is_monotone(times) && is_monotone(&[t0, *times.first().unwrap_or(&t0), t1])) {
             let complaint = "the output times must be finite and lead away from t0";
             return Err(ErrorKind::BadArgument(complaint).at(t0));
@@ -151,7 +157,7 @@ pub struct Run<'a, S: Factory + ?Sized> {
 impl<'a, S: Factory + ?Sized> Run<'a, S> {
     pub fn new(task: Task<'a, S>) -> Result<Self, Error> {
         let step = Interval::new(task.t0, S::Real::zero());
-        Ok(Self { driver: task.driver()?, task, step, keeps_steps: false })
+        task.driver().map(|driver| Self { driver, task, step, keeps_steps: false })
     }
 
     /// Prepares for states between steps.
@@ -166,7 +172,7 @@ impl<'a, S: Factory + ?Sized> Run<'a, S> {
     pub fn repeat(&mut self, effort: Effort<S::Real>, t: S::Real) -> Result<(), Error> {
         self.task.options.tolerances.tighten(effort).map_err(|kind| kind.at(t))?;
         let stats = self.driver.stats;
-        self.driver = self.task.driver()?;
+        self.task.driver().map(|driver| self.driver = driver)?;
         self.driver.stats = stats;
         if self.keeps_steps {
             self.keep_steps();
@@ -194,7 +200,7 @@ impl<'a, S: Factory + ?Sized> Run<'a, S> {
                     &mut self.driver.stats,
                 ),
                 None => {
-                    *piece = Some((self.step, self.driver.interpolant(self.step)?));
+                    self.driver.interpolant(self.step, |new| *piece = Some(new))?;
                     continue;
                 }
             };

@@ -155,10 +155,8 @@ pub trait Solver {
         Self::State: StartsFrom<X>,
     {
         let x0 = Self::State::starting(x0);
-        Ok(Steps {
-            run: Run::new(Task { solver: self, t0, t1, x0, options: options.into() })?,
-            failed: false,
-        })
+        Run::new(Task { solver: self, t0, t1, x0, options: options.into() })
+            .map(|run| Steps { run, failed: false })
     }
 
     /// Solves from `t0` to `t1`, and keeps what is needed to give the state at any time between.
@@ -200,7 +198,7 @@ impl<S: Solver + ?Sized> Factory for S {
     where
         S: 'a;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn make(&self, t0: S::Real, t1: S::Real, x0: &S::State) -> Result<S::Stepper<'_>, Error> {
         if !((t1 - t0).is_finite() && all_finite(x0.entries())) {
             return Err(ErrorKind::NonFiniteInput.at(t0));

@@ -42,7 +42,8 @@ pub trait Riccati: Kernel + Sized {
         Self::X: StartsFrom<X>,
     {
         let x0 = Self::X::starting(x0);
-        Ok(Poles::new(driver::start(self, t0, t1, &x0, options.into())?, t1, Self::Time::of(0.125)))
+        driver::start(self, t0, t1, &x0, options.into())
+            .map(|driver| Poles::new(driver, t1, Self::Time::of(0.125)))
     }
 
     /// A step of length `period` with its flow computed ahead. The coefficients must be constant.

@@ -72,27 +72,19 @@ impl<S: Space> Pair<S> {
         tolerances: &Tolerances<'_, S::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<S::Real>, ErrorKind> {
-        let switch = self.switch;
-        let resumed = |subspace, past: &Option<Past<S>>| {
-            let mut pass = Pass::new(coefficients, (interval.t, span), Progress { subspace, switch })?;
-            if let Some((h, polynomial)) = past {
-                pass.recall((*h, polynomial.map(Into::into)));
-            }
-            Ok(pass)
-        };
-        let rounded = |(h, polynomial): &Past<Extended<S>>| (*h, polynomial.map(|entry| entry.high));
-        let mut coarse = resumed(self.coarse(), &self.past[0])?;
-        let trial = coarse.attempt(interval, tolerances, stats)?;
-        (self.a, self.past[0]) = (coarse.a.map(|entry| entry.high), coarse.past().map(rounded));
-        let Progress { subspace: coarse, switch: next } = coarse.progress;
-        (self.coarse, self.switch) = (coarse.chart.clone(), next);
+        let (switch, solve, mut coarse) = (self.switch, (coefficients, (interval.t, span)), self.coarse());
+        let trial = resume(solve, (&mut coarse, switch, &mut self.past[0]), |pass| {
+            let trial = pass.attempt(interval, tolerances, stats)?;
+            (self.a, self.switch) = (pass.a.map(|entry| entry.high), pass.progress.switch);
+            Ok(trial)
+        })?;
+        self.coarse.clone_from(&coarse.chart);
         if CONSTANT || coarse.is_lost {
             self.fine = coarse;
         } else if matches!(trial, Trial::Accepted { .. }) {
-            let mut fine = resumed(self.fine.clone(), &self.past[1])?;
-            interval.halves().into_iter().try_for_each(|half| cover(&mut fine, half, tolerances, stats))?;
-            self.past[1] = fine.past().map(rounded);
-            self.fine = fine.progress.subspace;
+            resume(solve, (&mut self.fine, switch, &mut self.past[1]), |pass| {
+                interval.halves().into_iter().try_for_each(|half| cover(pass, half, tolerances, stats))
+            })?;
             let gap = self.fine.distance(&coarse);
             let gap = gap.map_or(S::Real::infinity(), |gap| self.fine.norm(|i, j| gap[(i, j)]));
             self.fine.watch(gap * S::Real::of(PASSING_MARGIN));
@@ -131,4 +123,23 @@ impl<S: Space> Pair<S> {
         });
         estimate.map_or_else(Finding::Failed, Finding::Found)
     }
+}
+
+/// Lets `work` move one of the two solutions, as a pass that is taken up at a time of a solve.
+#[inline(never)]
+#[allow(clippy::type_complexity)]
+fn resume<'a, S: Space, const CONSTANT: bool, Out>(
+    (coefficients, times): (Precise<'a, S, CONSTANT>, (S::Real, S::Real)),
+    (subspace, switch, past): (&mut Subspace<Extended<S>>, Switch<S::Real>, &mut Option<Past<S>>),
+    work: impl FnOnce(&mut Pass<Extended<S>, Precise<'a, S, CONSTANT>>) -> Result<Out, ErrorKind>,
+) -> Result<Out, ErrorKind> {
+    let mut pass = Pass::new(coefficients, times, Progress { subspace: subspace.clone(), switch });
+    let pass = pass.as_mut().map_err(|cause| *cause)?;
+    if let Some((h, polynomial)) = past {
+        pass.recall((*h, polynomial.map(Into::into)));
+    }
+    let out = work(pass)?;
+    *past = pass.past().map(|(h, polynomial)| (*h, polynomial.map(|entry| entry.high)));
+    core::mem::swap(subspace, &mut pass.progress.subspace);
+    Ok(out)
 }

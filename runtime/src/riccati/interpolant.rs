@@ -16,7 +16,7 @@ pub struct RiccatiInterpolant<K: Kernel> {
     solve: (K::Time, K::Time),
     x0: K::X,
     /// The propagator for all times at once, which serves away from poles.
-    polynomial: Option<Polynomial<K::Space, K::Choice>>,
+    polynomial: Polynomial<K::Space, K::Choice>,
 }
 
 impl<K: Kernel> RiccatiInterpolant<K> {
@@ -27,22 +27,31 @@ impl<K: Kernel> RiccatiInterpolant<K> {
         tolerances: &Tolerances<'_, K::Time>,
         stats: &mut Stats,
     ) -> Self {
-        let (kernel, start) =
-            (stepper.kernel, stepper.previous.clone().unwrap_or_else(|| stepper.checkpoint()));
-        let polynomial = match (&start, stepper.working()) {
-            (Precision::Working(start), Some(pass))
-                if !kernel.method().is_exact() && !start.switch.is_implicit() =>
-            {
-                let matrix = |node| {
-                    stats.evaluations += 1;
-                    kernel.matrix(step.time(node))
-                };
-                let ends = [&start.subspace, &pass.progress.subspace];
-                Polynomial::new(ends, (step.h, kernel.method().order(true)), matrix, tolerances)
-            }
-            _ => None,
-        };
-        Self { step, start, solve: (stepper.t0, stepper.span), x0: stepper.x0.clone(), polynomial }
+        let kernel = stepper.kernel;
+        let mut this = Self::without_polynomial(stepper, step);
+        if let (Precision::Working(start), Some(pass)) = (&this.start, stepper.working())
+            && !kernel.method().is_exact()
+            && !start.switch.is_implicit()
+        {
+            let matrix = |node| {
+                stats.evaluations += 1;
+                kernel.matrix(step.time(node))
+            };
+            let ends = [&start.subspace, &pass.progress.subspace];
+            this.polynomial.fit(ends, (step.h, kernel.method().order(true)), matrix, tolerances);
+        }
+        this
+    }
+
+    fn without_polynomial(stepper: &RiccatiStepper<'_, K>, step: Interval<K::Time>) -> Self {
+        let start = stepper.previous.clone().unwrap_or_else(|| stepper.checkpoint());
+        Self {
+            step,
+            start,
+            solve: (stepper.t0, stepper.span),
+            x0: stepper.x0.clone(),
+            polynomial: Polynomial::empty(),
+        }
     }
 
     /// The state by the method's own propagator over `part` of the step.
@@ -53,8 +62,9 @@ impl<K: Kernel> RiccatiInterpolant<K> {
         part: Interval<K::Time>,
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<Output<K::X, K::Time>, ErrorKind> {
-        let mut stepper = RiccatiStepper::new(kernel, self.solve, self.x0.clone(), self.start.clone())?;
-        cover(&mut stepper, part, tolerances, &mut Stats::default())?;
+        let mut stepper = RiccatiStepper::new(kernel, self.solve, self.x0.clone(), self.start.clone());
+        let stepper = stepper.as_mut().map_err(|cause| *cause)?;
+        cover(stepper, part, tolerances, &mut Stats::default())?;
         stepper.checked_state(tolerances)
     }
 }
@@ -67,8 +77,8 @@ impl<K: Kernel> Interpolant<K, K::Time, K::X> for RiccatiInterpolant<K> {
         elapsed: K::Time,
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<Output<K::X, K::Time>, ErrorKind> {
-        if let (Some(polynomial), Precision::Working(start)) = (&self.polynomial, &self.start)
-            && let Some(x) = polynomial.at(&start.subspace, elapsed / self.step.h)
+        if let Precision::Working(start) = &self.start
+            && let Some(x) = self.polynomial.at(&start.subspace, elapsed / self.step.h)
         {
             return Ok(Output::State(user_state::<K::Space, _>(&x, self.x0.clone())));
         }

@@ -106,11 +106,17 @@ impl<'a, K: Kernel> Poles<'a, K> {
             {
                 (here, self.longest) = (there, length * of(4.0));
             } else {
-                self.driver.stepper = self.driver.stepper.resumed(before.1).map_err(|kind| kind.at(t))?;
+                self.rewind(&before.1).map_err(|kind| kind.at(t))?;
                 (self.driver.now, self.longest) = (before.0, length * of(0.5));
             }
         }
         Ok(None)
+    }
+
+    /// Puts the stepper back at `checkpoint`.
+    #[inline(never)]
+    fn rewind(&mut self, checkpoint: &Checkpoint<K>) -> Result<(), ErrorKind> {
+        self.driver.stepper.resumed(checkpoint.clone()).map(|stepper| self.driver.stepper = stepper)
     }
 
     /// Comes to the time `t` again with more effort, because the subspace was lost after it.

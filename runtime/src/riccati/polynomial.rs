@@ -38,13 +38,31 @@ pub struct Polynomial<S: Space, C: Choice> {
 }
 
 impl<S: Space, C: Choice> Polynomial<S, C> {
-    /// That of a step of length `h` and this order between the `ends`, if it meets the tolerance.
-    pub fn new(
+    /// One with no terms, which gives no X.
+    pub fn empty() -> Self {
+        Self { terms: C::terms(), size: S::Real::NOUGHT, is_marginal: false }
+    }
+
+    /// Makes an empty one that of a step of length `h` and this order between the `ends`, if that meets the tolerance.
+    pub fn fit(
+        &mut self,
+        ends: [&Subspace<S>; 2],
+        step: (S::Real, usize),
+        matrix: impl FnMut(S::Real) -> Result<BlockMatrix<S>, ErrorKind>,
+        tolerances: &Tolerances<'_, S::Real>,
+    ) {
+        if self.try_to_fit(ends, step, matrix, tolerances).is_none() {
+            self.terms.as_mut().fill(None);
+        }
+    }
+
+    fn try_to_fit(
+        &mut self,
         ends: [&Subspace<S>; 2],
         (h, order): (S::Real, usize),
         matrix: impl FnMut(S::Real) -> Result<BlockMatrix<S>, ErrorKind>,
         tolerances: &Tolerances<'_, S::Real>,
-    ) -> Option<Self> {
+    ) -> Option<()> {
         let ([start, end], order) = (ends, order.min(HIGHEST_ORDER));
         let (asked, margin) = (
             tolerances.as_asked(),
@@ -61,7 +79,7 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
             return None;
         }
         let both = |margin| is_semidefinite(&first.x, margin) && is_semidefinite(&last.x, margin);
-        let is_marginal = end.is_hermitian() && !both(margin) && is_semidefinite(&first.x, -margin);
+        self.is_marginal = end.is_hermitian() && !both(margin) && is_semidefinite(&first.x, -margin);
         const ROOM: usize = 2 * HIGHEST_ORDER + 1 + SPARE_TERMS;
         Square::with_room::<_, ROOM>(start.space.d(), 2 * order + 1 + SPARE_TERMS, |room| {
             let (mut jets, u) = room.split_at_mut(order + 1);
@@ -80,28 +98,26 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
             expansion.error.add_scaled(S::Real::one(), &left_out);
             let middle = end.pull(&start.chart, &expansion.back()).ok()?.chart;
             let error = end.scaled_error(&middle, &middle.residual(&expansion.error), tolerances);
-            let (basis, mut terms) = (middle.complement(), C::terms());
+            let basis = middle.complement();
             let count = 1 + u.iter().rposition(|u| end.scales.norm(u) > negligible).unwrap_or(0);
             let powers = u[..count].iter().map(|u| basis.times(&u.transposed()));
-            let slots = terms.as_mut().get_mut(..=count)?.iter_mut();
+            let slots = self.terms.as_mut().get_mut(..=count)?.iter_mut();
             slots
                 .zip([basis.rows(start.space.d())].into_iter().chain(powers))
                 .for_each(|(slot, term)| *slot = Some(term));
             let size = larger(start.chart.entries.largest(), end.chart.entries.largest());
-            let polynomial = Self { terms, size, is_marginal };
+            self.size = size;
             // The error is known at the middle. An X that is far larger at one end magnifies it there.
             let meets = |s, end: &Subspace<S>| {
                 let (entries, most) = (&end.chart.entries, end.chart.entries.largest());
                 let allowed = S::Real::of(ACCEPTED)
                     * asked.strictest().allowed(larger(most, size * S::Real::of(SMALLEST_SHARE)));
-                polynomial
-                    .value(start, s)
-                    .is_some_and(|x| x.plus(S::Real::one(), entries).largest() <= allowed)
+                self.value(start, s).is_some_and(|x| x.plus(S::Real::one(), entries).largest() <= allowed)
             };
             (error <= S::Real::of(LARGEST_ERROR)
                 && meets(-S::Real::one(), start)
                 && meets(S::Real::one(), end))
-            .then_some(polynomial)
+            .then_some(())
         })
     }
 
@@ -120,6 +136,7 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
     #[inline]
     fn value(&self, start: &Subspace<S>, s: S::Real) -> Option<Block<S>> {
         let m = start.space.m();
+        self.terms.as_ref().first()?.as_ref()?;
         dispatch(
             #[inline(always)]
             |cpu| {

@@ -3,7 +3,7 @@
 use super::interpolant::RiccatiInterpolant;
 use super::kernel::Kernel;
 use super::poles::first_pole;
-use super::stepper::{Precision, RiccatiStepper};
+use super::stepper::RiccatiStepper;
 use crate::driver::{DenseOutput, Interval, OneStep, Output, Solver, Stats, Tolerances};
 use crate::error::ErrorKind;
 use crate::reading::Check;
@@ -20,9 +20,9 @@ impl<K: Kernel> Solver for K {
 
     #[inline]
     fn stepper(&self, t0: K::Time, span: K::Time, x0: &K::X) -> Result<Self::Stepper<'_>, ErrorKind> {
-        let start = Precision::Working(self.start(t0, x0)?.into());
+        let start = self.start(t0, x0)?.into();
         self.confirm(Check::start(t0, span), x0.entries())?;
-        let mut stepper = RiccatiStepper::new(self, (t0, span), x0.clone(), start);
+        let mut stepper = RiccatiStepper::working_from(self, (t0, span), x0.clone(), start);
         // Past a pole, a cost or a covariance means nothing.
         if let (Ok(stepper), Some(direction)) = (&mut stepper, self.direction())
             && !direction.agrees(span)

@@ -62,10 +62,33 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         x0: K::X,
         checkpoint: Checkpoint<K>,
     ) -> Result<Self, ErrorKind> {
-        let pass = match checkpoint {
-            Precision::Working(progress) => Precision::Working(Pass::new(kernel, (t0, span), progress)?),
-            Precision::Extended(pair) => Precision::Extended(pair),
-        };
+        match checkpoint {
+            Precision::Working(progress) => Self::working_from(kernel, (t0, span), x0, progress),
+            Precision::Extended(pair) => Self::with(kernel, (t0, span), x0, Precision::Extended(pair)),
+        }
+    }
+
+    /// The same in the working precision. Each function holds few copies of it, even in an unoptimised build.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn working_from(
+        kernel: &'a K,
+        solve: (K::Time, K::Time),
+        x0: K::X,
+        progress: Progress<K::Space>,
+    ) -> Result<Self, ErrorKind> {
+        match Pass::new(kernel, solve, progress) {
+            Ok(pass) => Self::with(kernel, solve, x0, Precision::Working(pass)),
+            Err(cause) => Err(cause),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn with(
+        kernel: &'a K,
+        (t0, span): (K::Time, K::Time),
+        x0: K::X,
+        pass: Precision<Pass<K::Space, &'a K>, K::Space, K::Choice>,
+    ) -> Result<Self, ErrorKind> {
         Ok(Self {
             kernel,
             t0,
@@ -169,7 +192,9 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         h: K::Time,
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<Output<K::X, K::Time>, ErrorKind> {
-        let mut stepper = self.resumed(Precision::Working(self.kernel.start(self.t0, &self.x0)?.into()))?;
+        let start = self.kernel.start(self.t0, &self.x0)?.into();
+        let mut stepper = Self::working_from(self.kernel, (self.t0, self.span), self.x0.clone(), start);
+        let stepper = stepper.as_mut().map_err(|cause| *cause)?;
         stepper.attempt(Interval::new(self.t0, h), tolerances, &mut Stats::default())?;
         stepper.checked_state(tolerances)
     }

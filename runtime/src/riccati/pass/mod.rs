@@ -137,6 +137,16 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         subspace.is_lost |= outcome.is_err();
     }
 
+    /// Sets Radau's method at the present time `t`.
+    #[inline(never)]
+    fn begin_implicit(&mut self, t: S::Real, stats: &mut Stats) -> Result<(), ErrorKind> {
+        stats.evaluations += 1;
+        let radau =
+            Radau::new(&self.progress.subspace, &self.coefficients.matrix(t)?, self.past().cloned(), stats)?;
+        self.kept = Room::hold(|| radau).map_or(Kept::Nothing, Kept::Implicit);
+        Ok(())
+    }
+
     /// The error of a step by Radau's method, in units of the tolerance. The step is taken if that is at most 1.
     #[inline(never)]
     fn try_implicit(
@@ -145,20 +155,17 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         tolerances: &Tolerances<'_, S::Real>,
         stats: &mut Stats,
     ) -> Result<S::Real, ErrorKind> {
-        let matrix = |t| self.coefficients.matrix(t);
         if !stiff::is_short_enough(interval.h.abs() / self.span) {
             return Err(ErrorKind::StepTooSmall);
         } else if !matches!(self.kept, Kept::Implicit(_)) {
-            stats.evaluations += 1;
-            let (a, past) = (matrix(interval.time(S::Real::zero()))?, self.past().cloned());
-            let radau = Radau::new(&self.progress.subspace, &a, past, stats)?;
-            self.kept = Room::hold(|| radau).map_or(Kept::Nothing, Kept::Implicit);
+            self.begin_implicit(interval.time(S::Real::zero()), stats)?;
         }
         let Kept::Implicit(radau) = &mut self.kept else { return Err(ErrorKind::NoConvergence) };
         stats.evaluations += 4;
-        let samples = Radau::<S>::sample(interval, matrix)?;
+        let samples = Radau::<S>::sample(interval, |t| self.coefficients.matrix(t));
+        let samples = samples.as_ref().map_err(|cause| *cause)?;
         let error =
-            radau.get_mut().attempt(&mut self.progress.subspace, (interval.h, &samples), tolerances, stats);
+            radau.get_mut().attempt(&mut self.progress.subspace, (interval.h, samples), tolerances, stats);
         self.observe(&samples[3], S::Real::one());
         error
     }
