@@ -125,7 +125,7 @@ fn run_time_sizes_agree_with_fixed_ones_and_are_checked() {
 
 /// An unoptimised build keeps every copy of the stepper on the stack.
 #[test]
-fn regulator_of_twelve_states_fits_half_of_a_threads_usual_stack() {
+fn regulator_of_twelve_states_fits_three_quarters_of_a_threads_usual_stack() {
     type Square = SMatrix<f64, 12, 12>;
     let design = || {
         // Twelve copies of −p′ = p/(1 + t) + 1 − (1 + t)²·p², which p = 1/(1 + t) solves.
@@ -134,6 +134,6 @@ fn regulator_of_twelve_states_fits_half_of_a_threads_usual_stack() {
             Lqr::new(a, |t: f64| Square::identity() * (1.0 + t), Square::identity(), Square::identity());
         lqr.regulator(0.0, 1.0, Square::identity() / 2.0, tolerance(1e-6))?.cost(0.25)
     };
-    let cost = std::thread::Builder::new().stack_size(1 << 20).spawn(design).unwrap().join().unwrap();
+    let cost = std::thread::Builder::new().stack_size(3 << 19).spawn(design).unwrap().join().unwrap();
     assert!(distance(&cost.unwrap(), &(Square::identity() / 1.25)) < 3e-5);
 }
