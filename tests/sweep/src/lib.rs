@@ -51,6 +51,16 @@ mod tests {
         }
     }
 
+    /// Precise sensors that turn. One small correction of Newton's method is followed by a large one.
+    #[test]
+    #[ignore = "long"]
+    fn stages_are_solved_until_the_slow_modes_have_settled() {
+        for seed in [36031, 69036, 83758] {
+            let problem = Problem::seeded(seed);
+            assert_eq!(judge(&problem, &problem.solve()).0, Verdict::Right, "seed {seed}");
+        }
+    }
+
     /// The filter's quadratic term is huge only by its errors, which must not pass for a pole nearby.
     #[test]
     #[ignore = "long"]

@@ -20,6 +20,15 @@ pub const ERROR_POWER: u32 = 5;
 const DAMPING: f64 = 5.0;
 /// The estimate may be this many tolerances. The error is a quarter of it in a fast mode, and far less in a slow one.
 const LARGEST_ESTIMATE: f64 = 2.0;
+/// The error that the iteration may leave, by the defect at the end, in units of the tolerance.
+const LARGEST_UNSOLVED: f64 = 0.5;
+
+/// The iteration for the stages: with one Jacobian, or with one for each.
+#[derive(Clone, Copy, PartialEq)]
+enum Newton {
+    Modified,
+    Singly,
+}
 
 /// The length of a step, and the coefficients of the polynomial through its stages.
 pub type Past<S> = (<S as Space>::Real, Stages<S>);
@@ -58,10 +67,28 @@ impl<S: Space> Radau<S> {
         stats: &mut Stats,
     ) -> Result<S::Real, ErrorKind> {
         let slopes = &Slopes::new(subspace.space, a.each_ref(), &subspace.chart);
+        match self.attempt_by(Newton::Modified, subspace, (h, slopes, &a[3]), tolerances, stats) {
+            Err(ErrorKind::NoConvergence | ErrorKind::NonFinite) => {
+                self.attempt_by(Newton::Singly, subspace, (h, slopes, &a[3]), tolerances, stats)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The same by one iteration, where `a` has the coefficients at the end.
+    #[inline(never)]
+    fn attempt_by(
+        &mut self,
+        newton: Newton,
+        subspace: &mut Subspace<S>,
+        (h, slopes, a): (S::Real, &Slopes<S>, &BlockMatrix<S>),
+        tolerances: &Tolerances<'_, S::Real>,
+        stats: &mut Stats,
+    ) -> Result<S::Real, ErrorKind> {
         let equations = StageEquations { subspace, h, slopes, tolerances };
-        let (mut polynomial, allowance) = match equations.solve(self.guess(h), &self.factors) {
-            Err(_) => equations.solve_singly(self.guess(h), stats),
-            solved => solved,
+        let (mut polynomial, allowance) = match newton {
+            Newton::Modified => equations.solve(self.guess(h), &self.factors),
+            Newton::Singly => equations.solve_singly(self.guess(h), stats),
         }?;
         let mut end = polynomial.lane(3);
         polynomial.mix(&columns(POWERS));
@@ -87,13 +114,20 @@ impl<S: Space> Radau<S> {
         let (slope, jacobian) = slopes.linearised_at_end(&end);
         let factors = jacobian.factors(stats)?;
         let growth = equations.growth(&factors)?;
+        // The Jacobian of the start also damps the residual of a mode that is no longer fast. That of the end does not.
+        let mut defect = slope.scaled(-h);
+        (0..4).for_each(|k| defect.add_scaled(S::Real::count(k + 1), &polynomial.lane(k)));
+        let unsolved = factors.solve_shifted((S::Real::one(), h), &defect);
+        if newton == Newton::Modified && !allowance.ratio(&unsolved).le(&S::Real::of(LARGEST_UNSOLVED)) {
+            return Err(ErrorKind::NoConvergence);
+        }
         if const { !S::Scalar::EXTENDED } {
-            carry_bound(subspace, (h, &a[3]), &jacobian, (growth[0] - growth[1]) * S::Real::of(0.5))?;
+            carry_bound(subspace, (h, a), &jacobian, (growth[0] - growth[1]) * S::Real::of(0.5))?;
             // The estimate is of order 4, and the step of order 7, or less where a fast mode feeds a slow one.
             let relative = subspace.norm(|i, j| estimate[(i, j)].size())
                 / (subspace.size() + S::Real::min_positive_value());
             let share = smaller(S::Real::one(), S::Real::of(0.1) + S::Real::of(10.0) * relative.sqrt());
-            subspace.bound.add(&estimate.sizes().scaled(share), Source::Truncation);
+            subspace.bound.add(&unsolved.sizes().plus(share, &estimate.sizes()), Source::Truncation);
         }
         subspace.chart.entries = end;
         (self.slope, self.factors, self.past) = (slope, factors, Some((h, polynomial)));

@@ -43,7 +43,7 @@ impl<S: Space> StageEquations<'_, S> {
     pub fn solve(&self, mut stages: Stages<S>, factors: &Factors<S>) -> Converged<S> {
         let (mut residuals, mut corrections, one) = (stages.clone(), stages.clone(), S::Real::one());
         let (mut allowance, mut previous) = (None, [[S::Real::infinity(); 2]; 2]);
-        for count in 0..MOST_CORRECTIONS {
+        for _ in 0..MOST_CORRECTIONS {
             self.residuals(&stages, &mut residuals, &mut corrections);
             factors.solve_two((&lanes(SHIFTS), self.h), &mut corrections);
             corrections.mix(&columns(FROM_MODES));
@@ -51,17 +51,17 @@ impl<S: Space> StageEquations<'_, S> {
             let unit = allowance.get_or_insert_with(|| self.allowance(&stages));
             let sizes = [residuals.size(&unit.0), corrections.size(&unit.0)];
             let ([residual, correction], [last, before], slow) = (sizes, previous, S::Real::of(SLOW_RATE));
-            let falls = count > 0 && residual <= slow * last[0] && correction <= slow * last[1];
+            let falls = residual <= slow * last[0] && correction <= slow * last[1];
             // Where the residual is all rounding, the corrections do not fall either.
-            let is_rounding =
-                || correction + last[1] <= one && residual <= unit.ratio(&self.rounding(factors));
+            let is_rounding = || residual <= unit.ratio(&self.rounding(factors));
             if !correction.is_finite() {
                 return Err(ErrorKind::NonFinite);
             } else if correction <= S::Real::of(NEWTON_SHARE)
-                && (residual <= S::Real::of(NEWTON_SHARE) || falls || is_rounding())
+                && (residual <= S::Real::of(NEWTON_SHARE)
+                    || (have_settled(correction, last[1]) && (falls || is_rounding())))
             {
                 return Ok((stages, allowance.take().ok_or(ErrorKind::NoConvergence)?));
-            // An error may go from the fast modes to the slow ones and back, and shrink only on one of the ways.
+            // An error may shrink only in every second correction.
             } else if correction > larger(one, slow * slow * before[1]) {
                 break;
             }
@@ -80,7 +80,7 @@ impl<S: Space> StageEquations<'_, S> {
         let (mut residuals, mut corrections, lower) =
             (stages.clone(), stages.clone(), columns::<S::Real>(LOWER));
         let mut previous = [S::Real::infinity(); 2];
-        for count in 0..2 * MOST_CORRECTIONS {
+        for _ in 0..2 * MOST_CORRECTIONS {
             self.values(&stages, &mut corrections);
             let (_, jacobians) = self.slopes.linearised(&corrections);
             self.residuals(&stages, &mut residuals, &mut corrections);
@@ -100,7 +100,8 @@ impl<S: Space> StageEquations<'_, S> {
             let (correction, share) = (corrections.size(&allowance.0), S::Real::of(NEWTON_SHARE));
             // The rate is no better than a half, so it goes on for as long as the corrections fall.
             let has_stalled = correction > S::Real::of(0.75) * previous[0];
-            if count > 0 && correction <= if has_stalled { share } else { share / S::Real::of(8.0) } {
+            let limit = if has_stalled { share } else { share / S::Real::of(8.0) };
+            if correction <= limit && have_settled(correction, previous[0]) {
                 return growth.map(|_| (stages, allowance));
             } else if !correction.lt(&(S::Real::of(SLOW_RATE) * previous[1])) {
                 break;
@@ -168,4 +169,12 @@ impl<S: Space> StageEquations<'_, S> {
         let share = S::Real::of(1e3) * S::Real::epsilon() * (S::Real::one() + fastest * self.h.abs());
         self.subspace.neighbours(&self.subspace.chart).map(|size| S::Scalar::lift(share * size))
     }
+}
+
+/// Whether two corrections in a row are within the tolerance.
+///
+/// One is not enough: a tiny error in a fast mode can leave a large one in a slow mode, which only the next shows.
+#[inline(always)]
+fn have_settled<R: Real>(correction: R, last: R) -> bool {
+    correction + last <= R::one()
 }
