@@ -22,6 +22,8 @@ mod dense;
 mod equation;
 mod error;
 mod exact;
+#[cfg(feature = "large")]
+mod files;
 mod form;
 mod growth;
 mod history;
@@ -47,7 +49,9 @@ mod whole;
 pub use equation::Equation;
 pub use error::Error;
 #[cfg(feature = "large")]
-pub use lowrank::{LowRank, MatFile, MatrixMarket, Sparse, convection_diffusion};
+pub use files::{MatFile, MatrixMarket};
+#[cfg(feature = "large")]
+pub use lowrank::{LowRank, Sparse, convection_diffusion};
 pub use method::Method;
 pub use plan::{Plan, Progress, Solution};
 

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::memory;
+use crate::dre::lowrank::memory;
 
 /// The contents of a file, unpacked if it is a gzip file.
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {

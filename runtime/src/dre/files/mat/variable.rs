@@ -9,8 +9,8 @@ use std::io::{self, Read};
 use flate2::read::ZlibDecoder;
 
 use super::element::{COMPRESSED, Element, Elements, MATRIX, TRUNCATED};
-use crate::dre::lowrank::market::Entries;
-use crate::dre::lowrank::unpack;
+use crate::dre::files::market::Entries;
+use crate::dre::files::unpack;
 
 /// The classes of array that are read, and that of objects, which have no sizes.
 const SPARSE: usize = 5;

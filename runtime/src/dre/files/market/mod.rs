@@ -15,7 +15,8 @@ use std::path::Path;
 
 use nalgebra::DMatrix;
 
-use super::{Sparse, memory, unpack};
+use super::unpack;
+use crate::dre::lowrank::{Sparse, memory};
 use header::{Complaint, Header, Layout, Storage};
 
 /// Rows, columns and values, counted from 0.

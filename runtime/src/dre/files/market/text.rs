@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use std::io;
 use std::path::Path;
 
-use crate::dre::lowrank::unpack;
+use crate::dre::files::unpack;
 
 /// The text of a file in UTF-8, UTF-16 or UTF-32, with any line ends. In a legacy code page only
 /// comments can differ from UTF-8.
