@@ -7,7 +7,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use nalgebra::{Complex, Dyn, SVD, Schur};
+use nalgebra::{Complex, Dyn, SVD};
 use num_traits::Float;
 
 use super::Dense;
@@ -39,32 +39,23 @@ pub fn magnification(n: &Dense, seeds: &Dense, span: f64, is_linear: bool) -> f6
     if size == 0 {
         return 1.0;
     }
-    let Some(mut rates) = spectrum(&n) else { return f64::INFINITY };
-    rates.retain(|&(re, im)| re > GROWING && im >= 0.0);
-    rates.sort_by(|x, y| y.0.total_cmp(&x.0));
+    // nalgebra's iteration has no exceptional shifts, and stalls on matrices such as a cyclic shift.
+    let Ok(spectrum) = eigenvalues(&Mat::from_fn(Dyn(size), Dyn(size), |i, j| n[(i, j)])) else {
+        return f64::INFINITY;
+    };
+    let mut rates: Vec<_> =
+        spectrum.items().iter().filter(|rate| rate.re > GROWING && rate.im >= 0.0).collect();
+    rates.sort_by(|x, y| y.re.total_cmp(&x.re));
     let fastest = rates.into_iter().take(4 + WORK / size.saturating_pow(3));
-    let modes: Vec<(f64, f64)> = fastest.map(|rate| (rate.0, share(&n, seeds, rate))).collect();
+    let modes: Vec<(f64, f64)> = fastest.map(|&rate| (rate.re, share(&n, seeds, rate))).collect();
     let sizes = modes.iter().filter(|_| is_linear).map(|&(rate, share)| rate + Float::ln(share));
     let solution = sizes.fold(0.0, f64::max);
     modes.iter().map(|(rate, share)| Float::exp(rate - solution).min(share.recip())).fold(1.0, f64::max)
 }
 
-/// The eigenvalues, as real and imaginary parts.
-///
-/// nalgebra's iteration has no exceptional shifts, and stalls on matrices such as a cyclic shift. Ours does not.
-fn spectrum(n: &Dense) -> Option<Vec<(f64, f64)>> {
-    let (size, parts) = (Dyn(n.nrows()), |rate: &Complex<f64>| (rate.re, rate.im));
-    Some(match Schur::try_new(n.clone(), f64::EPSILON, 100 * size.0) {
-        Some(schur) => schur.complex_eigenvalues().iter().map(parts).collect(),
-        None => {
-            eigenvalues(&Mat::from_fn(size, size, |i, j| n[(i, j)])).ok()?.items().iter().map(parts).collect()
-        }
-    })
-}
-
 /// The test of Popov, Belevitch and Hautus: the least singular value of [(N − λ)/Re λ, seeds]. It also sees a
 /// repeated λ of which the seeds excite only a part. A complex matrix P + iQ stands as [P −Q; Q P].
-fn share(n: &Dense, seeds: &Dense, (re, im): (f64, f64)) -> f64 {
+fn share(n: &Dense, seeds: &Dense, Complex { re, im }: Complex<f64>) -> f64 {
     let (size, width, parts) = (n.nrows(), n.ncols() + seeds.ncols(), if im == 0.0 { 1 } else { 2 });
     let test = Dense::from_fn(parts * size, parts * width, |row, column| {
         let ((i, j), blocks) = ((row % size, column % width), (row / size, column / width));

@@ -53,12 +53,14 @@ fn steps_follow_a_weakly_seen_mode_or_refuse_it() {
 /// A plain QR iteration does not find the eigenvalues of a cyclic shift.
 #[test]
 fn steps_refuse_a_weakly_seen_mode_of_a_ring() {
-    let a = Matrix::from_fn(6, 6, |i, j| if i == (j + 1) % 6 { 30.0 } else { 0.0 });
-    // The fastest mode moves all states alike.
-    let c = Matrix::from_row_slice(1, 6, &[1.0, -1.0, 1e-12, 0.0, 0.0, 0.0]);
-    let ring = Model::new(a, Matrix::identity(6, 1), c);
-    let error = ring.solve(Form::Dense, (0.0, 2.0), Plan::steps(400)).unwrap_err();
-    assert!(error.to_string().contains("not assured"), "{error}");
+    for (n, rate) in [(3, 50.0), (4, 20.0), (6, 30.0), (7, 25.0), (12, 40.0)] {
+        let a = Matrix::from_fn(n, n, |i, j| if i == (j + 1) % n { rate } else { 0.0 });
+        // The fastest mode moves all states alike.
+        let c = Matrix::from_fn(1, n, |_, j| [1.0, -1.0, 1e-12].get(j).copied().unwrap_or(0.0));
+        let ring = Model::new(a, Matrix::identity(n, 1), c);
+        let error = ring.solve(Form::Dense, (0.0, 2.0), Plan::steps(400)).unwrap_err();
+        assert!(error.to_string().contains("not assured"), "{n}: {error}");
+    }
 }
 
 #[test]
