@@ -90,6 +90,18 @@ fn doubled(model: &Model, horizon: f64, reach: f64) -> Option<Matrix> {
 }
 
 #[test]
+fn a_space_that_converges_goes_on_past_a_third_of_the_states() {
+    let (n, horizon) = (48, 0.5);
+    let a = tridiagonal(n, [1.0, -2.0, 1.0]) * ((n + 1) * (n + 1)) as f64;
+    let c = Matrix::from_fn(1, n, |_, i| f64::from(i == 10));
+    let rod = Model::new(a, Matrix::from_element(n, 1, 1.0), c);
+    let end = rod.solve(Form::LowRank, (0.0, horizon), within(1e-8)).unwrap();
+    assert!(distance(&end.gain, &doubled(&rod, horizon, 0.5).unwrap()) < 1e-8);
+    // The whole space would count as one step.
+    assert!(3 * end.x.rank(1e-13 * end.x.norm()) > n && end.stats.steps > 1, "{:?}", end.stats);
+}
+
+#[test]
 #[ignore = "long"]
 fn the_default_is_right_on_every_model_that_doubling_agrees_with_itself_on() {
     let count = std::env::var("MODELS").map_or(12, |count| count.parse().unwrap());

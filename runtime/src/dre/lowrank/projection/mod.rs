@@ -26,7 +26,7 @@ use crate::dre::system::System;
 use crate::dre::task::ProjectionTask;
 use crate::dre::{Dense, Method, Solution, growth, whole};
 use poles::KrylovPoles;
-use strategy::{MOST_DIMENSIONS, NOISE, Strategy};
+use strategy::{Limit, MOST_DIMENSIONS, NOISE, Strategy};
 use trial::{Coefficients, Projected};
 
 type Task<'a> = ProjectionTask<'a, Sparse, Factors>;
@@ -47,13 +47,13 @@ const BYTES_OF_A_ROUND: f64 = 32.0;
 
 pub fn solve(task: &Task, mass: &Mass, pool: &mut FactorCache) -> Result<Solution<Factors>, Fault> {
     let Strategy { scale, growing, is_assured, most, worthwhile } = Strategy::new(task, mass)?;
-    let mut up_to = |most| grow((task, scale), mass, pool, &growing, most);
+    let mut up_to = |limit| grow((task, scale), mass, pool, &growing, limit);
     match (mass.size() <= most, is_assured) {
         (false, false) => Err(growth::unassured()),
-        (false, true) => up_to(most),
+        (false, true) => up_to(Limit::fixed(most)),
         (true, false) => in_the_whole_space(task, mass),
         (true, true) => match up_to(worthwhile).or_else(|_| in_the_whole_space(task, mass)) {
-            Err(fault) if task.equation.is_constant() => up_to(most).map_err(|_| fault),
+            Err(fault) if task.equation.is_constant() => up_to(Limit::fixed(most)).map_err(|_| fault),
             outcome => outcome,
         },
     }
@@ -73,7 +73,7 @@ fn in_the_whole_space(task: &Task, mass: &Mass) -> Result<Solution<Factors>, Fau
     Ok(solution.map(|_| x))
 }
 
-/// Grows the space from the seeds and the growing modes, to `most` dimensions or a little beyond.
+/// Grows the space from the seeds and the growing modes, to its `limit` or a little beyond.
 ///
 /// A has a typical `scale`.
 fn grow(
@@ -81,7 +81,7 @@ fn grow(
     mass: &Mass,
     pool: &mut FactorCache,
     growing: &Mat<f64>,
-    most: usize,
+    limit: Limit,
 ) -> Result<Solution<Factors>, Fault> {
     let source = mass.source(task.system);
     let mut space = KrylovSpace::new(&task.system.a, mass);
@@ -94,8 +94,8 @@ fn grow(
     }
     let (mut poles, mut stats) = (KrylovPoles::default(), Stats::default());
     let (mut earlier, mut faults, mut residual, mut stuck) = (None::<Projected>, 0, f64::INFINITY, false);
-    let mut coefficients = Coefficients::Frozen(scale);
-    while space.dimension() <= most {
+    let (mut coefficients, mut gained) = (Coefficients::Frozen(scale), 0.0);
+    while limit.allows(space.dimension(), core::mem::take(&mut gained)) {
         memory::check_work(BYTES_OF_A_ROUND * (mass.size() * space.dimension()) as f64)?;
         space.project();
         stats.steps += 1;
@@ -123,7 +123,9 @@ fn grow(
                 };
                 let has_stalled = trial.residual.max(change) > residual / 2.0;
                 (faults, residual) = (0, trial.residual.max(change));
-                task.plan.report(residual.ln() / tolerance.min(0.5).ln(), space.dimension());
+                let digits = |residual: f64| residual.ln() / tolerance.min(0.5).ln();
+                task.plan.report(digits(residual), space.dimension());
+                gained = digits(trial.residual);
                 let is_rounding = trial.residual <= 4.0 * trial.rounding;
                 let slack = if is_rounding { ROUNDING_SLACK } else { 1.0 };
                 if !is_thawing && change <= tolerance && trial.residual <= slack * tolerance {

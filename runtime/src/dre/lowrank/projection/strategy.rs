@@ -15,8 +15,10 @@ use crate::dre::varying;
 pub const MOST_DIMENSIONS: usize = 800;
 /// The rounding error of the exact flow, as a share of ‖X‖.
 pub const NOISE: f64 = 1e-15;
-/// Beyond this share of a small model's states, the rounds to come cost more than the whole space.
-const WORTH_PROJECTING: f64 = 1.0 / 3.0;
+/// Up to this share of a small model's states, the rounds cost little beside the whole space.
+const WORTH_TRYING: f64 = 1.0 / 3.0;
+/// Beyond this share, the rounds to come cost more than the whole space.
+const WORTH_FINISHING: f64 = 0.8;
 /// A small model whose growing modes magnify errors by more than this takes the whole space at once.
 const WEAKLY_SEEN: f64 = 1e3;
 
@@ -29,8 +31,28 @@ pub struct Strategy {
     pub is_assured: bool,
     /// The largest dimension. A model that has no more states than this is small.
     pub most: usize,
-    /// The dimension beyond which a small model takes the whole space.
-    pub worthwhile: usize,
+    /// Where a small model gives up and takes the whole space.
+    pub worthwhile: Limit,
+}
+
+/// How large a space may grow.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    /// The dimension that it may always reach.
+    sure: usize,
+    /// The model's states, if it may go on while it converges fast enough to end short of them, and otherwise 0.
+    states: usize,
+}
+
+impl Limit {
+    pub fn fixed(dimension: usize) -> Self {
+        Self { sure: dimension, states: 0 }
+    }
+
+    /// Whether to try this dimension, after a round whose residual has `gained` this share of the digits asked for.
+    pub fn allows(self, dimension: usize, gained: f64) -> bool {
+        dimension <= self.sure || dimension as f64 <= gained.clamp(0.0, WORTH_FINISHING) * self.states as f64
+    }
 }
 
 impl Strategy {
@@ -43,8 +65,8 @@ impl Strategy {
             GrowingModes::find(task.system, mass, task.x0, task.span())?;
         // A basis mixes the states, so its rounding errors reach every mode.
         let is_assured = magnification * NOISE <= task.tolerance().rtol().max(WEAKLY_SEEN * NOISE);
-        let worthwhile =
-            if magnification > WEAKLY_SEEN { 0 } else { (WORTH_PROJECTING * mass.size() as f64) as usize };
+        let states = if magnification > WEAKLY_SEEN { 0 } else { mass.size() };
+        let worthwhile = Limit { sure: (WORTH_TRYING * states as f64) as usize, states };
         Ok(Self { scale: 1.0, growing: left, is_assured, most: MOST_DIMENSIONS, worthwhile })
     }
 
@@ -62,7 +84,7 @@ impl Strategy {
             growing: Mat::zeros(mass.size(), 0),
             is_assured,
             most: varying::MOST_DIMENSIONS,
-            worthwhile: 2 * mass.size() / 3,
+            worthwhile: Limit::fixed(2 * mass.size() / 3),
         })
     }
 }
