@@ -71,6 +71,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
     }
 
     /// The most steps to try.
+    #[inline(always)]
     pub fn step_budget(&self) -> usize {
         self.options.step_budget.unwrap_or(P::STEP_BUDGET)
     }
@@ -134,7 +135,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
             return Err(ErrorKind::StepTooSmall);
         }
         loop {
-            if self.stats.steps + self.stats.rejected >= options.step_budget.unwrap_or(P::STEP_BUDGET) {
+            if self.stats.steps + self.stats.rejected >= self.step_budget() {
                 return Err(ErrorKind::StepBudget);
             }
             proposal = smaller(larger(shortest, proposal), max_step);

@@ -3,8 +3,8 @@
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use super::{Tolerance, Tolerances};
-use crate::error::ErrorKind;
+use super::{Effort, Tolerance, Tolerances};
+use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, all_finite};
 
 /// A tolerance together with limits on the steps. A bare [`Tolerance`] converts into it.
@@ -95,6 +95,12 @@ impl<'a, R: Real> Options<'a, R> {
             return Ok(());
         };
         Err(ErrorKind::BadArgument(complaint))
+    }
+
+    /// Takes on the effort that the state at `t` asks for.
+    #[inline(always)]
+    pub(crate) fn tighten(&mut self, effort: Effort<R>, t: R) -> Result<(), Error> {
+        self.tolerances.tighten(effort).map_err(|kind| kind.at(t))
     }
 
     /// Whether `t` is a stop, and the first stop after it on the way to `end`, which counts as on the way.

@@ -83,7 +83,7 @@ impl<S: Factory + ?Sized> Record<S> {
             Output::State(x) => Ok(x),
             Output::Tighten(effort) => {
                 let mut task = Task { solver, t0, t1: t, x0: x0.clone(), options };
-                task.options.tolerances.tighten(effort).map_err(|kind| kind.at(t))?;
+                task.options.tighten(effort, t)?;
                 task.solve(&mut Stats::default())
             }
         }

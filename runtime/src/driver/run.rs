@@ -74,7 +74,7 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
             *stats = driver.stats;
             match driver.output()? {
                 Output::State(x) => return driver.confirm((t0, t1), &x).map(|()| x),
-                Output::Tighten(effort) => options.tolerances.tighten(effort).map_err(|kind| kind.at(t1))?,
+                Output::Tighten(effort) => options.tighten(effort, t1)?,
             }
         }
     }
@@ -170,7 +170,7 @@ impl<'a, S: Factory + ?Sized> Run<'a, S> {
     #[cold]
     #[inline(never)]
     pub fn repeat(&mut self, effort: Effort<S::Real>, t: S::Real) -> Result<(), Error> {
-        self.task.options.tolerances.tighten(effort).map_err(|kind| kind.at(t))?;
+        self.task.options.tighten(effort, t)?;
         let stats = self.driver.stats;
         self.task.driver().map(|driver| self.driver = driver)?;
         self.driver.stats = stats;

@@ -44,6 +44,8 @@ impl<S: Space> StageEquations<'_, S> {
         let (mut residuals, mut corrections, one) = (stages.clone(), stages.clone(), S::Real::one());
         let (mut allowance, mut previous) = (None, [[S::Real::infinity(); 2]; 2]);
         for _ in 0..MOST_CORRECTIONS {
+            self.values(&stages, &mut corrections);
+            self.slopes.at(&corrections, &mut residuals);
             self.residuals(&stages, &mut residuals, &mut corrections);
             factors.solve_two((&lanes(SHIFTS), self.h), &mut corrections);
             corrections.mix(&columns(FROM_MODES));
@@ -77,12 +79,11 @@ impl<S: Space> StageEquations<'_, S> {
     /// serves a whole step.
     #[inline(never)]
     pub fn solve_singly(&self, mut stages: Stages<S>, stats: &mut Stats) -> Converged<S> {
-        let (mut residuals, mut corrections, lower) =
-            (stages.clone(), stages.clone(), columns::<S::Real>(LOWER));
+        let (mut corrections, lower) = (stages.clone(), columns::<S::Real>(LOWER));
         let mut previous = [S::Real::infinity(); 2];
         for _ in 0..2 * MOST_CORRECTIONS {
             self.values(&stages, &mut corrections);
-            let (_, jacobians) = self.slopes.linearised(&corrections);
+            let (mut residuals, jacobians) = self.slopes.linearised(&corrections);
             self.residuals(&stages, &mut residuals, &mut corrections);
             corrections.mix(&columns(FROM_MODES));
             let mut growth = Ok([self.h; 2]);
@@ -131,11 +132,9 @@ impl<S: Space> StageEquations<'_, S> {
         values.add(stages);
     }
 
-    /// Writes the residuals of the `stages`, and the same in the `modes` of the table.
+    /// Turns the slopes at the `stages` into their `residuals`, and writes the same in the `modes` of the table.
     #[inline(never)]
     fn residuals(&self, stages: &Stages<S>, residuals: &mut Stages<S>, modes: &mut Stages<S>) {
-        self.values(stages, modes);
-        self.slopes.at(modes, residuals);
         dispatch(
             #[inline(always)]
             |cpu| {
