@@ -2,6 +2,16 @@
 
 use core::convert::Infallible;
 
+/// The order of a step past which its interpolant gets no more terms.
+pub const HIGHEST_ORDER: usize = 16;
+/// The terms beyond the step's order. They hold what the highest jets add.
+const SPARE_TERMS: usize = 6;
+
+/// The most terms in the interpolant of a step of this order.
+pub const fn terms(order: usize) -> usize {
+    1 + SPARE_TERMS + if order < HIGHEST_ORDER { order } else { HIGHEST_ORDER }
+}
+
 /// Who chose the method.
 pub trait Choice: Clone {
     /// Whether the solver may go over to implicit steps.
@@ -23,7 +33,7 @@ pub trait Choice: Clone {
 #[derive(Clone)]
 pub struct Automatic;
 
-/// The user named a method, whose interpolant has at most this many terms.
+/// The user named a method, whose interpolant has at most this many [`terms`].
 #[derive(Clone)]
 pub struct Named<const TERMS: usize>;
 
@@ -32,7 +42,7 @@ impl Choice for Automatic {
     const EXTENDS: bool = true;
     type Implicit<W> = Present<W>;
     type Extended<W: Clone> = Present<W>;
-    type Terms<W> = [Option<W>; 23];
+    type Terms<W> = [Option<W>; terms(HIGHEST_ORDER)];
 
     fn terms<W>() -> Self::Terms<W> {
         [const { None }; _]

@@ -66,7 +66,7 @@ pub use stability::StepCheck;
 /// What generated code calls.
 #[doc(hidden)]
 pub mod generated {
-    pub use super::choice::{Automatic, Named};
+    pub use super::choice::{Automatic, Named, terms};
     pub use super::expansion::*;
     pub use super::kernel::Kernel;
     pub use super::method::{Form, Method, Stencil, Word};

@@ -6,7 +6,7 @@
 use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
-use super::choice::Choice;
+use super::choice::{Choice, HIGHEST_ORDER, terms};
 use super::expansion::{Expansion, dense};
 use super::semidefinite::is_semidefinite;
 use super::space::{Basis, Block, BlockMatrix, Space};
@@ -17,10 +17,6 @@ use crate::error::ErrorKind;
 use crate::linalg::{Lu, Mat, Size, Square, dispatch};
 use crate::scalar::{Real, Scalar, larger};
 
-/// The order of a step past which it gets no more terms.
-const HIGHEST_ORDER: usize = 16;
-/// The terms beyond the step's order. They hold what the highest jets add.
-const SPARE_TERMS: usize = 6;
 /// The error that is allowed, in units of the tolerance.
 const LARGEST_ERROR: f64 = 3.0;
 
@@ -80,8 +76,8 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
         }
         let both = |margin| is_semidefinite(&first.x, margin) && is_semidefinite(&last.x, margin);
         self.is_marginal = end.is_hermitian() && !both(margin) && is_semidefinite(&first.x, -margin);
-        const ROOM: usize = 2 * HIGHEST_ORDER + 1 + SPARE_TERMS;
-        Square::with_room::<_, ROOM>(start.space.d(), 2 * order + 1 + SPARE_TERMS, |room| {
+        const ROOM: usize = HIGHEST_ORDER + terms(HIGHEST_ORDER);
+        Square::with_room::<_, ROOM>(start.space.d(), order + terms(order), |room| {
             let (mut jets, u) = room.split_at_mut(order + 1);
             chebyshev_coefficients(jets, h * S::Real::of(0.5), matrix).ok()?;
             // Rounding in the highest coefficients would be magnified in the powers.

@@ -37,6 +37,20 @@ fn methods_give_what_the_generated_ones_do() {
 }
 
 #[test]
+fn the_highest_order_of_each_form_is_right() {
+    let equation = Equation::varying(2, 3, |t| dynamic(hidden_rectangular(t))).unwrap();
+    for method in [
+        method!(order = 24),
+        method!(order = 24, form = "rational"),
+        method!(order = 12, form = "extrapolation"),
+        method!(order = 8, form = "composition"),
+    ] {
+        let end = equation.clone().method(method).solve(0.0, 3.0, DMatrix::zeros(3, 2), tolerance(1e-7));
+        assert!(distance(&end.unwrap().x, &dynamic(RECTANGULAR_AT_3)) < 1e-5);
+    }
+}
+
+#[test]
 fn generated_steps_agree_with_them_on_seeded_problems_with_poles() {
     let (mut random, mut poles) = (fastrand::Rng::with_seed(7), 0);
     macro_rules! check {

@@ -41,12 +41,11 @@ pub fn method(method: &Descriptor, precision: Precision, samples: bool) -> Token
     }
 }
 
-/// The runtime's type that says who chose the method. It has room for the terms of an interpolant, as the runtime's
-/// `riccati/polynomial.rs` counts them.
+/// The runtime's type that says who chose the method.
 pub fn choice(named: Option<&Descriptor>) -> TokenStream {
     named.map_or(quote!(rt::riccati::Automatic), |method| {
-        let terms = count(method.controlled().order.min(16) + 7);
-        quote!(rt::riccati::Named<#terms>)
+        let order = count(method.controlled().order);
+        quote!(rt::riccati::Named<{ rt::riccati::terms(#order) }>)
     })
 }
 
