@@ -1,6 +1,6 @@
-//! Our versions of Benner and Lang, Tables 3 to 5, and the growth of the default method with n.
+//! Our versions of Benner and Lang, Tables 3 to 5, the growth of the default method with n, and public models.
 //!
-//! Arguments choose among `targets`, `3`, `4`, `5` and `growth`; with none, all run. Table 3 needs the
+//! Arguments choose among `targets`, `3`, `4`, `5`, `growth` and `public`; with none, all run. Table 3 needs the
 //! steel profile with n = 371, as A.mtx, B.mtx, C.mtx and E.mtx in the folder `$ANADROMIC_DATA/rail371`.
 
 use std::error::Error;
@@ -8,7 +8,9 @@ use std::f64::consts::PI;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anadromic::dre::{Equation, LowRank, MatrixMarket, Method, Plan, Solution, Sparse, convection_diffusion};
+use anadromic::dre::{
+    Equation, LowRank, MatFile, MatrixMarket, Method, Plan, Solution, Sparse, convection_diffusion,
+};
 use anadromic::prelude::{DMatrix, Tolerance};
 use anadromic_benches::{print_head, relative_error};
 
@@ -27,6 +29,16 @@ const PAPER: [[u32; 21]; 3] = [
     ],
 ];
 
+/// The folders under `$ANADROMIC_DATA/public`, and the horizons of their reference gains.
+const PUBLIC: [(&str, &[f64]); 6] = [
+    ("LF10", &[0.01, 1.0]),
+    ("building", &[1.0, 20.0]),
+    ("CDplayer", &[0.01, 1.0, 20.0]),
+    ("iss", &[1.0, 20.0, 500.0]),
+    ("beam", &[1.0, 20.0, 500.0]),
+    ("rail_1357", &[4500.0]),
+];
+
 struct Problem {
     name: &'static str,
     equation: Equation<'static, Sparse>,
@@ -42,10 +54,14 @@ fn within(rtol: f64) -> Plan<'static> {
     Plan::tolerance(Tolerance::new(rtol, 0.0))
 }
 
+fn data(name: &str) -> Outcome<PathBuf> {
+    Ok(PathBuf::from(std::env::var_os("ANADROMIC_DATA").ok_or("ANADROMIC_DATA is not set")?).join(name))
+}
+
 impl Problem {
     fn steel_profile() -> Outcome<Self> {
-        let folder = PathBuf::from(std::env::var_os("ANADROMIC_DATA").ok_or("ANADROMIC_DATA is not set")?);
-        let read = |name| MatrixMarket::read(folder.join("rail371").join(name));
+        let folder = data("rail371")?;
+        let read = |name| MatrixMarket::read(folder.join(name));
         let (c, e) = (read("C.mtx")?.dense()?, read("E.mtx")?);
         let l = e.dense()?.transpose().lu().solve(&c.transpose()).ok_or("E is singular")?;
         let x0 = LowRank { l, d: DMatrix::identity(c.nrows(), c.nrows()) / 100.0 };
@@ -129,10 +145,45 @@ fn growth() -> Outcome {
     Ok(())
 }
 
+/// Solves a public model to each horizon, and compares with the gain in its folder.
+fn public_model(name: &str, horizons: &[f64]) -> Outcome {
+    let folder = data("public")?.join(name);
+    let read = |name: &str| -> Outcome<MatrixMarket> {
+        let path = folder.join(format!("{name}.mtx"));
+        Ok(if path.exists() {
+            MatrixMarket::read(path)?
+        } else {
+            MatFile::read(folder.join("model.mat"))?.matrix(name)?
+        })
+    };
+    let (a, b) = (read("A")?.sparse()?, read("B")?.dense()?);
+    let (n, mut equation) = (b.nrows(), Equation::riccati(a, b, read("C")?.dense()?));
+    if let Ok(e) = read("E") {
+        equation = equation.mass(e.sparse()?);
+    }
+    for &horizon in horizons {
+        let (exact, start) = (read(&format!("K_t{horizon}"))?.dense()?, Instant::now());
+        let end = equation.solve(0.0, horizon, LowRank::zeros(n), within(1e-8))?;
+        let (seconds, error) =
+            (start.elapsed().as_secs_f64(), relative_error(end.gain.as_slice(), exact.as_slice()));
+        println!("| {name} | {n} | {horizon} | {seconds:.2} | {error:.0e} |");
+    }
+    Ok(())
+}
+
+fn public_models() {
+    print_head(&["Model", "States", "Horizon", "Time (s)", "Gain error"]);
+    for (name, horizons) in PUBLIC {
+        if let Err(why) = public_model(name, horizons) {
+            println!("{name} has no result: {why}");
+        }
+    }
+}
+
 fn main() -> Outcome {
     let mut parts: Vec<String> = std::env::args().skip(1).collect();
     if parts.is_empty() {
-        parts = ["growth", "3", "4", "5"].map(String::from).into();
+        parts = ["growth", "3", "4", "5", "public"].map(String::from).into();
     }
     let with_steel_profile = |wanted: fn(Method) -> bool| match Problem::steel_profile() {
         Ok(problem) => problem.compare(PAPER[0], wanted),
@@ -147,12 +198,13 @@ fn main() -> Outcome {
             "4" => Problem::time_varying()?.compare(PAPER[1], |_| true)?,
             "5" => Problem::convection(45)?.compare(PAPER[2], |_| true)?,
             "growth" => growth()?,
+            "public" => public_models(),
             "targets" => {
                 growth()?;
                 with_steel_profile(|method| method == Method::RosPeer(3))?;
                 Problem::convection(45)?.compare(PAPER[2], |method| method == Method::RosPeer(3))?;
             }
-            _ => return Err(format!("`{part}` is not one of targets, 3, 4, 5 and growth").into()),
+            _ => return Err(format!("`{part}` is not one of targets, 3, 4, 5, growth and public").into()),
         }
     }
     Ok(())
