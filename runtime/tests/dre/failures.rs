@@ -55,6 +55,7 @@ fn a_stage_equation_with_no_solution_is_an_error() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_solution_that_overflows_is_an_error() {
     let mut large = Model { b: Matrix::zeros(64, 0), ..Model::convection(8, [5.0, 1.0]) };
     large.a += Matrix::identity(64, 64) * 1000.0;

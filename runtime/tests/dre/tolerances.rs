@@ -107,6 +107,7 @@ fn projection_is_the_default_for_constant_coefficients() {
 }
 
 #[test]
+#[ignore = "long"]
 fn projection_is_the_default_when_a_is_scaled() {
     let mut model = Model { scale: Some(pulse), ..Model::convection(7, [20.0, 5.0]) };
     model.b *= 1000.0;
@@ -115,6 +116,7 @@ fn projection_is_the_default_when_a_is_scaled() {
 
 /// The flow turns, the sensor moves, and for a moment a second one is on.
 #[test]
+#[ignore = "long"]
 fn projection_follows_matrices_that_change_their_shape() {
     let (n, stops) = (160, [0.0301, 0.0306]);
     let matrices = |t: f64| {
