@@ -122,6 +122,69 @@ fn blocks_that_are_found_by_calls_keep_their_digits() {
     }
 }
 
+/// The quadratic term is a difference of two, as in H∞ control, and its entries cancel wholly or nearly.
+fn probes_cancelling_terms<const N: usize, const M: usize, const D: usize, const LEN: usize>() {
+    use anadromic::__private::{Mat, probe};
+    let mut rng = fastrand::Rng::with_seed(12);
+    for _ in 0..300 {
+        let unit = 10_f64.powi(rng.i32(-12..=12));
+        let left = SMatrix::<f64, N, N>::from_fn(|_, _| rng.f64() - 0.5);
+        let right = SMatrix::<f64, M, M>::from_fn(|_, _| rng.f64() - 0.5);
+        let constant = SMatrix::<f64, N, M>::from_fn(|_, _| (0.5 + rng.f64()) * unit);
+        let control = SMatrix::<f64, M, N>::from_fn(|_, _| (0.5 + rng.f64()) / unit);
+        let noise = control.map(|entry| entry * (1.0 + 10_f64.powi(rng.i32(-20..=0))));
+        let found: Mat<f64, _, _> = probe::<f64, N, M, D, LEN>(0.0, None, |_, x| {
+            let x = SMatrix::<f64, N, M>::from_column_slice(x);
+            (constant + left * x - x * right - x * control * x + x * noise * x).as_slice().try_into().unwrap()
+        })
+        .unwrap();
+        for (k, l) in (0..LEN).map(|index| (index % N, index / N)) {
+            let error = found[(M + k, M + k)] - found[(l, l)] - (left[(k, k)] - right[(l, l)]);
+            assert!(error.abs() < 1e-12, "{k}, {l}: {error:e} with {control} and {noise}");
+        }
+    }
+}
+
+#[test]
+fn quadratic_terms_that_cancel_do_not_drown_the_linear_ones() {
+    probes_cancelling_terms::<1, 1, 2, 1>();
+    probes_cancelling_terms::<2, 2, 4, 4>();
+    probes_cancelling_terms::<3, 2, 5, 6>();
+}
+
+/// The state is a deviation from one at which the slope all but vanishes.
+#[test]
+fn constant_terms_that_cancel_do_not_drown_the_linear_one() {
+    use anadromic::__private::{Mat, probe};
+    let mut rng = fastrand::Rng::with_seed(13);
+    for _ in 0..300 {
+        let (unit, share) = (10_f64.powi(rng.i32(-8..=8)), 1.0 + 10_f64.powi(rng.i32(-20..=0)));
+        let [c, d, g, centre] =
+            [unit, 1.0, f64::from(rng.bool()) / unit, unit].map(|size| size * (0.5 + rng.f64()));
+        let slope = |x: f64| c + d * x + g * x * x;
+        let found: Mat<f64, _, _> =
+            probe::<f64, 1, 1, 2, 1>(0.0, None, |_, [x]| [slope(x + centre) - share * slope(centre)])
+                .unwrap();
+        let error = (found[(1, 1)] - found[(0, 0)]) / (d + 2.0 * g * centre) - 1.0;
+        assert!(error.abs() < 1e-11, "{error:e} at {unit:e} and {share}");
+    }
+}
+
+#[test]
+fn hidden_game_whose_players_match_in_one_state_has_its_closed_form() {
+    #[anadromic]
+    fn game(_t: f64, x: Square, p: &Plant, rival: f64) -> Square {
+        p.q + p.a * x - x * x + x * Square::from_diagonal(&vector![rival, 0.0]) * x
+    }
+    let plant = Plant { a: matrix![-1.0, 0.0; 0.0, 0.0], q: Square::identity(), ..PLANT };
+    for rival in [1.0, 1.0 - 1e-15, 1.0 - 1e-14] {
+        let x =
+            Game::new(&plant, rival).solve(0.0, 2.0, Square::zeros(), Tolerance::new(1e-12, 0.0)).unwrap().x;
+        let exact = matrix![-(-2.0_f64).exp_m1(), 0.0; 0.0, 2.0_f64.tanh()];
+        assert!((x - exact).norm() < 1e-12, "{rival}: {x}");
+    }
+}
+
 #[test]
 fn hidden_equation_that_is_not_riccati_is_an_error() {
     #[anadromic]
