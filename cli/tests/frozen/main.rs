@@ -1,5 +1,5 @@
-//! Programs written against version 0.1.0. They use each of its public functions, types, attribute
-//! options and flags, and open files that its command wrote.
+//! Programs written against the releases. They use each of their public functions, types, attribute
+//! options and flags, and open files that their command wrote.
 //!
 //! Add to them, but never edit them: a change that breaks one breaks a user's program.
 
@@ -8,6 +8,7 @@ mod codegen;
 mod command;
 mod dre;
 mod riccati;
+mod second_release;
 mod solving;
 
 /// A file in the folder `files`.
