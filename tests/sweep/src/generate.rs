@@ -3,7 +3,7 @@
 use anadromic::prelude::*;
 use fastrand::Rng;
 
-use crate::problem::{Data, Kind, Matrix, Motion, Problem};
+use crate::problem::{Call, Data, Kind, Matrix, Motion, Mould, Problem};
 
 /// It takes neighbouring seeds far apart.
 const SCATTER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -20,9 +20,35 @@ impl Problem {
             _ => Kind::Hermitian,
         };
         let complex = matches!(kind, Kind::Complex | Kind::Hermitian);
-        let (single, integers) = (!complex && rng.usize(..8) == 0, rng.bool());
-        let zeros = [0.0, 0.0, 0.3, 0.6][rng.usize(..4)];
-        Dice { rng, complex, single, integers, zeros }.problem(kind)
+        let single = !complex && rng.usize(..8) == 0;
+        Dice::new(rng, complex, single).problem(kind, None)
+    }
+
+    /// A problem that fits a generated solver, whose series has this `order` if it names one.
+    pub fn moulded(seed: u64, mould: Mould, (single, order): (bool, Option<usize>), call: Call) -> Self {
+        let mut dice = Dice::new(Rng::with_seed(seed.wrapping_mul(SCATTER)), false, single);
+        let mut problem = Self { order, call, ..dice.problem(mould.kind, Some(mould)) };
+        if let Some(motion) = &mut problem.motion {
+            let numbers = motion.depths.iter_mut().chain([&mut motion.frequency, &mut motion.swing]);
+            numbers.for_each(|number| *number = dice.representable((*number).into()).re);
+        }
+        if let Some(steps) = call.steps() {
+            // The judge knows the rational form only as the exact solution.
+            let longest = match (order, mould.varies) {
+                (None, true) => -0.7,
+                (Some(4..), _) | (_, true) => 0.3,
+                _ => 2.0,
+            };
+            let horizon = steps as f64 * dice.decades(-2.5, longest) / problem.rate();
+            problem.horizon = dice.representable(horizon.into()).re;
+            let power = if order.is_some() { 2.0 / 3.0 } else { 0.5 };
+            problem.tolerance = Tolerance::new(problem.epsilon().powf(power), 0.0);
+        } else if order.is_some() {
+            // A series of low order would only use up its steps.
+            problem.horizon = dice.representable(problem.horizon.min(30.0 / problem.rate()).into()).re;
+            problem.tolerance = Tolerance::new(problem.tolerance.rtol().max(1e-7), problem.tolerance.atol());
+        }
+        problem
     }
 
     /// The same problem, varying in the way that `seed` gives. Its coefficients are then rounded differently.
@@ -58,12 +84,18 @@ struct Dice {
 }
 
 impl Dice {
-    fn problem(&mut self, kind: Kind) -> Problem {
+    fn new(mut rng: Rng, complex: bool, single: bool) -> Self {
+        let (integers, zeros) = (rng.bool(), [0.0, 0.0, 0.3, 0.6][rng.usize(..4)]);
+        Self { rng, complex, single, integers, zeros }
+    }
+
+    fn problem(&mut self, kind: Kind, mould: Option<Mould>) -> Problem {
         let (most, symmetric) =
             (if self.complex { 3 } else { 4 }, !matches!(kind, Kind::Rectangular | Kind::Complex));
-        let n = self.rng.usize(1..=most);
-        let m = if symmetric { n } else { self.rng.usize(1..=most) };
-        let (varies, stiff) = (self.one_in(3), self.one_in(5));
+        let (rows, cols) = mould.map_or((most, most), |mould| mould.shape);
+        let n = self.rng.usize(1..=rows);
+        let m = if symmetric { n } else { self.rng.usize(1..=cols) };
+        let (varies, stiff) = (mould.map_or_else(|| self.one_in(3), |mould| mould.varies), self.one_in(5));
         // Powers of two change the units and nothing else.
         let spread = if self.one_in(4) { if self.single { 8 } else { 25 } } else { 0 };
         let units: Vec<f64> = (0..m + n).map(|_| 2_f64.powi(self.rng.i32(-spread..=spread))).collect();
@@ -72,7 +104,7 @@ impl Dice {
         let data = if kind == Kind::Filter {
             self.filter(&units[n..], stiff)
         } else {
-            self.blocks(m, &units, symmetric, stiff)
+            self.blocks(m, &units, [symmetric, stiff, mould.is_some_and(|mould| mould.is_linear)])
         };
         let start = self.start((n, m), kind).map_with_location(|i, j, x| x * (units[m + i] / units[j]));
         let motion = varies.then(|| motion(&mut self.rng, (n, m), symmetric));
@@ -86,7 +118,8 @@ impl Dice {
         let named = varies && !stiff && kind != Kind::Filter && rtol > 1e-8 && self.one_in(4);
         let tolerance = Tolerance::new(rtol, [0.0, rtol / 100.0, rtol / 100.0, rtol][self.rng.usize(..4)]);
         let (single, start) = (self.single, start.map(|x| self.representable(x)));
-        Problem { kind, single, motion, named, data, start, horizon, tolerance }
+        let (order, call) = (named.then_some(6), Call::Solve);
+        Problem { kind, single, motion, order, call, data, start, horizon, tolerance }
     }
 
     fn filter(&mut self, units: &[f64], stiff: bool) -> Data {
@@ -120,14 +153,14 @@ impl Dice {
         )
     }
 
-    fn blocks(&mut self, m: usize, units: &[f64], symmetric: bool, stiff: bool) -> Data {
+    fn blocks(&mut self, m: usize, units: &[f64], [symmetric, stiff, linear]: [bool; 3]) -> Data {
         let (size, n) = (units.len(), units.len() - m);
         let mut a = self.matrix(size, size);
         if stiff {
             a[(size - 1, size - 1)] = (-self.extreme(8.0)).into();
         }
         let quadratic = [1.0, 1.0, 1.0, 0.0, self.extreme(-16.0)][self.rng.usize(..5)];
-        a.view_mut((0, m), (m, n)).scale_mut(quadratic);
+        a.view_mut((0, m), (m, n)).scale_mut(if linear { 0.0 } else { quadratic });
         if symmetric {
             let image = -a.view((n, n), (n, n)).adjoint();
             a.view_mut((0, 0), (n, n)).copy_from(&image);

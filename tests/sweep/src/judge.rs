@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use crate::big::Big;
 use crate::problem::{Data, Kind, Matrix, Problem};
+use crate::series;
 use crate::verdict::Verdict;
 
 /// The verdict on `found`, with its error and the problem's movement in units of the tolerance.
@@ -38,7 +39,7 @@ fn judge_by(route: Route, problem: &Problem, found: &Result<Solution<Matrix>, Er
     let allowed =
         |x: &Matrix| problem.tolerance.atol() + problem.tolerance.rtol() * x.camax() + tiny(problem);
     let found = found.as_ref().ok().map(|end| &end.x);
-    if problem.kind == Kind::Filter && found.is_some_and(|p| is_indefinite(p, epsilon(problem))) {
+    if problem.kind == Kind::Filter && found.is_some_and(|p| is_indefinite(p, problem.epsilon())) {
         return (Verdict::Wrong, [f64::NAN; 2]);
     }
     // Two independent answers that agree need no third.
@@ -66,13 +67,9 @@ fn judge_by(route: Route, problem: &Problem, found: &Result<Solution<Matrix>, Er
     (verdict, [error.unwrap_or(f64::NAN), movement].map(|distance| distance / allowed(&right)))
 }
 
-fn epsilon(problem: &Problem) -> f64 {
-    if problem.single { f32::EPSILON.into() } else { f64::EPSILON }
-}
-
 /// Numbers below this lose digits to underflow.
 fn tiny(problem: &Problem) -> f64 {
-    (if problem.single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE }) / epsilon(problem)
+    (if problem.single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE }) / problem.epsilon()
 }
 
 fn largest(problem: &Problem) -> f64 {
@@ -87,7 +84,7 @@ fn is_indefinite(p: &Matrix, epsilon: f64) -> bool {
 
 /// X at the horizon, cut off at the largest number. With a seed, each datum first moves by up to one rounding.
 fn solution(route: Route, problem: &Problem, bits: usize, seed: Option<u64>) -> Option<Matrix> {
-    let (mut rng, reach) = (Rng::with_seed(seed.unwrap_or(0)), seed.map_or(0.0, |_| epsilon(problem)));
+    let (mut rng, reach) = (Rng::with_seed(seed.unwrap_or(0)), seed.map_or(0.0, |_| problem.epsilon()));
     let mut shake = || reach * (rng.f64() - 0.5);
     let time = problem.motion.as_ref().map_or(problem.horizon, |motion| motion.time(problem.horizon));
     let stretch = DMatrix::from_element(1, 1, shake());
@@ -109,6 +106,9 @@ fn solution(route: Route, problem: &Problem, bits: usize, seed: Option<u64>) -> 
             whole
         }
     };
+    if let Some((order, steps)) = problem.order.zip(problem.call.steps()) {
+        return Some(series::steps(problem, (order, steps), &a, start, bits)?.rounded().map(Complex::from));
+    }
     let side = twice * (m + n);
     let a = a.scaled(time, 1.0).perturbed(&DMatrix::from_element(side, side, stretch[0]));
     let follow = match route {

@@ -7,12 +7,15 @@
 mod big;
 pub mod collections;
 mod generate;
+#[cfg(feature = "generated")]
+pub mod generated;
 mod judge;
 mod problem;
+mod series;
 mod verdict;
 
 pub use judge::judge;
-pub use problem::{Kind, Problem};
+pub use problem::{Call, Kind, Mould, Problem};
 pub use verdict::Verdict;
 
 #[cfg(test)]

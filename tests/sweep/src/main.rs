@@ -10,7 +10,7 @@ use std::path::Path;
 use anadromic_sweep::{Problem, Verdict, collections, judge};
 use rayon::prelude::*;
 
-const USAGE: &str = "usage: sweep seeds FIRST END | sweep show SEED | sweep about SEED COUNT | sweep regulators FILE | sweep carex FOLDER";
+const USAGE: &str = "usage: sweep seeds FIRST END | sweep show SEED | sweep about SEED COUNT | sweep regulators FILE | sweep carex FOLDER | sweep generated";
 
 /// The share of seeds that may meet one of the documented limits, and get an error although they are well conditioned.
 const NEEDLESS: f64 = 0.002;
@@ -36,6 +36,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             let found = problem.solve();
             println!("{found:?}\n{:?}", judge(&problem, &found));
         }
+        #[cfg(feature = "generated")]
+        ["generated"] => return Ok(anadromic_sweep::generated::sweep()?),
         ["regulators", file] => collections::regulators(Path::new(file), &mut report)?,
         ["carex", folder] => collections::carex(Path::new(folder), &mut report)?,
         _ => return Err(USAGE.into()),

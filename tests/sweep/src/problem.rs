@@ -26,6 +26,41 @@ pub enum Kind {
     Hermitian,
 }
 
+/// The problems that one generated solver can take. Smaller ones are padded with zeros.
+#[derive(Clone, Copy, Debug)]
+pub struct Mould {
+    /// Their family.
+    pub kind: Kind,
+    /// The most rows and columns of X.
+    pub shape: (usize, usize),
+    /// Whether the coefficients vary.
+    pub varies: bool,
+    /// Whether there is no quadratic term.
+    pub is_linear: bool,
+}
+
+/// How a solver is asked for the state at the horizon.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Call {
+    /// By `solve`.
+    Solve,
+    /// By `integrate`, in so many steps.
+    Integrate(usize),
+    /// By one `step`.
+    Step,
+}
+
+impl Call {
+    /// The number of its steps, if they are fixed.
+    pub(crate) fn steps(self) -> Option<usize> {
+        match self {
+            Self::Solve => None,
+            Self::Integrate(steps) => Some(steps),
+            Self::Step => Some(1),
+        }
+    }
+}
+
 /// The coefficients at rest.
 #[derive(Clone, Debug)]
 pub enum Data {
@@ -77,8 +112,10 @@ pub struct Problem {
     pub single: bool,
     /// How its coefficients vary, if they do.
     pub motion: Option<Motion>,
-    /// Whether it names the series of order 6 as its method.
-    pub named: bool,
+    /// The order of the series that it names as its method, if it names one.
+    pub order: Option<usize>,
+    /// How it is solved.
+    pub call: Call,
     pub(crate) data: Data,
     pub(crate) start: Matrix,
     pub(crate) horizon: f64,
@@ -86,7 +123,7 @@ pub struct Problem {
 }
 
 /// The entry of a solve, to and from the widest type.
-trait Entry: Scalar {
+pub(crate) trait Entry: Scalar {
     fn narrowed(value: Complex<f64>) -> Self;
     fn widened(self) -> Complex<f64>;
 }
@@ -107,7 +144,7 @@ entry!(f32, |z: Complex<f64>| z.re as f32, |x| Complex::from(f64::from(x)));
 entry!(f64, |z: Complex<f64>| z.re, Complex::from);
 entry!(Complex<f64>, |z| z, |z| z);
 
-fn real<T: Entry>(value: f64) -> T {
+pub(crate) fn real<T: Entry>(value: f64) -> T {
     T::narrowed(value.into())
 }
 
@@ -121,6 +158,20 @@ impl Problem {
             Data::Blocks(a) if self.single => self.equation::<f32>(a, method!(order = 6)),
             Data::Blocks(a) => self.equation::<f64>(a, method!(order = 6)),
         }
+    }
+
+    pub(crate) fn epsilon(&self) -> f64 {
+        if self.single { f32::EPSILON.into() } else { f64::EPSILON }
+    }
+
+    /// About the fastest rate of the equation at its start, in a measure that no units change.
+    pub(crate) fn rate(&self) -> f64 {
+        let cycles = |a: &DMatrix<f64>, b: &DMatrix<f64>| a.abs().dot(&b.abs().transpose());
+        let square = match &self.data {
+            Data::Blocks(a) => cycles(&a.map(|x| x.l1_norm()), &a.map(|x| x.l1_norm())),
+            Data::Filter(a, c, q, r) => 2.0 * (cycles(a, a) + cycles(&(c.transpose() * c), q) / r),
+        };
+        square.sqrt().max(1.0) + self.motion.as_ref().map_or(0.0, |motion| 2.0 * motion.frequency)
     }
 
     pub(crate) fn is_complex(&self) -> bool {
@@ -144,7 +195,7 @@ impl Problem {
         if self.is_symmetric() {
             equation = equation.hermitian();
         }
-        self.run(if self.named { equation.method(sixth) } else { equation })
+        self.run(if self.order.is_some() { equation.method(sixth) } else { equation })
     }
 
     fn filter<T: Entry + Real + RealField>(
@@ -173,15 +224,27 @@ impl Problem {
 
     fn run<T: Entry<Real: Entry>>(
         &self,
-        solver: impl Solver<Real = T::Real, State = DMatrix<T>>,
+        solver: impl OneStep<Real = T::Real, State = DMatrix<T>>,
     ) -> Result<Solution<Matrix>, Error> {
-        let tolerance = Tolerance::new(real(self.tolerance.rtol()), real(self.tolerance.atol()));
-        let end = solver.solve(
-            real(0.0),
-            real(self.horizon),
-            self.start.map(T::narrowed),
-            Options::new(tolerance).step_budget(STEP_BUDGET),
-        )?;
+        let end = self.ask(&solver, self.start.map(T::narrowed))?;
         Ok(Solution { x: end.x.map(T::widened), stats: end.stats })
+    }
+
+    /// Makes the problem's call.
+    pub(crate) fn ask<S: OneStep<Real: Entry>>(
+        &self,
+        solver: &S,
+        start: S::State,
+    ) -> Result<Solution<S::State>, Error> {
+        let (zero, horizon) = (real(0.0), real(self.horizon));
+        let tolerance = Tolerance::new(real(self.tolerance.rtol()), real(self.tolerance.atol()));
+        let x = match self.call {
+            Call::Solve => {
+                return solver.solve(zero, horizon, start, Options::new(tolerance).step_budget(STEP_BUDGET));
+            }
+            Call::Integrate(steps) => solver.integrate(zero, horizon, steps, start),
+            Call::Step => solver.step(zero, horizon, start),
+        };
+        Ok(Solution { x: x?, stats: Default::default() })
     }
 }
