@@ -32,6 +32,10 @@ impl Problem {
             let numbers = motion.depths.iter_mut().chain([&mut motion.frequency, &mut motion.swing]);
             numbers.for_each(|number| *number = dice.representable((*number).into()).re);
         }
+        // A is free in a multiple of I, on which a series depends. From a function of the state it has no trace.
+        if let (Data::Blocks(a), Kind::Rectangular, false) = (&mut problem.data, mould.kind, mould.varies) {
+            a[(0, 0)] = dice.representable(-a.diagonal().iter().skip(1).sum::<Complex<f64>>());
+        }
         if let Some(steps) = call.steps() {
             // The judge knows the rational form only as the exact solution.
             let longest = match (order, mould.varies) {
