@@ -6,7 +6,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, ItemFn, Meta, Result, parse_quote};
 
-use crate::emit::{self, Input};
+use crate::emit::{self, Generated, Input};
 use crate::kernel;
 use crate::model::{Options, Signature, Source, parse_function};
 
@@ -57,7 +57,7 @@ pub fn expand(family: Family, options: TokenStream, item: TokenStream, runtime: 
     };
     match generate(family, options.clone(), &function, &runtime) {
         // The function goes back as the very tokens that came, and so means what it means without the attribute.
-        Ok(solver) => quote!(#[allow(dead_code)] #item #solver),
+        Ok(Generated { tokens: solver, .. }) => quote!(#[allow(dead_code)] #item #solver),
         Err(error) => {
             let (error, stand_in) =
                 (error.into_compile_error(), stand_in(family, options, &function, &runtime));
@@ -74,7 +74,7 @@ pub(crate) fn generate(
     options: TokenStream,
     function: &ItemFn,
     runtime: &TokenStream,
-) -> Result<TokenStream> {
+) -> Result<Generated> {
     let (tokens, options) = (options.clone(), Options::of_attribute(options)?);
     let signature = Signature::read(function, has_state(family, &options), options.solver_name()?)?;
     let input = Input {

@@ -3,6 +3,8 @@
 mod catalogue;
 mod emit;
 mod expand;
+#[cfg(feature = "source")]
+mod interpret;
 mod kernel;
 mod method;
 mod model;
@@ -15,6 +17,9 @@ mod symbolic;
 
 pub use catalogue::{Method, MethodError};
 pub use expand::{Family, expand};
+#[cfg(feature = "source")]
+#[doc(hidden)]
+pub use interpret::Program;
 #[doc(hidden)]
 pub use kernel::riccati::method_macro as riccati_method;
 #[doc(hidden)]

@@ -103,7 +103,7 @@ impl VisitMut for Expander {
         if let Item::Fn(function) = item
             && let Some((family, options, attribute)) = take_attribute(function)
         {
-            let solver = generate(family, options, function, &quote!(::anadromic)).map_err(|error| {
+            let solver = generate(family, options, function, &quote!(::anadromic)).map(|solver| solver.tokens).map_err(|error| {
                 // Tokens that the generator made, and missing ones, are not in the file.
                 let span = attribute.span().join(error.span()).map_or(attribute.span(), |_| error.span());
                 SourceError { place: span.start(), message: format!("in `{}`: {error}", function.sig.ident) }

@@ -78,16 +78,17 @@ pub mod prelude {
 pub mod __private {
     pub use nalgebra::{Complex, Const, SMatrix};
 
+    pub use crate::driver::tick::{Guard, Journey, Reach, Tick, Ticks, exceeded, invert, is_finite, on_entries, size};
     pub use crate::driver::{OneStep, Solver};
     pub use crate::float::Float;
     pub use crate::float::elementary::{Elementary, divide, hypot};
-    pub use crate::linalg::{Cpu, I, Mat, Square, Vector, Weighted};
+    pub use crate::linalg::{Cpu, I, Mat, Square, Transposed as Transpose, Vector, Weighted, dispatch};
     pub use crate::peer::generated as peer;
     pub use crate::quadrature::generated as quadrature;
     pub use crate::reading::*;
     pub use crate::riccati::generated as riccati;
     pub use crate::runge_kutta::generated as runge_kutta;
-    pub use crate::scalar::Scalar;
+    pub use crate::scalar::{Scalar, larger};
     pub use crate::system::{Chord, Polynomial, System, Unwritten, to_entries};
 
     /// The result of a part of a step. The driver adds the time to its error.

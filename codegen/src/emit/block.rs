@@ -6,9 +6,11 @@ use num_traits::ToPrimitive;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Cost, Emitter, float};
+use super::names::Names;
+use super::{Emitter, float};
 use crate::model::{Precision, Shape};
-use crate::symbolic::{Dependence, Function, Id, Node, Symbol};
+use crate::step::Cost;
+use crate::symbolic::{Dependence, Function, Id, Limit, Node, Symbol};
 
 /// A subexpression that is used once stays in its user's line up to this many characters.
 const LONGEST_INLINE: usize = 44;
@@ -43,7 +45,7 @@ enum Binding {
 }
 
 #[derive(Clone)]
-struct Code(String, Binding);
+pub(super) struct Code(String, Binding);
 
 impl Code {
     fn atom(text: String) -> Self {
@@ -56,34 +58,15 @@ impl Code {
     }
 }
 
-/// The names of expressions, over one or more blocks of a function.
-#[derive(Default)]
-pub(super) struct Names {
-    given: HashMap<Id, String>,
-    /// The expressions that earlier statements have bound.
-    bound: HashMap<Id, Code>,
-}
-
-impl Names {
-    /// An expression keeps the first name that it is given.
-    pub(super) fn give(&mut self, id: Id, name: String) {
-        self.given.entry(id).or_insert(name);
-    }
-}
-
 impl Emitter {
     /// Code for `roots`, inside a method of the solver. What depends on nothing moves to `new`.
     pub fn block(&mut self, roots: &[Id]) -> Block {
         self.block_of(roots, self.model.signature.returned.complex)
     }
 
-    /// The same, with values that are real unless `complex`, whatever the state is.
+    /// Code whose values are real unless `complex`, whatever the state is.
     pub(super) fn block_of(&mut self, roots: &[Id], complex: bool) -> Block {
-        self.named_block(roots, complex, &mut Names::default())
-    }
-
-    pub(super) fn named_block(&mut self, roots: &[Id], complex: bool, names: &mut Names) -> Block {
-        let (statements, values) = self.named_lines(roots, true, complex, names);
+        let (statements, values) = self.named_lines(roots, true, complex, &mut Names::default());
         let leaves = self.varying_leaves_binding(roots);
         Block { statements: quote!(#leaves #statements), values, cost: Cost::of(&self.model.graph, roots) }
     }
@@ -93,46 +76,36 @@ impl Emitter {
         self.named_lines(roots, false, complex, &mut Names::default())
     }
 
-    fn named_lines(
-        &mut self,
-        roots: &[Id],
-        hoist: bool,
-        complex: bool,
-        Names { given, bound }: &mut Names,
-    ) -> (TokenStream, Vec<TokenStream>) {
+    /// The statements that bind what `names` do not hold yet, and an expression for each root.
+    pub(super) fn named_lines(&mut self, roots: &[Id], hoist: bool, complex: bool, names: &mut Names) -> (TokenStream, Vec<TokenStream>) {
         let graph = &self.model.graph;
         let stored = |id| {
             let free = matches!(graph.node(id), Node::Number(_) | Node::ImaginaryUnit | Node::Neg(_));
             hoist && !free && graph.dependence(id) == Dependence::NONE
         };
-        let order: Vec<(Id, bool)> = graph
-            .reachable_until(roots, |id| stored(id) || bound.contains_key(&id))
-            .into_iter()
-            .filter(|id| !bound.contains_key(id))
-            .map(|id| (id, stored(id)))
-            .collect();
+        let nodes = graph.reachable_until(roots, |id| stored(id) || names.bound(id).is_some());
+        let mut codes: HashMap<_, _> = nodes.iter().filter_map(|&id| Some((id, names.bound(id)?.clone()))).collect();
+        let order: Vec<(Id, bool)> = nodes.into_iter().filter(|id| !codes.contains_key(id)).map(|id| (id, stored(id))).collect();
         let mut uses = HashMap::<Id, usize>::new();
-        let operands =
-            order.iter().filter(|(_, stored)| !stored).flat_map(|&(id, _)| graph.node(id).operands());
+        let operands = order.iter().filter(|(_, stored)| !stored).flat_map(|&(id, _)| graph.node(id).operands());
         for id in operands.chain(roots.iter().copied()) {
             *uses.entry(id).or_default() += 1;
         }
 
-        let (mut codes, mut lines) = (bound.clone(), Vec::new());
         // Where values have names, a long one is better left whole.
-        let longest = if given.is_empty() { LONGEST_INLINE } else { LONGEST_NAMED };
+        let (mut lines, longest) = (Vec::new(), if names.has_given() { LONGEST_NAMED } else { LONGEST_INLINE });
         for (id, stored) in order {
-            let mut code = if stored { self.hoist(id) } else { self.code(id, &codes) };
+            let mut code = if stored { self.hoist(id) } else { self.code(id, &codes, names) };
             let trivial = stored
                 || match self.model.graph.node(id) {
                     Node::Neg(inner) => codes[&inner].1 == Binding::Atom && !codes[&inner].0.contains("::"),
                     node => node.operands().next().is_none(),
                 };
-            if !trivial && (given.contains_key(&id) || uses[&id] > 1 || code.0.len() > longest) {
-                let name = given.get(&id).cloned().unwrap_or_else(|| format!("v{}", bound.len()));
+            if !trivial && (names.is_wanted(id) || uses[&id] > 1 || code.0.len() > longest) {
+                let name = names.fresh(id);
                 lines.push(format!("let {name} = {};", code.0));
                 code = Code::atom(name);
-                bound.insert(id, code.clone());
+                names.bind(id, code.clone());
             }
             codes.insert(id, code);
         }
@@ -156,7 +129,7 @@ impl Emitter {
         Code::atom(format!("self.{}[{index}]", super::solver::HOISTED[usize::from(complex)]))
     }
 
-    fn code(&self, id: Id, codes: &HashMap<Id, Code>) -> Code {
+    fn code(&self, id: Id, codes: &HashMap<Id, Code>, names: &Names) -> Code {
         let (graph, real) = (&self.model.graph, self.precision().name());
         let complex = format!("<rt::Complex<{real}> as rt::Elementary>");
         let infix = |a: Id, sign: &str, b: Id, binding, right| {
@@ -168,13 +141,15 @@ impl Emitter {
                 let digits = float(value, self.precision());
                 // Beside a complex number, rustc cannot infer a literal's type.
                 Code::atom(match self.precision() {
-                    _ if !self.model.signature.returned.complex || digits.contains("::") => digits,
+                    _ if !(self.model.signature.returned.complex || self.model.signature.is_hidden()) || digits.contains("::") => digits,
                     Precision::Aliased => format!("({digits} as {real})"),
                     _ => format!("{digits}_{real}"),
                 })
             }
             Node::ImaginaryUnit => Code::atom(format!("rt::Complex::<{real}>::i()")),
-            Node::Symbol(symbol) => Code::atom(self.symbol(symbol)),
+            Node::Symbol(symbol) => Code::atom(self.symbol(symbol, names)),
+            Node::Size(a) => Code::atom(format!("rt::size({})", codes[&a].0)),
+            Node::Larger(a, b) => Code::atom(format!("rt::larger({}, {})", codes[&a].0, codes[&b].0)),
             Node::Neg(a) => match graph.node(a) {
                 Node::Sub(x, y) if codes[&a].1 == Binding::Sum => {
                     infix(y, "-", x, Binding::Sum, Binding::Product)
@@ -213,8 +188,18 @@ impl Emitter {
         }
     }
 
-    fn symbol(&self, symbol: Symbol) -> String {
+    fn symbol(&self, symbol: Symbol, names: &Names) -> String {
         match symbol {
+            Symbol::Entry { variable, row, col } => names.entry(variable, [row, col]),
+            Symbol::PassesLeft(depth) => format!("left{depth}"),
+            Symbol::Limit(limit) => {
+                let name = match limit {
+                    Limit::Epsilon => "EPSILON",
+                    Limit::Least => "MIN_POSITIVE",
+                    Limit::Largest => "MAX",
+                };
+                format!("{}::{name}", self.precision().name())
+            }
             Symbol::Time => "t".to_owned(),
             Symbol::State(entry) => format!("y[{entry}]"),
             Symbol::Origin(entry) => format!("__origin[{entry}]"),

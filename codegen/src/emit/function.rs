@@ -31,6 +31,15 @@ impl Emitter {
         if self.model.is_doubtful { quote!(true) } else { quote!(rt::STD || ::core::cfg!(debug_assertions)) }
     }
 
+    /// An expression for whether fixed steps compare the reading with the function.
+    pub(super) fn is_compared_in_ticks(&mut self) -> TokenStream {
+        if self.model.is_doubtful || self.model.unread.is_some() {
+            return quote!(true);
+        }
+        let is_misread = self.asks_types.then(|| self.types_agree()).map(|agree| quote!(|| !#agree));
+        quote!(::core::cfg!(debug_assertions) #is_misread)
+    }
+
     /// An expression for whether rustc gives each value the type that the reader took it to have.
     pub fn types_agree(&mut self) -> TokenStream {
         self.asks_types = true;

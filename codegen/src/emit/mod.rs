@@ -1,43 +1,47 @@
 //! Operations → Rust.
 //!
-//! A family has its programs printed, [`Emitter::unrolled`] or [`Emitter::looped`], and the equation as
-//! [`Emitter::block`]s. It wraps them in its trait's functions, and hands those to [`Emitter::finish`]. In all
+//! A family has its open programs printed by [`Emitter::looped`], and the equation as [`Emitter::block`]s. It wraps
+//! them in its trait's functions, and hands those to [`Emitter::finish`], which adds the closed program. In all
 //! of that code `rt` is the runtime's private module, time is `t`, and the state's entries are `y[0]`, `y[1]`, ….
 
 mod block;
-mod cost;
-mod entries;
 mod function;
 mod input;
 mod leaves;
+mod names;
 mod notes;
 mod numbers;
 mod program;
+mod routine;
 mod scope;
+mod series;
 mod sizes;
 mod solver;
+mod statement;
 mod system;
+mod ticks;
 
 use std::collections::HashMap;
 
 use proc_macro2::TokenStream;
 
 pub use block::Block;
-pub use cost::{Cost, counted};
-pub use entries::outside_entries;
 pub use input::Input;
 use numbers::float;
 pub use numbers::{Numbers, count, option};
 pub use program::Printed;
 pub use sizes::Sizes;
-pub use solver::{implement, refused, solver_impls};
+pub use solver::{Generated, implement, refused, solver_impls};
 pub use system::{Derivatives, System, time_method};
+pub use ticks::{Reach, Ticks};
 
 use crate::model::{Model, Precision};
+use crate::step::closed::{Closed, Site};
 use crate::symbolic::{Id, Matrix};
 
 pub struct Emitter {
     pub model: Model,
+    pub closed: Closed,
     input: Input,
     /// What `new` computes once, in the order of the struct's real and complex arrays.
     hoisted: [Vec<Id>; 2],
@@ -59,6 +63,7 @@ impl Emitter {
     fn new(model: Model, input: Input) -> Self {
         Self {
             model,
+            closed: Closed::default(),
             input,
             hoisted: Default::default(),
             places: HashMap::new(),
@@ -68,6 +73,12 @@ impl Emitter {
             origin: None,
             conditions: TokenStream::new(),
         }
+    }
+
+    /// Where the closed program is written.
+    pub fn site(&mut self) -> Site<'_> {
+        let Model { graph, signature, .. } = &mut self.model;
+        Site { graph, closed: &mut self.closed, is_complex: signature.returned.complex, is_hidden: signature.is_hidden() }
     }
 
     pub fn precision(&self) -> Precision {

@@ -1,4 +1,4 @@
-//! A program as statements on whole values. The runtime loops over their entries.
+//! An open program as statements on whole vectors. The runtime loops over their entries.
 
 use std::collections::HashMap;
 
@@ -6,8 +6,8 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::Ident;
 
-use super::{Cost, Emitter, count};
-use crate::step::{Argument, Kind, Line, Operation, Program, Term, Value};
+use super::{Emitter, count};
+use crate::step::{Argument, Cost, Kind, Line, Operation, Program, Term, Value};
 use crate::symbolic::Id;
 
 /// The statements of a program, and an expression for each of its results.
@@ -77,30 +77,12 @@ impl Emitter {
     }
 }
 
-/// The statement that binds the inverse `name` of `matrix`, which it has in its field `inverse`.
-pub(super) fn inversion(name: &str, matrix: &TokenStream) -> TokenStream {
-    let name = format_ident!("{name}");
-    quote!(let #name = sides.#name(cpu, &#matrix)?;)
-}
-
-/// The statement that binds the block of `line`.
-pub(super) fn block(line: &Line, whole: &str, (row, col): (usize, usize)) -> TokenStream {
-    let ([name, whole], [row, col]) =
-        ([&line.name, whole].map(|name| format_ident!("{name}")), [row, col].map(count));
-    let shape = shape(line);
-    quote!(let #name = #whole.view(#row, #col, #(#shape),*);)
-}
-
-fn shape(line: &Line) -> [TokenStream; 2] {
-    <[usize; 2]>::from(line.shape()).map(count).map(|size| quote!(rt::Const::<#size>))
-}
-
 impl Printer<'_> {
     fn name(&self, value: Value) -> Ident {
         format_ident!("{}", self.program[value].name)
     }
 
-    /// Vectors and matrices that come from the caller are references.
+    /// Vectors that come from the caller are references.
     fn is_reference(&self, value: Value) -> bool {
         let Line { kind, operation, .. } = &self.program[value];
         *kind != Kind::Number && matches!(operation, Operation::Given | Operation::Item(..))
@@ -113,13 +95,8 @@ impl Printer<'_> {
 
     /// The value as a function takes it.
     fn argument(&self, value: Value) -> TokenStream {
-        let (name, Line { kind, operation, .. }) = (self.name(value), &self.program[value]);
-        match operation {
-            _ if *kind == Kind::Number || self.is_reference(value) => quote!(#name),
-            Operation::Inverse(_) => quote!(&#name.inverse),
-            Operation::Block { .. } => quote!(#name),
-            _ => quote!(&#name),
-        }
+        let name = self.name(value);
+        if self.program[value].kind == Kind::Number || self.is_reference(value) { quote!(#name) } else { quote!(&#name) }
     }
 
     fn weight(&self, weight: Id) -> TokenStream {
@@ -136,21 +113,11 @@ impl Printer<'_> {
                 let (list, index, value) = (format_ident!("{list}"), count(*index), self.name(*value));
                 return quote!(#list[#index] = #value;);
             }
-            (Operation::Inverse(matrix), _) => return inversion(&line.name, &self.result(*matrix)),
-            (Operation::Sum(terms), Kind::Matrix(..)) => {
-                let (shape, sum) = (shape(line), self.matrix_sum(terms));
-                if terms.is_empty() {
-                    quote!(rt::Mat::zeros(#(#shape),*))
-                } else {
-                    quote!(rt::Mat::sum(cpu, #(#shape),*, #sum))
-                }
-            }
             (Operation::Item(list, index), kind) => {
                 let (list, index, borrow) =
                     (format_ident!("{list}"), count(*index), (kind != Kind::Number).then(|| quote!(&)));
                 quote!(#borrow #list[#index])
             }
-            (Operation::Block { whole, corner, .. }, _) => return block(line, whole, *corner),
             (Operation::Sum(terms), Kind::Number) => self.entry_sum(terms, &TokenStream::new()),
             (Operation::Sum(terms), _) if terms.is_empty() => quote!(__Vector::ZERO),
             (Operation::Sum(terms), _) => {
@@ -180,38 +147,25 @@ impl Printer<'_> {
         quote!(#receiver #function(#(#arguments),*) #mark)
     }
 
-    /// The terms with their signs. `term` takes the factors, and the size of the weight unless that is 1.
-    fn sum(
-        &self,
-        terms: &[Term],
-        term: impl Fn(&[Value], Option<&TokenStream>) -> TokenStream,
-    ) -> TokenStream {
-        let signed = |(position, Term { weight, factors }): (usize, &Term)| {
-            let (is_negative, size) = &self.weights[weight];
-            let sign = if *is_negative { Some(quote!(-)) } else { (position > 0).then(|| quote!(+)) };
-            let term = term(factors, size.as_ref());
-            quote!(#sign #term)
-        };
-        terms.iter().enumerate().map(signed).collect()
-    }
-
     /// The weight stands last, where rustc can infer its type beside a complex number.
     fn entry_sum(&self, terms: &[Term], index: &TokenStream) -> TokenStream {
-        self.sum(terms, |factors, weight| {
+        signed_sum(terms.iter().map(|Term { weight, factors }| {
+            let (is_negative, size) = &self.weights[weight];
             let factors = factors.iter().map(|&factor| self.name(factor)).map(|name| quote!(#name #index));
-            product(factors.chain(weight.cloned())).unwrap_or_default()
-        })
-    }
-
-    fn matrix_sum(&self, terms: &[Term]) -> TokenStream {
-        self.sum(terms, |factors, weight| {
-            let product =
-                product(factors.iter().map(|&factor| self.argument(factor))).unwrap_or(quote!(rt::I));
-            weight.map_or(product.clone(), |weight| quote!(rt::Weighted(#weight, #product)))
-        })
+            (*is_negative, product(factors.chain(size.clone())).unwrap_or_default())
+        }))
     }
 }
 
-fn product(factors: impl Iterator<Item = TokenStream>) -> Option<TokenStream> {
+/// The sum of the terms, each of which is negated if it says so.
+pub(super) fn signed_sum(terms: impl Iterator<Item = (bool, TokenStream)>) -> TokenStream {
+    let signed = |(position, (is_negative, term))| {
+        let sign = if is_negative { Some(quote!(-)) } else { (position > 0).then(|| quote!(+)) };
+        quote!(#sign #term)
+    };
+    terms.enumerate().map(signed).collect()
+}
+
+pub(super) fn product(factors: impl Iterator<Item = TokenStream>) -> Option<TokenStream> {
     factors.reduce(|product, factor| quote!(#product * #factor))
 }

@@ -11,10 +11,20 @@ use crate::symbolic::Id;
 /// The struct's arrays of real and of complex values that `new` computes.
 pub(super) const HOISTED: [&str; 2] = ["__real", "__complex"];
 
+/// A solver, and what it was made from.
+pub struct Generated {
+    pub tokens: TokenStream,
+    #[cfg(feature = "source")]
+    pub model: crate::model::Model,
+    #[cfg(feature = "source")]
+    pub closed: crate::step::closed::Closed,
+}
+
 impl Emitter {
     /// The whole expansion but for the user's function. `summary` is the struct's documentation,
     /// line by line, and `items` are the family's `impl`s.
-    pub fn finish(mut self, summary: &[String], items: TokenStream) -> TokenStream {
+    pub fn finish(mut self, summary: &[String], items: TokenStream) -> Generated {
+        let routines = self.routines();
         let (hoisted, input) = (self.hoisted.clone(), self.input.clone());
         let origin: Vec<Id> =
             self.origin.iter().flatten().flat_map(|matrix| matrix.transposed().entries).collect();
@@ -71,8 +81,14 @@ impl Emitter {
                 };
             }
         });
-        let scope = input.scope(&self.conditions, quote!(#new #items));
-        quote!(#declaration #functions #scope)
+        let scope = input.scope(&self.conditions, quote!(#new #routines #items));
+        Generated {
+            tokens: quote!(#declaration #functions #scope),
+            #[cfg(feature = "source")]
+            model: self.model,
+            #[cfg(feature = "source")]
+            closed: self.closed,
+        }
     }
 
     /// The statement of `new` that binds `__origin`, from the rows of the candidate and of its A.
@@ -91,7 +107,7 @@ impl Emitter {
 /// The parts of `Solver`, and `OneStep` if it applies, that differ between families.
 ///
 /// `stepper` is the stepper's type, with `'solver` for its borrow of `self`, and `start` builds
-/// it from `self`, `t0`, `span` and `x0`.
+/// it from `self`, `t0`, `span`, `x0` and `check`.
 pub fn solver_impls(
     signature: &Signature,
     state: &TokenStream,
@@ -108,7 +124,13 @@ pub fn solver_impls(
         type Stepper<'solver> = #stepper #bound;
 
         #[inline]
-        fn stepper(&self, t0: #real, span: #real, x0: &Self::State) -> rt::Outcome<Self::Stepper<'_>> {
+        fn stepper(
+            &self,
+            t0: #real,
+            span: #real,
+            x0: &Self::State,
+            check: ::core::option::Option<rt::Check<#real>>,
+        ) -> rt::Outcome<Self::Stepper<'_>> {
             #start
         }
     };
@@ -125,13 +147,9 @@ pub fn refused(input: &Input, impls: Option<TokenStream>) -> TokenStream {
     let new = constructor(signature, quote!(Self { #(#names,)* }));
     let impls = impls.unwrap_or_else(|| {
         let (real, state) = (Sizes(signature).real(), Sizes(signature).returned());
-        solver_impls(
-            signature,
-            &state,
-            quote!(rt::Unwritten<#real, #state>),
-            quote!(::core::unreachable!()),
-            true,
-        )
+        let stepper = quote!(rt::Unwritten<#real, #state>);
+        let ticks = implement(signature, Some(quote!(rt::Ticks<#real, #state>)), TokenStream::new());
+        [ticks, solver_impls(signature, &state, stepper, quote!(::core::unreachable!()), true)].into_iter().collect()
     });
     let declaration = declaration(input, &[String::new()], TokenStream::new());
     let scope = input.scope(&TokenStream::new(), quote!(#new #impls));

@@ -3,8 +3,9 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Block, Cost, Emitter, count};
+use super::{Block, Emitter, count};
 use crate::model::Obstacles;
+use crate::step::Cost;
 use crate::step::elimination::Elimination;
 use crate::symbolic::{Direction, Id, Matrix, places};
 
@@ -120,7 +121,7 @@ impl Emitter {
     ///
     /// The runtime's loops are as fast on a large matrix with few zeros.
     fn elimination(&mut self, jacobian: &Matrix) -> Option<(TokenStream, String)> {
-        let Elimination { factor, solve, entries } = Elimination::new(&mut self.model.graph, jacobian)
+        let Elimination { factor, solve, entries, .. } = Elimination::new(&mut self.model.graph, jacobian)
             .filter(|factors| {
                 jacobian.rows > 1 && (jacobian.rows <= 4 || 4 * factors.entries <= 3 * jacobian.entries.len())
             })?;

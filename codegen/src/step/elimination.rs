@@ -20,6 +20,8 @@ pub struct Elimination {
     pub solve: Program,
     /// The entries of the factors.
     pub entries: usize,
+    /// The row of each pivot in turn.
+    pub order: Vec<usize>,
 }
 
 /// A pivot, with the other entries that are left in its column and in its row.
@@ -34,7 +36,7 @@ impl Elimination {
     pub fn new(graph: &mut Graph, jacobian: &Matrix) -> Option<Self> {
         let (pivots, minus) = (order(jacobian)?, graph.neg(Id::ONE));
         let (factor, slots) = factor(jacobian, &pivots, minus);
-        Some(Self { factor, solve: solve(&pivots, &slots, minus), entries: slots.len() })
+        Some(Self { factor, solve: solve(&pivots, &slots, minus), entries: slots.len(), order: pivots.iter().map(|pivot| pivot.index).collect() })
     }
 }
 

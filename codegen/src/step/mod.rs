@@ -1,7 +1,10 @@
 //! Model × method → a program of named operations, with one module for each family.
 //!
-//! Nothing here knows the language that a program will be printed in.
+//! A fixed step is a [`closed`] program. The parts of a step under error control are open ones, which call the
+//! runtime. Nothing here knows the language that a program will be printed in.
 
+pub mod closed;
+mod cost;
 pub mod elimination;
 pub mod peer;
 mod polynomials;
@@ -9,11 +12,10 @@ mod program;
 pub mod quadrature;
 pub mod riccati;
 pub mod runge_kutta;
-mod unrolled;
 
+pub use cost::{Cost, counted};
 pub use polynomials::Polynomials;
-pub use program::{Argument, Kind, Line, Mirror, Operation, Program, Term, Value};
-pub use unrolled::Unrolled;
+pub use program::{Argument, Kind, Line, Operation, Program, Term, Value};
 
 use num_rational::BigRational;
 

@@ -2,10 +2,11 @@
 
 use std::ops::Index;
 
-use crate::symbolic::{Id, Matrix};
+use super::closed::Mirror;
+use crate::symbolic::Id;
 
 /// The result of a line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(pub(super) usize);
 
 #[derive(Default)]
@@ -28,13 +29,8 @@ pub enum Kind {
     Number,
     /// It has as many entries as the state.
     Vector,
-    Matrix(usize, usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mirror {
-    Symmetric,
-    Hamiltonian,
+    /// It has the size of a Riccati equation's A.
+    Matrix,
 }
 
 pub enum Operation {
@@ -44,15 +40,7 @@ pub enum Operation {
     Item(String, usize),
     /// Puts a number in the list with this name.
     Store(&'static str, usize, Value),
-    /// The block at `corner` of the given matrix `whole`. It is zero wherever `pattern` is.
-    Block {
-        whole: &'static str,
-        corner: (usize, usize),
-        pattern: Matrix,
-    },
     Sum(Vec<Term>),
-    /// The inverse of a matrix. The step gives up if a pivot is poor.
-    Inverse(Value),
     /// What the runtime does alike for every method, such as evaluating f or solving an equation.
     Call {
         function: &'static str,
@@ -85,25 +73,9 @@ impl Term {
     }
 }
 
-impl Mirror {
-    /// The image of a place in a matrix of `size` rows, and whether its entry has the opposite sign.
-    pub fn image(self, (i, j): (usize, usize), size: usize) -> ((usize, usize), bool) {
-        let n = size / 2;
-        match self {
-            Self::Symmetric => ((j, i), false),
-            Self::Hamiltonian => (((j + n) % size, (i + n) % size), (i < n) == (j < n)),
-        }
-    }
-}
-
 impl Line {
     pub fn calls(&self, name: &str) -> bool {
         matches!(self.operation, Operation::Call { function, .. } if function == name)
-    }
-
-    /// The rows and columns of a matrix.
-    pub fn shape(&self) -> (usize, usize) {
-        if let Kind::Matrix(rows, cols) = self.kind { (rows, cols) } else { (1, 1) }
     }
 }
 
@@ -134,11 +106,7 @@ impl Program {
         kind: Kind,
         terms: impl IntoIterator<Item = Term>,
     ) -> Value {
-        let is_zero = |&factor: &Value| match &self[factor].operation {
-            Operation::Block { pattern, .. } => pattern.entries.iter().all(|&entry| entry == Id::ZERO),
-            Operation::Sum(terms) => terms.is_empty(),
-            _ => false,
-        };
+        let is_zero = |&factor: &Value| matches!(&self[factor].operation, Operation::Sum(terms) if terms.is_empty());
         let terms =
             terms.into_iter().filter(|term| term.weight != Id::ZERO && !term.factors.iter().any(is_zero));
         self.push(name, kind, Operation::Sum(terms.collect()))
@@ -189,29 +157,16 @@ impl Program {
         self.lines().filter(move |(value, _)| is_live[value.0])
     }
 
-    /// The operations with whole values, for a state of so many `entries`. Those of calls are not among them.
+    /// The operations with numbers and vectors, for a state of so many `entries`. Those of calls are not among them.
     pub fn operations(&self, entries: usize, is_sign: impl Fn(Id) -> bool) -> usize {
         let line = |(_, line): (Value, &Line)| {
-            let (rows, cols) = line.shape();
-            let size = if line.kind == Kind::Vector { entries } else { rows * cols };
-            let term = |Term { weight, factors }: &Term| match factors[..] {
-                [] => rows,
-                [_] => size * (2 - usize::from(is_sign(*weight))),
-                [left, ..] => 2 * size * self[left].shape().1,
-            };
-            match &line.operation {
-                Operation::Sum(terms) => terms.iter().map(term).sum::<usize>().saturating_sub(size),
-                Operation::Inverse(_) => inversion(rows),
-                _ => 0,
-            }
+            let Operation::Sum(terms) = &line.operation else { return 0 };
+            let term = |Term { weight, factors }: &Term| factors.len() + usize::from(!is_sign(*weight));
+            let size = if line.kind == Kind::Vector { entries } else { 1 };
+            size * terms.iter().map(term).sum::<usize>().saturating_sub(1)
         };
         self.live_lines().map(line).sum()
     }
-}
-
-/// The operations of Gauss–Jordan elimination on a matrix of this side.
-pub(super) fn inversion(size: usize) -> usize {
-    size * (size + (size - 1) * (2 * size - 1))
 }
 
 impl Operation {
@@ -222,8 +177,8 @@ impl Operation {
             Argument::Index(_) | Argument::Weight(_) => Vec::new(),
         };
         match self {
-            Self::Given | Self::Item(..) | Self::Block { .. } => Vec::new(),
-            Self::Store(.., value) | Self::Inverse(value) => vec![*value],
+            Self::Given | Self::Item(..) => Vec::new(),
+            Self::Store(.., value) => vec![*value],
             Self::Sum(terms) => terms.iter().flat_map(|term| term.factors.clone()).collect(),
             Self::Call { arguments, .. } => arguments.iter().flat_map(of_argument).collect(),
         }

@@ -97,6 +97,19 @@ impl Graph {
         self.intern(Node::Hypot(a.min(b), a.max(b)))
     }
 
+    pub fn size(&mut self, a: Id) -> Id {
+        let a = self.split_sign(a).1;
+        if matches!(self.node(a), Node::Number(_) | Node::Size(_)) { a } else { self.intern(Node::Size(a)) }
+    }
+
+    pub fn larger(&mut self, a: Id, b: Id) -> Id {
+        match (self.as_number(a), self.as_number(b)) {
+            _ if a == b => a,
+            (Some(x), Some(y)) => [a, b][usize::from(y > x)],
+            _ => self.intern(Node::Larger(a, b)),
+        }
+    }
+
     pub fn call(&mut self, function: Function, argument: Id) -> Id {
         match function {
             Function::Conj => self.conj(argument),
@@ -159,6 +172,8 @@ impl Graph {
                 Node::Pow(..) => self.pow(new[0], new[1]),
                 Node::Hypot(..) => self.hypot(new[0], new[1]),
                 Node::Call(function, _) => self.call(function, new[0]),
+                Node::Size(_) => self.size(new[0]),
+                Node::Larger(..) => self.larger(new[0], new[1]),
             }
         });
         done.insert(id, new);

@@ -70,6 +70,7 @@ impl Graph {
                 let slope = function.slope(self, a)?;
                 self.mul(slope, d(a))
             }
+            Node::Size(_) | Node::Larger(..) => return None,
             Node::Number(_) | Node::ImaginaryUnit => Id::ZERO,
         })
     }

@@ -1,19 +1,21 @@
-//! Numerical values of real expressions, for tests.
+//! Numerical values of real expressions.
+
+use std::collections::HashMap;
 
 use num_traits::ToPrimitive;
 
-use super::{Function, Graph, Id, Node};
+use super::{Function, Graph, Id, Node, Symbol};
 
 impl Graph {
-    /// The value of an expression whose only symbol has the value `t`.
-    pub fn evaluate(&self, root: Id, t: f64) -> f64 {
-        let mut values = vec![f64::NAN; self.len()];
-        for id in self.reachable(&[root]) {
-            let at = |operand: Id| values[operand.index()];
-            values[id.index()] = match self.node(id) {
-                Node::Number(_) => self.as_number(id).and_then(|number| number.to_f64()).unwrap(),
+    /// The values of `roots`, given that of each `symbol`.
+    pub fn evaluate(&self, roots: &[Id], symbol: impl Fn(Symbol) -> f64) -> Vec<f64> {
+        let mut values = HashMap::<Id, f64>::new();
+        for id in self.reachable(roots) {
+            let at = |operand: Id| values[&operand];
+            let value = match self.node(id) {
+                Node::Number(_) => self.as_number(id).and_then(|number| number.to_f64()).unwrap_or(f64::NAN),
                 Node::ImaginaryUnit => f64::NAN,
-                Node::Symbol(_) => t,
+                Node::Symbol(name) => symbol(name),
                 Node::Neg(a) => -at(a),
                 Node::Add(a, b) => at(a) + at(b),
                 Node::Sub(a, b) => at(a) - at(b),
@@ -22,9 +24,12 @@ impl Graph {
                 Node::Pow(a, b) => at(a).powf(at(b)),
                 Node::Hypot(a, b) => at(a).hypot(at(b)),
                 Node::Call(function, a) => apply(function)(at(a)),
+                Node::Size(a) => at(a).abs(),
+                Node::Larger(a, b) => at([a, b][usize::from(at(b) > at(a))]),
             };
+            values.insert(id, value);
         }
-        values[root.index()]
+        roots.iter().map(|root| values[root]).collect()
     }
 }
 

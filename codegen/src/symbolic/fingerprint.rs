@@ -27,6 +27,7 @@ pub enum Origin {
     Call(Function, Fingerprint),
     Power(Fingerprint, Fingerprint),
     Hypot(Fingerprint),
+    Larger(Fingerprint, Fingerprint),
     QuotientByZero(Fingerprint),
 }
 

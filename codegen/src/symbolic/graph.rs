@@ -15,6 +15,8 @@ pub struct Id(u32);
 impl Id {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1);
+    /// In a pattern, an entry that is not known to be 0 or 1. It is no node of a graph.
+    pub const UNKNOWN: Self = Self(u32::MAX);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -36,6 +38,32 @@ pub enum Symbol {
     Origin(usize),
     /// An argument of a generated function; see [`Graph::input`].
     Input(usize),
+    /// An entry of a variable of a closed program.
+    Entry {
+        variable: usize,
+        row: Place,
+        col: Place,
+    },
+    /// The passes that are left of the loop at this depth, the present one included.
+    PassesLeft(usize),
+    Limit(Limit),
+}
+
+/// A row or a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    At(usize),
+    /// The counter of the loop at this depth.
+    Counter(usize),
+}
+
+/// A constant of the floating-point type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Limit {
+    Epsilon,
+    /// The least normal number.
+    Least,
+    Largest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,18 +81,23 @@ pub enum Node {
     /// √(a² + b²) of real numbers, which does not overflow where the squares would.
     Hypot(Id, Id),
     Call(Function, Id),
+    /// |re| + |im|, which is real.
+    Size(Id),
+    /// The second of two real numbers if it is the larger, and else the first.
+    Larger(Id, Id),
 }
 
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = Id> {
         match self {
             Self::Number(_) | Self::ImaginaryUnit | Self::Symbol(_) => [None, None],
-            Self::Neg(a) | Self::Call(_, a) => [Some(a), None],
+            Self::Neg(a) | Self::Call(_, a) | Self::Size(a) => [Some(a), None],
             Self::Add(a, b)
             | Self::Sub(a, b)
             | Self::Mul(a, b)
             | Self::Div(a, b)
             | Self::Pow(a, b)
+            | Self::Larger(a, b)
             | Self::Hypot(a, b) => [Some(a), Some(b)],
         }
         .into_iter()
@@ -84,6 +117,7 @@ impl Dependence {
     pub const NONE: Self = Self { time: false, state: false, input: false };
     pub const TIME: Self = Self { time: true, ..Self::NONE };
     pub const STATE: Self = Self { state: true, ..Self::NONE };
+    pub const INPUT: Self = Self { input: true, ..Self::NONE };
 }
 
 impl BitOr for Dependence {
@@ -234,7 +268,7 @@ impl Graph {
             self.inputs.push(code.to_owned());
             self.inputs.len() - 1
         });
-        self.symbol(Symbol::Input(index), Dependence { input: true, ..Dependence::NONE }, complex)
+        self.symbol(Symbol::Input(index), Dependence::INPUT, complex)
     }
 
     pub fn input_code(&self, index: usize) -> &str {
@@ -285,9 +319,12 @@ impl Graph {
                 if function == Function::Conj { highest } else { constant },
             ),
             Node::Hypot(..) => (Fingerprint::arbitrary(&Origin::Hypot(x * x + y * y)), constant),
+            Node::Size(_) => (Fingerprint::arbitrary(&Origin::Larger(x, -x)), constant),
+            Node::Larger(..) => (Fingerprint::arbitrary(&Origin::Larger(x, y)), constant),
             _ => (Fingerprint::arbitrary(&Origin::Power(x, y)), constant),
         };
-        let (dependence, complex) = (a.dependence | b.dependence, a.complex | b.complex);
+        let dependence = a.dependence | b.dependence;
+        let complex = (a.complex | b.complex) && !matches!(node, Node::Size(_));
         self.push(Facts { node, dependence, complex, degree, depth: a.depth.max(b.depth) + 1, fingerprint })
     }
 

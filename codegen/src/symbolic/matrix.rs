@@ -33,6 +33,10 @@ impl Matrix {
         (self.rows, self.cols)
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.entries.iter().all(|&entry| entry == Id::ZERO)
+    }
+
     pub fn transposed(&self) -> Self {
         Self::from_fn(self.cols, self.rows, |i, j| self[(j, i)])
     }

@@ -2,7 +2,7 @@
 
 mod arithmetic;
 mod derivative;
-#[cfg(test)]
+#[cfg(any(test, feature = "source"))]
 mod evaluate;
 mod fingerprint;
 mod function;
@@ -13,6 +13,6 @@ mod taylor;
 pub use derivative::Direction;
 pub use fingerprint::Fingerprint;
 pub use function::Function;
-pub use graph::{Dependence, Graph, Id, Node, Symbol};
+pub use graph::{Dependence, Graph, Id, Limit, Node, Place, Symbol};
 pub use matrix::{Matrix, places};
 pub use taylor::Taylor;

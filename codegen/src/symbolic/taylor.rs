@@ -50,6 +50,7 @@ impl Taylor {
                 let parts = [self.chain(graph, cosine, a, k), self.chain(graph, sine, b, k)];
                 graph.sum(parts)
             }
+            Node::Size(_) | Node::Larger(..) => unreachable!("only guards compare, and no guard is expanded"),
             Node::Call(function, a) => match function.slope(graph, a) {
                 Some(slope) => self.chain(graph, slope, a, k),
                 None => graph.conj(own[0]),
@@ -126,7 +127,8 @@ mod tests {
                 factorial *= k as f64;
                 let coefficient = taylor.coefficient(&mut graph, f, k);
                 let expected = theirs.eval(&[0.4]).unwrap();
-                for found in [graph.evaluate(ours, 0.4), factorial * graph.evaluate(coefficient, 0.4)] {
+                let at = |id| graph.evaluate(&[id], |_| 0.4)[0];
+                for found in [at(ours), factorial * at(coefficient)] {
                     assert!(
                         (found / expected - 1.0).abs() < 1e-11,
                         "{rust}, derivative {k}: {found} for {expected}"

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod controller;
+mod course;
 mod event;
 pub(crate) mod fixed;
 mod options;
@@ -10,6 +11,7 @@ mod record;
 mod run;
 mod solver;
 mod stepper;
+pub(crate) mod tick;
 mod time;
 mod tolerance;
 

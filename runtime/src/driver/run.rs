@@ -34,7 +34,7 @@ pub fn start<'a, S: Factory + ?Sized>(
 ) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
     options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
     // In an unoptimised build, `?` would hold three more copies of the stepper on the stack.
-    solver.make(t0, t1, x0).map(
+    solver.make((t0, t1), x0, true).map(
         #[inline(always)]
         |mut stepper| {
             if options.stop_at_pole {

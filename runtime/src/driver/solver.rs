@@ -2,15 +2,15 @@
 
 use core::iter::FusedIterator;
 
-use num_traits::Float;
-
 #[cfg(feature = "alloc")]
 use super::record::Record;
 use super::run::{Run, Task};
-use super::stepper::Factory;
+use super::stepper::{Factory, refuse_infinite};
+use super::tick::Ticks;
 use super::{DenseOutput, Interpolant, Options, Stats, Stop, event, fixed};
 use crate::error::{Error, ErrorKind};
-use crate::scalar::{Real, Scalar, all_finite};
+use crate::reading::Check;
+use crate::scalar::{Real, Scalar};
 use crate::state::{StartsFrom, State};
 
 /// The end of a successful [`Solver::solve`].
@@ -26,7 +26,7 @@ pub struct Solution<X> {
 ///
 /// In every call `t1 < t0` integrates backward, and `t1 == t0` gives `x0`. No `Ok` holds a NaN
 /// or an infinity.
-pub trait Solver {
+pub trait Solver: Ticks<<Self as Solver>::Real, <Self as Solver>::State> {
     /// The type of time: `f32` or `f64`.
     type Real: Real;
     /// The type of the state.
@@ -39,13 +39,15 @@ pub trait Solver {
     where
         Self: 'a;
 
-    /// A stepper at the finite state `x0`, for a solve from `t0` to `t0 + span`.
+    /// A stepper at the finite state `x0`, for a solve from `t0` to `t0 + span`. With a `check` it compares the
+    /// reading with the function.
     #[doc(hidden)]
     fn stepper(
         &self,
         t0: Self::Real,
         span: Self::Real,
         x0: &Self::State,
+        check: Option<Check<Self::Real>>,
     ) -> Result<Self::Stepper<'_>, ErrorKind>;
 
     /// The state at `t1`, with steps chosen to meet a [`Tolerance`](crate::Tolerance) or [`Options`].
@@ -71,7 +73,7 @@ pub trait Solver {
         Self::State: StartsFrom<X>,
     {
         let x0 = Self::State::starting(x0);
-        fixed::integrate(self, (t0, t1), (steps, (t1 - t0) / Real::count(steps)), x0)
+        fixed::integrate(self, (t0, t1), steps, x0)
     }
 
     /// The state at the last time of a sorted `mesh`, from `x0` at its first, with no error control.
@@ -180,12 +182,13 @@ pub trait Solver {
 /// A solver whose steps need nothing from earlier ones.
 pub trait OneStep: Solver {
     /// The state at `t + h`, by one step of exactly `h`.
+    #[inline]
     fn step<X>(&self, t: Self::Real, h: Self::Real, x: X) -> Result<Self::State, Error>
     where
         Self::State: StartsFrom<X>,
     {
         let x = Self::State::starting(x);
-        fixed::integrate(self, (t, t + h), (1, h), x)
+        fixed::step(self, t, h, x)
     }
 }
 
@@ -199,11 +202,9 @@ impl<S: Solver + ?Sized> Factory for S {
         S: 'a;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn make(&self, t0: S::Real, t1: S::Real, x0: &S::State) -> Result<S::Stepper<'_>, Error> {
-        if !((t1 - t0).is_finite() && all_finite(x0.entries())) {
-            return Err(ErrorKind::NonFiniteInput.at(t0));
-        }
-        self.stepper(t0, t1 - t0, x0).map_err(|kind| kind.at(t0))
+    fn make(&self, (t0, t1): (S::Real, S::Real), x0: &S::State, compares: bool) -> Result<S::Stepper<'_>, Error> {
+        refuse_infinite((t0, t1), x0)?;
+        self.stepper(t0, t1 - t0, x0, compares.then(|| Check::start(t0, t1 - t0))).map_err(|kind| kind.at(t0))
     }
 }
 

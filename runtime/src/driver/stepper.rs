@@ -1,5 +1,6 @@
 //! What a family of methods gives the drivers.
 
+use super::tick::{Ticks, is_finite};
 use super::{Effort, Interval, Tolerances};
 use crate::error::{Error, ErrorKind};
 use crate::reading::Check;
@@ -113,6 +114,14 @@ pub trait DenseOutput: Stepper {
         self.state().map(Output::State)
     }
 
+    /// Called before the first fixed step, if so many `steps` have already taken the time `elapsed`.
+    fn carry_on(&mut self, _steps: usize, _elapsed: Self::Real) {}
+
+    /// Whether fixed steps lose nothing by going on from [`Self::state`] without this stepper.
+    fn is_plain(&self) -> bool {
+        true
+    }
+
     /// Called before the first step, if interpolants will be asked for.
     fn keep_steps(&mut self) {}
 
@@ -159,7 +168,7 @@ pub enum Output<X, R> {
 }
 
 /// What the drivers need of a [`Solver`](super::Solver), whose own methods are built on them.
-pub trait Factory {
+pub trait Factory: Ticks<<Self as Factory>::Real, <Self as Factory>::State> {
     type Real: Real;
     type State: State<Scalar: Scalar<Real = Self::Real>>;
     type Interpolant: Interpolant<Self, Self::Real, Self::State>;
@@ -167,6 +176,13 @@ pub trait Factory {
     where
         Self: 'a;
 
-    /// A stepper at `x0`, for a solve from `t0` to `t1`. It refuses what is not finite.
-    fn make(&self, t0: Self::Real, t1: Self::Real, x0: &Self::State) -> Result<Self::Stepper<'_>, Error>;
+    /// A stepper at `x0`, for a solve between the two `ends`. It refuses what is not finite, and if it `compares`,
+    /// a reading that is not the function.
+    fn make(&self, ends: (Self::Real, Self::Real), x0: &Self::State, compares: bool) -> Result<Self::Stepper<'_>, Error>;
+}
+
+/// Refuses a start or an interval that is not finite.
+#[inline(always)]
+pub fn refuse_infinite<R: Real>((t0, t1): (R, R), x0: &impl State) -> Result<(), Error> {
+    if (t1 - t0).is_finite() && is_finite(x0) { Ok(()) } else { Err(ErrorKind::NonFiniteInput.at(t0)) }
 }

@@ -60,21 +60,21 @@ impl<'a, E: Coefficients<D>, const R: usize, const C: usize, const D: usize> Ric
     pub fn new<X: State<Scalar = E::Entry>>(
         equation: &'a E,
         symmetry: Option<Symmetry>,
-        (t0, span): (E::Real, E::Real),
+        (t0, check): (E::Real, Option<Check<E::Real>>),
         x0: &X,
     ) -> Result<(Self, X), ErrorKind> {
-        let check = |symmetry: Symmetry| {
+        let kept = |symmetry: Symmetry| {
             symmetry.check(&equation.matrix(t0))?;
             let holds = symmetry.holds(R, |i, j| x0.entries()[i + j * R]);
             holds.then_some(symmetry).ok_or(ErrorKind::NotSymmetric("the initial value"))
         };
         let symmetry = match symmetry {
-            Some(promise) if promise.asserted => Some(check(promise)?),
-            possible => possible.and_then(|symmetry| check(symmetry).ok()),
+            Some(promise) if promise.asserted => Some(kept(promise)?),
+            possible => possible.and_then(|symmetry| kept(symmetry).ok()),
         };
         let (this, mut x0) = (Self { equation, symmetry }, x0.clone());
         this.symmetrise(x0.entries_mut());
-        equation.confirm(Check::start(t0, span), x0.entries())?;
+        check.map_or(Ok(()), |check| equation.confirm(check, x0.entries()))?;
         Ok((this, x0))
     }
 

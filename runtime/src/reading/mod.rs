@@ -18,7 +18,7 @@ pub use leaf::Leaf;
 pub use origin::{choose_origin, nonzero};
 pub use probe::{or_undefined, probe};
 pub use riccati::Blocks;
-pub use system::{Checked, Read};
+pub use system::{Checked, Read, compare, slope};
 
 /// Whether solves compare the reading with the function in any build.
 pub const STD: bool = cfg!(feature = "std");

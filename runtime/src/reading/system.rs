@@ -29,6 +29,19 @@ pub trait Read<const N: usize>: System<N> {
     }
 }
 
+/// f for a closed program: as it was read, unless rustc has found other types than the macro assumed.
+#[inline(always)]
+pub fn slope<S: Read<N>, const N: usize>(read: &S, t: Time<S, N>, y: &[S::Scalar; N]) -> [S::Scalar; N] {
+    if read.types_agree() { read.rhs(t, y) } else { read.function(t, y) }
+}
+
+/// Refuses a reading that the function does not bear out at `x`. At the start it is as strict as [`Checked::new`].
+#[inline]
+pub fn compare<S: Read<N>, const N: usize>(read: &S, check: Check<Time<S, N>>, x: &impl State<Scalar = S::Scalar>) -> Result<(), ErrorKind> {
+    let penalty = if check.is_start { Penalty::Speed } else { Penalty::Error };
+    if (Checked { read, values_agree: true }).agrees(check, &to_entries(x), penalty) { Ok(()) } else { Err(ErrorKind::Misread) }
+}
+
 /// The system as it was read if the function bears that out, and else the function itself.
 pub struct Checked<'a, S> {
     pub(crate) read: &'a S,
@@ -36,34 +49,28 @@ pub struct Checked<'a, S> {
 }
 
 impl<'a, S> Checked<'a, S> {
-    /// For a solve from `x0` at `t0` to `t0 + span`.
+    /// For a solve from `x0`. With no `check` the reading is trusted.
     #[inline]
-    pub fn new<const N: usize>(
-        read: &'a S,
-        t0: Time<S, N>,
-        span: Time<S, N>,
-        x0: &impl State<Scalar = S::Scalar>,
-    ) -> Self
+    pub fn new<const N: usize>(read: &'a S, check: Option<Check<Time<S, N>>>, x0: &impl State<Scalar = S::Scalar>) -> Self
     where
         S: Read<N>,
     {
         let trusting = Self { read, values_agree: true };
-        Self { read, values_agree: trusting.agrees(Check::start(t0, span), &to_entries(x0), Penalty::Speed) }
+        Self { read, values_agree: check.is_none_or(|check| trusting.agrees(check, &to_entries(x0), Penalty::Speed)) }
     }
 
-    /// The same for a method that needs the model, and so cannot fall back.
+    /// For a method that needs the model, and so cannot fall back on the function.
     #[inline]
     pub fn strict<const N: usize>(
         read: &'a S,
-        t0: Time<S, N>,
-        span: Time<S, N>,
+        check: Option<Check<Time<S, N>>>,
         x0: &impl State<Scalar = S::Scalar>,
     ) -> Result<Self, ErrorKind>
     where
         S: Read<N>,
     {
         let trusting = Self { read, values_agree: true };
-        trusting.confirm(Check::start(t0, span), &to_entries(x0)).map(|()| trusting)
+        check.map_or(Ok(()), |check| trusting.confirm(check, &to_entries(x0))).map(|()| trusting)
     }
 
     #[inline(always)]

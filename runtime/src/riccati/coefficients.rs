@@ -7,6 +7,7 @@ use super::method::Method;
 use super::sampled::STANDARD_ROOM;
 use super::solves::{Sides, Solves};
 use super::space::{Block, BlockMatrix, Extended, Space};
+use crate::driver::tick::Reach;
 use crate::error::ErrorKind;
 use crate::linalg::{Cpu, Square, VECTORS};
 
@@ -14,6 +15,9 @@ use crate::linalg::{Cpu, Square, VECTORS};
 pub trait Coefficients<S: Space>: Copy {
     type Memory: Default;
     type Choice: Choice;
+    /// Whether fixed steps try the solves on X. A closed program has done so already, and where there are
+    /// no vector registers, flash counts for more than the few steps that they would save.
+    const FIXED_SOLVES: bool = true;
 
     fn method(self) -> Method<S::Real>;
     fn is_automatic(self) -> bool;
@@ -47,6 +51,7 @@ pub trait Coefficients<S: Space>: Copy {
 impl<K: Kernel> Coefficients<K::Space> for &K {
     type Memory = K::Memory;
     type Choice = K::Choice;
+    const FIXED_SOLVES: bool = VECTORS || !matches!(K::REACH, Reach::Every);
 
     #[inline(always)]
     fn method(self) -> Method<K::Time> {

@@ -8,6 +8,7 @@ use super::kernel::Kernel;
 use super::method::Method;
 use super::space::{BlockMatrix, Extended, Sizes, Space};
 use super::symmetry::Symmetry;
+use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Size, Square};
 use crate::reading::Check;
@@ -35,6 +36,12 @@ impl<K: Kernel> Complementary<'_, K> {
             a.add_scaled(-K::Time::one(), &a.times(&shear));
         }
         Mat::from_fn(d, d, |i, j| a[((i + m) % d.value(), (j + m) % d.value())])
+    }
+}
+
+impl<K: Kernel> Ticks<K::Time, K::U> for Complementary<'_, K> {
+    fn compares(&self) -> bool {
+        self.0.compares()
     }
 }
 

@@ -9,6 +9,7 @@ use super::kernel::Kernel;
 use super::method::Method;
 use super::space::{Sizes, Space};
 use super::symmetry::Symmetry;
+use crate::driver::tick::Ticks;
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Involution, Mat, Square};
 use crate::scalar::Scalar;
@@ -95,6 +96,8 @@ fn rows<T: Scalar>(a: &DMatrix<T>, size: usize) -> Result<Square<T, Dyn>, ErrorK
         Err(ErrorKind::ShapeMismatch("A must be square, with m + n rows"))
     }
 }
+
+impl<T: Scalar, F> Ticks<T::Real, DMatrix<T>> for Equation<T, F> {}
 
 impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
     type Time = T::Real;

@@ -12,6 +12,7 @@ use super::method::Method;
 use super::sampled::{STANDARD_JETS, STANDARD_ROOM};
 use super::space::Sizes;
 use super::symmetry::{SYMMETRIC, Symmetry};
+use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::{Double, Mat, Square};
 use crate::scalar::Scalar;
@@ -139,6 +140,8 @@ fn parts<W: Scalar<Real = f64>>([h, b, c]: &Terms, sign: f64) -> [Square<W, Dyn>
 fn whole<W: Scalar<Real = f64>>([drift, rest]: &[Square<W, Dyn>; 2], scale: f64) -> Square<W, Dyn> {
     rest.plus(scale, drift)
 }
+
+impl Ticks<f64, DMatrix<f64>> for Factored<'_> {}
 
 impl Kernel for Factored<'_> {
     type Time = f64;

@@ -10,6 +10,7 @@ use super::solves::{Sides, Solves};
 use super::space::{Block, BlockMatrix, Extended, Space};
 use super::subspace::Subspace;
 use super::symmetry::Symmetry;
+use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::Cpu;
 use crate::reading::Check;
@@ -17,7 +18,7 @@ use crate::scalar::{Real, Scalar};
 use crate::state::State;
 
 /// A Riccati equation with a method. Whatever has it is a [`Solver`](crate::Solver).
-pub trait Kernel {
+pub trait Kernel: Ticks<<Self as Kernel>::Time, <Self as Kernel>::X> {
     /// The type of time.
     type Time: Real;
     /// The type of an entry.

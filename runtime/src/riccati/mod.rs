@@ -70,6 +70,7 @@ pub mod generated {
     pub use super::expansion::*;
     pub use super::kernel::Kernel;
     pub use super::method::{Form, Method, Stencil, Word};
+    pub use super::solver::compare;
     pub use super::solves::{Sides, Solves};
     pub use super::space::{Block, BlockMatrix, Fixed};
     pub use super::symmetry::Symmetry;

@@ -19,9 +19,9 @@ impl<K: Kernel> Solver for K {
         K: 'a;
 
     #[inline]
-    fn stepper(&self, t0: K::Time, span: K::Time, x0: &K::X) -> Result<Self::Stepper<'_>, ErrorKind> {
+    fn stepper(&self, t0: K::Time, span: K::Time, x0: &K::X, check: Option<Check<K::Time>>) -> Result<Self::Stepper<'_>, ErrorKind> {
         let start = self.start(t0, x0)?.into();
-        self.confirm(Check::start(t0, span), x0.entries())?;
+        check.map_or(Ok(()), |check| compare(self, check, x0))?;
         let mut stepper = RiccatiStepper::working_from(self, (t0, span), x0.clone(), start);
         // Past a pole, a cost or a covariance means nothing.
         if let (Ok(stepper), Some(direction)) = (&mut stepper, self.direction())
@@ -35,6 +35,12 @@ impl<K: Kernel> Solver for K {
 
 impl<K: Kernel> OneStep for K {}
 
+/// Refuses an equation that is not the user's function at `x`.
+#[inline]
+pub fn compare<K: Kernel>(kernel: &K, check: Check<K::Time>, x: &K::X) -> Result<(), ErrorKind> {
+    kernel.confirm(check, x.entries())
+}
+
 impl<K: Kernel> DenseOutput for RiccatiStepper<'_, K> {
     type State = K::X;
     type Interpolant = RiccatiInterpolant<K>;
@@ -46,6 +52,14 @@ impl<K: Kernel> DenseOutput for RiccatiStepper<'_, K> {
     #[inline]
     fn output(&self, tolerances: &Tolerances<'_, K::Time>) -> Result<Output<K::X, K::Time>, ErrorKind> {
         self.checked_state(tolerances)
+    }
+
+    fn carry_on(&mut self, steps: usize, elapsed: K::Time) {
+        self.count_earlier(steps, elapsed);
+    }
+
+    fn is_plain(&self) -> bool {
+        self.working().map(|pass| &pass.progress.subspace).is_some_and(|subspace| subspace.is_standard(&subspace.chart))
     }
 
     fn keep_steps(&mut self) {
@@ -67,7 +81,7 @@ impl<K: Kernel> DenseOutput for RiccatiStepper<'_, K> {
     }
 
     fn confirm(&self, check: Check<K::Time>, x: &K::X) -> Result<(), ErrorKind> {
-        self.kernel.confirm(check, x.entries())
+        compare(self.kernel, check, x)
     }
 
     fn is_time_opaque(&self) -> bool {

@@ -45,6 +45,10 @@ pub struct Solves<S: Space> {
     pub above: Inverse<S::Scalar, S::M>,
 }
 
+/// What a generated routine gives for both solves.
+type Results<S> = (Block<S>, Block<S>, InverseOf<S, <S as Space>::N>, InverseOf<S, <S as Space>::M>, <S as Space>::Real, <S as Space>::Real);
+type InverseOf<S, D> = Square<<S as Space>::Scalar, D>;
+
 /// The new X, and the inverse that it took.
 pub type Solved<S, D> = (Block<S>, Inverse<<S as Space>::Scalar, D>);
 
@@ -177,20 +181,11 @@ impl<'a, S: Space> Sides<'a, S> {
         }
     }
 
-    /// The inverse of the matrix in the solve by `back`.
+    /// The solves from the results of a generated routine. The last two are the condition number and the pull.
     #[inline(always)]
-    pub fn left_inverse(&self, cpu: Cpu, left: &Square<S::Scalar, S::N>) -> Option<Inverse<S::Scalar, S::N>> {
-        self.back.inverse(cpu, self.back.part.rows().value() - left.rows().value(), left)
-    }
-
-    /// The inverse of the matrix in the solve by `forward`.
-    #[inline(always)]
-    pub fn above_inverse(
-        &self,
-        cpu: Cpu,
-        above: &Square<S::Scalar, S::M>,
-    ) -> Option<Inverse<S::Scalar, S::M>> {
-        self.forward.inverse(cpu, 0, above)
+    pub fn solved(&self, (y, z, left, above, condition, pull): Results<S>) -> Solves<S> {
+        let (zero, change) = (S::Real::zero(), if self.back.is_watched { pull } else { S::Real::zero() });
+        Solves { y, z, left: Inverse { inverse: left, condition, change }, above: Inverse { inverse: above, condition, change: zero } }
     }
 
     /// Both solves, in the order of (3.16) if they are the `alternative`.

@@ -120,6 +120,13 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         if let Precision::Working(pass) = &self.pass { Some(pass) } else { None }
     }
 
+    /// Takes note of fixed `steps` before this stepper's, which took the time `elapsed`.
+    pub(super) fn count_earlier(&mut self, steps: usize, elapsed: K::Time) {
+        if let Precision::Working(pass) = &mut self.pass {
+            pass.count_earlier(steps, elapsed);
+        }
+    }
+
     /// The present state in the working precision, with no bound.
     pub(super) fn progress(&self) -> Progress<K::Space> {
         match &self.pass {

@@ -67,7 +67,7 @@ pub fn of_system<T: Scalar, S: Read<4, Scalar = T> + 'static>(
     if solver.types_agree() && S::COMPARED {
         subject.model = entries::<T>(Box::new(move |t, x| a.rhs(t, &x)));
         subject.is_trusted = field::<T, _>(Box::new(move |t, x| {
-            let checked = Checked::new(&*b, t, Real::of(0.01), &x);
+            let checked = Checked::new(&*b, Some(Check::start(t, Real::of(0.01))), &x);
             checked.is_symbolic() == S::SYMBOLIC
                 && checked.confirm(Check::start(t, Real::of(0.01)), &x).is_ok()
         }));

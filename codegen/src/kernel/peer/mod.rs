@@ -5,18 +5,17 @@ mod problem;
 mod stages;
 mod tables;
 
-use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Result;
 
 pub use self::options::method;
 use self::problem::Problem;
 use super::riccati::{Dimensions, asserted_involution};
-use crate::emit::{self, Input, count};
+use crate::emit::{self, Generated, Input, count};
 use crate::method::peer::Form;
 use crate::model::Options;
 
-pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
+pub fn expand(options: &Options, input: &Input) -> Result<Generated> {
     let (peer, name) = options::method(options)?;
     let (signature, mut dimensions) = (input.signature(), Dimensions::of_state(input.signature()));
     let promise = asserted_involution(options, &mut dimensions)?;
@@ -33,6 +32,7 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
         ::core::result::Result::Ok(rt::peer::Peer::new(problem, &METHOD, x0))
     };
     let solver = emit::solver_impls(signature, &state, stepper, start, peer.stages() == 1);
+    let ticks = emitter.ticks(&state, None);
     let heading = [
         format!("Solves `{}` by {name}, of order {}.", signature.function, peer.order),
         String::new(),
@@ -40,5 +40,5 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
     ];
     let cost = (!signature.is_hidden()).then(|| format!("- A step: {cost}, and an equation for each stage"));
     let heading: Vec<_> = heading.into_iter().chain(cost).collect();
-    Ok(emitter.finish(&[&heading[..], &summary].concat(), quote!(#items #formulas #solver)))
+    Ok(emitter.finish(&[&heading[..], &summary].concat(), quote!(#items #formulas #ticks #solver)))
 }

@@ -60,7 +60,7 @@ impl Problem {
         let most = count(MOST_HIDDEN);
         emitter.conditions.extend(signature.is_hidden().then(|| quote!(.entries_within(#most, #message))));
         let (ty, start) =
-            (quote!(rt::Checked<'solver, Self>), quote!(let problem = rt::Checked::new(self, t0, span, x0);));
+            (quote!(rt::Checked<'solver, Self>), quote!(let problem = rt::Checked::new(self, check, x0);));
         Self { emitter, items: system.tokens, ty, start, summary }
     }
 
@@ -78,7 +78,7 @@ impl Problem {
                     #start
                     (rt::peer::Either::First(problem), *x0)
                 } else {
-                    (rt::peer::Either::Second(rt::Checked::new(self, t0, span, x0)), *x0)
+                    (rt::peer::Either::Second(rt::Checked::new(self, check, x0)), *x0)
                 };
                 let x0 = &x0;
             };
@@ -177,7 +177,7 @@ impl Problem {
         Self {
             items: emitter.implement(Some(quote!(rt::peer::Coefficients<#side>)), items),
             ty: quote!(rt::peer::Riccati<'solver, Self, #rows, #cols, #side>),
-            start: quote!(let (problem, x0) = rt::peer::Riccati::new(self, #symmetry, (t0, span), x0)?; let x0 = &x0;),
+            start: quote!(let (problem, x0) = rt::peer::Riccati::new(self, #symmetry, (t0, check), x0)?; let x0 = &x0;),
             summary,
             emitter,
         }

@@ -4,7 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::tables::by_ratio;
-use crate::emit::{Cost, Emitter, count};
+use crate::emit::{Emitter, count};
+use crate::step::Cost;
 use crate::method::peer::{ByRatio, Form, Peer};
 use crate::method::precise::Precise;
 use crate::step::number;

@@ -8,7 +8,8 @@ use syn::{Error, Result};
 
 pub use self::options::{Choice, FAMILIES};
 use super::MOST_UNKNOWNS;
-use crate::emit::{self, Block, Cost, Derivatives, Emitter, Input, Numbers, count, counted};
+use crate::emit::{self, Block, Derivatives, Emitter, Generated, Input, Numbers, count};
+use crate::step::{Cost, counted};
 use crate::method::quadrature::{Approximation, Family, Pade, Pole};
 use crate::model::{Options, Signature};
 use crate::step::quadrature::convolution;
@@ -16,7 +17,7 @@ use crate::symbolic::Direction;
 
 const PRIMES: [&str; 3] = ["y′", "y″", "y‴"];
 
-pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
+pub fn expand(options: &Options, input: &Input) -> Result<Generated> {
     let signature = input.signature();
     let choice = Choice::read(options, signature.returned.precision)?;
     if signature.returned.shape.len() > MOST_UNKNOWNS {
@@ -31,7 +32,7 @@ fn too_large() -> String {
     format!("`#[quadrature]` takes a state of at most {MOST_UNKNOWNS} entries")
 }
 
-fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
+fn solver(choice: &Choice, mut emitter: Emitter) -> Result<Generated> {
     let (method, family, signature) =
         (&choice.method, choice.method.family, &emitter.model.signature.clone());
     let (most, message) = (count(MOST_UNKNOWNS), too_large());
@@ -93,9 +94,9 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
     let stepper =
         quote!(rt::quadrature::Quadrature<#scalar, rt::Checked<'solver, Self>, #state, #size, #q, #terms>);
     let equation_at_start = if emitter.falls_back {
-        quote!(rt::Checked::new(self, t0, span, x0))
+        quote!(rt::Checked::new(self, check, x0))
     } else {
-        quote!(rt::Checked::strict(self, t0, span, x0)?)
+        quote!(rt::Checked::strict(self, check, x0)?)
     };
     let start = quote!(::core::result::Result::Ok(rt::quadrature::Quadrature::new(#equation_at_start, x0)));
     let solver = emit::solver_impls(signature, &state, stepper, start, family.q == 0);
@@ -110,9 +111,9 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<TokenStream> {
         )
     });
     let summary = [summary(choice, signature), system.summary(&slopes, cost), Vec::from_iter(work)].concat();
-    let system = system.tokens;
+    let (system, ticks) = (system.tokens, emitter.ticks(&state, None));
     Ok(emitter
-        .finish(&summary, quote!(type __Vector = rt::Vector<#scalar, #size>; #system #equation #solver)))
+        .finish(&summary, quote!(type __Vector = rt::Vector<#scalar, #size>; #system #equation #ticks #solver)))
 }
 
 /// The function that gives y′, y″ and y‴, and its cost, if the method needs more than y′.

@@ -24,9 +24,11 @@ impl Equation {
         let mut equation =
             Self::of(emitter, |emitter| recognise(&mut emitter.model, asserted, gauge), asserted)?;
         let (f, complex) = (emitter.model.value.clone(), emitter.model.signature.returned.complex);
-        let graph = &mut emitter.model.graph;
-        let factors = offset_factors(graph, &f);
+        let factors = offset_factors(&mut emitter.model.graph, &f);
         equation.multiplied_out = !factors.is_empty();
+        // The end of a solve must see a cancellation in any build.
+        emitter.model.is_doubtful |= equation.multiplied_out;
+        let graph = &mut emitter.model.graph;
         // An origin with the equation's symmetry leaves what is known of that as it is.
         let involution = equation.symmetry.as_ref().map(|symmetry| symmetry.involution);
         if let Some(origin) = Origin::new(graph, &factors, f.shape(), complex, involution)
@@ -82,9 +84,7 @@ impl Equation {
             let call = emitter.call_for_matrix();
             quote!(#blocks.confirm_matrix(check, x, |t| #call))
         };
-        // The end of a solve must see a cancellation in any build.
-        let compared = if self.multiplied_out { quote!(true) } else { emitter.is_compared() };
-        let types_agree = emitter.types_agree();
+        let (compared, types_agree) = (emitter.is_compared(), emitter.types_agree());
         quote! {
             #origin
             #time

@@ -1,155 +1,72 @@
-//! The first half of an expansion: the jets hʲ⁺¹·μ⁽ʲ⁾/j! of the functions of time in A.
+//! The jets of a step under error control, with what the runtime needs to estimate their own error.
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use syn::Result;
+use quote::{format_ident, quote};
 
-use super::coefficients::Coefficients;
 use super::tables;
-use crate::emit::{Block, Cost, Emitter, count, counted};
-use crate::method::riccati::{Descriptor, Differences, Stencil};
-use crate::model::Model;
-use crate::symbolic::{Direction, Function, Graph, Id, Matrix, Node, Symbol, Taylor};
+use crate::emit::{Emitter, count};
+use crate::method::riccati::{Descriptor, Stencil};
+use crate::step::counted;
+use crate::step::riccati::{Coefficients, Jets, Source, varying};
+use crate::symbolic::{Function, Graph, Id, Node, Symbol, Taylor};
 
-/// Past about this many operations for the derivatives, samples are quicker to compile and to run.
-const MOST_OPERATIONS: usize = 6000;
-
-pub struct Jets {
-    /// They bind the runtime's `jets`.
-    pub statements: TokenStream,
-    /// For each jet of each function, whether it may be other than zero.
-    pub nonzero: Vec<Vec<bool>>,
-    /// The type of what is kept between steps.
-    pub memory: TokenStream,
-    pub cost: Cost,
-    pub is_sampled: bool,
-    /// How the jets are found, for the documentation.
-    pub source: String,
+/// The runtime's type for the values of the functions of time.
+pub fn row_type(emitter: &Emitter, coefficients: &Coefficients) -> TokenStream {
+    let (scalar, functions) = (emitter.scalar(), count(coefficients.mu.len()));
+    quote!(rt::Mat<#scalar, rt::Const<1>, rt::Const<#functions>>)
 }
 
-/// Whether `count` jets can be had, and cheaply, without sampling.
-pub fn are_symbolic(model: &Model, coefficients: &Coefficients, count: usize) -> bool {
-    let graph = &model.graph;
-    let convolves = |&id: &Id| match graph.node(id) {
-        Node::Mul(a, b) => graph.dependence(a).time && graph.dependence(b).time,
-        Node::Div(_, b) => graph.dependence(b).time,
-        Node::Call(..) | Node::Pow(..) | Node::Hypot(..) => true,
-        _ => false,
+/// How the jets are found, for the documentation.
+pub fn describe(jets: &Jets) -> String {
+    match &jets.source {
+        Source::Symbolic => "Its derivatives are symbolic".to_owned(),
+        Source::Gauss(stencil) | Source::Differences(stencil, _) => {
+            format!("It is sampled at {} in a step", counted(stencil.nodes.len(), "time"))
+        }
+    }
+}
+
+/// The statements that bind the runtime's `jets`, and the type of what they keep between steps.
+pub fn statements(emitter: &Emitter, coefficients: &Coefficients, method: &Descriptor, jets: &Jets) -> [TokenStream; 2] {
+    let (real, row, length) = (emitter.real(), row_type(emitter, coefficients), count(jets.rows.len()));
+    let table = |stencil| tables::stencil(stencil, emitter.precision());
+    let sampled = |stencil, recent: TokenStream| {
+        let table = table(stencil);
+        quote!(let mut jets = rt::riccati::Jets::<_, #length>::sampled(&#table, step, #recent, |t| self.__mu(t))?;)
     };
-    let nodes = varying(graph, &coefficients.mu);
-    let operations = count * (nodes.len() + count * nodes.iter().filter(|id| convolves(id)).count());
-    operations <= MOST_OPERATIONS && !nodes.iter().any(|&id| graph.is_leaf(id))
+    let recent = |stencil: &Stencil| {
+        let length = count(stencil.nodes.len());
+        quote!(rt::riccati::Recent<#real, #row, #length>)
+    };
+    match &jets.source {
+        Source::Symbolic => [symbolic(emitter, coefficients, method, jets), quote!(())],
+        Source::Gauss(stencil) => [sampled(stencil, quote!(&mut rt::riccati::Recent::<_, _, 0>::default())), quote!(())],
+        Source::Differences(values, None) => [sampled(values, quote!(memory)), recent(values)],
+        Source::Differences(values, Some((stencil, callee))) => {
+            let (memory, table) = ([values, stencil].map(recent), table(stencil));
+            let (values, slopes) = (sampled(values, quote!(&mut memory.0)), emitter.call(*callee, [quote!(t)]));
+            let statements = quote! {
+                #values
+                let mut slopes = jets.mu.clone().map(|jet| jet.zeroed());
+                rt::riccati::sample(&mut slopes, &#table, step, &mut memory.1, |t| Ok(#slopes))?;
+                jets.mu.iter_mut().zip(&slopes).for_each(|(jet, slope)| jet.add_scaled(h, slope));
+            };
+            [statements, quote!((#(#memory),*))]
+        }
+    }
 }
 
-impl Jets {
-    pub fn new(emitter: &mut Emitter, coefficients: &Coefficients, method: &Descriptor) -> Result<Self> {
-        Ok(match &method.differences {
-            Some(differences) => Self::by_differences(emitter, coefficients, differences)?,
-            None if are_symbolic(&emitter.model, coefficients, method.degree()) => {
-                Self::symbolic(emitter, coefficients, method)
-            }
-            None => Self::sampled(
-                emitter,
-                coefficients,
-                &Stencil::gauss(method.order / 2),
-                quote!(()),
-                quote!(&mut rt::riccati::Recent::<_, _, 0>::default()),
-            ),
-        })
-    }
-
-    fn symbolic(emitter: &mut Emitter, coefficients: &Coefficients, method: &Descriptor) -> Self {
-        let graph = &mut emitter.model.graph;
-        let half = graph.input("h", false);
-        let mut taylor = Taylor::new(half);
-        let mut row = |j| {
-            let mut jet = |&mu| {
-                let coefficient = taylor.coefficient(graph, mu, j);
-                graph.mul(half, coefficient)
-            };
-            coefficients.mu.iter().map(&mut jet).collect::<Vec<_>>()
-        };
-        let mut rows: Vec<_> = (0..method.degree()).map(&mut row).collect();
-        while rows.len() > 1 && rows.last().is_some_and(|row| row.iter().all(|&jet| jet == Id::ZERO)) {
-            rows.pop();
-        }
-        let complete = degree_in_time(graph, &coefficients.mu).is_some_and(|degree| degree < method.degree());
-        let entire = is_entire(graph, &coefficients.mu);
-
-        let Block { statements, values, cost } = emitter.block(&rows.concat());
-        let values = Block::rows(&values, coefficients.mu.len());
-        let jets = if complete {
-            quote!({ step.evaluations += 1; rt::riccati::Jets::complete(#values) })
-        } else if entire {
-            quote!(rt::riccati::Jets::taylor(#values, None, step, |t| self.__mu(t))?)
-        } else {
-            let fallback = tables::stencil(&Stencil::gauss(method.order / 2), emitter.precision());
-            quote!(rt::riccati::Jets::taylor(#values, Some(&#fallback), step, |t| self.__mu(t))?)
-        };
-        Self {
-            statements: quote!(let mut jets = { #statements #jets };),
-            nonzero: rows.iter().map(|row| row.iter().map(|&jet| jet != Id::ZERO).collect()).collect(),
-            memory: quote!(()),
-            cost,
-            is_sampled: false,
-            source: "Its derivatives are symbolic".to_owned(),
-        }
-    }
-
-    fn sampled(
-        emitter: &Emitter,
-        coefficients: &Coefficients,
-        stencil: &Stencil,
-        memory: TokenStream,
-        recent: TokenStream,
-    ) -> Self {
-        let (jets, nodes, functions) = (stencil.weights.len(), stencil.nodes.len(), coefficients.mu.len());
-        let (table, length) = (tables::stencil(stencil, emitter.precision()), count(jets));
-        Self {
-            statements: quote! {
-                let mut jets = rt::riccati::Jets::<_, #length>::sampled(&#table, step, #recent, |t| self.__mu(t))?;
-            },
-            nonzero: vec![vec![true; functions]; jets],
-            memory,
-            cost: Cost::of(&emitter.model.graph, &coefficients.mu).times(nodes)
-                + Cost::operations(2 * jets * nodes * functions),
-            is_sampled: true,
-            source: format!("It is sampled at {} in a step", counted(nodes, "time")),
-        }
-    }
-
-    fn by_differences(
-        emitter: &mut Emitter,
-        coefficients: &Coefficients,
-        differences: &Differences,
-    ) -> Result<Self> {
-        let (real, row) = (emitter.real(), coefficients.row_type(emitter));
-        let recent = |stencil: &Stencil| {
-            let length = count(stencil.nodes.len());
-            quote!(rt::riccati::Recent<#real, #row, #length>)
-        };
-        let values = differences.values();
-        let Some(stencil) = differences.slopes() else {
-            return Ok(Self::sampled(emitter, coefficients, &values, recent(&values), quote!(memory)));
-        };
-        let memory = [&values, &stencil].map(recent);
-        let mut jets =
-            Self::sampled(emitter, coefficients, &values, quote!((#(#memory),*)), quote!(&mut memory.0));
-        let slopes = emitter.model.graph.derivatives(&coefficients.mu, Direction::Time).map_err(|leaf| {
-            let message = "odr6a needs the derivative of this, and the macro cannot see into it; use `method = \"odr6b\"`";
-            emitter.model.error_at(leaf, message)
-        })?;
-        let cost = Cost::of(&emitter.model.graph, &slopes);
-        let (statements, slopes) = emitter.matrices(&[&Matrix::column(slopes).transposed()]);
-        let table = tables::stencil(&stencil, emitter.precision());
-        jets.cost = jets.cost + cost.times(stencil.nodes.len());
-        jets.statements.extend(quote! {
-            let mut slopes = jets.mu.clone().map(|jet| jet.zeroed());
-            rt::riccati::sample(&mut slopes, &#table, step, &mut memory.1, |t| { #statements Ok(#(#slopes)*) })?;
-            jets.mu.iter_mut().zip(&slopes).for_each(|(jet, slope)| jet.add_scaled(h, slope));
-        });
-        Ok(jets)
-    }
+fn symbolic(emitter: &Emitter, Coefficients { mu, .. }: &Coefficients, method: &Descriptor, jets: &Jets) -> TokenStream {
+    let (graph, call) = (&emitter.model.graph, emitter.call(jets.callee, [quote!(t), quote!(h)]));
+    let rows: Vec<_> = (0..jets.rows.len()).map(|j| format_ident!("mu{j}")).collect();
+    let jets = if degree_in_time(graph, mu).is_some_and(|degree| degree < method.degree()) {
+        quote!({ step.evaluations += 1; rt::riccati::Jets::complete([#(#rows),*]) })
+    } else {
+        let fallback = (!is_entire(graph, mu)).then(|| tables::stencil(&Stencil::gauss(method.order / 2), emitter.precision()));
+        let fallback = fallback.map_or(quote!(None), |stencil| quote!(Some(&#stencil)));
+        quote!(rt::riccati::Jets::taylor([#(#rows),*], #fallback, step, |t| self.__mu(t))?)
+    };
+    quote!(let (#(#rows),*) = #call; let mut jets = #jets;)
 }
 
 /// The kernel's `conceals_pulse`, if an exponential could rise and fall unseen within a step.
@@ -180,13 +97,6 @@ pub fn pulse_guard(emitter: &mut Emitter, mu: &[Id]) -> TokenStream {
             #(#guards)||*
         }
     }
-}
-
-/// The parts of `roots` that depend on time.
-fn varying(graph: &Graph, roots: &[Id]) -> Vec<Id> {
-    let mut nodes = graph.reachable_until(roots, |id| !graph.dependence(id).time);
-    nodes.retain(|&id| graph.dependence(id).time);
-    nodes
 }
 
 /// Whether `roots` have derivatives at every time.

@@ -1,11 +1,9 @@
 //! `#[anadromic]`: a Riccati equation with one of Li and Kahan's methods.
 
 pub mod called;
-mod coefficients;
 mod dimensions;
 mod equation;
 mod expansion;
-mod formula;
 mod gauge;
 mod jets;
 mod method_macro;
@@ -14,7 +12,6 @@ mod options;
 mod origin;
 mod rank;
 mod recognise;
-mod solves;
 mod sparse;
 mod structure;
 mod tables;
@@ -23,7 +20,6 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Result;
 
-use self::coefficients::Coefficients;
 pub use self::dimensions::Dimensions;
 pub use self::equation::Equation;
 use self::expansion::Expansion;
@@ -32,10 +28,11 @@ pub use self::method_macro::expand as method_macro;
 pub use self::options::{Choice, asserted_involution, is_block_form};
 pub use self::recognise::Blocks;
 use self::structure::unproven_method;
-pub use self::structure::{Involution, Symmetry};
-use crate::emit::{Emitter, Input, Sizes, implement};
+use crate::emit::{Emitter, Generated, Input, Reach, Sizes, Ticks, implement};
 use crate::method::riccati::{Descriptor, Form};
 use crate::model::{Options, Refusal, Signature};
+use crate::step::riccati::{self as step, exact_step, series_step};
+pub use crate::step::riccati::{Involution, Symmetry};
 
 /// The order for coefficients that vary and are found by calling the function, when the user names none.
 const CALLED_ORDER: usize = 12;
@@ -50,7 +47,7 @@ struct Request {
     is_callable: bool,
 }
 
-pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
+pub fn expand(options: &Options, input: &Input) -> Result<Generated> {
     let (choice, mut dimensions) = (Choice::read(options)?, Dimensions::read(options, input.signature())?);
     let asserted = asserted_involution(options, &mut dimensions)?;
     let needs_slopes = choice.method.as_ref().is_some_and(Descriptor::needs_slopes);
@@ -64,7 +61,7 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
 
 impl Request {
     /// The solver for the blocks that the macro reads.
-    fn read(&self, mut emitter: Emitter) -> std::result::Result<TokenStream, Refusal> {
+    fn read(&self, mut emitter: Emitter) -> std::result::Result<Generated, Refusal> {
         let (Self { choice, dimensions, asserted, .. }, signature) = (self, emitter.model.signature.clone());
         let (rows, cols) = dimensions.shape.dimensions();
         let graph = &emitter.model.graph;
@@ -79,17 +76,12 @@ impl Request {
         let equation = equation.map_err(|error| Refusal { error, is_sure })?;
         emitter.falls_back = self.is_callable && emitter.model.has_guesses();
 
-        let (coefficients, symmetry) =
-            (Coefficients::new(&mut emitter.model.graph, &equation.blocks.a), &equation.symmetry);
-        let constant = coefficients.mu.is_empty();
-        let method = choice
-            .method
-            .clone()
-            .or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, &coefficients)));
-        let expansion = match &method {
-            Some(method) => Some(Expansion::new(&mut emitter, (&equation, &coefficients), method, choice)?),
-            None => None,
-        };
+        let (Blocks { a, m }, symmetry, precision) = (&equation.blocks, &equation.symmetry, emitter.precision());
+        let stepped = step::Equation::new(&mut emitter.site(), (a.clone(), *m), symmetry.clone(), precision, choice.layout);
+        let (coefficients, constant) = (&stepped.coefficients, stepped.mu.is_none());
+        let method = choice.method.clone().or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, coefficients)));
+        let expansion = method.as_ref().map(|method| Expansion::new(&mut emitter, &stepped, method, choice)).transpose()?;
+        let closed = closed_step(&mut emitter, &stepped, method.as_ref().zip(expansion.as_ref()));
         let (claim, unproven) =
             symmetry.as_ref().map_or((quote!(None), None), |symmetry| symmetry.tokens(&mut emitter));
         // Where the function may have to be called instead, the order is that of the method for it.
@@ -97,7 +89,9 @@ impl Request {
             let agree = emitter.types_agree();
             quote!(#[inline(always)] fn adapts_order(&self) -> bool { #agree })
         });
-        let (helpers, matrix) = coefficients.functions(&mut emitter);
+        let arguments = stepped.mu.map(|mu| [quote!(1.0), emitter.call(mu, [quote!(t)])]).map(|[weight, mu]| [weight, quote!(&#mu)]);
+        let matrix = emitter.call(stepped.matrix, arguments.into_iter().flatten());
+        let matrix = quote!(Ok(#matrix));
         let (memory, function, sparse) = match &expansion {
             Some(Expansion { memory, function, sparse, .. }) => {
                 (memory.clone(), Some(function), Some(sparse))
@@ -116,22 +110,25 @@ impl Request {
             items = called::either(&mut emitter, items, called);
         }
         let kernel = kernel_impl(&signature, dimensions, choice.method.as_ref(), memory, items);
+        let ticks = emitter.ticks(&dimensions.x, closed);
 
         let symmetry = symmetry.as_ref().map_or("", |symmetry| symmetry.describe());
         let mut summary = heading(&signature, method.as_ref());
         summary.push(format!("X is {rows}×{cols}. {}{symmetry}.", coefficients.describe()));
         summary.extend(expansion.iter().flat_map(|expansion| expansion.summary.clone()));
-        Ok(emitter.finish(&summary, quote!(#helpers #sparse #kernel)))
+        summary.extend(emitter.closed.step.and_then(|step| emitter.cost(step)).map(|cost| format!("A fixed step takes {cost}, with its guards.")));
+        Ok(emitter.finish(&summary, quote!(#sparse #ticks #kernel)))
     }
 
     /// The solver that calls the function for A.
-    fn call(&self, mut emitter: Emitter) -> TokenStream {
+    fn call(&self, mut emitter: Emitter) -> Generated {
         emitter.conditions = self.dimensions.conditions.clone();
         let (items, signature) = (self.called_methods(&mut emitter), &emitter.model.signature);
         let mut summary = heading(signature, self.called_method(&emitter).as_ref());
         summary.extend(signature.state.as_ref().map(|_| called::SUMMARY.to_owned()));
         let kernel = kernel_impl(signature, &self.dimensions, self.choice.method.as_ref(), quote!(()), items);
-        emitter.finish(&summary, kernel)
+        let ticks = emitter.ticks(&self.dimensions.x, None);
+        emitter.finish(&summary, quote!(#ticks #kernel))
     }
 
     fn called_method(&self, emitter: &Emitter) -> Option<Descriptor> {
@@ -158,7 +155,7 @@ impl Request {
             called::methods(emitter, dimensions, *asserted, &own_matrix()),
         );
         let solves =
-            solves::function(&quote!(sides.solves(cpu, x, rt::riccati::Kernel::method(self).alternative)));
+            expansion::solves_function(&quote!(sides.solves(cpu, x, rt::riccati::Kernel::method(self).alternative)));
         let expansion = method.as_ref().map(method_macro::tokens).map(|method| {
             let body = quote! {
                 const METHOD: &rt::riccati::Method<#real> = &#method;
@@ -170,6 +167,25 @@ impl Request {
         let unproven = unproven_method(emitter, &quote!(rt::riccati::Kernel::matrix(self, t).map(Some)));
         quote!(#basics #unproven #expansion #checks)
     }
+}
+
+/// Writes the closed step, if the method and the equation allow one. With no `method` it is the exact flow.
+fn closed_step(emitter: &mut Emitter, equation: &step::Equation, method: Option<(&Descriptor, &Expansion)>) -> Option<Ticks> {
+    let reach = match method {
+        _ if emitter.origin.is_some() => return None,
+        None => {
+            exact_step(&mut emitter.site(), equation);
+            Reach::Exact
+        }
+        Some((method, expansion)) => {
+            let (series, solves) = expansion.parts.as_ref().filter(|_| method.form == Form::Series)?;
+            series_step(&mut emitter.site(), equation, method, (series, solves));
+            // Equal steps of a difference formula share their samples.
+            if method.differences.is_some() && equation.mu.is_some() { Reach::Single } else { Reach::Every }
+        }
+    };
+    let condition = Some(emitter.types_agree());
+    emitter.closed.step.map(|_| Ticks { reach, condition, comparison: quote!(rt::riccati::compare(self, check, x)) })
 }
 
 /// A closure for the kernel's A.
@@ -233,7 +249,10 @@ pub fn stand_in(options: &Options, signature: &Signature) -> Option<TokenStream>
             ::core::unreachable!()
         }
     };
-    Some(kernel_impl(signature, &Dimensions::read(options, signature).ok()?, None, quote!(()), items))
+    let (dimensions, real) = (Dimensions::read(options, signature).ok()?, Sizes(signature).real());
+    let x = &dimensions.x;
+    let ticks = implement(signature, Some(quote!(rt::Ticks<#real, #x>)), TokenStream::new());
+    Some([ticks, kernel_impl(signature, &dimensions, None, quote!(()), items)].into_iter().collect())
 }
 
 fn kernel_impl(
@@ -280,11 +299,11 @@ mod tests {
                 (Choice::read(&options).unwrap(), Dimensions::read(&options, input.signature()).unwrap());
             choice.method.iter_mut().for_each(change);
             let request = Request { choice, dimensions, asserted: None, is_callable: false };
-            input.read(|emitter| request.read(emitter)).ok().unwrap()
+            input.read(|emitter| request.read(emitter)).ok().unwrap().tokens
         };
         assert_gains(
             [code(|_| ()), code(|method| method.tanh[1] = BigRational::new(9.into(), 64.into()))],
-            "expansion",
+            "__formula",
             "0.140625",
         );
         let scale_first_term = |method: &mut Descriptor| {
@@ -293,6 +312,6 @@ mod tests {
                 .values_mut()
                 .for_each(|weight| *weight = BigRational::new(9.into(), 64.into()));
         };
-        assert_gains([code(|_| ()), code(scale_first_term)], "expansion", "0.140625");
+        assert_gains([code(|_| ()), code(scale_first_term)], "__formula", "0.140625");
     }
 }

@@ -6,6 +6,7 @@ use syn::{Error, Result};
 use super::{Dimensions, Involution};
 use crate::method::riccati::{Descriptor, Form, MOST_TERMS, NAMED, Words, check};
 use crate::model::{Given, Options, Shape};
+use crate::step::riccati::Layout;
 
 /// The options that choose a method.
 pub const METHOD: [&str; 5] = ["order", "form", "method", "terms", "alternative"];
@@ -17,37 +18,21 @@ pub struct Choice {
     /// The generator picks one if the user does not.
     pub method: Option<Descriptor>,
     pub layout: Layout,
-}
-
-/// Whether a step is straight-line code.
-#[derive(Clone)]
-pub enum Layout {
-    Automatic,
-    Unrolled(Given<()>),
-    Looped,
-}
-
-impl Layout {
-    /// The operations that may be unrolled: the usual number, that on request, or none.
-    pub fn budget(&self, [usual, requested]: [usize; 2]) -> Option<usize> {
-        match self {
-            Self::Automatic => Some(usual),
-            Self::Unrolled(_) => Some(requested),
-            Self::Looped => None,
-        }
-    }
+    /// The option that asks for straight-line code.
+    pub unrolled: Option<Given<()>>,
 }
 
 impl Choice {
     pub fn read(options: &Options) -> Result<Self> {
         options.allow(&[METHOD.as_slice(), &EQUATION].concat())?;
         options.exclude("unrolled", "looped")?;
-        let layout = match (options.flag("unrolled")?, options.flag("looped")?) {
-            (Some(flag), _) => Layout::Unrolled(flag),
+        let unrolled = options.flag("unrolled")?;
+        let layout = match (&unrolled, options.flag("looped")?) {
+            (Some(_), _) => Layout::Unrolled,
             (_, Some(_)) => Layout::Looped,
             _ => Layout::Automatic,
         };
-        Ok(Self { method: method(options)?, layout })
+        Ok(Self { method: method(options)?, layout, unrolled })
     }
 }
 

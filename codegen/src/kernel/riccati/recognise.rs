@@ -7,7 +7,7 @@ use syn::{Error, Result};
 use super::gauge::{Gauge, diagonal};
 use super::monomials::Monomials;
 use super::origin::at_zero;
-use super::structure::Involution;
+use super::Involution;
 use crate::model::Model;
 use crate::symbolic::{Dependence, Fingerprint, Function, Graph, Id, Matrix, Node, Symbol, places};
 

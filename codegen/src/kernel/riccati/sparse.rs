@@ -5,13 +5,12 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::coefficients::Coefficients;
-use crate::emit::{Cost, Emitter, count};
+use super::jets::row_type;
+use crate::emit::{Emitter, count};
+use crate::step::riccati::Coefficients;
 
 /// The sums that one loop keeps in registers.
 const SUMS: usize = 12;
-/// Past this many row updates, the runtime's loops are nearly as fast and far quicker to compile.
-const MOST_UPDATES: usize = 420;
 
 pub struct Product<'a> {
     coefficients: &'a Coefficients,
@@ -20,20 +19,8 @@ pub struct Product<'a> {
 }
 
 impl<'a> Product<'a> {
-    /// The product, unless A has too few zeros for it to pay, or hides them in a matrix of functions.
-    pub fn new(coefficients: &'a Coefficients, is_sampled: bool) -> Option<Self> {
-        let sums: Vec<_> = coefficients.convolutions().into_iter().collect();
-        let is_hidden =
-            is_sampled && coefficients.size() >= 8 && 4 * coefficients.mu.len() >= coefficients.size().pow(2);
-        (sums.len() + coefficients.entries.len() <= MOST_UPDATES && !is_hidden)
-            .then_some(Self { coefficients, sums })
-    }
-
-    /// The cost of U₁ to U`degree` from this many jets.
-    pub fn cost(&self, degree: usize, jets: usize) -> Cost {
-        let size = self.coefficients.size();
-        let updates = |k: usize| self.sums.len() * k.min(jets) + self.coefficients.entries.len();
-        Cost::operations((1..=degree).map(|k| size * (2 * updates(k) + size)).sum())
+    pub fn new(coefficients: &'a Coefficients) -> Self {
+        Self { coefficients, sums: coefficients.convolutions().into_iter().collect() }
     }
 
     /// The implementation of the runtime's `Sparse`.
@@ -58,7 +45,7 @@ impl<'a> Product<'a> {
         let each = sums.len().div_ceil(sums.len().div_ceil(SUMS).max(1)).max(1);
         let loops = sums.chunks(each).map(|sums| quote!(for (mu, u) in pairs.clone() { #(#sums)* }));
 
-        let (real, scalar, row) = (emitter.real(), emitter.scalar(), self.coefficients.row_type(emitter));
+        let (real, scalar, row) = (emitter.real(), emitter.scalar(), row_type(emitter, self.coefficients));
         let zero = if emitter.model.signature.returned.complex {
             quote!(rt::Complex::new(0.0, 0.0))
         } else {

@@ -4,16 +4,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Blocks;
-use crate::emit::Emitter;
-use crate::step::Mirror;
+use crate::emit::{Block, Emitter};
+use crate::step::closed::Mirror;
+use crate::step::riccati::{Involution, Symmetry};
 use crate::symbolic::{Graph, Id, Matrix};
-
-/// What X equals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Involution {
-    Transpose,
-    Adjoint,
-}
 
 impl Involution {
     /// The runtime's `Option<Involution>`.
@@ -28,14 +22,6 @@ impl Involution {
             quote!(rt::riccati::Involution::Transpose)
         }
     }
-}
-
-/// A symmetry that is proved, promised, or possible for the right values of the parameters.
-pub struct Symmetry {
-    pub involution: Involution,
-    pub asserted: bool,
-    /// A with zeros for the blocks that need no check at run time, if any block needs one.
-    pub unproven: Option<Matrix>,
 }
 
 impl Symmetry {
@@ -66,7 +52,7 @@ impl Symmetry {
         let part = |i: usize, j: usize| if (i < n) == (j < n) { 0 } else { 1 + usize::from(j < n) };
         for (i, j) in (0..a.entries.len()).map(|index| (index % a.rows, index / a.rows)) {
             let (other, flips) = Mirror::Hamiltonian.image((i, j), a.rows);
-            let reflected = if involution == Involution::Adjoint { graph.conj(a[other]) } else { a[other] };
+            let reflected = involution.of(graph, a[other]);
             let reflected = if flips { graph.neg(reflected) } else { reflected };
             if graph.fingerprint(a[(i, j)]) != graph.fingerprint(reflected) {
                 doubtful[part(i, j)] = true;
@@ -83,8 +69,9 @@ impl Symmetry {
     /// The runtime's `Option<Symmetry>`, and the function that gives the blocks to check.
     pub fn tokens(&self, emitter: &mut Emitter) -> (TokenStream, Option<TokenStream>) {
         let function = self.unproven.as_ref().map(|unproven| {
-            let (statements, values) = emitter.matrices(&[unproven]);
-            unproven_method(emitter, &quote!(#statements Ok(Some(#(#values)*))))
+            let Block { statements, values, .. } = emitter.block(&unproven.transposed().entries);
+            let rows = Block::rows(&values, unproven.cols);
+            unproven_method(emitter, &quote!(#statements Ok(Some(rt::Mat::from_rows(#rows)))))
         });
         (Self::claim(self.involution, self.asserted), function)
     }

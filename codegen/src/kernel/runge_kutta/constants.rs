@@ -6,9 +6,10 @@ use syn::{Error, Result};
 
 use super::choice::Choice;
 use super::stages::Stages;
-use crate::emit::{Cost, Emitter, Numbers, count, option};
+use crate::emit::{Emitter, Numbers, count, option};
 use crate::method::butcher::{Blocks, Pair, Structure, Table};
 use crate::method::precise::Precise;
+use crate::step::Cost;
 use crate::step::runge_kutta::distinct_diagonal;
 
 pub struct Kernel {
@@ -20,6 +21,8 @@ pub struct Kernel {
     pub systems: (usize, usize),
     /// That of the sums in an explicit step, or in one iteration of an implicit one.
     pub cost: Cost,
+    /// How the stages are split, if they are coupled.
+    pub blocks: Option<Blocks>,
 }
 
 impl Kernel {
@@ -38,22 +41,22 @@ impl Kernel {
             None if table.is_radau(properties) => quote!(rk::Embedded<#scheme>),
             None => quote!(rk::Doubling<#scheme, #real, #size>),
         };
-        let (values, pairs, (functions, cost)) = match table.structure() {
+        let (values, pairs, (functions, cost), blocks) = match table.structure() {
             Structure::Explicit => {
                 let (estimator, (step, cost)) =
                     (estimator(quote!(rk::Explicit<Self, #real, #size, #stages>)), writer.explicit());
                 let explicit =
                     emitter.implement(Some(quote!(rk::ExplicitMethod<#real, #size, #stages>)), step);
-                return Ok(Self { constants: quote!(#method #explicit), estimator, systems: (0, 0), cost });
+                return Ok(Self { constants: quote!(#method #explicit), estimator, systems: (0, 0), cost, blocks: None });
             }
-            Structure::Diagonal => (distinct_diagonal(table), Vec::new(), writer.implicit(None)),
+            Structure::Diagonal => (distinct_diagonal(table), Vec::new(), writer.implicit(None), None),
             Structure::Special | Structure::Full => {
                 let message =
                     "the table's matrix is too ill-conditioned to be split into blocks; use another table";
                 let blocks =
                     Blocks::of(&table.coupling()).ok_or_else(|| Error::new_spanned(function, message))?;
                 let functions = writer.implicit(Some(&blocks));
-                (blocks.real, blocks.complex, functions)
+                (blocks.real.clone(), blocks.complex.clone(), functions, Some(blocks))
             }
         };
 
@@ -89,7 +92,7 @@ impl Kernel {
         };
         let plan = emitter.implement(Some(quote!(rk::ImplicitMethod<#real, #sizes>)), plan);
         let estimator = estimator(quote!(rk::Implicit<Self, #real, #sizes>));
-        Ok(Self { constants: quote!(#method #plan), estimator, systems, cost })
+        Ok(Self { constants: quote!(#method #plan), estimator, systems, cost, blocks })
     }
 }
 

@@ -21,7 +21,7 @@ impl Field {
     pub fn new(choice: &Choice<'_>, emitter: &Emitter) -> Result<Self> {
         let model = &emitter.model;
         let (complex, entries) = (model.signature.returned.complex, emitter.sizes().entries());
-        let checked = (quote!(rt::Checked<'solver, Self>), quote!(rt::Checked::new(self, t0, span, x0)));
+        let checked = (quote!(rt::Checked<'solver, Self>), quote!(rt::Checked::new(self, check, x0)));
         let (plain, value) = match checked {
             (ty, value) if complex || model.signature.is_hidden() => {
                 (quote!(rk::Parts<#ty, #entries>), quote!(rk::Parts::<_, #entries>(#value)))
@@ -63,7 +63,7 @@ impl Field {
                     h: #real,
                     x0: #state,
                 ) -> ::core::result::Result<rk::LambertMcLeod<#plain, #state, #real, #size>, rk::Error> {
-                    let (t0, span, x0) = (0.0, h, &x0);
+                    let (check, x0) = (Some(rt::Check::start(0.0, h)), &x0);
                     rk::lambert_mcleod(self, #value, h, *x0)
                 }
             }

@@ -6,21 +6,21 @@ mod field;
 mod report;
 mod stages;
 
-use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Result;
 
 pub use self::choice::Choice;
 use self::constants::Kernel;
 use self::field::Field;
-use crate::emit::{Derivatives, Input, solver_impls};
+use crate::emit::{Derivatives, Emitter, Generated, Input, Reach, System, Ticks, solver_impls};
 use crate::method::butcher::Structure;
 use crate::model::Options;
+use crate::step::runge_kutta::{Newton, explicit_step, implicit_step};
 
 /// The Jacobian of more unknowns is taken by differences: written out, it would take minutes to compile.
 const MOST_SYMBOLIC: usize = 256;
 
-pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
+pub fn expand(options: &Options, input: &Input) -> Result<Generated> {
     let choice = Choice::read(options)?;
     let (mut emitter, signature) = (input.read_or_run().bounded(), input.signature());
     let field = Field::new(&choice, &emitter)?;
@@ -45,10 +45,32 @@ pub fn expand(options: &Options, input: &Input) -> Result<TokenStream> {
         quote!(#value.map(|field| rk::RungeKutta::new(field, x0))),
         true,
     );
+    let closed = closed_step(&mut emitter, &choice, &kernel, &system);
+    let ticks = emitter.ticks(&state, closed);
     let summary = report::summary(&choice, &kernel, &system, &emitter, unknowns);
     let members = [report::constants(&choice, &emitter), report::dominance(&choice, &emitter)];
     let lambert_mcleod = field.lambert_mcleod(&choice, &emitter);
     let members = emitter.implement(None, quote!(#(#members)* #lambert_mcleod));
     let (system, constants) = (system.tokens, kernel.constants);
-    Ok(emitter.finish(&summary, quote!(use rt::runge_kutta as rk; #members #system #constants #solver)))
+    Ok(emitter.finish(&summary, quote!(use rt::runge_kutta as rk; #members #system #constants #ticks #solver)))
+}
+
+/// Writes the closed step, if the table and the equation allow one.
+fn closed_step(emitter: &mut Emitter, choice: &Choice<'_>, kernel: &Kernel, system: &System) -> Option<Ticks> {
+    let (table, returned) = (&choice.table, emitter.model.signature.returned);
+    // Another function than the one that was read must not see a state that is not finite, or have its Jacobian.
+    let is_read = if system.rhs.is_some() { quote!(rt::Read::types_agree(self)) } else { quote!(false) };
+    let (reach, condition) = match (table.structure(), choice.iterations, &system.jacobian) {
+        _ if choice.normalised.is_some() => return None,
+        (Structure::Explicit, ..) => {
+            explicit_step(&mut emitter.site(), table, returned.shape.len());
+            (Reach::Complete, quote!(#is_read || rt::is_finite(x)))
+        }
+        (_, Some(rounds), Some((jacobian, _))) if !returned.complex => {
+            implicit_step(&mut emitter.site(), Newton { table, blocks: kernel.blocks.as_ref(), jacobian, rounds })?;
+            (Reach::Every, is_read)
+        }
+        _ => return None,
+    };
+    Some(Ticks { reach, condition: Some(condition), comparison: quote!(rt::compare(self, check, x)) })
 }

@@ -6,7 +6,8 @@ use syn::ext::IdentExt;
 
 use super::choice::Choice;
 use super::constants::Kernel;
-use crate::emit::{Emitter, System, count, counted};
+use crate::emit::{Emitter, System, count};
+use crate::step::counted;
 use crate::method::butcher::{Properties, Structure, exponent};
 use crate::method::polynomial::Polynomial;
 use crate::method::precise::Precise;
@@ -161,7 +162,7 @@ pub fn dominance(choice: &Choice<'_>, emitter: &Emitter) -> TokenStream {
             x: #state,
             delta: #real,
         ) -> ::core::result::Result<rk::Dominance<#real>, rk::Error> {
-            rk::dominance(&rt::Checked::new(self, t, 0.0, &x), t, &rt::to_entries(&x), delta, #mu)
+            rk::dominance(&rt::Checked::new(self, Some(rt::Check::start(t, 0.0)), &x), t, &rt::to_entries(&x), delta, #mu)
         }
     }
 }

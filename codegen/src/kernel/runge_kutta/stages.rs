@@ -4,11 +4,11 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::choice::Choice;
-use crate::emit::{Cost, Emitter, Printed, count};
+use crate::emit::{Emitter, Printed, count};
 use crate::method::butcher::Blocks;
 use crate::method::precise::Precise;
-use crate::step::{Program, runge_kutta as step};
-use crate::symbolic::Graph;
+use crate::step::{Cost, Program, runge_kutta as step};
+use crate::symbolic::{Graph, Id};
 
 pub struct Stages<'a> {
     pub emitter: &'a mut Emitter,
@@ -18,8 +18,9 @@ pub struct Stages<'a> {
 }
 
 impl Stages<'_> {
-    fn print(&mut self, receiver: Option<&str>, program: impl FnOnce(&mut Graph) -> Program) -> Printed {
-        let program = program(&mut self.emitter.model.graph);
+    fn print(&mut self, receiver: Option<&str>, program: impl FnOnce(&mut Graph, Id) -> Program) -> Printed {
+        let h = self.emitter.model.graph.input("h", false);
+        let program = program(&mut self.emitter.model.graph, h);
         self.emitter.looped(&program, receiver, self.unknowns)
     }
 
@@ -40,7 +41,7 @@ impl Stages<'_> {
             None => ("edge", table.edges(properties)?.slopes),
         };
         rows.resize(2, Vec::new());
-        let body = self.print(None, |graph| step::mixture(graph, name, &rows, ("k", stages.len()))).body();
+        let body = self.print(None, |graph, _| step::mixture(graph, name, &rows, ("k", stages.len()))).body();
         Some(quote! {
             #[inline(always)]
             fn sums(k: &#list) -> [__Vector; 2] {
@@ -51,7 +52,7 @@ impl Stages<'_> {
 
     pub fn explicit(&mut self) -> (TokenStream, Cost) {
         let (table, real, list) = (&self.choice.table, self.emitter.real(), self.list());
-        let printed = self.print(None, |graph| step::explicit(graph, table));
+        let printed = self.print(None, |graph, h| step::explicit(graph, table, h));
         let (statements, end, slopes) = (&printed.statements, &printed.results[0][0], printed.array(1));
         let function = quote! {
             /// The end of a step of h from y, and the slopes at its stages. `f` takes a node and a state.
@@ -75,8 +76,8 @@ impl Stages<'_> {
         let (real, size, stages) =
             (self.emitter.real(), self.emitter.sizes().reals(), table.kernel_stages().len());
         let (solve, cost) = if let Some(blocks) = blocks {
-            let residuals = self.print(None, |graph| step::residuals(graph, table));
-            let corrections = self.print(Some("factors"), |graph| step::corrections(graph, blocks));
+            let residuals = self.print(None, |graph, h| step::residuals(graph, table, h));
+            let corrections = self.print(Some("factors"), |graph, _| step::corrections(graph, blocks));
             let sums = table.coupling().into_iter().map(|row| row.iter().map(Precise::abs).sum::<Precise>());
             let norm = self.emitter.numbers().number(&sums.max().unwrap_or_default());
             let (cost, [residuals, corrections]) =
@@ -88,13 +89,13 @@ impl Stages<'_> {
             )
         } else {
             let Printed { statements, cost, .. } =
-                self.print(Some("solver"), |graph| step::diagonal(graph, table));
+                self.print(Some("solver"), |graph, _| step::diagonal(graph, table));
             (quote!(#statements Ok(())), cost)
         };
-        let finish = self.print(None, |graph| step::finish(graph, table));
+        let finish = self.print(None, |graph, h| step::finish(graph, table, h));
         let (statements, change, slopes) = (&finish.statements, &finish.results[0][0], finish.array(1));
         let rows = table.predictor(properties);
-        let predictor = self.print(None, |graph| step::mixture(graph, "power", &rows, ("z", stages))).body();
+        let predictor = self.print(None, |graph, _| step::mixture(graph, "power", &rows, ("z", stages))).body();
         let stages = count(stages);
         let functions = quote! {
             /// The equations of the stages, in a step of h from a point with the slope k0.

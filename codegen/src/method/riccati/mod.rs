@@ -6,6 +6,7 @@
 
 mod check;
 mod free;
+mod notation;
 mod parse;
 mod recurrence;
 mod route;

@@ -4,7 +4,8 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use crate::method::riccati::{Algebra, Descriptor, Form, Word, Words, propagator, series, weight};
-use crate::step::{Kind, Mirror, Program, Term, Value};
+use crate::step::closed::Mirror;
+use crate::step::{Kind, Program, Term, Value};
 use crate::symbolic::{Graph, Id};
 
 /// Its program is given `a0`, `a1`, …. The results are the odd part, the last terms, and any even part.
@@ -14,19 +15,13 @@ pub struct Formula {
     pub terms: Vec<Value>,
 }
 
-/// The formula for an A of this `size`, whose jets past the first `jets` are zero.
-pub fn formula(
-    graph: &mut Graph,
-    method: &Descriptor,
-    size: usize,
-    jets: usize,
-    hamiltonian: bool,
-) -> Formula {
-    let (mut program, kind) = (Program::default(), Kind::Matrix(size, size));
+/// The formula for an A whose jets past the first `jets` are zero.
+pub fn formula(graph: &mut Graph, method: &Descriptor, jets: usize, hamiltonian: bool) -> Formula {
+    let (mut program, kind) = (Program::default(), Kind::Matrix);
     let letters: Vec<_> = (0..jets).map(|j| program.given(format!("a{j}"), kind)).collect();
     let known = (0..).zip(&letters).map(|(j, &letter)| (Words::single(vec![j], BigRational::one()), letter));
     let mirror = hamiltonian.then_some(Mirror::Hamiltonian);
-    let mut writer = Writer { graph, program, kind, mirror, known: known.collect() };
+    let mut writer = Writer { graph, program, mirror, known: known.collect() };
     let jets: Vec<_> = letters.iter().map(|&letter| vec![Term::of([letter])]).collect();
 
     if method.form == Form::Rational {
@@ -58,7 +53,6 @@ pub fn formula(
 struct Writer<'a> {
     graph: &'a mut Graph,
     program: Program,
-    kind: Kind,
     mirror: Option<Mirror>,
     /// The sums of words that have a line.
     known: Vec<(Words, Value)>,
@@ -86,7 +80,7 @@ impl Writer<'_> {
                 _ => {
                     let (sum, first) = (self.horner(&rest, shortest), self.word(&[letter]));
                     let name = format!("after_a{letter}_in{}", self.program.lines().count());
-                    terms.push(Term::of([first, self.program.sum(name, self.kind, sum)]));
+                    terms.push(Term::of([first, self.program.sum(name, Kind::Matrix, sum)]));
                 }
             }
         }
@@ -103,7 +97,7 @@ impl Writer<'_> {
         let cut = (1..word.len()).find(|&cut| find(&word[cut..]).is_some()).unwrap_or(1);
         let factors = [self.word(&word[..cut]), self.word(&word[cut..])];
         let name = word.iter().map(|j| format!("a{j}")).collect::<String>();
-        let value = self.program.sum(name, self.kind, [Term::of(factors)]);
+        let value = self.program.sum(name, Kind::Matrix, [Term::of(factors)]);
         self.known.push((Words::single(word.to_vec(), BigRational::one()), value));
         value
     }
@@ -130,11 +124,11 @@ impl Algebra for Writer<'_> {
     }
 
     fn term_of_propagator(&mut self, k: usize, sum: Vec<Term>) -> Vec<Term> {
-        vec![Term::of([self.program.sum(format!("u{k}"), self.kind, sum)])]
+        vec![Term::of([self.program.sum(format!("u{k}"), Kind::Matrix, sum)])]
     }
 
     fn term_of_series(&mut self, l: usize, sum: Vec<Term>) -> Vec<Term> {
-        let value = self.program.sum(format!("c{l}_tilde_a{l}"), self.kind, sum);
+        let value = self.program.sum(format!("c{l}_tilde_a{l}"), Kind::Matrix, sum);
         self.program.set_mirror(value, self.mirror);
         vec![Term::of([value])]
     }

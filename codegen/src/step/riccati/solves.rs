@@ -1,86 +1,140 @@
-//! The two solves of (3.12), on the four blocks of K:
-//!
-//! Y = (I − K₂₂ + X·K₁₂)⁻¹·(X + K₂₁ − X·K₁₁),  Z = (Y + K₂₁ + K₂₂·Y)·(I + K₁₁ + K₁₂·Y)⁻¹.
+//! The two solves of (3.12), on the four blocks of K.
 //!
 //! (3.16) takes them in the other order. The rational form has its own matrices for I − K and I + K.
 
+use super::equation::unknown;
+use super::{Equation, Involution, Series, Shape};
 use crate::method::riccati::{Descriptor, Form};
-use crate::step::{Kind, Mirror, Operation, Program, Term, Value};
-use crate::symbolic::{Graph, Id, Matrix, places};
+use crate::model::Precision;
+use crate::step::Cost;
+use crate::step::closed::{Array, Builder, Callee, Draft, Inverse, Mirror, Site, Storage};
+use crate::symbolic::{Id, Matrix, Place};
 
-/// What is known of an equation's A, whose block A₁₁ is `m`×`m`.
-pub struct Blocks<'a> {
-    pub a: &'a Matrix,
-    pub m: usize,
-    /// Whether X is always symmetric.
-    pub is_symmetric: bool,
+/// The solves are unrolled up to this many nodes, which are enough for a 3×3 X. Beyond that vector loops are faster.
+const BUDGET: usize = 800;
+/// `f32` is taken to mean a processor with no vectors. There the solves of a 4×4 X follow an unrolled formula.
+const SINGLE_BUDGET: usize = 1800;
+
+/// The routine that takes K, or else the two matrices of the rational form, and X.
+///
+/// It gives Y, Z, the two inverses, the larger of their condition numbers, and the pull. That is the square of
+/// the size of what X has added to the two matrices, in a measure that no scaling changes.
+pub struct Solves {
+    pub callee: Callee,
+    pub is_unrolled: bool,
+    /// Whether Z is exactly symmetric.
+    pub(super) is_mirrored: bool,
+    pub cost: Cost,
 }
 
-/// The program is given `x`, and `k` or else `back` and `forward`. Its results are Y and Z, and the two inverses.
-pub fn solves(graph: &mut Graph, method: &Descriptor, Blocks { a, m, is_symmetric }: Blocks<'_>) -> Program {
-    let (mut program, n, minus) = (Program::default(), a.rows - m, graph.neg(Id::ONE));
-    let (x, pattern, shape) = (program.given("x", Kind::Matrix(n, m)), powers_pattern(a), Kind::Matrix(n, m));
-    let mut blocks = |whole: &'static str| {
-        [(1, 1), (1, 2), (2, 1), (2, 2)].map(|(i, j)| {
-            let [(row, rows), (col, cols)] = [i, j].map(|index| if index == 1 { (0, m) } else { (m, n) });
-            let (corner, pattern) = ((row, col), pattern.block((row, col), (rows, cols)));
-            program.push(
-                format!("{whole}{i}{j}"),
-                Kind::Matrix(rows, cols),
-                Operation::Block { whole, corner, pattern },
-            )
-        })
-    };
-    // The series has I − K and I + K, and the rational form two matrices that hold their own identities.
-    let is_series = method.form != Form::Rational;
-    let (back, forward) =
-        if is_series { [blocks("k"); 2].into() } else { (blocks("back"), blocks("forward")) };
-    let (sign, opposite) = if is_series { (minus, Id::ONE) } else { (Id::ONE, minus) };
-    let own = |factors: &[Value]| is_series.then(|| Term::of(factors));
+/// The blocks of the matrix for one half of the step, row by row.
+type Side = [Array; 4];
 
-    let pull = |program: &mut Program, x, name| {
-        let [b11, b12, b21, b22] = back;
-        let terms = [Term::new(sign, [b22]), Term::new(opposite, [x, b12])].into_iter().chain(own(&[]));
-        let left = program.sum("left", Kind::Matrix(n, n), terms);
-        let inverse = program.push("left_inverse", Kind::Matrix(n, n), Operation::Inverse(left));
-        let terms = [Term::new(opposite, [b21]), Term::new(sign, [x, b11])].into_iter().chain(own(&[x]));
-        let right = program.sum("right", shape, terms);
-        [program.sum(name, shape, [Term::of([inverse, right])]), inverse]
-    };
-    let push = |program: &mut Program, x, name| {
-        let [f11, f12, f21, f22] = forward;
-        let above = program.sum(
-            "above",
-            Kind::Matrix(m, m),
-            [Term::of([f11]), Term::of([f12, x])].into_iter().chain(own(&[])),
-        );
-        let inverse = program.push("above_inverse", Kind::Matrix(m, m), Operation::Inverse(above));
-        let below =
-            program.sum("below", shape, [Term::of([f21]), Term::of([f22, x])].into_iter().chain(own(&[x])));
-        [program.sum(name, shape, [Term::of([below, inverse])]), inverse]
-    };
-    let [y, z, left, above] = if method.alternative {
-        let [y, above] = push(&mut program, x, "y");
-        let [z, left] = pull(&mut program, y, "z");
-        [y, z, left, above]
-    } else {
-        let [y, left] = pull(&mut program, x, "y");
-        let [z, above] = push(&mut program, y, "z");
-        [y, z, left, above]
-    };
-    // Y is not symmetric, and the rational form keeps Z so only to its order.
-    program.set_mirror(z, (is_symmetric && is_series).then_some(Mirror::Symmetric));
-    program.returning([vec![y, z], vec![left, above]])
+struct Writer<'a> {
+    builder: Builder<'a>,
+    /// Whether the sides are I − K and I + K. Those of the rational form hold their own identities.
+    is_series: bool,
+    pull: Array,
 }
 
-/// 1 wherever some power of `a` may have an entry, and 0 elsewhere (Warshall).
-fn powers_pattern(a: &Matrix) -> Matrix {
-    let mut pattern =
-        Matrix::from_fn(a.rows, a.cols, |i, j| if i == j { Id::ONE } else { a[(i, j)].min(Id::ONE) });
-    for (k, i) in places(a.rows, a.rows) {
-        if pattern[(i, k)] == Id::ONE {
-            (0..a.rows).for_each(|j| pattern[(i, j)] = pattern[(i, j)].max(pattern[(k, j)]));
-        }
+impl Solves {
+    pub fn new(site: &mut Site<'_>, equation: &Equation, method: &Descriptor, series: &Series) -> Self {
+        let follows = equation.precision == Precision::Single && series.shape == Shape::Unrolled;
+        let budget = equation.layout.budget(if follows { SINGLE_BUDGET } else { BUDGET });
+        let (draft, budget) = site.fitted(budget, |builder| write(builder, equation, method));
+        let (z, cost) = (&draft.results[1].entries, site.closed.cost(site.graph, &draft.routine, Default::default()));
+        Self { is_unrolled: budget.is_some(), is_mirrored: *z == z.transposed(), cost, callee: site.closed.add(draft.routine) }
     }
-    pattern
+}
+
+fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor) -> Option<Draft> {
+    let (m, n, pattern, is_series) = (equation.m, equation.n(), equation.powers_pattern(), method.form != Form::Rational);
+    let mut side = |name| {
+        let whole = builder.input_like(name, &pattern);
+        [((0, 0), (m, m)), ((0, m), (m, n)), ((m, 0), (n, m)), ((m, m), (n, n))].map(|(corner, shape)| whole.block(corner, shape))
+    };
+    let back = side(if is_series { "k" } else { "back" });
+    let forward = if is_series { back.clone() } else { side("forward") };
+    let x = builder.input_like("x", &unknown(&Matrix::zeros(n, m)));
+    // Y is not symmetric, and the rational form keeps Z so only to its order.
+    let is_symmetric = equation.symmetry.as_ref().is_some_and(|symmetry| {
+        symmetry.asserted && symmetry.involution == Involution::Transpose && symmetry.unproven.is_none()
+    });
+    let mirror = (is_symmetric && is_series).then_some(Mirror::Symmetric);
+
+    let mut writer = Writer { pull: builder.zeros("pull", Storage::Number, false), builder, is_series };
+    let (y, z, left, above) = if method.alternative {
+        let (y, above) = writer.push(&forward, &x, ("y", None));
+        let (z, left) = writer.pull(&back, &y, ("z", mirror));
+        (y, z, left, above)
+    } else {
+        let (y, left) = writer.pull(&back, &x, ("y", None));
+        let (z, above) = writer.push(&forward, &y, ("z", mirror));
+        (y, z, left, above)
+    };
+    let Writer { mut builder, pull, .. } = writer;
+    let condition = builder.graph.larger(left.condition, above.condition);
+    let (condition, pull) = (builder.number_result("condition", &condition.into()), builder.number_result("pull", &pull));
+    let formula: [_; 3] = match (is_series, method.alternative) {
+        (true, false) => ["(3.12):", "Y = (I − K₂₂ + X·K₁₂)⁻¹·(X + K₂₁ − X·K₁₁)", "Z = (Y + K₂₁ + K₂₂·Y)·(I + K₁₁ + K₁₂·Y)⁻¹"],
+        (true, true) => ["(3.16):", "Y = (X + K₂₁ + K₂₂·X)·(I + K₁₁ + K₁₂·X)⁻¹", "Z = (I − K₂₂ + Y·K₁₂)⁻¹·(Y + K₂₁ − Y·K₁₁)"],
+        (false, _) => ["(3.12), with B = even − odd and F = even + odd:", "Y = (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁)", "Z = (F₂₁ + F₂₂·Y)·(F₁₁ + F₁₂·Y)⁻¹"],
+    };
+    let [number, first, second] = formula;
+    let formula = [format!("The step from X to Z by way of Y, as in Li and Kahan's {number}"), String::new(), format!("- {first}"), format!("- {second}")];
+    let results = [("y", y), ("z", z), ("left_inverse", left.inverse), ("above_inverse", above.inverse), ("condition", condition), ("pull", pull)];
+    builder.finish("solves", &formula, &results)
+}
+
+impl Writer<'_> {
+    /// (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁).
+    fn pull(&mut self, [b11, b12, b21, b22]: &Side, x: &Array, (name, mirror): (&str, Option<Mirror>)) -> (Array, Inverse) {
+        let minus = self.builder.graph.neg(Id::ONE);
+        let (sign, opposite) = if self.is_series { (minus, Id::ONE) } else { (Id::ONE, minus) };
+        let inverse = self.inverse("left", (sign, b22), (opposite, [x, b12]));
+        let mut terms = vec![(opposite, vec![b21.clone()]), (sign, vec![x.clone(), b11.clone()])];
+        terms.extend(self.is_series.then(|| (Id::ONE, vec![x.clone()])));
+        let right = self.builder.sum("right", x.shape(), None, terms);
+        (self.builder.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![inverse.inverse.clone(), right])]), inverse)
+    }
+
+    /// (F₂₁ + F₂₂·X)·(F₁₁ + F₁₂·X)⁻¹.
+    fn push(&mut self, [f11, f12, f21, f22]: &Side, x: &Array, (name, mirror): (&str, Option<Mirror>)) -> (Array, Inverse) {
+        let inverse = self.inverse("above", (Id::ONE, f11), (Id::ONE, [f12, x]));
+        let mut terms = vec![(Id::ONE, vec![f21.clone()]), (Id::ONE, vec![f22.clone(), x.clone()])];
+        terms.extend(self.is_series.then(|| (Id::ONE, vec![x.clone()])));
+        let below = self.builder.sum("below", x.shape(), None, terms);
+        (self.builder.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![below, inverse.inverse.clone()])]), inverse)
+    }
+
+    /// The inverse of the sum of a block on the diagonal and a product with X, each with its sign.
+    fn inverse(&mut self, name: &str, (sign, block): (Id, &Array), (other_sign, factors): (Id, [&Array; 2])) -> Inverse {
+        let (Self { builder, is_series, pull }, shape) = (self, block.shape());
+        let added = builder.sum(&format!("{name}_added"), shape, None, vec![(Id::ONE, factors.map(Array::clone).into())]);
+        let mut terms = vec![(sign, vec![block.clone()]), (other_sign, vec![added.clone()])];
+        terms.extend(is_series.then(|| (Id::ONE, Vec::new())));
+        let matrix = builder.sum(name, shape, None, terms);
+        if !added.entries.is_zero() {
+            add_square(builder, pull, &added);
+        }
+        builder.inverse(&format!("{name}_inverse"), &matrix, (block, *is_series))
+    }
+}
+
+/// Adds Σ|aᵢⱼ·aⱼᵢ| to `total`. It is about the square of the size of the eigenvalues.
+pub(super) fn add_square(builder: &mut Builder<'_>, total: &mut Array, a: &Array) {
+    let two = builder.graph.integer(2);
+    builder.each(Place::At(a.shape().0), |builder, i| {
+        let mut row = builder.zeros("row", Storage::Number, false);
+        builder.each(i, |builder, j| {
+            let [first, second] = [builder.get(a, i, j), builder.get(a, j, i)];
+            let product = builder.graph.mul(first, second);
+            let size = builder.graph.size(product);
+            builder.accumulate(&mut row, size);
+        });
+        let own = builder.get(a, i, i);
+        let own = if builder.graph.is_complex(own) { builder.graph.size(own) } else { own };
+        let sum = builder.graph.dot([(two, row.number()), (own, own)]);
+        builder.accumulate(total, sum);
+    });
 }

@@ -7,6 +7,7 @@ use super::expansion::Steady;
 use super::kalman::{Dual, KalmanBucy};
 use super::lqr::Lqr;
 use super::plant::{Model, States, Twice};
+use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::{Double, Size, Square};
 use crate::riccati::choice::Automatic;
@@ -21,6 +22,12 @@ use crate::scalar::Real;
 /// Makes `$problem` a kernel. Its regulator, whose model is `$model`, is the field `$field` or itself.
 macro_rules! kernel {
     ($problem:ident, $direction:ident, $model:ty $(, $field:tt)?) => {
+        impl<T: Real, N: States, U: Size, M> Ticks<T, OMatrix<T, N, N>> for $problem<T, N, U, M>
+        where
+            DefaultAllocator: Allocator<N, N>,
+        {
+        }
+
         impl<T: Real, N: States, U: Size, M> Kernel for $problem<T, N, U, M>
         where
             $model: Model<T, N, U>,

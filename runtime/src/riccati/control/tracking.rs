@@ -12,6 +12,7 @@ use nalgebra::{DefaultAllocator, DimAdd, OMatrix, U1};
 use super::lqr::Lqr;
 use super::plant::{Model, States, Twice, add_dynamics};
 use crate::driver::Solver;
+use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::{Double, Mat, Size, Square};
 use crate::riccati::choice::Automatic;
@@ -92,6 +93,8 @@ fn bordered<W: Scalar, N: Tracked>(weight: &Square<W, N>, r: &Mat<W, N, U1>) -> 
     whole[(size, size)] = squares.scaled(Real::count(2 * size));
     whole
 }
+
+impl<T: Real, X, L: Solver, F> Ticks<T, X> for Tracking<'_, L, F> {}
 
 impl<T: Real, N: Tracked, U: Size, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V> Kernel
     for Tracking<'_, Lqr<T, N, U, M>, F>

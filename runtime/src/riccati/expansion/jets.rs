@@ -8,7 +8,7 @@ use super::step::Step;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Size};
 use crate::riccati::method::Stencil;
-use crate::scalar::{Real, Scalar, all_finite};
+use crate::scalar::{Real, Scalar};
 
 /// The last few samples. Equal steps of a difference formula meet them again.
 pub struct Recent<R, V, const COUNT: usize> {
@@ -55,23 +55,22 @@ pub struct Jets<V, const K: usize> {
 impl<T: Scalar, const MU: usize, const K: usize> Jets<Mat<T, Const<1>, Const<MU>>, K> {
     /// Jets that are all there is to the functions: they are polynomials.
     #[inline(always)]
-    pub fn complete(mu: [[T; MU]; K]) -> Self {
-        Self { mu: mu.map(|jet| Mat::from_rows([jet])), defect: None }
+    pub fn complete(mu: [Mat<T, Const<1>, Const<MU>>; K]) -> Self {
+        Self { mu, defect: None }
     }
 
     /// The first terms of a Taylor series. If one is not finite, the `fallback` stencil replaces them.
     #[inline(always)]
     pub fn taylor(
-        mu: [[T; MU]; K],
+        mu: [Mat<T, Const<1>, Const<MU>>; K],
         fallback: Option<&Stencil<T::Real>>,
         step: &mut Step<T::Real>,
         evaluate: impl Fn(T::Real) -> Mat<T, Const<1>, Const<MU>>,
     ) -> Result<Self, ErrorKind> {
         step.evaluations += 1;
-        if let Some(stencil) = fallback.filter(|_| !all_finite(mu.as_flattened())) {
+        if let Some(stencil) = fallback.filter(|_| !mu.iter().all(Mat::is_finite)) {
             return Self::sampled(stencil, step, &mut Recent::<_, _, 0>::default(), evaluate);
         }
-        let Self { mu, .. } = Self::complete(mu);
         let defect = step.controlled.then(|| end_defect(&mu, step, evaluate)).transpose()?;
         Ok(Self { mu, defect })
     }
@@ -105,7 +104,7 @@ impl<T: Scalar, const MU: usize, const K: usize> Jets<Mat<T, Const<1>, Const<MU>
         recent: &mut Recent<T::Real, Mat<T, Const<1>, Const<MU>>, COUNT>,
         evaluate: impl Fn(T::Real) -> Mat<T, Const<1>, Const<MU>>,
     ) -> Result<Self, ErrorKind> {
-        let (Self { mut mu, .. }, evaluate) = (Self::complete([[T::zero(); MU]; K]), |t| Ok(evaluate(t)));
+        let (mut mu, evaluate) = ([const { Mat::from_rows([[T::NOUGHT; MU]]) }; K], |t| Ok(evaluate(t)));
         sample(&mut mu, stencil, step, recent, evaluate)?;
         let defect = quadrature_defect(&mu, stencil, step, evaluate)?;
         Ok(Self { mu, defect })

@@ -1,5 +1,6 @@
 //! The formula of a step, in its even and odd parts.
 
+use nalgebra::Const;
 use num_traits::One;
 
 use crate::linalg::{Size, Square};
@@ -14,6 +15,16 @@ pub struct Expansion<W> {
     pub odd: W,
     /// The last terms, whose effect estimates the error.
     pub error: W,
+}
+
+impl<T: Scalar, const D: usize> Expansion<Square<T, Const<D>>> {
+    /// The K of the series that `write` leaves in a new expansion.
+    #[inline]
+    pub fn series(write: impl FnOnce(&mut Self)) -> Square<T, Const<D>> {
+        let mut expansion = Self::room(Const, false);
+        write(&mut expansion);
+        expansion.odd
+    }
 }
 
 impl<T: Scalar, D: Size> Expansion<Square<T, D>> {

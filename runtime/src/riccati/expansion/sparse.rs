@@ -39,12 +39,12 @@ pub fn sparse_rational<T: Scalar, const D: usize, const MU: usize, const COUNT: 
 #[inline(never)]
 pub fn sparse_series<T: Scalar, const D: usize, const MU: usize, const COUNT: usize>(
     a: &impl Sparse<T, D, MU>,
-    step: &Step<T::Real>,
+    half: T::Real,
     mu: &[Mat<T, Const<1>, Const<MU>>],
     expansion: &mut Expansion<Square<T, Const<D>>>,
 ) {
     let mut u = [const { Mat::from_rows([[T::NOUGHT; D]; D]) }; COUNT];
-    propagate::<T, D, MU, COUNT>(a, (step.half, COUNT), mu, &mut u);
+    propagate::<T, D, MU, COUNT>(a, (half, COUNT), mu, &mut u);
     expansion.divide(&mut u[1..]);
 }
 

@@ -2,8 +2,6 @@
 
 use nalgebra::Const;
 
-use super::parts::Expansion;
-use super::step::Step;
 use crate::linalg::Square;
 use crate::scalar::Scalar;
 
@@ -12,31 +10,32 @@ use crate::scalar::Scalar;
 /// It has the index of the product and the length of each run, the place of each weight counted row by row, and the weights.
 pub type Term<'a, I, T> = (&'a [[I; 2]], &'a [I], &'a [T]);
 
-/// The sum of the `terms`.
+/// The sum of the `terms`. The last of them is also written to `last`.
 ///
 /// Of two entries that mirror each other in a `hamiltonian` series, only the first has rows.
 #[inline]
 pub fn tabulated<T: Scalar, I: Copy + Into<usize>, const D: usize>(
-    step: &Step<T::Real>,
     products: &[T],
     terms: &[Term<'_, I, T>],
     hamiltonian: bool,
-    Expansion { odd, error, .. }: &mut Expansion<Square<T, Const<D>>>,
-) {
-    for (index, &(runs, places, weights)) in terms.iter().rev().enumerate() {
-        let mut rows = places.iter().zip(weights);
+    mut last: Option<&mut Square<T, Const<D>>>,
+) -> Square<T, Const<D>> {
+    let mut sum = Square::zeros(Const, Const);
+    for &(runs, mut places, mut weights) in terms.iter().rev() {
         for &[product, length] in runs {
-            let product = products[product.into()];
-            for (&place, &weight) in rows.by_ref().take(length.into()) {
-                odd.entries_mut()[place.into()] += weight * product;
+            let run = places.split_off(..length.into()).zip(weights.split_off(..length.into()));
+            let (Some(&product), Some((places, weights))) = (products.get(product.into()), run) else { break };
+            for (&place, &weight) in places.iter().zip(weights) {
+                sum.entries_mut()[place.into()] += weight * product;
             }
         }
-        if index == 0 && step.controlled {
-            error.clone_from(odd);
-            mirror(error, hamiltonian);
+        if let Some(last) = last.take() {
+            last.clone_from(&sum);
+            mirror(last, hamiltonian);
         }
     }
-    mirror(odd, hamiltonian);
+    mirror(&mut sum, hamiltonian);
+    sum
 }
 
 #[inline(never)]

@@ -80,7 +80,8 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         let sides =
             Sides::new(expansion.even.as_mut().filter(|_| self.is_rational()), &mut expansion.odd, true);
         let (share, subspace) = (step.half.abs() / self.span, &mut self.progress.subspace);
-        if let Some(solves) = &solves(self.coefficients, subspace, &sides)
+        if const { C::FIXED_SOLVES }
+            && let Some(solves) = &solves(self.coefficients, subspace, &sides)
             && solves.is_calm(&sides, share)
         {
             subspace.set_x(Cpu::BASELINE, &solves.z);

@@ -102,6 +102,12 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         })
     }
 
+    /// Takes note of `steps` before this pass, which took the time `elapsed`.
+    pub fn count_earlier(&mut self, steps: usize, elapsed: S::Real) {
+        (self.progress.subspace.steps, self.progress.subspace.elapsed) = (steps, elapsed);
+        self.span += elapsed;
+    }
+
     /// The last step, if it was implicit and kept its chart.
     pub fn past(&self) -> Option<&Past<S>> {
         match &self.kept {

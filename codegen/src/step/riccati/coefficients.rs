@@ -5,14 +5,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use proc_macro2::TokenStream;
-use quote::quote;
-
-use crate::emit::{Emitter, count};
+use crate::step::Cost;
 use crate::symbolic::{Fingerprint, Graph, Id, Matrix, Node, places};
 
 /// A sum of more terms than this stays one function.
 const MOST_TERMS: usize = 8;
+/// Past this many row updates in a product with A, dense loops are nearly as fast and far quicker to compile.
+const MOST_UPDATES: usize = 420;
 
 pub struct Coefficients {
     size: usize,
@@ -86,49 +85,23 @@ impl Coefficients {
         matrix
     }
 
-    /// The values of the functions in the runtime's row `name`.
-    pub fn inputs(&self, emitter: &mut Emitter, name: &str) -> Vec<Id> {
-        let complex = emitter.model.signature.returned.complex;
-        (0..self.mu.len())
-            .map(|index| emitter.model.graph.input(&format!("{name}[(0, {index})]"), complex))
-            .collect()
+    /// Whether products with A should go by its entries. A matrix of sampled functions may hide its zeros.
+    pub fn is_sparse(&self, is_sampled: bool) -> bool {
+        let is_hidden = is_sampled && self.size >= 8 && 4 * self.mu.len() >= self.size.pow(2);
+        self.convolutions().len() + self.entries.len() <= MOST_UPDATES && !is_hidden
     }
 
-    /// The runtime's type for the values of the functions.
-    pub fn row_type(&self, emitter: &Emitter) -> TokenStream {
-        let (scalar, functions) = (emitter.scalar(), count(self.mu.len()));
-        quote!(rt::Mat<#scalar, rt::Const<1>, rt::Const<#functions>>)
+    /// The cost of the propagator's terms up to this `degree`, from so many jets.
+    pub fn recurrence_cost(&self, degree: usize, jets: usize, is_sparse: bool) -> Cost {
+        let (size, sums) = (self.size, self.convolutions().len());
+        let sparse = |k: usize| size * (2 * (sums * k.min(jets) + self.entries.len()) + size);
+        let dense = |k: usize| 2 * size.pow(3) * (k - 1).min(jets.max(1));
+        Cost::operations((1..=degree).map(|k| if is_sparse { sparse(k) } else { dense(k) }).sum())
     }
 
-    /// The methods `__mu` and `__assemble`, if A varies, and the body of the kernel's `matrix`.
-    pub fn functions(&self, emitter: &mut Emitter) -> (Option<TokenStream>, TokenStream) {
-        let constant = self.mu.is_empty();
-        let weight = if constant { Id::ONE } else { emitter.model.graph.input("weight", false) };
-        let inputs = self.inputs(emitter, "mu");
-        let whole = self.assemble(&mut emitter.model.graph, weight, &inputs);
-        let (assembly, whole) = emitter.matrices(&[&whole]);
-        if constant {
-            return (None, quote!(#assembly Ok(#(#whole)*)));
-        }
-        let (statements, row) = emitter.matrices(&[&Matrix::column(self.mu.clone()).transposed()]);
-        let (real, scalar) = (emitter.real(), emitter.scalar());
-        let (row_type, size) = (self.row_type(emitter), count(self.size()));
-        let items = quote! {
-            /// The functions of time in A.
-            #[inline]
-            fn __mu(&self, t: #real) -> #row_type {
-                #statements
-                #(#row)*
-            }
-
-            /// A from those functions, with its constant entries times `weight`.
-            #[inline]
-            fn __assemble(&self, weight: #real, mu: &#row_type) -> rt::Square<#scalar, rt::Const<#size>> {
-                #assembly
-                #(#whole)*
-            }
-        };
-        (Some(emitter.implement(None, items)), quote!(Ok(self.__assemble(1.0, &self.__mu(t)))))
+    /// The cost of so many terms of the series, from those of the propagator.
+    pub fn division_cost(&self, terms: usize) -> Cost {
+        Cost::operations(terms * (terms - 1) * self.size.pow(3))
     }
 
     pub fn describe(&self) -> String {

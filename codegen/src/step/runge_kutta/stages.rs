@@ -1,14 +1,14 @@
 //! The stages of a Butcher table. Stage i has the slope kᵢ, and the increment zᵢ = Yᵢ − y if it is implicit.
 
-use super::{Argument, Kind::Vector, Operation, Program, Term, Value, number, weighted};
 use crate::method::butcher::{Blocks, Structure, Table};
 use crate::method::linear::{self, Rows};
 use crate::method::precise::{Precise, floats};
+use crate::step::{Argument, Kind::Vector, Operation, Program, Term, Value, number, weighted};
 use crate::symbolic::{Graph, Id};
 
 /// From `y` and `k1`, by calls of `f`. The results are the end of the step, and the slopes.
-pub fn explicit(graph: &mut Graph, table: &Table) -> Program {
-    let (mut program, h) = (Program::default(), graph.input("h", false));
+pub fn explicit(graph: &mut Graph, table: &Table, h: Id) -> Program {
+    let mut program = Program::default();
     let (y, mut k) = (program.given("y", Vector), vec![program.given("k1", Vector)]);
     let mut stage = y;
     for i in 1..table.stages() {
@@ -78,8 +78,8 @@ fn first_column(table: &Table) -> Vec<Precise> {
 }
 
 /// rᵢ = h·Σ aᵢⱼ·kⱼ − zᵢ of coupled stages, from the lists `k` and `z`, and `k0` at the start of the step.
-pub fn residuals(graph: &mut Graph, table: &Table) -> Program {
-    let (mut program, h, minus) = (Program::default(), graph.input("h", false), graph.neg(Id::ONE));
+pub fn residuals(graph: &mut Graph, table: &Table, h: Id) -> Program {
+    let (mut program, minus) = (Program::default(), graph.neg(Id::ONE));
     let (a, first) = (table.coupling(), first_column(table));
     let (k0, k, z) =
         (program.given("k0", Vector), program.vectors("k", a.len()), program.vectors("z", a.len()));
@@ -121,8 +121,8 @@ pub fn corrections(graph: &mut Graph, Blocks { real, t, t_inverse, .. }: &Blocks
 ///
 /// Stages that were solved in turn have left the list `hk`. Coupled ones give it by Alexander's (4.1),
 /// since a call of f would multiply the iteration's error by hJ.
-pub fn finish(graph: &mut Graph, table: &Table) -> Program {
-    let (mut program, h, stages) = (Program::default(), graph.input("h", false), table.kernel_stages());
+pub fn finish(graph: &mut Graph, table: &Table, h: Id) -> Program {
+    let (mut program, stages) = (Program::default(), table.kernel_stages());
     let (k0, z) = (program.given("k0", Vector), program.vectors("z", stages.len()));
     let (mut b, first) = (table.b[stages.clone()].to_vec(), first_column(table));
     let mut first_weight = if stages.start > 0 { table.b[0].clone() } else { Precise::default() };

@@ -7,7 +7,7 @@ use crate::symbolic::{Dependence, Graph, Id, Node};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cost {
-    /// Additions, multiplications and divisions.
+    /// Additions, multiplications, divisions, absolute values and maxima.
     pub operations: usize,
     /// Calls of elementary functions.
     pub calls: usize,
@@ -18,7 +18,7 @@ impl Cost {
     pub fn of(graph: &Graph, roots: &[Id]) -> Self {
         let hoisted = |id| graph.dependence(id) == Dependence::NONE;
         let one = |id| match graph.node(id) {
-            Node::Add(..) | Node::Sub(..) | Node::Mul(..) | Node::Div(..) => Self::operations(1),
+            Node::Add(..) | Node::Sub(..) | Node::Mul(..) | Node::Div(..) | Node::Size(_) | Node::Larger(..) => Self::operations(1),
             Node::Call(..) | Node::Pow(..) | Node::Hypot(..) => Self { operations: 0, calls: 1 },
             _ => Self::default(),
         };
@@ -28,6 +28,12 @@ impl Cost {
             .filter(|&id| !hoisted(id))
             .map(one)
             .fold(Self::default(), Add::add)
+    }
+
+    /// The operations that `new` takes for `roots`.
+    pub fn hoisted(graph: &Graph, roots: &[Id]) -> usize {
+        let is_hoisted = |&id: &Id| graph.dependence(id) == Dependence::NONE && graph.node(id).operands().count() == 2;
+        graph.reachable(roots).into_iter().filter(is_hoisted).count()
     }
 
     pub fn operations(operations: usize) -> Self {
