@@ -1,5 +1,6 @@
 //! The pipeline: function → model → step → tokens.
 
+use std::path::Path;
 use std::rc::Rc;
 
 use proc_macro2::TokenStream;
@@ -7,8 +8,8 @@ use quote::quote;
 use syn::{Error, ItemFn, Meta, Result, parse_quote};
 
 use crate::emit::{self, Generated, Input};
-use crate::kernel;
-use crate::model::{Options, Signature, Source, parse_function};
+use crate::{kernel, package};
+use crate::model::{Options, Signature, Source, Surroundings, parse_function};
 
 /// A family of methods, by the attribute that asks for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +48,11 @@ impl Family {
 /// `runtime` is the path of the crate `anadromic`, unless the option `crate` gives another. A
 /// mistake gives a `compile_error!` beside a stand-in for the solver, so that it is the only error.
 pub fn expand(family: Family, options: TokenStream, item: TokenStream, runtime: TokenStream) -> TokenStream {
+    expand_in_file(family, options, item, runtime, None)
+}
+
+/// Expands an attribute as [`expand`] does, on a function that stands in `file`.
+pub fn expand_in_file(family: Family, options: TokenStream, item: TokenStream, runtime: TokenStream, file: Option<&Path>) -> TokenStream {
     let mut function: ItemFn = match parse_function(item.clone()) {
         Ok(function) => function,
         Err(error) => {
@@ -55,7 +61,7 @@ pub fn expand(family: Family, options: TokenStream, item: TokenStream, runtime: 
             return [error.into_compile_error(), item].into_iter().collect();
         }
     };
-    match generate(family, options.clone(), &function, &runtime) {
+    match generate(family, options.clone(), &function, &runtime, file.and_then(package::surroundings)) {
         // The function goes back as the very tokens that came, and so means what it means without the attribute.
         Ok(Generated { tokens: solver, .. }) => quote!(#[allow(dead_code)] #item #solver),
         Err(error) => {
@@ -74,11 +80,12 @@ pub(crate) fn generate(
     options: TokenStream,
     function: &ItemFn,
     runtime: &TokenStream,
+    surroundings: Option<Surroundings>,
 ) -> Result<Generated> {
     let (tokens, options) = (options.clone(), Options::of_attribute(options)?);
     let signature = Signature::read(function, has_state(family, &options), options.solver_name()?)?;
     let input = Input {
-        source: Rc::new(Source::new(function, signature)),
+        source: Rc::new(Source::new(function, signature, surroundings)),
         runtime: options.runtime(runtime)?,
         options: tokens,
     };
@@ -105,7 +112,7 @@ fn stand_in(
         Family::Anadromic => Some(kernel::riccati::stand_in(&options, &signature)?),
         _ => None,
     };
-    let (source, runtime) = (Rc::new(Source::new(function, signature)), options.runtime(runtime).ok()?);
+    let (source, runtime) = (Rc::new(Source::new(function, signature, None)), options.runtime(runtime).ok()?);
     Some(emit::refused(&Input { source, runtime, options: TokenStream::new() }, impls))
 }
 

@@ -15,7 +15,7 @@ impl Program {
     /// That of the function with this source and these options, if it has one.
     pub fn new(family: Family, options: &str, function: &str) -> Option<Self> {
         let [options, function] = [options, function].map(|text| text.parse::<TokenStream>().ok());
-        let solver = generate(family, options?, &parse_function(function?).ok()?, &quote!(::anadromic)).ok()?;
+        let solver = generate(family, options?, &parse_function(function?).ok()?, &quote!(::anadromic), None).ok()?;
         solver.closed.step.map(|_| Self(solver))
     }
 

@@ -8,6 +8,7 @@ mod interpret;
 mod kernel;
 mod method;
 mod model;
+mod package;
 #[cfg(test)]
 mod robustness;
 #[cfg(feature = "source")]
@@ -16,6 +17,8 @@ mod step;
 mod symbolic;
 
 pub use catalogue::{Method, MethodError};
+#[doc(hidden)]
+pub use expand::expand_in_file;
 pub use expand::{Family, expand};
 #[cfg(feature = "source")]
 #[doc(hidden)]

@@ -9,6 +9,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Expr, File, Item, ItemFn, Stmt};
 
 use crate::expand::{Family, generate};
+use crate::model::Surroundings;
 
 /// Why a file could not be expanded. It prints as `line:column: message`, to follow a file's name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,7 +56,7 @@ pub fn expand_in_place(source: &str) -> Result<String, SourceError> {
 fn expand(source: &str) -> Result<(File, Vec<TokenStream>), SourceError> {
     let source = source.trim_start_matches('\u{feff}').replace("\r\n", "\n");
     let mut file = syn::parse_file(&source).map_err(|error| syntax_error(&source, &error))?;
-    let mut expander = Expander(Vec::new());
+    let mut expander = Expander(Vec::new(), Surroundings::within(&source));
     expander.visit_file_mut(&mut file);
     if expander.0.is_empty() {
         let message = "no function has #[anadromic], #[runge_kutta], #[quadrature] or #[peer]; \
@@ -96,14 +97,14 @@ fn is_shield(item: &Item) -> bool {
     matches!(item, Item::Use(import) if import.tree.to_token_stream().to_string().starts_with("core :: mem :: { drop as"))
 }
 
-struct Expander(Vec<Result<TokenStream, SourceError>>);
+struct Expander(Vec<Result<TokenStream, SourceError>>, Surroundings);
 
 impl VisitMut for Expander {
     fn visit_item_mut(&mut self, item: &mut Item) {
         if let Item::Fn(function) = item
             && let Some((family, options, attribute)) = take_attribute(function)
         {
-            let solver = generate(family, options, function, &quote!(::anadromic)).map(|solver| solver.tokens).map_err(|error| {
+            let solver = generate(family, options, function, &quote!(::anadromic), Some(self.1.clone())).map(|solver| solver.tokens).map_err(|error| {
                 // Tokens that the generator made, and missing ones, are not in the file.
                 let span = attribute.span().join(error.span()).map_or(attribute.span(), |_| error.span());
                 SourceError { place: span.start(), message: format!("in `{}`: {error}", function.sig.ident) }

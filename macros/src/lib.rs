@@ -43,7 +43,9 @@ pub fn stiff_schemes(_: TokenStream) -> TokenStream {
 }
 
 fn expand(family: Family, options: TokenStream, item: TokenStream) -> TokenStream {
-    anadromic_codegen::expand(family, options.into(), item.into(), runtime()).into()
+    // The body may have come into a macro of the user's from another file than the attribute.
+    let file = item.clone().into_iter().last().and_then(|body| body.span().local_file());
+    anadromic_codegen::expand_in_file(family, options.into(), item.into(), runtime(), file.as_deref()).into()
 }
 
 /// The runtime's path, under whatever name the user's manifest gives it.

@@ -68,6 +68,9 @@ pub trait Real: Scalar<Real = Self> + Float {
     /// For literals only: the conversion folds away, so `f32` code holds no `f64`.
     #[doc(hidden)]
     fn of(literal: f64) -> Self;
+    /// √ε. As a constant it links no routine for roots.
+    #[doc(hidden)]
+    fn root_epsilon() -> Self;
     #[doc(hidden)]
     fn count(count: usize) -> Self;
     #[doc(hidden)]
@@ -91,7 +94,7 @@ pub enum Instant {
 }
 
 macro_rules! real {
-    ($float:ident, $bits:ident, $instant:ident) => {
+    ($float:ident, $bits:ident, $instant:ident, $root_epsilon:literal) => {
         impl Sealed for $float {}
 
         impl Scalar for $float {
@@ -143,6 +146,10 @@ macro_rules! real {
                 literal as Self
             }
             #[inline(always)]
+            fn root_epsilon() -> Self {
+                $root_epsilon
+            }
+            #[inline(always)]
             fn count(count: usize) -> Self {
                 count as Self
             }
@@ -169,8 +176,8 @@ macro_rules! real {
         }
     };
 }
-real!(f32, i32, Single);
-real!(f64, i64, Double);
+real!(f32, i32, Single, 3.452_669_8e-4);
+real!(f64, i64, Double, 1.490_116_119_384_765_6e-8);
 
 impl<R: Real> Sealed for Complex<R> {}
 

@@ -37,7 +37,11 @@ impl Emitter {
             return quote!(true);
         }
         let is_misread = self.asks_types.then(|| self.types_agree()).map(|agree| quote!(|| !#agree));
-        quote!(::core::cfg!(debug_assertions) #is_misread)
+        let is_unconfirmed = match self.input.source.is_placed {
+            true => (!self.held_leaves().is_empty()).then(|| quote!(|| (rt::STD && !self.__is_current()))),
+            false => Some(quote!(|| rt::STD)),
+        };
+        quote!(::core::cfg!(debug_assertions) #is_misread #is_unconfirmed)
     }
 
     /// An expression for whether rustc gives each value the type that the reader took it to have.

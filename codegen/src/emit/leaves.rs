@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use syn::Ident;
 use syn::spanned::Spanned;
@@ -71,6 +71,15 @@ impl Emitter {
             functions.extend(quote!(#[inline(always)] fn __types_agree(&self) -> bool { #all }));
         }
         LeafFunctions { functions, constant, kept }
+    }
+
+    /// The leaves that `new` computes, and that a call or a `static mut` could give other values later.
+    pub(super) fn held_leaves(&self) -> Vec<usize> {
+        let mut leaves = self.model.leaves_of(&self.model.value.entries);
+        leaves.retain(|&leaf| self.model.leaves[leaf].dependence == Dependence::NONE && !self.model.leaves[leaf].is_parameter);
+        let is_read = self.model.state_leaf().is_none();
+        let may_change = is_read && self.model.replay.blocks(&leaves, |_| false).iter().any(|block| may_change(block));
+        if may_change { leaves } else { Vec::new() }
     }
 
     /// The leaves that depend on time alone.
@@ -202,6 +211,33 @@ impl<'a> Printer<'a> {
             }
         })
     }
+}
+
+/// Whether the steps hold a call, a macro or `unsafe`.
+fn may_change(steps: &[Played<'_>]) -> bool {
+    fn calls(tokens: TokenStream) -> bool {
+        let mut is_callee = false;
+        tokens.into_iter().any(|token| {
+            let is_call = match &token {
+                TokenTree::Group(group) => (is_callee && group.delimiter() == Delimiter::Parenthesis) || calls(group.stream()),
+                TokenTree::Ident(word) => word == "unsafe",
+                TokenTree::Punct(mark) => is_callee && mark.as_char() == '!',
+                TokenTree::Literal(_) => false,
+            };
+            is_callee = match &token {
+                TokenTree::Punct(mark) => mark.as_char() == '>',
+                TokenTree::Ident(word) => word != "let",
+                token => matches!(token, TokenTree::Group(_)),
+            };
+            is_call
+        })
+    }
+    steps.iter().any(|step| match step {
+        Played::Block(steps) => may_change(steps),
+        Played::Step(Step::Run(statement)) => calls(statement.tokens.clone()),
+        Played::Step(Step::Capture { expr, .. }) => calls(expr.clone()),
+        _ => false,
+    })
 }
 
 /// The variable that a replay leaves a leaf's value in.

@@ -77,7 +77,7 @@ impl Emitter {
             (ty, value) = (quote!(::core::result::Result<#ty, rt::Guard>), quote!(Ok(#value)));
         }
         let docs = formula.iter().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
-        let inline = if *is_shared { quote!(#[inline]) } else { quote!(#[cfg_attr(not(debug_assertions), inline(always))]) };
+        let inline = if *is_shared { quote!(#[cfg_attr(target_os = "none", inline(never))] #[cfg_attr(not(target_os = "none"), inline)]) } else { quote!(#[cfg_attr(not(debug_assertions), inline(always))]) };
         let name = self.routine_name(index);
         quote! {
             #(#[doc = #docs])*

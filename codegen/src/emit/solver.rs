@@ -1,7 +1,7 @@
 //! The solver's struct, its `new`, and its place in the user's module.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::leaves::LeafFunctions;
 use super::{Block, Emitter, Input, Sizes, count};
@@ -28,8 +28,9 @@ impl Emitter {
         let (hoisted, input) = (self.hoisted.clone(), self.input.clone());
         let origin: Vec<Id> =
             self.origin.iter().flatten().flat_map(|matrix| matrix.transposed().entries).collect();
-        let LeafFunctions { mut functions, constant, kept } =
-            self.leaf_functions(self.model.leaves_of(&[&hoisted.concat()[..], &origin].concat()));
+        let held = if input.source.is_placed { self.held_leaves() } else { Vec::new() };
+        let needed = self.model.leaves_of(&[&hoisted.concat()[..], &origin].concat());
+        let LeafFunctions { mut functions, constant, kept } = self.leaf_functions([needed, held.clone()].concat());
         functions.extend(self.function());
 
         let spell = |ty| input.spell(ty, &input.private());
@@ -54,11 +55,25 @@ impl Emitter {
             let values = kept.iter().map(|&leaf| self.leaf_name(leaf));
             fields.push((format_ident!("__kept"), quote!((#(#types,)*)), quote!((#(#values,)*))));
         }
+        let field = |leaf: usize| format_ident!("__held{leaf}");
+        fields.extend(held.iter().map(|&leaf| (field(leaf), spell(self.model.leaves[leaf].ty), self.leaf_name(leaf).into_token_stream())));
 
         let signature = &self.model.signature;
         let parameters: Vec<_> = signature.parameters.iter().map(|parameter| &parameter.name).collect();
         let names: Vec<_> = fields.iter().map(|(name, ..)| name).collect();
-        let leaves = constant.iter().map(|&leaf| self.leaf_name(leaf));
+        let leaves: Vec<_> = constant.iter().map(|&leaf| self.leaf_name(leaf)).collect();
+        let is_current = (!held.is_empty()).then(|| {
+            let (now, then) = (held.iter().map(|&leaf| self.leaf_name(leaf)), held.iter().map(|&leaf| field(leaf)));
+            self.implement(None, quote! {
+                /// Whether what `new` has computed by calls still has the same values.
+                #[inline]
+                fn __is_current(&self) -> bool {
+                    let (#(#leaves,)*) = Self::__constant_leaves(#(&self.#parameters),*).0;
+                    #(if #now != self.#then { return false; })*
+                    true
+                }
+            })
+        });
         let leaves = (!constant.is_empty())
             .then(|| quote!(let (#(#leaves,)*) = Self::__constant_leaves(#(&#parameters),*).0;));
         let values = fields.iter().map(|(.., value)| value);
@@ -81,7 +96,7 @@ impl Emitter {
                 };
             }
         });
-        let scope = input.scope(&self.conditions, quote!(#new #routines #items));
+        let scope = input.scope(&self.conditions, quote!(#new #is_current #routines #items));
         Generated {
             tokens: quote!(#declaration #functions #scope),
             #[cfg(feature = "source")]

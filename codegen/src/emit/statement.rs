@@ -72,9 +72,9 @@ impl Printer<'_> {
             }
             Statement::Loop(extent, body) => self.repeat(extent, body, depth),
             Statement::Invert { inverse, condition, matrix, terms } => {
-                let [matrix, terms] = [matrix, terms].map(|&variable| self.borrowed(variable));
+                let (copy, [matrix, terms]) = (self.name(*matrix), [matrix, terms].map(|&variable| self.borrowed(variable)));
                 let [inverse, condition] = [inverse, condition].map(|&variable| self.declare(variable));
-                quote!(let (#inverse, #condition) = rt::invert(cpu, #matrix, #terms)?;)
+                quote!(let mut #inverse = #copy.clone(); let #condition = rt::invert(cpu, &mut #inverse, #matrix, #terms)?;)
             }
             Statement::Table(target, table) => self.table(*target, table),
             Statement::Recurrence(target, recurrence) => self.recurrence(*target, recurrence),
@@ -200,12 +200,14 @@ impl Printer<'_> {
         let mut arguments: Vec<_> = arguments.iter().map(&mut argument).collect();
         let routine = self.emitter.closed.routine(callee);
         arguments.extend(routine.and_then(|routine| routine.estimate).map(|_| quote!(None)));
-        let mark = routine.is_some_and(|routine| self.emitter.closed.can_fail(routine)).then(|| quote!(?));
-        let call = self.emitter.call(callee, arguments);
-        match &results.iter().map(|&result| self.declare(result)).collect::<Vec<_>>()[..] {
-            [only] => quote!(#lines let #only = #call #mark;),
-            names => quote!(#lines let (#(#names),*) = #call #mark;),
-        }
+        let can_fail = routine.is_some_and(|routine| self.emitter.closed.can_fail(routine));
+        let (call, names) = (self.emitter.call(callee, arguments), results.iter().map(|&result| self.declare(result)));
+        let pattern = match &names.collect::<Vec<_>>()[..] {
+            [only] => quote!(#only),
+            names => quote!((#(#names),*)),
+        };
+        let mark = can_fail.then(|| quote!(?));
+        quote!(#lines let #pattern = #call #mark;)
     }
 }
 

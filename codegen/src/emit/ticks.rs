@@ -19,7 +19,9 @@ pub enum Reach {
 pub struct Ticks {
     pub reach: Reach,
     /// An expression that must hold for the program to be run on `x`.
-    pub condition: Option<TokenStream>,
+    pub condition: TokenStream,
+    /// An expression for the result of a single step, from `x` and the program's `next`, if that must pass a check.
+    pub afterwards: Option<TokenStream>,
     /// An expression for the `Outcome` of the comparison with the function, for `check` and `x`.
     pub comparison: TokenStream,
 }
@@ -28,10 +30,14 @@ impl Emitter {
     /// The implementation for this type of state.
     pub fn ticks(&mut self, state: &TokenStream, ticks: Option<Ticks>) -> TokenStream {
         let (real, compares) = (self.real(), self.is_compared_in_ticks());
-        let closed = ticks.zip(self.closed.step).map(|(Ticks { reach, condition, comparison }, step)| {
+        let closed = ticks.zip(self.closed.step).map(|(Ticks { reach, condition, afterwards, comparison }, step)| {
             let reach = format_ident!("{}", format!("{reach:?}"));
-            let condition = condition.map(|condition| quote!(rt::Guard::Unfit.unless(#condition)?;));
+            let condition = quote!(rt::Guard::Unfit.unless(#condition)?;);
             let (one, result) = (self.on_state(step, &[]), quote!(::core::result::Result));
+            let one = match &afterwards {
+                Some(afterwards) => quote!(let next = #one?; #afterwards),
+                None => one,
+            };
             let many = self.closed.parts.map(|[flow, advance]| {
                 let count = self.closed.routine(flow).map_or(0, |flow| flow.results.len());
                 let parts: Vec<_> = (0..count).map(|index| format_ident!("part{index}")).collect();

@@ -16,7 +16,7 @@ pub fn attribute(options: TokenStream) -> (Options, Input) {
         }
     ))
     .unwrap();
-    let source = Rc::new(Source::new(&function, Signature::read(&function, true, None).unwrap()));
+    let source = Rc::new(Source::new(&function, Signature::read(&function, true, None).unwrap(), None));
     (Options::of_attribute(options.clone()).unwrap(), Input { source, runtime: quote!(anadromic), options })
 }
 

@@ -15,6 +15,9 @@ pub const PURE_METHODS: &str = "abs acos acosh add_scalar adjoint amax amin asin
 /// Where nalgebra's types and `Complex` come from.
 pub const MODULES: &str = "base complex na nalgebra num num_complex prelude";
 
+/// The crates whose methods, functions and macros the reader knows.
+pub const CRATES: &str = "alloc anadromic core libm na nalgebra num num_complex num_traits std";
+
 /// Types that change behind a shared reference.
 pub const CELLS: &str = "Cell LazyCell Mutex OnceCell OnceLock RefCell RwLock UnsafeCell";
 

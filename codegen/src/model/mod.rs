@@ -15,6 +15,7 @@ mod signature;
 mod silence;
 mod source;
 mod state;
+mod surroundings;
 mod syntax;
 mod ties;
 mod types;
@@ -34,6 +35,7 @@ pub use reader::{Reading, Refusal};
 pub use replay::{Leaf, Played, Replay, Step};
 pub use signature::Signature;
 pub use source::{Source, parse_function};
+pub use surroundings::{Declarations, Surroundings};
 pub use syntax::{is_one_of, rewrite_arguments, words};
 pub use ties::tied;
 pub use types::{Numeric, Precision, Shape};
@@ -127,7 +129,7 @@ impl Model {
     #[cfg(test)]
     pub fn of(function: TokenStream) -> Self {
         let function = syn::parse2(function).unwrap();
-        let source = Source::new(&function, Signature::read(&function, true, None).unwrap());
+        let source = Source::new(&function, Signature::read(&function, true, None).unwrap(), None);
         Self::read(&source, Reading::Careful).map_err(|refusal| refusal.error).unwrap()
     }
 }

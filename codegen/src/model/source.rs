@@ -9,7 +9,7 @@ use super::depth::is_too_deep;
 use super::mentions::Mentions;
 use super::silence::silenced;
 use super::syntax::{bindings, is_only_borrowed, words};
-use super::{Parameter, Signature};
+use super::{Parameter, Signature, Surroundings};
 
 /// Parses a function. A body that is too deep for a syntax tree stays tokens.
 pub fn parse_function(item: TokenStream) -> Result<ItemFn> {
@@ -37,10 +37,14 @@ pub struct Source {
     pub allowances: Vec<Attribute>,
     /// For each parameter, whether copies of the body borrow it rather than clone it.
     pub lent: Vec<bool>,
+    /// The names that have other meanings here, as far as they are known.
+    pub surroundings: Surroundings,
+    /// Whether the function's file was seen. If not, only a call can confirm the names in the body.
+    pub is_placed: bool,
 }
 
 impl Source {
-    pub fn new(function: &ItemFn, signature: Signature) -> Self {
+    pub fn new(function: &ItemFn, signature: Signature, surroundings: Option<Surroundings>) -> Self {
         let (mut body, is_noisy) = silenced(function);
         if let Some(last) = body.stmts.last_mut()
             && let Stmt::Expr(Expr::Return(syn::ExprReturn { attrs, expr: Some(value), .. }), _) = last
@@ -59,7 +63,9 @@ impl Source {
         let allowances =
             function.attrs.iter().filter(|attribute| attribute.path().is_ident("allow")).cloned();
         let outer = |attribute| Attribute { style: syn::AttrStyle::Outer, ..attribute };
-        Self { signature, body, is_noisy, allowances: allowances.map(outer).collect(), lent }
+        let is_placed = surroundings.is_some();
+        let surroundings = surroundings.unwrap_or_else(|| Surroundings::within(&tokens.to_string()));
+        Self { signature, body, is_noisy, allowances: allowances.map(outer).collect(), lent, surroundings, is_placed }
     }
 
     /// Whether the body names its time anywhere.

@@ -13,13 +13,22 @@ pub type Entries = [f32; 16];
 #[derive(Clone, Copy)]
 pub struct Case {
     pub name: &'static str,
-    /// Takes a number of steps, which only `integrate` needs, and gives the number that it took.
+    /// Takes a number of steps, which not every call needs, and gives the number that it took.
     pub run: fn(usize, &mut Entries) -> Result<usize, Error>,
     pub expected: fn(&mut Entries),
     /// The largest error allowed, as a share of the largest expected entry.
     pub accuracy: f32,
-    /// Whether to look for the fewest steps that give the accuracy.
-    pub search: bool,
+    pub measured: Measured,
+}
+
+/// The work that counts.
+#[derive(Clone, Copy)]
+pub enum Measured {
+    Call,
+    /// A call with the fewest steps that give the accuracy.
+    FewestSteps,
+    /// What one more step adds to a call.
+    OneMoreStep,
 }
 
 trait Store {
@@ -56,7 +65,10 @@ macro_rules! case {
             },
             expected: |entries| $expected.store(entries),
             accuracy: $accuracy,
-            search: matches!(stringify!($call).as_bytes(), b"integrate"),
+            measured: match stringify!($call).as_bytes() {
+                b"integrate" => Measured::FewestSteps,
+                _ => Measured::Call,
+            },
         }
     };
     (@step $solver:expr, $steps:ident, ($t:expr, $h:expr, $x:expr)) => {
@@ -87,7 +99,44 @@ const BASELINE: Case = Case {
     },
     expected: |entries| 1.0.store(entries),
     accuracy: 0.0,
-    search: false,
+    measured: Measured::Call,
+};
+
+/// Its flash and stack are also those of `prepare`.
+const PREPARED: Case = Case {
+    name: "filter/prepared",
+    run: |ticks, entries| {
+        let tick = black_box(filter()).prepare(black_box(0.01))?;
+        for _ in 0..ticks {
+            black_box(&tick).step(black_box(FILTER_AT_1))?.store(entries);
+        }
+        Ok(1)
+    },
+    expected: |entries| FILTER_A_HUNDREDTH_LATER.store(entries),
+    accuracy: 1e-6,
+    measured: Measured::OneMoreStep,
+};
+
+/// The solver is made from the readings of this tick.
+const NAVIGATOR: Case = Case {
+    name: "navigator/step",
+    run: |_, entries| {
+        static START: SMatrix<f32, 15, 15> = {
+            let (mut columns, mut i) = ([[0.0; 15]; 15], 0);
+            while i < 15 {
+                (columns[i][i], i) = (1.0, i + 1);
+            }
+            SMatrix::from_array_storage(nalgebra::ArrayStorage(columns))
+        };
+        let attitude = matrix![0.6, -0.8, 0.0; 0.8, 0.6, 0.0; 0.0, 0.0, 1.0];
+        let (attitude, force, rates) = black_box((attitude, vector![0.3, -0.2, 9.8], vector![0.1, 0.2, -0.3]));
+        let p = Navigator::new(attitude, force, rates).step(black_box(0.0), black_box(0.005), *black_box(&START))?;
+        black_box(&p).diagonal().store(entries);
+        Ok(1)
+    },
+    expected: |entries| NAVIGATOR_VARIANCES.store(entries),
+    accuracy: 1e-6,
+    measured: Measured::Call,
 };
 
 const ZERO: Matrix4<f32> = matrix![0., 0., 0., 0.; 0., 0., 0., 0.; 0., 0., 0., 0.; 0., 0., 0., 0.];
@@ -95,16 +144,19 @@ const ONES: Vector2<f32> = vector![1.0, 1.0];
 
 pub const CASES: &[Case] = &[
     BASELINE,
-    case!("chain/step/unrolled": ChainUnrolled.step(5.0, 0.125, CHAIN_AT_5) => CHAIN_AN_EIGHTH_LATER, within 1e-6),
+    case!("chain/step/order6": ChainOrder6.step(5.0, 0.125, CHAIN_AT_5) => CHAIN_AN_EIGHTH_LATER, within 1e-6),
     case!("chain/step/looped": ChainLooped.step(5.0, 0.125, CHAIN_AT_5) => CHAIN_AN_EIGHTH_LATER, within 1e-6),
     case!("chain/step/rk4": ChainRk4.step(5.0, 0.125, CHAIN_AT_5) => CHAIN_AN_EIGHTH_LATER, within 1e-6),
-    case!("chain/coarse/unrolled": ChainUnrolled.integrate(5.0, ZERO) => CHAIN_AT_5, within 1e-3),
+    // The guard fails, and the stepper takes the step.
+    case!("chain/pole/order6": ChainOrder6.step(5.0, 0.125, BEFORE_A_POLE) => AFTER_THE_POLE, within 1e-5),
+    PREPARED,
+    NAVIGATOR,
+    case!("chain/coarse/order6": ChainOrder6.integrate(5.0, ZERO) => CHAIN_AT_5, within 1e-3),
     case!("chain/coarse/looped": ChainLooped.integrate(5.0, ZERO) => CHAIN_AT_5, within 1e-3),
     case!("chain/coarse/rk4": ChainRk4.integrate(5.0, ZERO) => CHAIN_AT_5, within 1e-3),
-    case!("chain/fine/unrolled": ChainUnrolled.integrate(5.0, ZERO) => CHAIN_AT_5, within 2e-6),
+    case!("chain/fine/order6": ChainOrder6.integrate(5.0, ZERO) => CHAIN_AT_5, within 2e-6),
     case!("chain/fine/looped": ChainLooped.integrate(5.0, ZERO) => CHAIN_AT_5, within 2e-6),
     case!("chain/fine/rk4": ChainRk4.integrate(5.0, ZERO) => CHAIN_AT_5, within 2e-6),
-    case!("chain/solve/unrolled": ChainUnrolled.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),
     case!("chain/solve/looped": ChainLooped.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),
     case!("chain/solve/order6": ChainOrder6.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),
     case!("chain/solve/default": ChainDefault.solve(5.0, ZERO, 1e-4, 1e-4) => CHAIN_AT_5, within 1e-5),

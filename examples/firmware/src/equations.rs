@@ -1,7 +1,9 @@
 //! The equations, each with its answer from a closed form or from an independent solver.
 #![allow(clippy::excessive_precision)]
 
+use anadromic::nalgebra::{U2, U4};
 use anadromic::prelude::*;
+use anadromic::riccati::KalmanBucy;
 
 /// How far the plants' coefficients swing.
 #[cfg(not(feature = "sabotage"))]
@@ -28,7 +30,6 @@ macro_rules! chain {
     )*};
 }
 chain! {
-    #[anadromic(order = 6, unrolled)] chain_unrolled;
     #[anadromic(order = 6, looped)] chain_looped;
     #[anadromic(order = 6)] chain_order6;
     #[anadromic] chain_default;
@@ -47,6 +48,15 @@ pub const CHAIN_AN_EIGHTH_LATER: Matrix4<f32> = matrix![
     -0.87142333, 2.81878762, 0.62489333, 0.43908145;
     -0.07398018, 0.62489333, 2.03390669, 0.38520779;
     -0.33406773, 0.43908145, 0.38520779, 1.19681644
+];
+
+/// At t = 5, and an eighth later by many steps of RK4 in `f64` on the linear equation for a basis of (I; X).
+pub const BEFORE_A_POLE: Matrix4<f32> = matrix![1., 0., 0., 0.; 0., 1., 0., 0.; 0., 0., 1., 0.; 0., 0., 0., -16.];
+pub const AFTER_THE_POLE: Matrix4<f32> = matrix![
+    1.25527033, -0.24833529, -0.06948424, 1.35787636;
+    -0.24833529, 1.61907798, 0.05438508, -2.73932027;
+    -0.06948424, 0.05438508, 1.08462902, 0.19482418;
+    1.35787636, -2.73932027, 0.19482418, 15.98887643
 ];
 
 /// The regulator of a mass on a varying spring, with an actuator a thousand times faster.
@@ -148,3 +158,44 @@ pub fn inverses(_t: f32, y: f32) -> f32 {
 
 /// From y(0) = 1/2.
 pub const INVERSES_AT_1: f32 = 0.18393972;
+
+/// A filter for the two masses, whose positions are measured.
+pub fn filter() -> KalmanBucy<f32, U4, U2> {
+    let a = matrix![0.0, 0.0, 1.0, 0.0; 0.0, 0.0, 0.0, 1.0; -2.0, 1.0, -0.2, 0.1; 1.0, -2.0, 0.1, -0.2];
+    let (c, q) = (matrix![1.0, 0.0, 0.0, 0.0; 0.0, 1.0, 0.0, 0.0], vector![0.0, 0.0, 0.1, 0.2]);
+    KalmanBucy::new(a, c, Matrix4::from_diagonal(&q), Matrix2::identity() * 0.01)
+}
+
+/// From P(0) = I, by many steps of RK4 in `f64`, as are the next two.
+pub const FILTER_AT_1: Matrix4<f32> = matrix![
+    0.03103075, 0.00325189, 0.03433686, 0.01078087;
+    0.00325189, 0.03244815, 0.01119539, 0.04017145;
+    0.03433686, 0.01119539, 0.10309115, 0.01498201;
+    0.01078087, 0.04017145, 0.01498201, 0.13787450
+];
+pub const FILTER_A_HUNDREDTH_LATER: Matrix4<f32> = matrix![
+    0.03074570, 0.00326516, 0.03363030, 0.01072325;
+    0.00326516, 0.03219007, 0.01114730, 0.03953677;
+    0.03363030, 0.01114730, 0.10129658, 0.01465128;
+    0.01072325, 0.03953677, 0.01465128, 0.13627296
+];
+
+/// From P(0) = I, at t = 0.005.
+pub const NAVIGATOR_VARIANCES: SVector<f32, 15> = vector![1.00007502, 1.00007502, 1.00007500, 1.00247641, 1.00247894, 1.00007825, 1.00007500, 1.00007500, 1.00007500, 1.00001667, 1.00001667, 1.00001667, 1.00001667, 1.00001667, 1.00001667];
+
+/// The covariance of an inertial navigator: position, velocity, attitude, and the biases of its two sensors.
+#[anadromic(order = 2, symmetric)]
+pub fn navigator(_t: f32, p: &SMatrix<f32, 15, 15>, attitude: Matrix3<f32>, force: Vector3<f32>, rates: Vector3<f32>) -> SMatrix<f32, 15, 15> {
+    let force = matrix![0.0, -force.z, force.y; force.z, 0.0, -force.x; -force.y, force.x, 0.0];
+    let rates = matrix![0.0, -rates.z, rates.y; rates.z, 0.0, -rates.x; -rates.y, rates.x, 0.0];
+    let mut f = SMatrix::<f32, 15, 15>::zeros();
+    f.fixed_view_mut::<3, 3>(0, 3).copy_from(&Matrix3::identity());
+    f.fixed_view_mut::<3, 3>(3, 6).copy_from(&(-attitude * force));
+    f.fixed_view_mut::<3, 3>(3, 9).copy_from(&(-attitude));
+    f.fixed_view_mut::<3, 3>(6, 6).copy_from(&(-rates));
+    f.fixed_view_mut::<3, 3>(6, 12).copy_from(&(-Matrix3::identity()));
+    for i in 9..15 {
+        f[(i, i)] = -1.0 / 300.0;
+    }
+    f * p + p * f.transpose() + 0.01 * SMatrix::<f32, 15, 15>::identity()
+}

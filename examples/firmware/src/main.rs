@@ -13,7 +13,7 @@ use core::panic::PanicInfo;
 
 use cortex_m_semihosting::{debug, hprintln};
 
-use crate::cases::{CASES, Case, Entries};
+use crate::cases::{CASES, Case, Entries, Measured};
 use crate::measure::{Meter, Usage};
 
 /// Built with `CASE=3`, the image holds only that case, and so shows the flash that it takes.
@@ -36,9 +36,13 @@ fn main() -> ! {
 }
 
 fn passes(case: &Case, meter: &Meter) -> bool {
-    let steps = if case.search { fewest_steps(case) } else { 1 };
+    let steps = if matches!(case.measured, Measured::FewestSteps) { fewest_steps(case) } else { 1 };
     let (mut found, mut outcome) = (Entries::default(), Ok(0));
-    let Usage { instructions, stack } = meter.measure(&mut || outcome = (case.run)(steps, &mut found));
+    let mut measure = |steps| meter.measure(&mut || outcome = (case.run)(steps, &mut found));
+    let Usage { mut instructions, stack } = measure(steps);
+    if matches!(case.measured, Measured::OneMoreStep) {
+        instructions = measure(steps + 1).instructions - instructions;
+    }
     match outcome {
         Ok(steps) => {
             let error = error(case, &found);

@@ -2,11 +2,10 @@
 
 use num_traits::{Float, One, Zero};
 
-pub use super::course::equal;
 use super::course::{Course, Leg, Observer, equal_course};
 use super::options::is_monotone;
 use super::stepper::{Factory, refuse_infinite};
-use super::tick::{Reach, Tick, is_finite};
+use super::tick::{Reach, Tick};
 use super::time::Time;
 use super::{DenseOutput, Interval, Stats, Stepper};
 use crate::error::{Error, ErrorKind};
@@ -14,6 +13,7 @@ use crate::reading::Check;
 use crate::scalar::Real;
 
 /// Takes the steps, and shows `after_step` the stepper after each.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn drive<P: Stepper>(
     stepper: &mut P,
@@ -39,14 +39,16 @@ pub(super) fn step<S: Factory + ?Sized>(solver: &S, t: S::Real, h: S::Real, x: S
     let end = t + h;
     if const { matches!(S::REACH, Reach::Nothing) } {
         return equal_steps(solver, (t, end), (1, h), x);
-    } else if !is_trusted(solver, (t, end), &x) {
+    }
+    let comparison = Comparison::new(solver, (t, end));
+    if !comparison.trusts(&x) {
         return equal_detour(solver, (t, end), (1, h), x);
     }
     if (end - t).is_finite()
         && !h.is_zero()
         && let Ok(next) = solver.closed_step(Tick { t, h, end, share: S::Real::one() }, &x)
     {
-        return confirm(solver, (t, end), &next).map(|()| next);
+        return comparison.confirm(&next).map(|()| next);
     }
     if const { matches!(S::REACH, Reach::Complete) } {
         refuse_infinite((t, end), &x)?;
@@ -70,10 +72,11 @@ pub(super) fn integrate<S: Factory + ?Sized>(
     } else if (count == 1 || S::REACH == Reach::Exact)
         && (t1 - t0).is_finite()
         && t0 != t1
-        && is_trusted(solver, (t0, t1), &x0)
+        && let comparison = Comparison::new(solver, (t0, t1))
+        && comparison.trusts(&x0)
         && let Ok(x) = solver.closed_step(Tick { t: t0, h: t1 - t0, end: t1, share: S::Real::one() }, &x0)
     {
-        confirm(solver, (t0, t1), &x).map(|()| x)?
+        comparison.confirm(&x).map(|()| x)?
     } else {
         equal_detour(solver, (t0, t1), (count, h), x0)?
     };
@@ -111,13 +114,14 @@ fn travel<S: Factory + ?Sized>(
 ) -> Result<S::State, Error> {
     let (ends, mut patience) = (course.ends, 1);
     refuse_infinite(ends, &course.x)?;
-    if !is_trusted(solver, ends, &course.x) || (S::REACH == Reach::Every && course.next.is_none()) {
+    let comparison = Comparison::new(solver, ends);
+    if !comparison.trusts(&course.x) || (S::REACH == Reach::Every && course.next.is_none()) {
         return detour(solver, &mut course, usize::MAX).map(|()| course.x);
     }
     loop {
         let before = course.taken;
         if solver.closed_steps(&mut course).is_ok() {
-            return confirm(solver, ends, &course.x).map(|()| course.x);
+            return comparison.confirm(&course.x).map(|()| course.x);
         } else if const { matches!(S::REACH, Reach::Complete) } {
             return Err(ErrorKind::NonFinite.at(course.time()));
         }
@@ -167,9 +171,9 @@ fn by_stepper<S: Factory + ?Sized>(
     course: &mut Course<S::Real, S::State, impl Iterator<Item = Leg<S::Real>>, impl Observer<S::Real, S::State>>,
     patience: usize,
 ) -> Result<(), Error> {
-    let (t, (t0, t1), first) = (course.time(), course.ends, course.taken);
+    let (t, (t0, t1), first, compares) = (course.time(), course.ends, course.taken, solver.compares());
     // Moving it out of the result would copy it.
-    let mut stepper = solver.make((t, t1), &course.x, solver.compares());
+    let mut stepper = solver.make((t, t1), &course.x, compares);
     let (stepper, stats) = (stepper.as_mut().map_err(|error| *error)?, &mut Stats::default());
     if course.next.is_none() {
         return Ok(());
@@ -185,20 +189,36 @@ fn by_stepper<S: Factory + ?Sized>(
         course.observer.show(end, || stepper.state().ok());
     }
     course.x = stepper.state().map_err(|kind| kind.at(course.time()))?;
-    if course.next.is_none() && solver.compares() {
+    if course.next.is_none() && compares {
         stepper.confirm(Check::end(t0, t1, None), &course.x).map_err(|kind| kind.at(t1))?;
     }
     Ok(())
 }
 
-/// Whether the reading needs no comparison with the function, or passes that at the start.
-#[inline(always)]
-fn is_trusted<S: Factory + ?Sized>(solver: &S, (t0, t1): (S::Real, S::Real), x0: &S::State) -> bool {
-    !solver.compares() || !((t1 - t0).is_finite() && is_finite(x0)) || solver.compare(Check::start(t0, t1 - t0), x0).is_ok()
+/// That of the reading with the function, at the ends of steps by a closed program.
+struct Comparison<'a, S: Factory + ?Sized> {
+    /// Absent if fixed steps make none.
+    solver: Option<&'a S>,
+    ends: (S::Real, S::Real),
 }
 
-/// Refuses the state `x` at the end, if the reading is compared with the function and fails there.
-#[inline(always)]
-fn confirm<S: Factory + ?Sized>(solver: &S, (t0, t1): (S::Real, S::Real), x: &S::State) -> Result<(), Error> {
-    if solver.compares() { solver.compare(Check::end(t0, t1, None), x).map_err(|kind| kind.at(t1)) } else { Ok(()) }
+impl<'a, S: Factory + ?Sized> Comparison<'a, S> {
+    #[inline(always)]
+    fn new(solver: &'a S, ends: (S::Real, S::Real)) -> Self {
+        Self { solver: solver.compares().then_some(solver), ends }
+    }
+
+    /// Whether the start gives no reason for doubt. The function is not shown one that is not finite.
+    #[inline(always)]
+    fn trusts(&self, x0: &S::State) -> bool {
+        let (Some(solver), (t0, t1)) = (self.solver, self.ends) else { return true };
+        refuse_infinite(self.ends, x0).is_err() || solver.compare(Check::start(t0, t1 - t0), x0).is_ok()
+    }
+
+    /// Refuses the state `x` at the end, if the two differ there.
+    #[inline(always)]
+    fn confirm(&self, x: &S::State) -> Result<(), Error> {
+        let (Some(solver), (t0, t1)) = (self.solver, self.ends) else { return Ok(()) };
+        solver.compare(Check::end(t0, t1, None), x).map_err(|kind| kind.at(t1))
+    }
 }

@@ -2,7 +2,7 @@
 
 mod adaptive;
 mod controller;
-mod course;
+pub(crate) mod course;
 mod event;
 pub(crate) mod fixed;
 mod options;

@@ -18,7 +18,7 @@ pub struct Record<S: Factory + ?Sized> {
     pub points: Vec<TimedState<S>>,
     pieces: Vec<Piece<S>>,
     /// The rounded end of each piece, apart from it so that a search stays in the cache.
-    ends: Vec<S::Real>,
+    pub ends: Vec<S::Real>,
     pub stats: Stats,
 }
 

@@ -3,7 +3,7 @@
 use nalgebra::Const;
 
 use crate::error::ErrorKind;
-use crate::linalg::{Cpu, Inverse, Mat, Square};
+use crate::linalg::{self, Cpu, Mat, Square};
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar, all_finite};
 use crate::state::State;
@@ -136,12 +136,14 @@ pub fn size<T: Scalar>(number: T) -> T::Real {
     number.size()
 }
 
-/// The inverse and the condition number of `a`, which was made by adding to a diagonal of the sizes `terms`.
+/// Turns a copy of `a` into its inverse, and gives the condition number. `a` was made by adding to a diagonal of
+/// the sizes `terms`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn invert<T: Scalar, const D: usize>(
     cpu: Cpu,
+    copy: &mut Square<T, Const<D>>,
     a: &Square<T, Const<D>>,
     terms: &Mat<T::Real, Const<1>, Const<D>>,
-) -> Result<(Square<T, Const<D>>, T::Real), Guard> {
-    Inverse::new(cpu, a, terms.entries()).map(|found| (found.inverse, found.condition)).ok_or(Guard::PoorPivot)
+) -> Result<T::Real, Guard> {
+    linalg::invert(cpu, copy, a, terms.entries()).ok_or(Guard::PoorPivot)
 }

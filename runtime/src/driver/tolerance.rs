@@ -102,7 +102,7 @@ impl<'a, R: Real> Tolerances<'a, R> {
 
     /// The tolerance of a result that nobody has named one for.
     pub(crate) fn half_the_digits() -> Self {
-        Self::uniform(Tolerance::new(R::epsilon().sqrt(), R::zero()))
+        Self::uniform(Tolerance::new(R::root_epsilon(), R::zero()))
     }
 
     /// The tolerances without the effort.

@@ -1,6 +1,6 @@
 //! Real functions in `f32` and integer arithmetic alone.
 
-use core::f32::consts::FRAC_PI_4;
+use core::f32::consts::{FRAC_2_PI, FRAC_PI_4};
 
 use num_traits::Float;
 
@@ -11,6 +11,19 @@ const TWO_OVER_PI: [u32; 8] =
     [0, 0xa2f9_836e, 0x4e44_1529, 0xfc27_57d1, 0xf534_ddc0, 0xdb62_9599, 0x3c43_9041, 0xfe51_63ab];
 /// 2³¹·π/2.
 const HALF_PI: u64 = 0xc90f_daa2;
+/// Three parts of π/2. The products of the first two with a small integer are exact.
+const HALF_PI_PARTS: [f32; 3] = [3217.0 / 2048.0, -75.0 / 16_777_216.0, 1.589_325_5e-8];
+
+/// What [`reduce`] gives, by Cody and Waite's method, for an x that is not large and not close to a multiple of π/2.
+#[inline(always)]
+fn reduce_quickly(x: f32) -> Option<(u32, f32, f32)> {
+    let quadrant = (x * FRAC_2_PI + 0.5) as u32;
+    let [first, second, third] = HALF_PI_PARTS;
+    let count = quadrant as f32;
+    let (rest, last) = (x - count * first - count * second, count * third);
+    let high = rest - last;
+    (quadrant <= 256 && high.abs() > 1.0 / 2048.0).then_some((quadrant, high, (rest - high) - last))
+}
 
 /// Writes a finite x ≥ π/4 as qπ/2 + high + low with |high| ≤ π/4, by Payne and Hanek's method.
 /// It gives q modulo 4.
@@ -34,11 +47,12 @@ fn reduce(x: f32) -> (u32, f32, f32) {
 /// Out of line, so that a sine and a cosine of one angle share a call.
 #[inline(never)]
 pub fn sin_cos(angle: f32) -> (f32, f32) {
-    if !angle.is_finite() {
-        return (f32::NAN, f32::NAN);
-    }
-    let (quadrant, x, low) =
-        if angle.abs() < FRAC_PI_4 { (0, angle.abs(), 0.0) } else { reduce(angle.abs()) };
+    let (quadrant, x, low) = match reduce_quickly(angle.abs()) {
+        Some(reduced) => reduced,
+        None if angle.abs() < FRAC_PI_4 => (0, angle.abs(), 0.0),
+        None if angle.is_finite() => reduce(angle.abs()),
+        None => return (f32::NAN, f32::NAN),
+    };
     // Taylor's series, whose next terms are below a thirtieth of the last place.
     let z = x * x;
     let odd = x * z * (-1.0 / 6.0 + z * (1.0 / 120.0 + z * (-1.0 / 5040.0 + z * (1.0 / 362_880.0))));

@@ -6,6 +6,7 @@ use super::cpu::{Cpu, VECTORS};
 use super::mat::Square;
 use super::pack::by_packs;
 use super::size::{Buffer, Size};
+use super::unroll::each;
 use crate::scalar::{Real, Scalar, larger};
 
 /// A pivot may grow to this many times its own entry.
@@ -26,27 +27,33 @@ impl<T: Scalar, D: Size> Inverse<T, D> {
     /// these sizes on its diagonal.
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub(crate) fn new(cpu: Cpu, a: &Square<T, D>, terms: &[T::Real]) -> Option<Self> {
-        let (size, mut inverse) = (a.rows().value(), a.clone());
-        let (mut is_stable, mut condition) = (true, T::Real::one());
-        for k in 0..size {
-            let (pivot, own) = (inverse[(k, k)], a[(k, k)].size());
-            let reciprocal = pivot.quick_inverse();
-            is_stable &= pivot.size() <= T::Real::of(LARGEST_GROWTH) * own;
-            condition = larger(condition, larger(own, terms[k]) * reciprocal.size());
-            if const { D::FIXED.is_none() } && !is_stable {
-                return None;
-            } else if const { VECTORS } {
-                eliminate(cpu, &mut inverse, k, reciprocal);
-            } else {
-                eliminate_entries(&mut inverse, k, reciprocal);
-            }
-        }
-        for k in 0..size {
-            condition = larger(condition, larger(a[(k, k)].size(), terms[k]) * inverse[(k, k)].size());
-        }
-        let is_fit = is_stable && condition * condition * condition * T::rounding() < T::Real::one();
-        is_fit.then_some(Self { inverse, condition, change: T::Real::zero() })
+        let mut inverse = a.clone();
+        let condition = invert(cpu, &mut inverse, a, terms)?;
+        Some(Self { inverse, condition, change: T::Real::zero() })
     }
+}
+
+/// Turns `inverse` from a copy of `a` into what [`Inverse::new`] gives, and gives the condition number.
+#[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
+pub fn invert<T: Scalar, D: Size>(cpu: Cpu, inverse: &mut Square<T, D>, a: &Square<T, D>, terms: &[T::Real]) -> Option<T::Real> {
+    let (size, mut is_stable, mut condition) = (a.rows().value(), true, T::Real::one());
+    for k in 0..size {
+        let (pivot, own) = (inverse[(k, k)], a[(k, k)].size());
+        let reciprocal = pivot.quick_inverse();
+        is_stable &= pivot.size() <= T::Real::of(LARGEST_GROWTH) * own;
+        condition = larger(condition, larger(own, terms[k]) * reciprocal.size());
+        if const { D::FIXED.is_none() } && !is_stable {
+            return None;
+        } else if const { VECTORS } {
+            eliminate(cpu, inverse, k, reciprocal);
+        } else {
+            eliminate_entries(inverse, k, reciprocal);
+        }
+    }
+    for k in 0..size {
+        condition = larger(condition, larger(a[(k, k)].size(), terms[k]) * inverse[(k, k)].size());
+    }
+    (is_stable && condition * condition * condition * T::rounding() < T::Real::one()).then_some(condition)
 }
 
 /// Puts a column of the inverse in place of column k.
@@ -68,19 +75,16 @@ fn eliminate<T: Scalar, D: Size>(cpu: Cpu, inverse: &mut Square<T, D>, k: usize,
     inverse.row_mut(k).copy_from_slice(row);
 }
 
-/// The same with no vector registers.
+/// The elimination of column k with no vector registers. It copies no row, since firmware would call `memcpy` for that.
 #[inline(always)]
 fn eliminate_entries<T: Scalar, D: Size>(inverse: &mut Square<T, D>, k: usize, reciprocal: T) {
-    inverse[(k, k)] = T::one();
-    let mut row = inverse.copy_row(k);
-    row.items_mut().iter_mut().for_each(|entry| *entry *= reciprocal);
-    for i in 0..inverse.rows().value() {
+    let (size, mut row) = (inverse.rows(), inverse.rows().list(T::zero()));
+    let (row, own) = (row.items_mut(), inverse.row_mut(k));
+    own[k] = T::one();
+    each(size, #[inline(always)] |j| (own[j], row[j]) = (own[j] * reciprocal, own[j] * reciprocal));
+    for i in (0..size.value()).filter(|&i| i != k) {
         let own = inverse.row_mut(i);
-        if i == k {
-            own.copy_from_slice(row.items());
-        } else {
-            let multiplier = core::mem::replace(&mut own[k], T::zero());
-            own.iter_mut().zip(row.items()).for_each(|(entry, &above)| *entry -= multiplier * above);
-        }
+        let multiplier = core::mem::replace(&mut own[k], T::zero());
+        each(size, #[inline(always)] |j| own[j] -= multiplier * row[j]);
     }
 }

@@ -1,5 +1,8 @@
 //! Symmetric and Hermitian matrices.
 
+use super::mat::Mat;
+use super::size::Size;
+use super::unroll::each;
 use crate::scalar::{Real, Scalar, rough_sqrt};
 
 /// What a matrix equals. For complex entries these differ.
@@ -16,6 +19,22 @@ impl Involution {
     #[inline(always)]
     pub(crate) fn of<T: Scalar>(self, entry: T) -> T {
         if self == Self::Adjoint { entry.conjugated() } else { entry }
+    }
+
+    /// Whether a matrix of `T` that is its own image has real eigenvalues.
+    #[inline(always)]
+    pub(crate) fn is_hermitian<T: Scalar>(self) -> bool {
+        self == Self::Adjoint || !T::COMPLEX
+    }
+
+    /// What [`Self::symmetrise`] does, in straight-line code for a small matrix.
+    #[inline(always)]
+    pub(crate) fn take_part<T: Scalar, N: Size, M: Size>(self, x: &mut Mat<T, N, M>) {
+        let (half, size) = (T::Real::of(0.5), x.rows());
+        each(size, #[inline(always)] |i| each(size, #[inline(always)] |j| if j < i || (j == i && T::COMPLEX) {
+            let mean = x[(i, j)].scaled(half) + self.of(x[(j, i)]).scaled(half);
+            (x[(i, j)], x[(j, i)]) = (mean, self.of(mean));
+        }));
     }
 
     /// Whether `a` is the image of `b`, to within `slack` of its size and that of its `neighbours`.

@@ -54,6 +54,6 @@ pub fn stable_graph<T: Scalar, D: Size, N: Size>(sign: &Square<T, D>, n: N) -> O
     basis.set_block(size, 0, &x);
     let (residual, terms) = (whole.times(&basis), whole.sizes().times(&basis.sizes()));
     let holds =
-        |(residual, &terms): (&T, &T::Real)| residual.size() <= T::Real::epsilon().sqrt() * (one + terms);
+        |(residual, &terms): (&T, &T::Real)| residual.size() <= T::Real::root_epsilon() * (one + terms);
     (x.is_finite() && residual.entries().iter().zip(terms.entries()).all(holds)).then_some(x)
 }

@@ -9,6 +9,7 @@ use num_traits::{One, Zero};
 use super::cpu::{Cpu, VECTORS};
 use super::mat::{Mat, Square};
 use super::pack::by_packs;
+use super::scalar;
 use super::size::Size;
 use crate::scalar::Scalar;
 
@@ -73,6 +74,8 @@ pub trait Factor: Copy {
     fn shape(&self) -> (Self::Height, Self::Width);
     /// The entry in row i and column j.
     fn entry(&self, i: usize, j: usize) -> Self::Entry;
+    /// The entries, and the distances from one row to the next and from one column to the next.
+    fn strided(&self) -> (&[Self::Entry], [usize; 2]);
 
     /// A copy, times `weight`.
     fn copied(&self, weight: <Self::Entry as Scalar>::Real) -> Mat<Self::Entry, Self::Height, Self::Width> {
@@ -186,6 +189,10 @@ impl<T: Scalar, R: Size, C: Size> Factor for &Mat<T, R, C> {
     fn entry(&self, i: usize, j: usize) -> T {
         self[(i, j)]
     }
+    #[inline(always)]
+    fn strided(&self) -> (&[T], [usize; 2]) {
+        (self.entries(), [self.cols().value(), 1])
+    }
 }
 
 impl<T: Scalar, R: Size, C: Size> Rows for &Mat<T, R, C> {
@@ -207,6 +214,10 @@ impl<T: Scalar, R: Size, C: Size, W: Size> Factor for View<'_, T, R, C, W> {
     #[inline(always)]
     fn entry(&self, i: usize, j: usize) -> T {
         self[(i, j)]
+    }
+    #[inline(always)]
+    fn strided(&self) -> (&[T], [usize; 2]) {
+        (self.entries, [self.stride.value(), 1])
     }
 }
 
@@ -240,12 +251,20 @@ impl<A: Factor> Factor for Transposed<A> {
     fn entry(&self, i: usize, j: usize) -> A::Entry {
         self.0.entry(j, i)
     }
+    #[inline(always)]
+    fn strided(&self) -> (&[A::Entry], [usize; 2]) {
+        let (entries, [down, across]) = self.0.strided();
+        (entries, [across, down])
+    }
 }
 
 impl<T: Scalar, R: Size, C: Size> Terms<T, R, C> for &Mat<T, R, C> {
     #[inline(always)]
     fn add_strip(&self, weight: T::Real, strip: &mut Strip<'_, T, C>) {
         let (cpu, first) = (strip.cpu, strip.first);
+        if const { !VECTORS } {
+            return scalar::add_rows(strip.entries, strip.cols, weight, (self.entries(), strip.cols.value()));
+        }
         for i in 0..strip.height {
             cpu.add_long(strip.row(i), T::lift(weight), self.row(first + i));
         }
@@ -260,6 +279,9 @@ impl<T: Scalar, R: Size, C: Size, W: Size> Terms<T, R, C> for View<'_, T, R, C, 
     #[inline(always)]
     fn add_strip(&self, weight: T::Real, strip: &mut Strip<'_, T, C>) {
         let (cpu, first) = (strip.cpu, strip.first);
+        if const { !VECTORS } {
+            return scalar::add_rows(strip.entries, strip.cols, weight, (self.entries, self.stride.value()));
+        }
         for i in 0..strip.height {
             cpu.add_long(strip.row(i), T::lift(weight), self.row_at(first + i));
         }
@@ -284,6 +306,10 @@ where
     #[inline(always)]
     fn add_strip(&self, weight: T::Real, strip: &mut Strip<'_, T, B::Width>) {
         let (cpu, first) = (strip.cpu, strip.first);
+        if const { !VECTORS } {
+            let (right, [stride, _]) = self.1.strided();
+            return scalar::add_product(strip.entries, (self.0.shape().1, strip.cols), weight, self.0.strided(), (right, stride));
+        }
         for k in 0..self.0.shape().1.value() {
             for i in 0..strip.height {
                 cpu.add_long(strip.row(i), self.0.entry(first + i, k).scaled(weight), self.1.row_at(k));

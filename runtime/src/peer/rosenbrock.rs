@@ -38,7 +38,7 @@ impl<P: Problem<N>, const N: usize> Rosenbrock<P, N> {
             slot => slot.insert(step.problem.linearise(step.times.time(P::Real::zero()), &step.y, stats)?),
         };
         // Steps that the driver means to be equal differ by the rounding of time.
-        let slack = P::Real::epsilon().sqrt() * shift.abs();
+        let slack = P::Real::root_epsilon() * shift.abs();
         self.factors.take_if(|(old, _)| (*old - shift).abs() > slack);
         let (_, factors) = match &mut self.factors {
             Some(kept) => kept,

@@ -43,7 +43,7 @@ impl<T: Scalar, const N: usize> Jet<T, N> {
     ) -> Self {
         stats.evaluations += 2;
         let [near, far] = [T::Real::one(), T::Real::of(16.0)].map(|factor| {
-            let nudge = (factor * T::Real::epsilon().sqrt()).copysign(T::Real::of(0.5) - c);
+            let nudge = (factor * T::Real::root_epsilon()).copysign(T::Real::of(0.5) - c);
             equation.derivatives(times.time(c + nudge), &(self.0[0] + self.0[1] * (nudge * times.h)).0)
         });
         for (k, i) in (1..3).flat_map(|k| (0..N).map(move |i| (k, i))) {

@@ -132,7 +132,7 @@ where
         let drift = T::Real::epsilon() * left.times(&x).largest() / larger(rate, check.length().recip());
         let size = largest(entries);
         let allowed = check.tolerance.map(|tolerance| T::Real::of(30.0) * tolerance.allowed(size));
-        drift.is_finite() && drift > allowed.unwrap_or(T::Real::epsilon().sqrt() * size)
+        drift.is_finite() && drift > allowed.unwrap_or(T::Real::root_epsilon() * size)
     }
 
     #[inline(always)]

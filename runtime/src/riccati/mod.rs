@@ -39,6 +39,7 @@ mod stepper;
 mod stiff;
 mod subspace;
 mod symmetry;
+mod transition;
 mod verdict;
 
 /// The [`Method`] that these options of [`#[anadromic]`](macro@crate::anadromic) choose, for an
@@ -70,6 +71,7 @@ pub mod generated {
     pub use super::expansion::*;
     pub use super::kernel::Kernel;
     pub use super::method::{Form, Method, Stencil, Word};
+    pub use super::semidefinite::kept_semidefinite;
     pub use super::solver::compare;
     pub use super::solves::{Sides, Solves};
     pub use super::space::{Block, BlockMatrix, Fixed};

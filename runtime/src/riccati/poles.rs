@@ -65,7 +65,7 @@ impl<'a, K: Kernel> Poles<'a, K> {
         Self {
             start: (driver.t(), driver.stepper.checkpoint()),
             end,
-            resolution: larger(K::Time::epsilon().sqrt(), smaller(noise, K::Time::of(1e-3))),
+            resolution: larger(K::Time::root_epsilon(), smaller(noise, K::Time::of(1e-3))),
             longest: (end - driver.t()).abs() * share,
             finished: has_none(&driver.stepper),
             driver,

@@ -62,7 +62,7 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
         let ([start, end], order) = (ends, order.min(HIGHEST_ORDER));
         let (asked, margin) = (
             tolerances.as_asked(),
-            S::Real::of(1e3) * tolerances.strictest().rtol() + S::Real::epsilon().sqrt(),
+            S::Real::of(1e3) * tolerances.strictest().rtol() + S::Real::root_epsilon(),
         );
         let [Some(first), Some(last)] =
             ends.map(|end| end.is_standard(&end.chart).then(|| end.read().ok()).flatten())

@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use nalgebra::Dim;
 use num_traits::{Float, Zero};
 
 use super::choice::{Choice, Room};
@@ -9,26 +10,26 @@ use super::exact::{ExactFlow, travel};
 use super::flow::Flow;
 use super::kernel::Kernel;
 use super::pass::Pass;
-use super::semidefinite::keep_semidefinite;
+use super::semidefinite::{has_turned_indefinite, keep_semidefinite};
 use super::space::{BlockMatrix, Extended, Space};
 use super::subspace::{Estimate, Subspace, user_state};
 use super::symmetry::Symmetry;
+use super::transition::{MOST_ROUNDINGS, Transition};
 use super::verdict::Finding;
 use crate::driver::{Effort, Interval, Output, Stats, Tolerances};
 use crate::error::{Error, ErrorKind};
-use crate::linalg::Mat;
+use crate::linalg::{Cpu, Mat, dispatch, each};
 use crate::reading::Check;
 use crate::scalar::{Real, all_finite};
 use crate::state::{StartsFrom, State};
-
-/// A step in the working precision may lose this many roundings. The steps are many, and their errors add up.
-const MOST_ROUNDINGS: f64 = 128.0;
 
 /// A step of fixed length for constant coefficients, as a filter takes on every tick.
 ///
 /// It borrows nothing from its equation. See [`Riccati::prepare`](super::Riccati::prepare).
 pub struct Prepared<K: Kernel> {
     period: K::Time,
+    /// The flow in its quickest form, if it has that.
+    transition: Option<Transition<K::Space>>,
     flow: Flow<K::Space>,
     /// The exact flow in twice the precision, of which `flow` is the rounding.
     exact: Option<<K::Choice as Choice>::Extended<Precise<K::Space>>>,
@@ -56,17 +57,20 @@ impl<K: Kernel> Prepared<K> {
         let (start, zero) = (K::Time::zero(), Subspace::zero(kernel.space(), kernel.origin()));
         let (symmetry, mut pass) =
             (kernel.symmetry_at(start)?, Pass::new(kernel, (start, period), zero.into())?);
-        let (flow, exact) = if kernel.method().is_exact() {
-            let a = kernel.precise_matrix(start)?;
-            let flow = ExactFlow::new(&pass.progress.subspace.extended(), &a, period)?;
-            (Flow::rounded(&flow.map), Room::hold(|| Precise { a, flow }))
+        let (transition, flow, exact) = if kernel.method().is_exact() {
+            let (a, zero) = (kernel.precise_matrix(start)?, pass.progress.subspace.extended());
+            let flow = ExactFlow::new(&zero, &a, period)?;
+            let transition = flow.whole(&zero).and_then(|whole| Transition::new(&zero, &whole, &a));
+            (transition.map(Transition::rounded), Flow::rounded(&flow.map), Room::hold(|| Precise { a, flow }))
         } else {
-            (pass.flow(Interval::new(start, period), &mut Stats::default())?, None)
+            let flow = pass.flow(Interval::new(start, period), &mut Stats::default())?;
+            (Transition::new(&pass.progress.subspace, &flow, &pass.a), flow, None)
         };
+        let transition = transition.filter(|_| kernel.origin().is_none());
         kernel.confirm(Check::start(start, period), &[])?;
         let stays_semidefinite = kernel.direction().is_some_and(|direction| direction.agrees(period));
         let (a, zero) = (pass.a, pass.progress.subspace);
-        Ok(Self { period, flow, exact, a, zero, symmetry, stays_semidefinite, state: PhantomData })
+        Ok(Self { period, transition, flow, exact, a, zero, symmetry, stays_semidefinite, state: PhantomData })
     }
 
     /// The state one period after `x`. The time of an error is counted from the start of the step.
@@ -74,7 +78,37 @@ impl<K: Kernel> Prepared<K> {
     where
         K::X: StartsFrom<X>,
     {
-        let x = K::X::starting(x);
+        let mut x = K::X::starting(x);
+        if dispatch(#[inline(always)] |cpu| self.directly(cpu, &mut x)).is_some() { Ok(x) } else { self.by_subspace(x) }
+    }
+
+    /// Moves `state` on by the transition, unless that would lose digits or a property of it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn directly(&self, cpu: Cpu, state: &mut K::X) -> Option<()> {
+        let (n, m) = (self.zero.space.n(), self.zero.space.m());
+        let transition = self.transition.as_ref().filter(|_| state.dimensions() == (n.value(), m.value()))?;
+        let (mut x, entries) = (Mat::zeros(n, m), state.entries_mut());
+        each(n, #[inline(always)] |i| each(m, #[inline(always)] |j| x[(i, j)] = entries[i + j * n.value()]));
+        let involution = match self.symmetry {
+            Some(symmetry) if symmetry.impose(&mut x) => Some(symmetry.involution),
+            Some(Symmetry { asserted: true, .. }) => return None,
+            _ => None,
+        };
+        let mut z = transition.step(cpu, &x, involution)?;
+        if let Some(involution) = involution {
+            involution.take_part(&mut z);
+            if self.exact.is_some() && involution.is_hermitian::<K::Entry>() && has_turned_indefinite(&x, &z) {
+                return None;
+            }
+        }
+        each(n, #[inline(always)] |i| each(m, #[inline(always)] |j| entries[i + j * n.value()] = z[(i, j)]));
+        Some(())
+    }
+
+    /// The step on the best chart, and in twice the precision if its bound asks for that.
+    #[cold]
+    #[inline(never)]
+    fn by_subspace(&self, x: K::X) -> Result<K::X, Error> {
         let (space, origin) = (self.zero.space, self.zero.origin.as_ref().map(Mat::transposed));
         if !all_finite(x.entries()) {
             return Err(ErrorKind::NonFiniteInput.at(K::Time::zero()));

@@ -6,8 +6,9 @@ use num_traits::{Float, One, Zero};
 use super::space::{Block, Space};
 use super::subspace::Estimate;
 use crate::driver::Tolerances;
+use crate::driver::tick::Guard;
 use crate::error::ErrorKind;
-use crate::linalg::{Mat, Size, Square, pivots_are_positive};
+use crate::linalg::{Mat, Size, Square, each, pivots_are_positive};
 use crate::scalar::{Real, Scalar, larger};
 use crate::state::State;
 
@@ -43,12 +44,26 @@ impl Direction {
 #[inline]
 pub fn is_semidefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, margin: T::Real) -> bool {
     let (n, rounding) = (x.rows(), T::Real::count(2 * x.rows().value()) * T::Real::epsilon());
-    pivots_are_positive(x.block(0, 0, n, n), |i| {
+    let mut square = Square::zeros(n, n);
+    each(n, #[inline(always)] |i| each(n, #[inline(always)] |j| square[(i, j)] = x[(i, j)]));
+    pivots_are_positive(square, |i| {
         (rounding - margin) * x[(i, i)].size() + T::Real::min_positive_value()
     })
 }
 
-/// The same of a user's state.
+/// Whether `x` is semidefinite, and the `next` is not.
+#[inline(always)]
+pub fn has_turned_indefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, next: &Mat<T, N, M>) -> bool {
+    !is_semidefinite(next, T::Real::zero()) && is_semidefinite(x, T::Real::zero())
+}
+
+/// The `next` state of a closed program for the exact flow, unless rounding has made it indefinite.
+#[inline(always)]
+pub fn kept_semidefinite<S: Space, X: State<Scalar = S::Scalar>>(space: S, x: &X, next: X) -> Result<X, Guard> {
+    Guard::Rounding.unless(starts_semidefinite(space, &next) || !starts_semidefinite(space, x)).map(|()| next)
+}
+
+/// Whether a user's state is semidefinite to rounding.
 pub fn starts_semidefinite<S: Space>(space: S, x0: &impl State<Scalar = S::Scalar>) -> bool {
     let n = space.n();
     is_semidefinite(&Square::from_fn(n, n, |i, j| x0.entries()[i + j * n.value()]), S::Real::zero())
@@ -92,7 +107,7 @@ pub fn keep_semidefinite<S: Space>(
     }
     let size = estimate.x.largest();
     let extra = tolerances
-        .map(|given| larger(given.as_asked().strictest().allowed(size), S::Real::epsilon().sqrt() * size));
+        .map(|given| larger(given.as_asked().strictest().allowed(size), S::Real::root_epsilon() * size));
     if raise_diagonal(estimate, extra.unwrap_or(S::Real::zero())) || extra.is_none() {
         Ok(())
     } else {

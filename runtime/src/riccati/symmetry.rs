@@ -3,7 +3,7 @@
 use num_traits::Zero;
 
 use crate::error::ErrorKind;
-use crate::linalg::{Involution, Mat, Size, Square};
+use crate::linalg::{Involution, Mat, Size, Square, each};
 use crate::scalar::{Real, Scalar};
 
 /// A symmetry that an equation has, or may turn out to have.
@@ -21,12 +21,24 @@ pub const SYMMETRIC: Symmetry = Symmetry { involution: Involution::Transpose, as
 impl Symmetry {
     /// The relative difference that still counts as symmetric. A promise is taken with more good will.
     pub(crate) fn slack<R: Real>(self) -> R {
-        if self.asserted { R::epsilon().sqrt() } else { R::of(16.0) * R::epsilon() }
+        if self.asserted { R::root_epsilon() } else { R::of(16.0) * R::epsilon() }
     }
 
     /// Whether the square matrix with these entries is its own mirror image.
     pub(crate) fn holds<T: Scalar>(self, size: usize, entry: impl Fn(usize, usize) -> T) -> bool {
         self.involution.holds(size, self.slack(), entry)
+    }
+
+    /// Makes a square `x` its own mirror image, if it is nearly that.
+    #[inline(always)]
+    pub(crate) fn impose<T: Scalar, N: Size, M: Size>(self, x: &mut Mat<T, N, M>) -> bool {
+        let (size, mut is_exact) = (x.rows(), true);
+        each(size, #[inline(always)] |i| each(size, #[inline(always)] |j| is_exact &= j > i || x[(i, j)] == self.involution.of(x[(j, i)])));
+        let is_near = !is_exact && self.holds(size.value(), |i, j| x[(i, j)]);
+        if is_near {
+            self.involution.symmetrise(size.value(), x.entries_mut());
+        }
+        is_exact || is_near
     }
 
     /// Refuses an A that is not Hamiltonian.

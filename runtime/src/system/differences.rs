@@ -20,7 +20,7 @@ pub fn differences<T: Scalar, const N: usize>(
         f(y)
     };
     let base = rhs(y);
-    let root = T::Real::epsilon().sqrt();
+    let root = T::Real::root_epsilon();
     let noise = root * root.sqrt();
     let mut jacobian = Mat::zeros(Const, Const);
     for j in 0..N {

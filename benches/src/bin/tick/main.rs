@@ -27,16 +27,16 @@ fn rk4<const R: usize, const C: usize>(
 }
 
 /// Prints the times of the two ticks, and how far apart their results are.
-fn row<X: AsRef<[[f64; R]; C]>, const R: usize, const C: usize>(
+fn row<const R: usize, const C: usize>(
     [name, against]: [&str; 2],
-    ours: impl Fn() -> X,
-    by_hand: impl Fn() -> X,
+    ours: impl Fn() -> SMatrix<f64, R, C>,
+    by_hand: impl Fn() -> SMatrix<f64, R, C>,
 ) {
     let batch = |tick: &dyn Fn()| (0..BATCH).for_each(|_| tick());
     let [our_time, their_time] =
         least_times([&|| batch(&|| _ = black_box(&ours())), &|| batch(&|| _ = black_box(&by_hand()))])
             .map(|microseconds| 1e3 * microseconds / BATCH as f64);
-    let distance = relative_error(ours().as_ref().as_flattened(), by_hand().as_ref().as_flattened());
+    let distance = relative_error(ours().as_slice(), by_hand().as_slice());
     println!("| {name} | {against} | {our_time:.0} | {their_time:.0} | {:.2} | {distance:.0e} |", our_time / their_time);
 }
 

@@ -184,8 +184,9 @@ fn closed_step(emitter: &mut Emitter, equation: &step::Equation, method: Option<
             if method.differences.is_some() && equation.mu.is_some() { Reach::Single } else { Reach::Every }
         }
     };
-    let condition = Some(emitter.types_agree());
-    emitter.closed.step.map(|_| Ticks { reach, condition, comparison: quote!(rt::riccati::compare(self, check, x)) })
+    let condition = emitter.types_agree();
+    let afterwards = (method.is_none() && equation.m > 1).then(|| quote!(rt::riccati::kept_semidefinite(rt::riccati::Kernel::space(self), x, next)));
+    emitter.closed.step.map(|_| Ticks { reach, condition, afterwards, comparison: quote!(rt::riccati::compare(self, check, x)) })
 }
 
 /// A closure for the kernel's A.

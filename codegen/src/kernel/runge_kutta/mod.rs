@@ -72,5 +72,5 @@ fn closed_step(emitter: &mut Emitter, choice: &Choice<'_>, kernel: &Kernel, syst
         }
         _ => return None,
     };
-    Some(Ticks { reach, condition: Some(condition), comparison: quote!(rt::compare(self, check, x)) })
+    Some(Ticks { reach, condition, afterwards: None, comparison: quote!(rt::compare(self, check, x)) })
 }

@@ -75,7 +75,8 @@ impl Reader {
             }
             _ => return Ok(None),
         };
-        let Some(source) = call.args.last() else { return Ok(None) };
+        let is_ours = [call, view].iter().all(|call| !self.surroundings.has_method(&call.method));
+        let Some(source) = call.args.last().filter(|_| is_ours) else { return Ok(None) };
         if !indices.iter().chain([&source, &&*view.receiver]).all(|part| self.is_pure(part)) {
             return Ok(None);
         }

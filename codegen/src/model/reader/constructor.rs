@@ -1,9 +1,9 @@
 //! Calls by path: matrices and complex numbers being built, and functions such as `f64::sin`.
 
 use quote::ToTokens;
-use syn::{Error, Expr, ExprCall, Macro, PathSegment, Result, Type, parse_quote};
+use syn::{Error, Expr, ExprCall, Macro, Path, PathSegment, Result, Type, parse_quote};
 
-use super::super::known::MODULES;
+use super::super::known::{CRATES, MODULES};
 use super::super::syntax::{is_listed, macro_rows, ungrouped, unwrapped};
 use super::super::types::{Numeric, Shape};
 use super::{Reader, Value};
@@ -11,7 +11,7 @@ use crate::symbolic::{Id, Matrix};
 
 impl Reader {
     pub(super) fn matrix_macro(&mut self, call: &Macro) -> Result<Value> {
-        let name = call.path.segments.last().map(|segment| segment.ident.to_string());
+        let name = call.path.segments.last().filter(|_| self.is_known(&call.path, 1)).map(|segment| segment.ident.to_string());
         let rows = match (name.as_deref(), macro_rows(call)) {
             (Some("stack"), Some(rows)) => return self.stack(&rows),
             (Some("matrix"), Some(rows)) => rows,
@@ -42,12 +42,13 @@ impl Reader {
         };
         let (name, arguments) = (name.ident.to_string(), call.args.iter().collect::<Vec<_>>());
         if self.numeric(&parse_quote!(#owner)) == Some(Numeric::real(self.scalar.precision)) {
-            return self.function(whole, &name, &arguments);
+            return if self.surroundings.has_method(&name) { Ok(Value::Opaque) } else { self.function(whole, &name, &arguments) };
         }
         let module = segments.len().checked_sub(3).map(|index| &segments[index].ident);
         let is_foreign =
             module.map_or_else(|| self.scope.is_foreign(&owner.ident), |module| !is_listed(MODULES, module));
         match owner.ident.to_string().as_str() {
+            "Float" | "ComplexField" | "RealField" | "libm" if !self.is_known(&path.path, 2) => Ok(Value::Opaque),
             "Float" | "ComplexField" | "RealField" => self.function(whole, &name, &arguments),
             "libm" => match (name.as_str(), arguments.len()) {
                 ("log" | "logf", 1) => self.function(whole, "ln", &arguments),
@@ -81,6 +82,13 @@ impl Reader {
                 }
             }
         }
+    }
+
+    /// Whether a path leads into a crate that the reader knows. Its `last` segments name the thing itself.
+    fn is_known(&self, path: &Path, last: usize) -> bool {
+        let mut modules = path.segments.iter().rev().skip(last);
+        modules.all(|module| is_listed(MODULES, &module.ident) || is_listed(CRATES, &module.ident))
+            && path.segments.first().is_some_and(|first| !self.surroundings.has_name(&first.ident))
     }
 
     /// Whether a matrix type leaves its entries to inference, or gives them a type that can be followed.

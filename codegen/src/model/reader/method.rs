@@ -16,7 +16,9 @@ impl Reader {
         hint: Option<Shape>,
     ) -> Result<Value> {
         let (name, arguments) = (call.method.to_string(), call.args.iter().collect::<Vec<_>>());
-        if let Expr::MethodCall(inner) = unwrapped(&call.receiver)
+        if self.surroundings.has_method(&name) {
+            return Ok(Value::Opaque);
+        } else if let Expr::MethodCall(inner) = unwrapped(&call.receiver)
             && inner.method == "try_inverse"
             && matches!(
                 name.as_str(),

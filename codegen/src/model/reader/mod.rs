@@ -32,7 +32,7 @@ use super::mentions::Mentions;
 use super::replay::{Leaf, Replay, Step};
 use super::ties::Bindings;
 use super::types::{Names, Numeric, Shape};
-use super::{Model, Piece, Signature, Source};
+use super::{Model, Piece, Signature, Source, Surroundings};
 use crate::symbolic::{Dependence, Graph, Matrix, Symbol};
 
 /// What the reader does where it cannot be sure, as at a complex function's branch cut.
@@ -63,6 +63,7 @@ struct Reader {
     /// The type of an entry of the result.
     scalar: Numeric,
     names: Names,
+    surroundings: Surroundings,
     scope: Scope,
     bindings: Bindings,
     leaves: Vec<Leaf>,
@@ -121,6 +122,7 @@ impl Reader {
             graph,
             scalar,
             names: Names { inferred: Some(scalar), ..names.clone() },
+            surroundings: source.surroundings.clone(),
             scope: Scope::default(),
             bindings: Bindings::of(&source.body),
             leaves: Vec::new(),

@@ -26,13 +26,9 @@ impl Reader {
 
     fn follow(&mut self, x: Id, name: &str, arguments: &[&Expr]) -> Result<Value> {
         let is_complex = self.graph.is_complex(x);
-        // A float has these only from a trait, which could be the user's own.
-        if matches!(name, "conjugate" | "scale" | "unscale" | "inv" | "conj" | "powu" | "powc") && !is_complex
-        {
-            self.is_doubtful |= self.graph.dependence(x).state;
-            if !self.graph.dependence(x).state && !self.dares() {
-                return Ok(Value::Opaque);
-            }
+        // A float has these only from a trait, which could be that of any crate.
+        if matches!(name, "conjugate" | "scale" | "unscale" | "inv" | "conj" | "powu" | "powc") && !is_complex && !self.dares() {
+            return Ok(Value::Opaque);
         }
         if let (Some(function), []) = (Function::named(name), arguments) {
             let has_cut = function.has_real_cut() || (function.has_imaginary_cut() && is_complex);

@@ -7,7 +7,7 @@ use super::{Equation, Involution, Series, Shape};
 use crate::method::riccati::{Descriptor, Form};
 use crate::model::Precision;
 use crate::step::Cost;
-use crate::step::closed::{Array, Builder, Callee, Draft, Inverse, Mirror, Site, Storage};
+use crate::step::closed::{Array, Builder, Callee, Draft, Inverse, Mirror, Role, Routine, Site, Storage};
 use crate::symbolic::{Id, Matrix, Place};
 
 /// The solves are unrolled up to this many nodes, which are enough for a 3×3 X. Beyond that vector loops are faster.
@@ -35,19 +35,50 @@ struct Writer<'a> {
     /// Whether the sides are I − K and I + K. Those of the rational form hold their own identities.
     is_series: bool,
     pull: Array,
+    shared: Option<Shared>,
+}
+
+/// The routines for dense square matrices, which save flash where the solves would have them several times over.
+#[derive(Clone, Copy)]
+struct Shared {
+    invert: Callee,
+    multiply: Callee,
 }
 
 impl Solves {
     pub fn new(site: &mut Site<'_>, equation: &Equation, method: &Descriptor, series: &Series) -> Self {
         let follows = equation.precision == Precision::Single && series.shape == Shape::Unrolled;
         let budget = equation.layout.budget(if follows { SINGLE_BUDGET } else { BUDGET });
-        let (draft, budget) = site.fitted(budget, |builder| write(builder, equation, method));
+        let is_dense = !equation.powers_pattern().entries.contains(&Id::ZERO) && equation.m == equation.n();
+        let shared = (follows && is_dense && (4..=6).contains(&equation.m)).then(|| Shared::new(site, equation.m, method));
+        let (draft, budget) = site.fitted(budget, |builder| write(builder, equation, method, shared));
         let (z, cost) = (&draft.results[1].entries, site.closed.cost(site.graph, &draft.routine, Default::default()));
         Self { is_unrolled: budget.is_some(), is_mirrored: *z == z.transposed(), cost, callee: site.closed.add(draft.routine) }
     }
 }
 
-fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor) -> Option<Draft> {
+impl Shared {
+    fn new(site: &mut Site<'_>, side: usize, method: &Descriptor) -> Self {
+        let input = |builder: &mut Builder<'_>, name, cols| builder.input(name, Storage::Matrix(side, cols), Role::Other);
+        let invert = site.unrolled(|mut builder| {
+            let (a, diagonal) = (input(&mut builder, "a", side), input(&mut builder, "diagonal", 1));
+            let term = Matrix::from_fn(side, side, |i, _| diagonal.entries[(i, 0)]);
+            let Inverse { inverse, condition } = builder.inverse("inverse", &a, (&term.into(), method.form != Form::Rational));
+            let condition = builder.number_result("condition", &condition.into());
+            let formula = ["The inverse of a matrix that was made by adding to a block with this diagonal, and its condition number."];
+            builder.finish("invert", &formula, &[("inverse", inverse), ("condition", condition)])
+        });
+        let multiply = site.unrolled(|mut builder| {
+            let factors = ["a", "b"].map(|name| input(&mut builder, name, side));
+            let product = builder.sum("product", (side, side), None, vec![(Id::ONE, factors.into())]);
+            builder.finish("multiply", &["a·b."], &[("product", product)])
+        });
+        let [invert, multiply] = [invert, multiply].map(|Draft { routine, .. }| site.closed.add(Routine { is_shared: true, ..routine }));
+        Self { invert, multiply }
+    }
+}
+
+fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor, shared: Option<Shared>) -> Option<Draft> {
     let (m, n, pattern, is_series) = (equation.m, equation.n(), equation.powers_pattern(), method.form != Form::Rational);
     let mut side = |name| {
         let whole = builder.input_like(name, &pattern);
@@ -62,7 +93,7 @@ fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor) -> 
     });
     let mirror = (is_symmetric && is_series).then_some(Mirror::Symmetric);
 
-    let mut writer = Writer { pull: builder.zeros("pull", Storage::Number, false), builder, is_series };
+    let mut writer = Writer { pull: builder.zeros("pull", Storage::Number, false), shared: shared.filter(|_| !builder.is_looped()), builder, is_series };
     let (y, z, left, above) = if method.alternative {
         let (y, above) = writer.push(&forward, &x, ("y", None));
         let (z, left) = writer.pull(&back, &y, ("z", mirror));
@@ -87,6 +118,16 @@ fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor) -> 
 }
 
 impl Writer<'_> {
+    /// A sum whose whole products go by the shared routine, if there is one.
+    fn sum(&mut self, name: &str, shape: (usize, usize), mirror: Option<Mirror>, mut terms: Vec<(Id, Vec<Array>)>) -> Array {
+        for (_, factors) in &mut terms {
+            if let (Some(Shared { multiply, .. }), None, [left, right]) = (self.shared, mirror, &factors[..]) {
+                *factors = self.builder.call(multiply, &[left, right], &["product"]);
+            }
+        }
+        self.builder.sum(name, shape, mirror, terms)
+    }
+
     /// (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁).
     fn pull(&mut self, [b11, b12, b21, b22]: &Side, x: &Array, (name, mirror): (&str, Option<Mirror>)) -> (Array, Inverse) {
         let minus = self.builder.graph.neg(Id::ONE);
@@ -94,8 +135,8 @@ impl Writer<'_> {
         let inverse = self.inverse("left", (sign, b22), (opposite, [x, b12]));
         let mut terms = vec![(opposite, vec![b21.clone()]), (sign, vec![x.clone(), b11.clone()])];
         terms.extend(self.is_series.then(|| (Id::ONE, vec![x.clone()])));
-        let right = self.builder.sum("right", x.shape(), None, terms);
-        (self.builder.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![inverse.inverse.clone(), right])]), inverse)
+        let right = self.sum("right", x.shape(), None, terms);
+        (self.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![inverse.inverse.clone(), right])]), inverse)
     }
 
     /// (F₂₁ + F₂₂·X)·(F₁₁ + F₁₂·X)⁻¹.
@@ -103,21 +144,25 @@ impl Writer<'_> {
         let inverse = self.inverse("above", (Id::ONE, f11), (Id::ONE, [f12, x]));
         let mut terms = vec![(Id::ONE, vec![f21.clone()]), (Id::ONE, vec![f22.clone(), x.clone()])];
         terms.extend(self.is_series.then(|| (Id::ONE, vec![x.clone()])));
-        let below = self.builder.sum("below", x.shape(), None, terms);
-        (self.builder.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![below, inverse.inverse.clone()])]), inverse)
+        let below = self.sum("below", x.shape(), None, terms);
+        (self.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![below, inverse.inverse.clone()])]), inverse)
     }
 
     /// The inverse of the sum of a block on the diagonal and a product with X, each with its sign.
     fn inverse(&mut self, name: &str, (sign, block): (Id, &Array), (other_sign, factors): (Id, [&Array; 2])) -> Inverse {
-        let (Self { builder, is_series, pull }, shape) = (self, block.shape());
-        let added = builder.sum(&format!("{name}_added"), shape, None, vec![(Id::ONE, factors.map(Array::clone).into())]);
+        let added = self.sum(&format!("{name}_added"), block.shape(), None, vec![(Id::ONE, factors.map(Array::clone).into())]);
+        let (Self { builder, is_series, pull, shared }, shape) = (self, block.shape());
         let mut terms = vec![(sign, vec![block.clone()]), (other_sign, vec![added.clone()])];
         terms.extend(is_series.then(|| (Id::ONE, Vec::new())));
         let matrix = builder.sum(name, shape, None, terms);
         if !added.entries.is_zero() {
             add_square(builder, pull, &added);
         }
-        builder.inverse(&format!("{name}_inverse"), &matrix, (block, *is_series))
+        let name = format!("{name}_inverse");
+        let Some(Shared { invert, .. }) = *shared else { return builder.inverse(&name, &matrix, (block, *is_series)) };
+        let diagonal = Matrix::from_fn(shape.0, 1, |i, _| block.entries[(i, i)]).into();
+        let mut results = builder.call(invert, &[&matrix, &diagonal], &[&name, &format!("{name}_condition")]);
+        Inverse { condition: results[1].number(), inverse: results.remove(0) }
     }
 }
 

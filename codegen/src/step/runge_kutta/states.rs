@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::step::closed::{Array, Builder, Draft, Role, Storage};
+use crate::step::closed::{Array, Builder, Callee, Draft, Role, Storage};
 use crate::step::{Line, Operation, Program, Value};
 use crate::symbolic::{Id, Limit};
 
@@ -13,6 +13,8 @@ pub struct Step<'a> {
     pub h: Id,
     end: Id,
     pub y: Array,
+    /// The routine for a state plus a multiple of a slope, if such sums share one.
+    pub shift: Option<Callee>,
 }
 
 /// The states that the lines of a program have given so far.
@@ -24,7 +26,7 @@ impl<'a> Step<'a> {
         let [t, h, end] = [("t", Role::Time), ("h", Role::Step), ("end", Role::End)]
             .map(|(name, role)| builder.number_input(name, role));
         let y = builder.input("y", Storage::State(length, 1), Role::State);
-        Self { builder, t, h, end, y }
+        Self { builder, t, h, end, y, shift: None }
     }
 
     /// f at a state, and at this `node` of the step.
@@ -35,7 +37,10 @@ impl<'a> Step<'a> {
     }
 
     pub fn combination(&mut self, name: &str, terms: &[(Id, Array)]) -> Array {
-        self.builder.combination(name, self.y.shape().0, terms)
+        match (terms, self.shift) {
+            ([(Id::ONE, y), (weight, k)], Some(shift)) => self.builder.call(shift, &[y, k, &(*weight).into()], &[name]).remove(0),
+            _ => self.builder.combination(name, self.y.shape().0, terms),
+        }
     }
 
     /// The first list of a program's results. `outside` gives each line that is no sum.

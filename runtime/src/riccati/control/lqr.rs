@@ -83,7 +83,7 @@ impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M> {
     pub(super) fn rows_of_gain(&self, t: T, p: &impl Coefficient<T, N, N>) -> Result<Mat<T, U, N>, Error> {
         self.model
             .plant(t)
-            .feedback(self.states, &p.at(t), &Mat::identity(self.states))
+            .feedback(self.states, false, &p.at(t), &Mat::identity(self.states))
             .map_err(|kind| kind.at(t))
     }
 }

@@ -8,6 +8,8 @@ mod lqr;
 mod plant;
 #[cfg(feature = "alloc")]
 mod regulator;
+#[cfg(feature = "alloc")]
+mod schedule;
 mod steady_state;
 #[cfg(feature = "alloc")]
 mod tracker;

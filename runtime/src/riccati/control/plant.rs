@@ -146,14 +146,15 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
         Ok(whole)
     }
 
-    /// R⁻¹·(Bᵀ·`costate` + Sᵀ·`state`). For P and I that is the gain.
+    /// R⁻¹·(Bᵀ·`costate` + Sᵀ·`state`). For P and I that is the gain. Weights that are `known` have passed before.
     pub(super) fn feedback<C: Size>(
         &self,
         n: N,
+        known: bool,
         costate: &Mat<T, N, C>,
         state: &Mat<T, N, C>,
     ) -> Result<Mat<T, U, C>, ErrorKind> {
-        self.check(n, false)?;
+        self.check(n, known)?;
         let r = Lu::new(self.r.clone()).map_err(|_| ErrorKind::NotPositiveDefinite("R"))?;
         if (costate.rows(), costate.cols()) != (n, state.cols()) {
             return Err(ErrorKind::ShapeMismatch("P must have the size of A"));

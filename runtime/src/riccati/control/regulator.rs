@@ -1,11 +1,14 @@
 //! A solved regulator.
 
+use alloc::vec::Vec;
+
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
 
 use super::coefficient::Coefficient;
 use super::lqr::Lqr;
 use super::plant::{Model, States, is_semidefinite};
+use super::schedule::Schedule;
 use crate::driver::{Options, Record, Solver, Stats};
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Size, Square};
@@ -16,7 +19,17 @@ use crate::state::StartsFrom;
 /// The gain and the cost of an [`Lqr`] problem at any time of its horizon.
 pub struct Regulator<'a, L: Solver> {
     problem: Held<'a, L>,
-    costs: Record<L>,
+    solution: Solution<L>,
+}
+
+/// The solve, and what was computed from it for the calls to come.
+struct Solution<L: Solver> {
+    /// It answers only where no series fits, or where it has an error to report.
+    record: Record<L>,
+    costs: Schedule<L::Real>,
+    /// The gain, if B, R and S are constant.
+    gains: Option<Schedule<L::Real>>,
+    inputs: usize,
 }
 
 enum Held<'a, L> {
@@ -39,8 +52,8 @@ where
     where
         OMatrix<T, N, N>: StartsFrom<X>,
     {
-        let costs = self.costs((t0, t1), StartsFrom::starting(terminal), options.into())?;
-        Ok(Regulator { problem: Held::Borrowed(self), costs })
+        let solution = self.solution((t0, t1), StartsFrom::starting(terminal), options.into())?;
+        Ok(Regulator { problem: Held::Borrowed(self), solution })
     }
 
     /// The same, but the regulator owns the problem and a copy of the options. A function can return it.
@@ -67,18 +80,28 @@ where
     where
         OMatrix<T, N, N>: StartsFrom<X>,
     {
-        let costs = self.costs((t0, t1), StartsFrom::starting(terminal), options.into())?;
-        Ok(Regulator { problem: Held::Owned(self), costs })
+        let solution = self.solution((t0, t1), StartsFrom::starting(terminal), options.into())?;
+        Ok(Regulator { problem: Held::Owned(self), solution })
     }
 
-    fn costs(
+    fn solution(
         &self,
         (t0, t1): (T, T),
         terminal: OMatrix<T, N, N>,
         options: Options<'_, T>,
-    ) -> Result<Record<Self>, Error> {
+    ) -> Result<Solution<Self>, Error> {
         check_horizon((t0, t1), &terminal.at(t1))?;
-        Record::new(self, (t1, t0), terminal, options)
+        let (record, n) = (Record::new(self, (t1, t0), terminal, options)?, self.states);
+        let times: Vec<_> = record.ends.iter().rev().copied().chain([t1]).collect();
+        let costs = Schedule::new(&times, &options.tolerances, |t| Some(record.at(self, t).ok()?.at(t)));
+        // The gain is linear in P.
+        let gain = |costate, state| self.model.plant(t1).feedback(n, true, &costate, &state).ok();
+        let parts = (M::HAS_CONSTANT_WEIGHTS && M::HAS_CONSTANT_INPUT && t0 < t1)
+            .then(|| gain(Square::identity(n), Square::zeros(n, n)).zip(gain(Square::zeros(n, n), Square::identity(n))));
+        let parts = parts.flatten();
+        let inputs = U::FIXED.or(parts.as_ref().map(|(left, _)| left.rows().value())).unwrap_or_default();
+        let gains = parts.map(|(left, constant)| costs.mapped(&left, &constant));
+        Ok(Solution { record, costs, gains, inputs })
     }
 }
 
@@ -104,17 +127,26 @@ where
 {
     /// P(t): the least cost from the state x at time `t` is xᵀ·P·x.
     pub fn cost(&self, t: T) -> Result<OMatrix<T, N, N>, Error> {
-        self.costs.at(self.problem(), t)
+        let (Solution { record, costs, .. }, n) = (&self.solution, self.problem().states);
+        let mut cost = OMatrix::from_element_generic(n, n, T::zero());
+        costs.at(t, cost.as_mut_slice()).map_or_else(|| record.at(self.problem(), t), |()| Ok(cost))
     }
 
     /// K(t): the best input is u = −K·x.
     pub fn gain(&self, t: T) -> Result<OMatrix<T, U, N>, Error> {
-        self.problem().gain(t, &self.cost(t)?)
+        let (problem, Solution { gains, inputs, .. }) = (self.problem(), &self.solution);
+        let mut gain = OMatrix::from_element_generic(U::from_usize(*inputs), problem.states, T::zero());
+        if gains.as_ref().and_then(|gains| gains.at(t, gain.as_mut_slice())).is_some() {
+            return Ok(gain);
+        }
+        let (n, cost) = (problem.states, self.cost(t)?.at(t));
+        let rows = problem.model.plant(t).feedback(n, M::HAS_CONSTANT_WEIGHTS, &cost, &Square::identity(n)).map_err(|kind| kind.at(t))?;
+        Ok(OMatrix::from_fn_generic(rows.rows(), n, |i, j| rows[(i, j)]))
     }
 
     /// The work that the solve took.
     pub fn stats(&self) -> Stats {
-        self.costs.stats
+        self.solution.record.stats
     }
 
     fn problem(&self) -> &Lqr<T, N, U, M> {

@@ -29,6 +29,21 @@ impl<S: Space> ExactFlow<S> {
         Self::growing(subspace, a, h, Self::usual_growth())
     }
 
+    /// The flow as one map, if that is exact in the working precision. `subspace` has the scales.
+    pub fn whole(&self, subspace: &Subspace<S>) -> Option<Flow<S>> {
+        let (mut whole, mut rounding) = (self.map.clone(), self.rounding);
+        if self.doublings > 0 {
+            let mut delta = whole.back.is_none().then_some(whole.forward)?;
+            subspace.scales.apply(&mut delta);
+            delta.add_identity(-S::Real::one());
+            let mut flow = self.clone();
+            flow.try_doubling(subspace.space, &delta, self.doublings, S::Real::root_epsilon().recip());
+            (whole, rounding) = ((flow.doublings == 0).then_some(flow.map)?, flow.rounding * (rounding / S::Scalar::rounding()));
+            whole.back.iter_mut().chain([&mut whole.forward]).for_each(|half| subspace.scales.restore(half));
+        }
+        (rounding <= S::Real::epsilon()).then_some(whole)
+    }
+
     /// How far a map may magnify errors, unless a long time leaves no choice.
     pub(super) fn usual_growth() -> S::Real {
         growth::<S::Real>() * growth()

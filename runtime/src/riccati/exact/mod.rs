@@ -11,6 +11,7 @@ mod series;
 mod travel;
 mod zeros;
 
+pub use doubling::paths;
 pub use flow::ExactFlow;
 pub use travel::travel;
 #[cfg(feature = "large")]

@@ -4,7 +4,7 @@
 //! comparing two does not show that.
 
 use nalgebra::Dim;
-use num_traits::{Float, One, Zero};
+use num_traits::{One, Zero};
 
 use super::doubling::paths;
 use crate::linalg::Mat;
@@ -25,7 +25,7 @@ pub fn are_lost<S: Space>(start: &Subspace<S>, end: &Subspace<S>, a: &BlockMatri
     let inverse =
         paths(&basis.block(0, 0, m, m)).unwrap_or_else(|| Mat::from_fn(m, m, |_, _| S::Real::one()));
     let (possible, found) = (basis.block(m.value(), 0, n, m).times(&inverse), x(end)?);
-    let limit = S::Real::epsilon().sqrt() * found.largest();
+    let limit = S::Real::root_epsilon() * found.largest();
     Some(
         possible
             .entries()

@@ -208,7 +208,7 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
         if !self.coefficients.method().is_exact() {
             self.follow_formula(interval, stats)?;
         } else if !self.progress.subspace.is_lost {
-            self.follow_exactly(interval.h, S::Real::epsilon().sqrt());
+            self.follow_exactly(interval.h, S::Real::root_epsilon());
         }
         self.progress.subspace.count_step(interval.h);
         Ok(())

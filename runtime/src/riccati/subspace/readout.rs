@@ -128,7 +128,7 @@ impl<S: Space> Subspace<S> {
     /// Whether X is real and symmetric, or Hermitian.
     #[inline]
     pub fn is_hermitian(&self) -> bool {
-        self.involution.is_some_and(|involution| involution == Involution::Adjoint || !S::Scalar::COMPLEX)
+        self.involution.is_some_and(Involution::is_hermitian::<S::Scalar>)
     }
 }
 
