@@ -8,8 +8,8 @@ use quote::quote;
 use syn::{Error, ItemFn, Meta, Result, parse_quote};
 
 use crate::emit::{self, Generated, Input};
-use crate::{kernel, package};
 use crate::model::{Options, Signature, Source, Surroundings, parse_function};
+use crate::{kernel, package};
 
 /// A family of methods, by the attribute that asks for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,13 @@ pub fn expand(family: Family, options: TokenStream, item: TokenStream, runtime: 
 }
 
 /// Expands an attribute as [`expand`] does, on a function that stands in `file`.
-pub fn expand_in_file(family: Family, options: TokenStream, item: TokenStream, runtime: TokenStream, file: Option<&Path>) -> TokenStream {
+pub fn expand_in_file(
+    family: Family,
+    options: TokenStream,
+    item: TokenStream,
+    runtime: TokenStream,
+    file: Option<&Path>,
+) -> TokenStream {
     let mut function: ItemFn = match parse_function(item.clone()) {
         Ok(function) => function,
         Err(error) => {

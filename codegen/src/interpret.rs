@@ -15,7 +15,8 @@ impl Program {
     /// That of the function with this source and these options, if it has one.
     pub fn new(family: Family, options: &str, function: &str) -> Option<Self> {
         let [options, function] = [options, function].map(|text| text.parse::<TokenStream>().ok());
-        let solver = generate(family, options?, &parse_function(function?).ok()?, &quote!(::anadromic), None).ok()?;
+        let solver =
+            generate(family, options?, &parse_function(function?).ok()?, &quote!(::anadromic), None).ok()?;
         solver.closed.step.map(|_| Self(solver))
     }
 
@@ -28,7 +29,8 @@ impl Program {
             let given = parameters.iter().find(|(name, _)| model.leaves[leaf].name.as_deref() == Some(name));
             given.map_or(f64::NAN, |(_, entries)| entries[entry])
         };
-        let interpreter = Interpreter { closed, graph: &model.graph, function: &model.value.entries, leaf: &leaf };
+        let interpreter =
+            Interpreter { closed, graph: &model.graph, function: &model.value.entries, leaf: &leaf };
         interpreter.step(t, h, x).expect("`new` has seen the step").map_err(|guard| format!("{guard:?}"))
     }
 }

@@ -22,8 +22,10 @@ pub fn surroundings(file: &Path) -> Option<Surroundings> {
     let root = file.ancestors().skip(1).find(|directory| directory.parent().is_some_and(is_package));
     let own = declarations(&file, |_| true)?;
     let others = root.filter(|_| own.imports_unknown()).map(sources).unwrap_or_default().into_iter();
-    let may_export = |text: &str| ["trait ", "macro_rules!", "mod libm"].iter().any(|word| text.contains(word));
-    let others: Vec<_> = others.filter(|other| *other != file).filter_map(|other| declarations(&other, may_export)).collect();
+    let may_export =
+        |text: &str| ["trait ", "macro_rules!", "mod libm"].iter().any(|word| text.contains(word));
+    let others: Vec<_> =
+        others.filter(|other| *other != file).filter_map(|other| declarations(&other, may_export)).collect();
     Some(Surroundings::new(&own, &others))
 }
 
@@ -50,5 +52,9 @@ fn sources(root: &Path) -> Vec<PathBuf> {
 /// Those of a file, unless its text shows that they do not `matter`.
 fn declarations(file: &Path, matter: fn(&str) -> bool) -> Option<Declarations> {
     let text = fs::read_to_string(file).ok().filter(|text| matter(text))?;
-    Some(READ.with_borrow_mut(|read| read.entry(text).or_insert_with_key(|text| Declarations::of(text)).clone()))
+    Some(
+        READ.with_borrow_mut(|read| {
+            read.entry(text).or_insert_with_key(|text| Declarations::of(text)).clone()
+        }),
+    )
 }

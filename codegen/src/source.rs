@@ -104,11 +104,16 @@ impl VisitMut for Expander {
         if let Item::Fn(function) = item
             && let Some((family, options, attribute)) = take_attribute(function)
         {
-            let solver = generate(family, options, function, &quote!(::anadromic), Some(self.1.clone())).map(|solver| solver.tokens).map_err(|error| {
-                // Tokens that the generator made, and missing ones, are not in the file.
-                let span = attribute.span().join(error.span()).map_or(attribute.span(), |_| error.span());
-                SourceError { place: span.start(), message: format!("in `{}`: {error}", function.sig.ident) }
-            });
+            let solver = generate(family, options, function, &quote!(::anadromic), Some(self.1.clone()))
+                .map(|solver| solver.tokens)
+                .map_err(|error| {
+                    // Tokens that the generator made, and missing ones, are not in the file.
+                    let span = attribute.span().join(error.span()).map_or(attribute.span(), |_| error.span());
+                    SourceError {
+                        place: span.start(),
+                        message: format!("in `{}`: {error}", function.sig.ident),
+                    }
+                });
             if let Ok(solver) = &solver {
                 *item = Item::Verbatim(quote!(#[allow(dead_code)] #function #solver));
             }

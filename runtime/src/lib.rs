@@ -78,7 +78,9 @@ pub mod prelude {
 pub mod __private {
     pub use nalgebra::{Complex, Const, SMatrix};
 
-    pub use crate::driver::tick::{Guard, Journey, Reach, Tick, Ticks, exceeded, invert, is_finite, on_entries, size};
+    pub use crate::driver::tick::{
+        Guard, Journey, Reach, Tick, Ticks, exceeded, invert, is_finite, on_entries, size,
+    };
     pub use crate::driver::{OneStep, Solver};
     pub use crate::float::Float;
     pub use crate::float::elementary::{Elementary, divide, hypot};

@@ -77,23 +77,33 @@ impl Emitter {
     }
 
     /// The statements that bind what `names` do not hold yet, and an expression for each root.
-    pub(super) fn named_lines(&mut self, roots: &[Id], hoist: bool, complex: bool, names: &mut Names) -> (TokenStream, Vec<TokenStream>) {
+    pub(super) fn named_lines(
+        &mut self,
+        roots: &[Id],
+        hoist: bool,
+        complex: bool,
+        names: &mut Names,
+    ) -> (TokenStream, Vec<TokenStream>) {
         let graph = &self.model.graph;
         let stored = |id| {
             let free = matches!(graph.node(id), Node::Number(_) | Node::ImaginaryUnit | Node::Neg(_));
             hoist && !free && graph.dependence(id) == Dependence::NONE
         };
         let nodes = graph.reachable_until(roots, |id| stored(id) || names.bound(id).is_some());
-        let mut codes: HashMap<_, _> = nodes.iter().filter_map(|&id| Some((id, names.bound(id)?.clone()))).collect();
-        let order: Vec<(Id, bool)> = nodes.into_iter().filter(|id| !codes.contains_key(id)).map(|id| (id, stored(id))).collect();
+        let mut codes: HashMap<_, _> =
+            nodes.iter().filter_map(|&id| Some((id, names.bound(id)?.clone()))).collect();
+        let order: Vec<(Id, bool)> =
+            nodes.into_iter().filter(|id| !codes.contains_key(id)).map(|id| (id, stored(id))).collect();
         let mut uses = HashMap::<Id, usize>::new();
-        let operands = order.iter().filter(|(_, stored)| !stored).flat_map(|&(id, _)| graph.node(id).operands());
+        let operands =
+            order.iter().filter(|(_, stored)| !stored).flat_map(|&(id, _)| graph.node(id).operands());
         for id in operands.chain(roots.iter().copied()) {
             *uses.entry(id).or_default() += 1;
         }
 
         // Where values have names, a long one is better left whole.
-        let (mut lines, longest) = (Vec::new(), if names.has_given() { LONGEST_NAMED } else { LONGEST_INLINE });
+        let (mut lines, longest) =
+            (Vec::new(), if names.has_given() { LONGEST_NAMED } else { LONGEST_INLINE });
         for (id, stored) in order {
             let mut code = if stored { self.hoist(id) } else { self.code(id, &codes, names) };
             let trivial = stored
@@ -141,7 +151,11 @@ impl Emitter {
                 let digits = float(value, self.precision());
                 // Beside a complex number, rustc cannot infer a literal's type.
                 Code::atom(match self.precision() {
-                    _ if !(self.model.signature.returned.complex || self.model.signature.is_hidden()) || digits.contains("::") => digits,
+                    _ if !(self.model.signature.returned.complex || self.model.signature.is_hidden())
+                        || digits.contains("::") =>
+                    {
+                        digits
+                    }
                     Precision::Aliased => format!("({digits} as {real})"),
                     _ => format!("{digits}_{real}"),
                 })

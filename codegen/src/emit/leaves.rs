@@ -76,9 +76,12 @@ impl Emitter {
     /// The leaves that `new` computes, and that a call or a `static mut` could give other values later.
     pub(super) fn held_leaves(&self) -> Vec<usize> {
         let mut leaves = self.model.leaves_of(&self.model.value.entries);
-        leaves.retain(|&leaf| self.model.leaves[leaf].dependence == Dependence::NONE && !self.model.leaves[leaf].is_parameter);
+        leaves.retain(|&leaf| {
+            self.model.leaves[leaf].dependence == Dependence::NONE && !self.model.leaves[leaf].is_parameter
+        });
         let is_read = self.model.state_leaf().is_none();
-        let may_change = is_read && self.model.replay.blocks(&leaves, |_| false).iter().any(|block| may_change(block));
+        let may_change =
+            is_read && self.model.replay.blocks(&leaves, |_| false).iter().any(|block| may_change(block));
         if may_change { leaves } else { Vec::new() }
     }
 
@@ -219,7 +222,9 @@ fn may_change(steps: &[Played<'_>]) -> bool {
         let mut is_callee = false;
         tokens.into_iter().any(|token| {
             let is_call = match &token {
-                TokenTree::Group(group) => (is_callee && group.delimiter() == Delimiter::Parenthesis) || calls(group.stream()),
+                TokenTree::Group(group) => {
+                    (is_callee && group.delimiter() == Delimiter::Parenthesis) || calls(group.stream())
+                }
                 TokenTree::Ident(word) => word == "unsafe",
                 TokenTree::Punct(mark) => is_callee && mark.as_char() == '!',
                 TokenTree::Literal(_) => false,

@@ -78,7 +78,12 @@ impl Emitter {
     /// Where the closed program is written.
     pub fn site(&mut self) -> Site<'_> {
         let Model { graph, signature, .. } = &mut self.model;
-        Site { graph, closed: &mut self.closed, is_complex: signature.returned.complex, is_hidden: signature.is_hidden() }
+        Site {
+            graph,
+            closed: &mut self.closed,
+            is_complex: signature.returned.complex,
+            is_hidden: signature.is_hidden(),
+        }
     }
 
     pub fn precision(&self) -> Precision {

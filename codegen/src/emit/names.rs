@@ -72,7 +72,8 @@ impl Names {
 
     /// `name`, with a number after it if it is taken.
     pub fn take(&mut self, name: &str) -> String {
-        let mut variants = std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}_v{number}")));
+        let mut variants =
+            std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}_v{number}")));
         variants.find(|name| self.taken.insert(name.clone())).unwrap_or_default()
     }
 
@@ -94,9 +95,13 @@ impl Names {
         match (&self.variables[&variable], row, col) {
             ((name, Storage::Number), ..) => name.clone(),
             ((name, Storage::Matrix(..)), ..) => format!("{name}[({}, {})]", index(row), index(col)),
-            ((name, Storage::State(rows, _)), Place::At(i), Place::At(j)) => format!("{name}[{}]", i + j * rows),
+            ((name, Storage::State(rows, _)), Place::At(i), Place::At(j)) => {
+                format!("{name}[{}]", i + j * rows)
+            }
             ((name, _), _, Place::At(0)) => format!("{name}[{}]", index(row)),
-            ((name, Storage::State(rows, _)), ..) => format!("{name}[{} + {rows} * {}]", index(row), index(col)),
+            ((name, Storage::State(rows, _)), ..) => {
+                format!("{name}[{} + {rows} * {}]", index(row), index(col))
+            }
         }
     }
 }

@@ -96,7 +96,11 @@ impl Printer<'_> {
     /// The value as a function takes it.
     fn argument(&self, value: Value) -> TokenStream {
         let name = self.name(value);
-        if self.program[value].kind == Kind::Number || self.is_reference(value) { quote!(#name) } else { quote!(&#name) }
+        if self.program[value].kind == Kind::Number || self.is_reference(value) {
+            quote!(#name)
+        } else {
+            quote!(&#name)
+        }
     }
 
     fn weight(&self, weight: Id) -> TokenStream {

@@ -13,6 +13,9 @@ use crate::step::Cost;
 use crate::step::closed::{Callee, Role, Routine, Statement, Storage, Variable, flattened};
 use crate::symbolic::{Dependence, Id, Node, Symbol};
 
+/// The products of larger matrices are calls of the runtime, which are quicker to compile and nearly as fast.
+const LARGEST_INLINED: usize = 8;
+
 impl Emitter {
     /// An expression that calls a routine. The last argument of one with an estimate is the room for that, if any.
     ///
@@ -38,7 +41,8 @@ impl Emitter {
     }
 
     fn needs_cpu(&self, routine: &Routine) -> bool {
-        let is_loop = |statement: &Statement| matches!(statement, Statement::Sum(..) | Statement::Invert { .. });
+        let is_loop =
+            |statement: &Statement| matches!(statement, Statement::Sum(..) | Statement::Invert { .. });
         self.closed.any(&routine.body, is_loop, |routine| !routine.is_shared)
     }
 
@@ -53,7 +57,8 @@ impl Emitter {
     /// The `impl` with every routine that is used.
     pub(super) fn routines(&mut self) -> Option<TokenStream> {
         let routines = self.closed.routines().to_vec();
-        let methods: TokenStream = self.closed.used().into_iter().map(|index| self.routine(index, &routines[index])).collect();
+        let methods: TokenStream =
+            self.closed.used().into_iter().map(|index| self.routine(index, &routines[index])).collect();
         (!methods.is_empty()).then(|| self.implement(None, methods))
     }
 
@@ -63,31 +68,41 @@ impl Emitter {
         let (leaves, changed) = (self.varying_leaves_binding(&roots), changed(body));
         let (names, volatile) = (self.names(routine, &roots), self.volatile(&roots, &changed));
         let (takes_cpu, can_fail) = (self.takes_cpu(routine), self.closed.can_fail(routine));
-        let cpu = (*is_shared && self.needs_cpu(routine)).then(|| quote!(let cpu = rt::Cpu::BASELINE;));
+        let finds_cpu = *is_shared && self.needs_cpu(routine);
+        let is_small = results.iter().all(|&result| self.closed[result].storage.shape().0 <= LARGEST_INLINED);
         let types: Vec<_> = results.iter().map(|&result| self.variable_type(result)).collect();
-        let room = estimate.map(|last| self.variable_type(last)).map(|ty| quote!(last: ::core::option::Option<&mut #ty>));
+        let room = estimate
+            .map(|last| self.variable_type(last))
+            .map(|ty| quote!(last: ::core::option::Option<&mut #ty>));
 
-        let mut printer = Printer { emitter: self, routine, names, changed, volatile };
+        let mut printer = Printer { emitter: self, routine, names, changed, volatile, lent: inputs.clone() };
         let mut arguments: Vec<_> = takes_cpu.then(|| quote!(cpu: rt::Cpu)).into_iter().collect();
         arguments.extend(inputs.iter().map(|&input| printer.input(input)).chain(room));
         let (statements, estimate) = (printer.statements(body, 0), printer.estimate());
         let values = results.iter().map(|&result| printer.value(result));
-        let [mut ty, mut value] = [types, values.collect()].map(|list| if let [only] = &list[..] { only.clone() } else { quote!((#(#list),*)) });
+        let [mut ty, mut value] = [types, values.collect()]
+            .map(|list| if let [only] = &list[..] { only.clone() } else { quote!((#(#list),*)) });
         if can_fail {
             (ty, value) = (quote!(::core::result::Result<#ty, rt::Guard>), quote!(Ok(#value)));
         }
-        let docs = formula.iter().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
-        let inline = if *is_shared { quote!(#[cfg_attr(target_os = "none", inline(never))] #[cfg_attr(not(target_os = "none"), inline)]) } else { quote!(#[cfg_attr(not(debug_assertions), inline(always))]) };
-        let name = self.routine_name(index);
+        let docs =
+            formula.iter().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
+        let inline = if *is_shared {
+            quote!(#[cfg_attr(target_os = "none", inline(never))] #[cfg_attr(not(target_os = "none"), inline)])
+        } else {
+            quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+        };
+        let (name, mut body) = (self.routine_name(index), quote!(#leaves #statements #estimate #value));
+        if finds_cpu && is_small {
+            body = quote!(rt::dispatch(#[inline(always)] |cpu| { #body }));
+        } else if finds_cpu {
+            body = quote!(let cpu = rt::Cpu::BASELINE; #body);
+        }
         quote! {
             #(#[doc = #docs])*
             #inline
             fn #name(&self, #(#arguments),*) -> #ty {
-                #cpu
-                #leaves
-                #statements
-                #estimate
-                #value
+                #body
             }
         }
     }
@@ -96,8 +111,14 @@ impl Emitter {
     fn names(&self, routine: &Routine, roots: &[Id]) -> Names {
         let (graph, mut names, mut uses) = (&self.model.graph, Names::default(), HashMap::<Id, usize>::new());
         let leaves = self.model.leaves_of(roots).into_iter().map(|leaf| self.leaf_name(leaf).to_string());
-        let roles = routine.inputs.iter().filter(|&&input| matches!(self.closed[input].role, Role::Time | Role::State));
-        for name in leaves.chain(roles.map(|&input| self.closed[input].name.clone())).chain(["cpu", "last"].map(String::from)) {
+        let roles = routine
+            .inputs
+            .iter()
+            .filter(|&&input| matches!(self.closed[input].role, Role::Time | Role::State));
+        for name in leaves
+            .chain(roles.map(|&input| self.closed[input].name.clone()))
+            .chain(["cpu", "last", "outcome"].map(String::from))
+        {
             names.take(&name);
         }
         routine.names.iter().for_each(|(id, name)| names.give(*id, name.clone()));
@@ -152,5 +173,9 @@ impl Emitter {
 /// The variables that are written more than once.
 fn changed(body: &[Statement]) -> HashSet<Variable> {
     let mut written = HashSet::new();
-    flattened(body).into_iter().flat_map(Statement::targets).filter(|&target| !written.insert(target)).collect()
+    flattened(body)
+        .into_iter()
+        .flat_map(Statement::targets)
+        .filter(|&target| !written.insert(target))
+        .collect()
 }

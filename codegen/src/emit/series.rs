@@ -12,7 +12,12 @@ impl Emitter {
     /// The statement that writes a formula of this `degree` to `expansion`, for the half step `h`.
     ///
     /// `matrix` is the routine for A. `mu` is a slice of at most `length` jets, which is 0 for a constant A.
-    pub fn recurrence(&self, (matrix, is_sparse): (Callee, bool), (mu, length): (TokenStream, usize), (form, degree): (Form, usize)) -> TokenStream {
+    pub fn recurrence(
+        &self,
+        (matrix, is_sparse): (Callee, bool),
+        (mu, length): (TokenStream, usize),
+        (form, degree): (Form, usize),
+    ) -> TokenStream {
         let terms = count(degree + 1);
         if is_sparse && form == Form::Series {
             return quote!(rt::riccati::sparse_series::<_, _, _, #terms>(self, h, #mu, expansion););
@@ -32,21 +37,31 @@ impl Emitter {
 }
 
 impl Printer<'_> {
-    pub(super) fn recurrence(&mut self, target: Variable, Recurrence { matrix, is_sparse, jets, terms, .. }: &Recurrence) -> TokenStream {
+    pub(super) fn recurrence(
+        &mut self,
+        target: Variable,
+        Recurrence { matrix, is_sparse, jets, terms, .. }: &Recurrence,
+    ) -> TokenStream {
         let mu = jets.iter().map(|&jet| self.value(jet));
         let jets = (quote!(&[#(#mu),*]), jets.len());
         let statement = self.emitter.recurrence((*matrix, *is_sparse), jets, (Form::Series, 2 * terms - 1));
         self.write(target, &quote!(rt::riccati::Expansion::series(|expansion| { #statement })))
     }
 
-    pub(super) fn table(&mut self, target: Variable, Table { products, terms, is_hamiltonian }: &Table) -> TokenStream {
-        let (size, complex) = (self.emitter.closed[target].storage.shape().0, self.emitter.closed[target].is_complex);
+    pub(super) fn table(
+        &mut self,
+        target: Variable,
+        Table { products, terms, is_hamiltonian }: &Table,
+    ) -> TokenStream {
+        let (size, complex) =
+            (self.emitter.closed[target].storage.shape().0, self.emitter.closed[target].is_complex);
         let index = if products.len().max(size * size) < 256 { quote!(u8) } else { quote!(u16) };
         let ((mut lines, products), scalar) = (self.expressions(products, complex), self.emitter.scalar());
         lines.extend(quote!(let products = [#(#products),*];));
         let names: Vec<_> = (0..terms.len()).map(|l| format_ident!("c{l}_tilde_a{l}")).collect();
         for (name, rows) in names.iter().zip(terms) {
-            let (own, weights) = self.expressions(&rows.iter().map(|row| row.weight).collect::<Vec<_>>(), complex);
+            let (own, weights) =
+                self.expressions(&rows.iter().map(|row| row.weight).collect::<Vec<_>>(), complex);
             let runs = rows.chunk_by(|a, b| a.product == b.product).map(|run| {
                 let [product, length] = [run[0].product, run.len()].map(count);
                 quote!([#product, #length])
@@ -57,7 +72,8 @@ impl Printer<'_> {
                 let #name: rt::riccati::Term<'_, #index, #scalar> = (&[#(#runs),*], &[#(#places),*], &[#(#weights),*]);
             });
         }
-        let sum = self.write(target, &quote!(rt::riccati::tabulated(&products, &[#(#names),*], #is_hamiltonian, last)));
+        let sum = self
+            .write(target, &quote!(rt::riccati::tabulated(&products, &[#(#names),*], #is_hamiltonian, last)));
         quote!(#lines #sum)
     }
 }

@@ -30,7 +30,8 @@ impl Emitter {
             self.origin.iter().flatten().flat_map(|matrix| matrix.transposed().entries).collect();
         let held = if input.source.is_placed { self.held_leaves() } else { Vec::new() };
         let needed = self.model.leaves_of(&[&hoisted.concat()[..], &origin].concat());
-        let LeafFunctions { mut functions, constant, kept } = self.leaf_functions([needed, held.clone()].concat());
+        let LeafFunctions { mut functions, constant, kept } =
+            self.leaf_functions([needed, held.clone()].concat());
         functions.extend(self.function());
 
         let spell = |ty| input.spell(ty, &input.private());
@@ -56,23 +57,29 @@ impl Emitter {
             fields.push((format_ident!("__kept"), quote!((#(#types,)*)), quote!((#(#values,)*))));
         }
         let field = |leaf: usize| format_ident!("__held{leaf}");
-        fields.extend(held.iter().map(|&leaf| (field(leaf), spell(self.model.leaves[leaf].ty), self.leaf_name(leaf).into_token_stream())));
+        fields.extend(held.iter().map(|&leaf| {
+            (field(leaf), spell(self.model.leaves[leaf].ty), self.leaf_name(leaf).into_token_stream())
+        }));
 
         let signature = &self.model.signature;
         let parameters: Vec<_> = signature.parameters.iter().map(|parameter| &parameter.name).collect();
         let names: Vec<_> = fields.iter().map(|(name, ..)| name).collect();
         let leaves: Vec<_> = constant.iter().map(|&leaf| self.leaf_name(leaf)).collect();
         let is_current = (!held.is_empty()).then(|| {
-            let (now, then) = (held.iter().map(|&leaf| self.leaf_name(leaf)), held.iter().map(|&leaf| field(leaf)));
-            self.implement(None, quote! {
-                /// Whether what `new` has computed by calls still has the same values.
-                #[inline]
-                fn __is_current(&self) -> bool {
-                    let (#(#leaves,)*) = Self::__constant_leaves(#(&self.#parameters),*).0;
-                    #(if #now != self.#then { return false; })*
-                    true
-                }
-            })
+            let (now, then) =
+                (held.iter().map(|&leaf| self.leaf_name(leaf)), held.iter().map(|&leaf| field(leaf)));
+            self.implement(
+                None,
+                quote! {
+                    /// Whether what `new` has computed by calls still has the same values.
+                    #[inline]
+                    fn __is_current(&self) -> bool {
+                        let (#(#leaves,)*) = Self::__constant_leaves(#(&self.#parameters),*).0;
+                        #(if #now != self.#then { return false; })*
+                        true
+                    }
+                },
+            )
         });
         let leaves = (!constant.is_empty())
             .then(|| quote!(let (#(#leaves,)*) = Self::__constant_leaves(#(&#parameters),*).0;));
@@ -164,7 +171,9 @@ pub fn refused(input: &Input, impls: Option<TokenStream>) -> TokenStream {
         let (real, state) = (Sizes(signature).real(), Sizes(signature).returned());
         let stepper = quote!(rt::Unwritten<#real, #state>);
         let ticks = implement(signature, Some(quote!(rt::Ticks<#real, #state>)), TokenStream::new());
-        [ticks, solver_impls(signature, &state, stepper, quote!(::core::unreachable!()), true)].into_iter().collect()
+        [ticks, solver_impls(signature, &state, stepper, quote!(::core::unreachable!()), true)]
+            .into_iter()
+            .collect()
     });
     let declaration = declaration(input, &[String::new()], TokenStream::new());
     let scope = input.scope(&TokenStream::new(), quote!(#new #impls));

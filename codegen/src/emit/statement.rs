@@ -19,6 +19,8 @@ pub struct Printer<'a> {
     /// The variables that are written more than once, and the expressions that read them.
     pub changed: HashSet<Variable>,
     pub volatile: HashSet<Id>,
+    /// The variables that are references, unless they are numbers.
+    pub lent: Vec<Variable>,
 }
 
 impl Printer<'_> {
@@ -61,18 +63,21 @@ impl Printer<'_> {
             }
             Statement::Store(target, places, value) => {
                 let (lines, values) = self.expressions(&[*value], self.emitter.closed[*target].is_complex);
-                let entry: TokenStream = self.names.entry(target.0, *places).parse().expect("an entry is tokens");
+                let entry: TokenStream =
+                    self.names.entry(target.0, *places).parse().expect("an entry is tokens");
                 quote!(#lines #entry = #(#values)*;)
             }
             Statement::Sum(target, terms) => self.sum(*target, terms),
             Statement::Guard(guard, sides) => {
-                let ((lines, sides), guard) = (self.expressions(sides, false), format_ident!("{}", format!("{guard:?}")));
+                let ((lines, sides), guard) =
+                    (self.expressions(sides, false), format_ident!("{}", format!("{guard:?}")));
                 let (small, large) = (&sides[0], &sides[1]);
                 quote!(#lines rt::Guard::#guard.unless(#small <= #large)?;)
             }
             Statement::Loop(extent, body) => self.repeat(extent, body, depth),
             Statement::Invert { inverse, condition, matrix, terms } => {
-                let (copy, [matrix, terms]) = (self.name(*matrix), [matrix, terms].map(|&variable| self.borrowed(variable)));
+                let (copy, [matrix, terms]) =
+                    (self.name(*matrix), [matrix, terms].map(|&variable| self.borrowed(variable)));
                 let [inverse, condition] = [inverse, condition].map(|&variable| self.declare(variable));
                 quote!(let mut #inverse = #copy.clone(); let #condition = rt::invert(cpu, &mut #inverse, #matrix, #terms)?;)
             }
@@ -100,7 +105,7 @@ impl Printer<'_> {
     }
 
     fn is_reference(&self, variable: Variable) -> bool {
-        self.routine.inputs.contains(&variable) && self.emitter.closed[variable].storage != Storage::Number
+        self.lent.contains(&variable) && self.emitter.closed[variable].storage != Storage::Number
     }
 
     fn borrowed(&self, variable: Variable) -> TokenStream {
@@ -144,18 +149,29 @@ impl Printer<'_> {
     }
 
     fn sum(&mut self, target: Variable, terms: &[(Id, Vec<View>)]) -> TokenStream {
-        let (signs, sizes): (Vec<_>, Vec<_>) = terms.iter().map(|term| self.emitter.model.graph.split_sign(term.0)).unzip();
+        let (signs, sizes): (Vec<_>, Vec<_>) =
+            terms.iter().map(|term| self.emitter.model.graph.split_sign(term.0)).unzip();
         let (lines, weights) = self.expressions(&sizes, false);
         let term = |(index, (_, factors)): (usize, &(Id, Vec<View>))| {
-            let (product, weight) = (product(factors.iter().map(|&view| self.view(view))).unwrap_or(quote!(rt::I)), &weights[index]);
-            (signs[index], if sizes[index] == Id::ONE { product } else { quote!(rt::Weighted(#weight, #product)) })
+            let (product, weight) = (
+                product(factors.iter().map(|&view| self.view(view))).unwrap_or(quote!(rt::I)),
+                &weights[index],
+            );
+            (
+                signs[index],
+                if sizes[index] == Id::ONE { product } else { quote!(rt::Weighted(#weight, #product)) },
+            )
         };
-        let (sum, shape) = (signed_sum(terms.iter().enumerate().map(term)), shape(self.emitter.closed[target].storage.shape()));
+        let (sum, shape) = (
+            signed_sum(terms.iter().enumerate().map(term)),
+            shape(self.emitter.closed[target].storage.shape()),
+        );
         [lines, self.write(target, &quote!(rt::Mat::sum(cpu, #shape, #sum)))].into_iter().collect()
     }
 
     fn view(&self, View { variable, corner, shape: size, is_transposed }: View) -> TokenStream {
-        let (name, [row, col], block) = (self.name(variable), <[usize; 2]>::from(corner).map(count), shape(size));
+        let (name, [row, col], block) =
+            (self.name(variable), <[usize; 2]>::from(corner).map(count), shape(size));
         let is_whole = size == self.emitter.closed[variable].storage.shape();
         let view = if is_whole { self.borrowed(variable) } else { quote!(#name.view(#row, #col, #block)) };
         if is_transposed { quote!(rt::Transpose(#view)) } else { view }
@@ -171,7 +187,8 @@ impl Printer<'_> {
                 (lines, quote!(if #small <= #large), None)
             }
             Extent::Needed { measure, limits } => {
-                let ((lines, measure), print) = (self.expressions(&[*measure], false), self.emitter.numbers());
+                let ((lines, measure), print) =
+                    (self.expressions(&[*measure], false), self.emitter.numbers());
                 let limits = print.join(limits.iter().map(|&limit| print.float(limit)));
                 let (left, real) = (format_ident!("left{depth}"), self.emitter.real());
                 let head = quote!(for #left in (1..rt::exceeded(&#limits, #(#measure)*) + 2).rev());
@@ -201,13 +218,21 @@ impl Printer<'_> {
         let routine = self.emitter.closed.routine(callee);
         arguments.extend(routine.and_then(|routine| routine.estimate).map(|_| quote!(None)));
         let can_fail = routine.is_some_and(|routine| self.emitter.closed.can_fail(routine));
-        let (call, names) = (self.emitter.call(callee, arguments), results.iter().map(|&result| self.declare(result)));
+        let (call, names) =
+            (self.emitter.call(callee, arguments), results.iter().map(|&result| self.declare(result)));
         let pattern = match &names.collect::<Vec<_>>()[..] {
             [only] => quote!(#only),
             names => quote!((#(#names),*)),
         };
-        let mark = can_fail.then(|| quote!(?));
-        quote!(#lines let #pattern = #call #mark;)
+        if !can_fail || results.len() == 1 {
+            let mark = can_fail.then(|| quote!(?));
+            return quote!(#lines let #pattern = #call #mark;);
+        }
+        // Moved out of the `Result`, the matrices would be copied.
+        self.lent.extend(results);
+        let numbers =
+            results.iter().filter(|&&result| !self.is_reference(result)).map(|&result| self.name(result));
+        quote!(#lines let outcome = #call; let #pattern = outcome.as_ref().map_err(|guard| *guard)?; #(let #numbers = *#numbers;)*)
     }
 }
 

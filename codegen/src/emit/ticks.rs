@@ -103,6 +103,10 @@ impl Emitter {
         if !routine.is_some_and(|routine| self.closed.can_fail(routine)) {
             call = quote!(Ok(#call));
         }
-        if routine.is_some_and(|routine| self.takes_cpu(routine)) { quote!(rt::dispatch(#[inline(always)] |cpu| #call)) } else { call }
+        if routine.is_some_and(|routine| self.takes_cpu(routine)) {
+            quote!(rt::dispatch(#[inline(always)] |cpu| #call))
+        } else {
+            call
+        }
     }
 }

@@ -65,7 +65,15 @@ impl Source {
         let outer = |attribute| Attribute { style: syn::AttrStyle::Outer, ..attribute };
         let is_placed = surroundings.is_some();
         let surroundings = surroundings.unwrap_or_else(|| Surroundings::within(&tokens.to_string()));
-        Self { signature, body, is_noisy, allowances: allowances.map(outer).collect(), lent, surroundings, is_placed }
+        Self {
+            signature,
+            body,
+            is_noisy,
+            allowances: allowances.map(outer).collect(),
+            lent,
+            surroundings,
+            is_placed,
+        }
     }
 
     /// Whether the body names its time anywhere.

@@ -38,13 +38,23 @@ impl Surroundings {
         let all = || others.iter().chain([file]);
         // A trait that only the package's own structs have cannot stand in for a method of a number or a matrix.
         let is_shared = |name: &String| {
-            let mut types = all().flat_map(|file| &file.implementations).filter(|(implemented, _)| implemented == name).peekable();
+            let mut types = all()
+                .flat_map(|file| &file.implementations)
+                .filter(|(implemented, _)| implemented == name)
+                .peekable();
             types.peek().is_none() || types.any(|(_, ty)| !all().any(|file| file.structs.contains(ty)))
         };
-        let imported = others.iter().flat_map(|other| &other.traits).filter(|(name, _)| file.has_glob || file.imported.contains(*name));
+        let imported = others
+            .iter()
+            .flat_map(|other| &other.traits)
+            .filter(|(name, _)| file.has_glob || file.imported.contains(*name));
         let traits = file.traits.iter().chain(imported).filter(|(name, _)| is_shared(name));
-        let names = others.iter().filter(|_| file.has_glob).chain([file]).flat_map(|file| file.names.iter().cloned());
-        Self { methods: traits.flat_map(|(_, methods)| methods.iter().cloned()).collect(), names: names.collect() }
+        let names =
+            others.iter().filter(|_| file.has_glob).chain([file]).flat_map(|file| file.names.iter().cloned());
+        Self {
+            methods: traits.flat_map(|(_, methods)| methods.iter().cloned()).collect(),
+            names: names.collect(),
+        }
     }
 
     /// For a function in this text, with no other files.
@@ -97,17 +107,29 @@ impl Declarations {
                 self.names.extend(name());
             }
             "trait" => {
-                let Some((name, TokenTree::Group(body))) = name().zip(rest.iter().find(|token| is_block(token))) else { return };
+                let Some((name, TokenTree::Group(body))) =
+                    name().zip(rest.iter().find(|token| is_block(token)))
+                else {
+                    return;
+                };
                 let body: Vec<_> = body.stream().into_iter().collect();
                 let methods = body.windows(2).filter(|pair| word(&pair[0]).is_some_and(|word| word == "fn"));
-                self.traits.entry(name.clone()).or_default().extend(methods.filter_map(|pair| word(&pair[1])));
+                self.traits
+                    .entry(name.clone())
+                    .or_default()
+                    .extend(methods.filter_map(|pair| word(&pair[1])));
                 self.names.insert(name);
             }
             "impl" => {
-                let head = rest.split(|token| is_block(token) || is_mark(token, ';')).next().unwrap_or_default();
-                let Some(split) = head.iter().position(|token| word(token).is_some_and(|word| word == "for")) else { return };
+                let head =
+                    rest.split(|token| is_block(token) || is_mark(token, ';')).next().unwrap_or_default();
+                let Some(split) = head.iter().position(|token| word(token).is_some_and(|word| word == "for"))
+                else {
+                    return;
+                };
                 let ty = head.get(split + 1).and_then(word).unwrap_or_default();
-                self.implementations.extend(head[..split].iter().filter_map(word).map(|name| (name, ty.clone())));
+                self.implementations
+                    .extend(head[..split].iter().filter_map(word).map(|name| (name, ty.clone())));
             }
             _ => {}
         }
@@ -116,7 +138,8 @@ impl Declarations {
     /// Takes note of the `tree` of a `use`. `is_known` tells of the crate that it is inside of, if it is.
     fn import(&mut self, tree: &[TokenTree], is_known: Option<bool>) {
         let words: Vec<_> = tree.iter().filter_map(word).collect();
-        let is_known = is_known.or_else(|| words.first().map(|root| CRATES.split(' ').any(|known| known == root)));
+        let is_known =
+            is_known.or_else(|| words.first().map(|root| CRATES.split(' ').any(|known| known == root)));
         match tree.last() {
             Some(TokenTree::Group(group)) => {
                 let branches: Vec<_> = group.stream().into_iter().collect();

@@ -18,7 +18,12 @@ impl Cost {
     pub fn of(graph: &Graph, roots: &[Id]) -> Self {
         let hoisted = |id| graph.dependence(id) == Dependence::NONE;
         let one = |id| match graph.node(id) {
-            Node::Add(..) | Node::Sub(..) | Node::Mul(..) | Node::Div(..) | Node::Size(_) | Node::Larger(..) => Self::operations(1),
+            Node::Add(..)
+            | Node::Sub(..)
+            | Node::Mul(..)
+            | Node::Div(..)
+            | Node::Size(_)
+            | Node::Larger(..) => Self::operations(1),
             Node::Call(..) | Node::Pow(..) | Node::Hypot(..) => Self { operations: 0, calls: 1 },
             _ => Self::default(),
         };
@@ -32,7 +37,8 @@ impl Cost {
 
     /// The operations that `new` takes for `roots`.
     pub fn hoisted(graph: &Graph, roots: &[Id]) -> usize {
-        let is_hoisted = |&id: &Id| graph.dependence(id) == Dependence::NONE && graph.node(id).operands().count() == 2;
+        let is_hoisted =
+            |&id: &Id| graph.dependence(id) == Dependence::NONE && graph.node(id).operands().count() == 2;
         graph.reachable(roots).into_iter().filter(is_hoisted).count()
     }
 

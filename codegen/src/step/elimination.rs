@@ -36,7 +36,12 @@ impl Elimination {
     pub fn new(graph: &mut Graph, jacobian: &Matrix) -> Option<Self> {
         let (pivots, minus) = (order(jacobian)?, graph.neg(Id::ONE));
         let (factor, slots) = factor(jacobian, &pivots, minus);
-        Some(Self { factor, solve: solve(&pivots, &slots, minus), entries: slots.len(), order: pivots.iter().map(|pivot| pivot.index).collect() })
+        Some(Self {
+            factor,
+            solve: solve(&pivots, &slots, minus),
+            entries: slots.len(),
+            order: pivots.iter().map(|pivot| pivot.index).collect(),
+        })
     }
 }
 

@@ -106,7 +106,8 @@ impl Program {
         kind: Kind,
         terms: impl IntoIterator<Item = Term>,
     ) -> Value {
-        let is_zero = |&factor: &Value| matches!(&self[factor].operation, Operation::Sum(terms) if terms.is_empty());
+        let is_zero =
+            |&factor: &Value| matches!(&self[factor].operation, Operation::Sum(terms) if terms.is_empty());
         let terms =
             terms.into_iter().filter(|term| term.weight != Id::ZERO && !term.factors.iter().any(is_zero));
         self.push(name, kind, Operation::Sum(terms.collect()))

@@ -129,8 +129,13 @@ const NAVIGATOR: Case = Case {
             SMatrix::from_array_storage(nalgebra::ArrayStorage(columns))
         };
         let attitude = matrix![0.6, -0.8, 0.0; 0.8, 0.6, 0.0; 0.0, 0.0, 1.0];
-        let (attitude, force, rates) = black_box((attitude, vector![0.3, -0.2, 9.8], vector![0.1, 0.2, -0.3]));
-        let p = Navigator::new(attitude, force, rates).step(black_box(0.0), black_box(0.005), *black_box(&START))?;
+        let (attitude, force, rates) =
+            black_box((attitude, vector![0.3, -0.2, 9.8], vector![0.1, 0.2, -0.3]));
+        let p = Navigator::new(attitude, force, rates).step(
+            black_box(0.0),
+            black_box(0.005),
+            *black_box(&START),
+        )?;
         black_box(&p).diagonal().store(entries);
         Ok(1)
     },

@@ -51,7 +51,8 @@ pub const CHAIN_AN_EIGHTH_LATER: Matrix4<f32> = matrix![
 ];
 
 /// At t = 5, and an eighth later by many steps of RK4 in `f64` on the linear equation for a basis of (I; X).
-pub const BEFORE_A_POLE: Matrix4<f32> = matrix![1., 0., 0., 0.; 0., 1., 0., 0.; 0., 0., 1., 0.; 0., 0., 0., -16.];
+pub const BEFORE_A_POLE: Matrix4<f32> =
+    matrix![1., 0., 0., 0.; 0., 1., 0., 0.; 0., 0., 1., 0.; 0., 0., 0., -16.];
 pub const AFTER_THE_POLE: Matrix4<f32> = matrix![
     1.25527033, -0.24833529, -0.06948424, 1.35787636;
     -0.24833529, 1.61907798, 0.05438508, -2.73932027;
@@ -181,11 +182,20 @@ pub const FILTER_A_HUNDREDTH_LATER: Matrix4<f32> = matrix![
 ];
 
 /// From P(0) = I, at t = 0.005.
-pub const NAVIGATOR_VARIANCES: SVector<f32, 15> = vector![1.00007502, 1.00007502, 1.00007500, 1.00247641, 1.00247894, 1.00007825, 1.00007500, 1.00007500, 1.00007500, 1.00001667, 1.00001667, 1.00001667, 1.00001667, 1.00001667, 1.00001667];
+pub const NAVIGATOR_VARIANCES: SVector<f32, 15> = vector![
+    1.00007502, 1.00007502, 1.00007500, 1.00247641, 1.00247894, 1.00007825, 1.00007500, 1.00007500,
+    1.00007500, 1.00001667, 1.00001667, 1.00001667, 1.00001667, 1.00001667, 1.00001667
+];
 
 /// The covariance of an inertial navigator: position, velocity, attitude, and the biases of its two sensors.
 #[anadromic(order = 2, symmetric)]
-pub fn navigator(_t: f32, p: &SMatrix<f32, 15, 15>, attitude: Matrix3<f32>, force: Vector3<f32>, rates: Vector3<f32>) -> SMatrix<f32, 15, 15> {
+pub fn navigator(
+    _t: f32,
+    p: &SMatrix<f32, 15, 15>,
+    attitude: Matrix3<f32>,
+    force: Vector3<f32>,
+    rates: Vector3<f32>,
+) -> SMatrix<f32, 15, 15> {
     let force = matrix![0.0, -force.z, force.y; force.z, 0.0, -force.x; -force.y, force.x, 0.0];
     let rates = matrix![0.0, -rates.z, rates.y; rates.z, 0.0, -rates.x; -rates.y, rates.x, 0.0];
     let mut f = SMatrix::<f32, 15, 15>::zeros();

@@ -48,7 +48,11 @@ pub fn equal<R: Real>((t0, t1): (R, R), count: usize, h: R) -> impl Iterator<Ite
 
 /// The course of those from `x0`. It has no steps if `h` is zero.
 #[inline(always)]
-pub fn equal_course<R: Real, X>(ends: (R, R), (count, h): (usize, R), x0: X) -> Course<R, X, impl Iterator<Item = Leg<R>>, Unobserved> {
+pub fn equal_course<R: Real, X>(
+    ends: (R, R),
+    (count, h): (usize, R),
+    x0: X,
+) -> Course<R, X, impl Iterator<Item = Leg<R>>, Unobserved> {
     let steps = equal(ends, if h.is_zero() { 0 } else { count }, h);
     Course::new(ends, steps.map(|step| (step, step.t + step.h)), x0, Unobserved)
 }
@@ -86,7 +90,11 @@ impl<R: Real, X: Clone, I: Iterator<Item = Leg<R>>, O: Observer<R, X>> Journey<R
             let (flow, share) = (flow(h), h / (self.ends.1 - self.ends.0));
             let flow = flow.as_ref().map_err(|guard| *guard)?;
             while let Some((step, end)) = self.next.filter(|(step, _)| step.h == h) {
-                self.x = advance(flow, Tick { t: step.time(R::zero()), h, end: step.time(R::one()), share }, &self.x)?;
+                self.x = advance(
+                    flow,
+                    Tick { t: step.time(R::zero()), h, end: step.time(R::one()), share },
+                    &self.x,
+                )?;
                 self.count_step();
                 self.observer.show(end, || Some(self.x.clone()));
             }

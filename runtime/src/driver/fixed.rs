@@ -35,7 +35,12 @@ fn advance<P: Stepper>(stepper: &mut P, step: Interval<P::Real>, stats: &mut Sta
 
 /// The state after one step of `h` from `t`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn step<S: Factory + ?Sized>(solver: &S, t: S::Real, h: S::Real, x: S::State) -> Result<S::State, Error> {
+pub(super) fn step<S: Factory + ?Sized>(
+    solver: &S,
+    t: S::Real,
+    h: S::Real,
+    x: S::State,
+) -> Result<S::State, Error> {
     let end = t + h;
     if const { matches!(S::REACH, Reach::Nothing) } {
         return equal_steps(solver, (t, end), (1, h), x);
@@ -96,7 +101,8 @@ pub(super) fn integrate_on<S: Factory + ?Sized>(
     // A fault of the start is reported before one of the mesh.
     let is_sorted = is_monotone(mesh);
     let pairs = mesh.windows(2).map(|pair| (pair[0], pair[1])).filter(|(from, to)| is_sorted && from != to);
-    let steps = pairs.map(|(from, to)| (Interval::within(Time::at(from), to - from, (from, to), Zero::zero()), to));
+    let steps =
+        pairs.map(|(from, to)| (Interval::within(Time::at(from), to - from, (from, to), Zero::zero()), to));
     let mut course = Course::new((t0, t1), steps, x0, observe);
     let x = if const { matches!(S::REACH, Reach::Every | Reach::Complete) } {
         travel(solver, course)?
@@ -110,7 +116,12 @@ pub(super) fn integrate_on<S: Factory + ?Sized>(
 #[inline]
 fn travel<S: Factory + ?Sized>(
     solver: &S,
-    mut course: Course<S::Real, S::State, impl Iterator<Item = Leg<S::Real>>, impl Observer<S::Real, S::State>>,
+    mut course: Course<
+        S::Real,
+        S::State,
+        impl Iterator<Item = Leg<S::Real>>,
+        impl Observer<S::Real, S::State>,
+    >,
 ) -> Result<S::State, Error> {
     let (ends, mut patience) = (course.ends, 1);
     refuse_infinite(ends, &course.x)?;
@@ -155,10 +166,16 @@ fn equal_detour<S: Factory + ?Sized>(
     detour(solver, &mut course, usize::MAX).map(|()| course.x)
 }
 
-#[inline(never)]
+/// [`by_stepper`] in one copy for all its callers.
+#[cfg_attr(not(target_os = "none"), inline(never))]
 fn detour<S: Factory + ?Sized>(
     solver: &S,
-    course: &mut Course<S::Real, S::State, impl Iterator<Item = Leg<S::Real>>, impl Observer<S::Real, S::State>>,
+    course: &mut Course<
+        S::Real,
+        S::State,
+        impl Iterator<Item = Leg<S::Real>>,
+        impl Observer<S::Real, S::State>,
+    >,
     patience: usize,
 ) -> Result<(), Error> {
     by_stepper(solver, course, patience)
@@ -168,7 +185,12 @@ fn detour<S: Factory + ?Sized>(
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn by_stepper<S: Factory + ?Sized>(
     solver: &S,
-    course: &mut Course<S::Real, S::State, impl Iterator<Item = Leg<S::Real>>, impl Observer<S::Real, S::State>>,
+    course: &mut Course<
+        S::Real,
+        S::State,
+        impl Iterator<Item = Leg<S::Real>>,
+        impl Observer<S::Real, S::State>,
+    >,
     patience: usize,
 ) -> Result<(), Error> {
     let (t, (t0, t1), first, compares) = (course.time(), course.ends, course.taken, solver.compares());

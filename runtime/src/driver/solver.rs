@@ -202,7 +202,12 @@ impl<S: Solver + ?Sized> Factory for S {
         S: 'a;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn make(&self, (t0, t1): (S::Real, S::Real), x0: &S::State, compares: bool) -> Result<S::Stepper<'_>, Error> {
+    fn make(
+        &self,
+        (t0, t1): (S::Real, S::Real),
+        x0: &S::State,
+        compares: bool,
+    ) -> Result<S::Stepper<'_>, Error> {
         refuse_infinite((t0, t1), x0)?;
         self.stepper(t0, t1 - t0, x0, compares.then(|| Check::start(t0, t1 - t0))).map_err(|kind| kind.at(t0))
     }

@@ -178,7 +178,12 @@ pub trait Factory: Ticks<<Self as Factory>::Real, <Self as Factory>::State> {
 
     /// A stepper at `x0`, for a solve between the two `ends`. It refuses what is not finite, and if it `compares`,
     /// a reading that is not the function.
-    fn make(&self, ends: (Self::Real, Self::Real), x0: &Self::State, compares: bool) -> Result<Self::Stepper<'_>, Error>;
+    fn make(
+        &self,
+        ends: (Self::Real, Self::Real),
+        x0: &Self::State,
+        compares: bool,
+    ) -> Result<Self::Stepper<'_>, Error>;
 }
 
 /// Refuses a start or an interval that is not finite.

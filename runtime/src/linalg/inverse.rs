@@ -35,7 +35,12 @@ impl<T: Scalar, D: Size> Inverse<T, D> {
 
 /// Turns `inverse` from a copy of `a` into what [`Inverse::new`] gives, and gives the condition number.
 #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
-pub fn invert<T: Scalar, D: Size>(cpu: Cpu, inverse: &mut Square<T, D>, a: &Square<T, D>, terms: &[T::Real]) -> Option<T::Real> {
+pub fn invert<T: Scalar, D: Size>(
+    cpu: Cpu,
+    inverse: &mut Square<T, D>,
+    a: &Square<T, D>,
+    terms: &[T::Real],
+) -> Option<T::Real> {
     let (size, mut is_stable, mut condition) = (a.rows().value(), true, T::Real::one());
     for k in 0..size {
         let (pivot, own) = (inverse[(k, k)], a[(k, k)].size());
@@ -81,10 +86,18 @@ fn eliminate_entries<T: Scalar, D: Size>(inverse: &mut Square<T, D>, k: usize, r
     let (size, mut row) = (inverse.rows(), inverse.rows().list(T::zero()));
     let (row, own) = (row.items_mut(), inverse.row_mut(k));
     own[k] = T::one();
-    each(size, #[inline(always)] |j| (own[j], row[j]) = (own[j] * reciprocal, own[j] * reciprocal));
+    each(
+        size,
+        #[inline(always)]
+        |j| (own[j], row[j]) = (own[j] * reciprocal, own[j] * reciprocal),
+    );
     for i in (0..size.value()).filter(|&i| i != k) {
         let own = inverse.row_mut(i);
         let multiplier = core::mem::replace(&mut own[k], T::zero());
-        each(size, #[inline(always)] |j| own[j] -= multiplier * row[j]);
+        each(
+            size,
+            #[inline(always)]
+            |j| own[j] -= multiplier * row[j],
+        );
     }
 }

@@ -31,10 +31,22 @@ impl Involution {
     #[inline(always)]
     pub(crate) fn take_part<T: Scalar, N: Size, M: Size>(self, x: &mut Mat<T, N, M>) {
         let (half, size) = (T::Real::of(0.5), x.rows());
-        each(size, #[inline(always)] |i| each(size, #[inline(always)] |j| if j < i || (j == i && T::COMPLEX) {
-            let mean = x[(i, j)].scaled(half) + self.of(x[(j, i)]).scaled(half);
-            (x[(i, j)], x[(j, i)]) = (mean, self.of(mean));
-        }));
+        each(
+            size,
+            #[inline(always)]
+            |i| {
+                each(
+                    size,
+                    #[inline(always)]
+                    |j| {
+                        if j < i || (j == i && T::COMPLEX) {
+                            let mean = x[(i, j)].scaled(half) + self.of(x[(j, i)]).scaled(half);
+                            (x[(i, j)], x[(j, i)]) = (mean, self.of(mean));
+                        }
+                    },
+                )
+            },
+        );
     }
 
     /// Whether `a` is the image of `b`, to within `slack` of its size and that of its `neighbours`.

@@ -18,14 +18,32 @@ pub fn pivots_are_positive<T: Scalar, D: Size>(
     let size = a.rows().value();
     if const { matches!(D::FIXED, Some(..=4)) } {
         let (size, mut are_positive) = (a.rows(), true);
-        each(size, #[inline(always)] |k| {
-            let pivot = a[(k, k)].parts().re + shift(k);
-            are_positive &= pivot > T::Real::zero();
-            each(size, #[inline(always)] |i| if i > k {
-                let multiplier = T::from_parts(a[(i, k)].parts() / pivot);
-                each(size, #[inline(always)] |j| if j > k { a[(i, j)] = a[(i, j)] - multiplier * a[(k, j)] });
-            });
-        });
+        each(
+            size,
+            #[inline(always)]
+            |k| {
+                let pivot = a[(k, k)].parts().re + shift(k);
+                are_positive &= pivot > T::Real::zero();
+                each(
+                    size,
+                    #[inline(always)]
+                    |i| {
+                        if i > k {
+                            let multiplier = T::from_parts(a[(i, k)].parts() / pivot);
+                            each(
+                                size,
+                                #[inline(always)]
+                                |j| {
+                                    if j > k {
+                                        a[(i, j)] = a[(i, j)] - multiplier * a[(k, j)]
+                                    }
+                                },
+                            );
+                        }
+                    },
+                );
+            },
+        );
         return are_positive;
     }
     dispatch(

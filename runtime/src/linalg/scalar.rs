@@ -10,7 +10,8 @@ use crate::scalar::Scalar;
 #[inline(never)]
 pub fn add_rows<T: Scalar, C: Size>(sum: &mut [T], cols: C, weight: T::Real, (term, stride): (&[T], usize)) {
     for (i, row) in sum.chunks_exact_mut(cols.value()).enumerate() {
-        let ((fours, rest), (terms, others)) = (row.as_chunks_mut::<4>(), term[i * stride..][..cols.value()].as_chunks::<4>());
+        let ((fours, rest), (terms, others)) =
+            (row.as_chunks_mut::<4>(), term[i * stride..][..cols.value()].as_chunks::<4>());
         for (sums, terms) in fours.iter_mut().zip(terms) {
             *sums = added(*sums, terms, |term| term.scaled(weight));
         }
@@ -32,13 +33,18 @@ pub fn add_product<T: Scalar, K: Size, C: Size>(
         for (four, sums) in fours.iter_mut().enumerate() {
             let mut dots = [T::zero(); 4];
             for k in 0..terms.value() {
-                let (factor, Some(entries)) = (factor(k), right[k * stride + 4 * four..].first_chunk()) else { break };
+                let (factor, Some(entries)) = (factor(k), right[k * stride + 4 * four..].first_chunk())
+                else {
+                    break;
+                };
                 dots = added(dots, entries, |entry| factor * entry);
             }
             *sums = added(*sums, &dots, |dot| dot.scaled(weight));
         }
         for (sum, j) in rest.iter_mut().zip(4 * fours.len()..) {
-            *sum += (0..terms.value()).fold(T::zero(), |dot, k| dot + factor(k) * right[k * stride + j]).scaled(weight);
+            *sum += (0..terms.value())
+                .fold(T::zero(), |dot, k| dot + factor(k) * right[k * stride + j])
+                .scaled(weight);
         }
     }
 }

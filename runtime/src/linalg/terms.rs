@@ -308,7 +308,13 @@ where
         let (cpu, first) = (strip.cpu, strip.first);
         if const { !VECTORS } {
             let (right, [stride, _]) = self.1.strided();
-            return scalar::add_product(strip.entries, (self.0.shape().1, strip.cols), weight, self.0.strided(), (right, stride));
+            return scalar::add_product(
+                strip.entries,
+                (self.0.shape().1, strip.cols),
+                weight,
+                self.0.strided(),
+                (right, stride),
+            );
         }
         for k in 0..self.0.shape().1.value() {
             for i in 0..strip.height {

@@ -37,9 +37,17 @@ pub fn slope<S: Read<N>, const N: usize>(read: &S, t: Time<S, N>, y: &[S::Scalar
 
 /// Refuses a reading that the function does not bear out at `x`. At the start it is as strict as [`Checked::new`].
 #[inline]
-pub fn compare<S: Read<N>, const N: usize>(read: &S, check: Check<Time<S, N>>, x: &impl State<Scalar = S::Scalar>) -> Result<(), ErrorKind> {
+pub fn compare<S: Read<N>, const N: usize>(
+    read: &S,
+    check: Check<Time<S, N>>,
+    x: &impl State<Scalar = S::Scalar>,
+) -> Result<(), ErrorKind> {
     let penalty = if check.is_start { Penalty::Speed } else { Penalty::Error };
-    if (Checked { read, values_agree: true }).agrees(check, &to_entries(x), penalty) { Ok(()) } else { Err(ErrorKind::Misread) }
+    if (Checked { read, values_agree: true }).agrees(check, &to_entries(x), penalty) {
+        Ok(())
+    } else {
+        Err(ErrorKind::Misread)
+    }
 }
 
 /// The system as it was read if the function bears that out, and else the function itself.
@@ -51,12 +59,19 @@ pub struct Checked<'a, S> {
 impl<'a, S> Checked<'a, S> {
     /// For a solve from `x0`. With no `check` the reading is trusted.
     #[inline]
-    pub fn new<const N: usize>(read: &'a S, check: Option<Check<Time<S, N>>>, x0: &impl State<Scalar = S::Scalar>) -> Self
+    pub fn new<const N: usize>(
+        read: &'a S,
+        check: Option<Check<Time<S, N>>>,
+        x0: &impl State<Scalar = S::Scalar>,
+    ) -> Self
     where
         S: Read<N>,
     {
         let trusting = Self { read, values_agree: true };
-        Self { read, values_agree: check.is_none_or(|check| trusting.agrees(check, &to_entries(x0), Penalty::Speed)) }
+        Self {
+            read,
+            values_agree: check.is_none_or(|check| trusting.agrees(check, &to_entries(x0), Penalty::Speed)),
+        }
     }
 
     /// For a method that needs the model, and so cannot fall back on the function.

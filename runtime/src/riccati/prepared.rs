@@ -61,7 +61,11 @@ impl<K: Kernel> Prepared<K> {
             let (a, zero) = (kernel.precise_matrix(start)?, pass.progress.subspace.extended());
             let flow = ExactFlow::new(&zero, &a, period)?;
             let transition = flow.whole(&zero).and_then(|whole| Transition::new(&zero, &whole, &a));
-            (transition.map(Transition::rounded), Flow::rounded(&flow.map), Room::hold(|| Precise { a, flow }))
+            (
+                transition.map(Transition::rounded),
+                Flow::rounded(&flow.map),
+                Room::hold(|| Precise { a, flow }),
+            )
         } else {
             let flow = pass.flow(Interval::new(start, period), &mut Stats::default())?;
             (Transition::new(&pass.progress.subspace, &flow, &pass.a), flow, None)
@@ -70,7 +74,17 @@ impl<K: Kernel> Prepared<K> {
         kernel.confirm(Check::start(start, period), &[])?;
         let stays_semidefinite = kernel.direction().is_some_and(|direction| direction.agrees(period));
         let (a, zero) = (pass.a, pass.progress.subspace);
-        Ok(Self { period, transition, flow, exact, a, zero, symmetry, stays_semidefinite, state: PhantomData })
+        Ok(Self {
+            period,
+            transition,
+            flow,
+            exact,
+            a,
+            zero,
+            symmetry,
+            stays_semidefinite,
+            state: PhantomData,
+        })
     }
 
     /// The state one period after `x`. The time of an error is counted from the start of the step.
@@ -79,7 +93,16 @@ impl<K: Kernel> Prepared<K> {
         K::X: StartsFrom<X>,
     {
         let mut x = K::X::starting(x);
-        if dispatch(#[inline(always)] |cpu| self.directly(cpu, &mut x)).is_some() { Ok(x) } else { self.by_subspace(x) }
+        if dispatch(
+            #[inline(always)]
+            |cpu| self.directly(cpu, &mut x),
+        )
+        .is_some()
+        {
+            Ok(x)
+        } else {
+            self.by_subspace(x)
+        }
     }
 
     /// Moves `state` on by the transition, unless that would lose digits or a property of it.
@@ -88,7 +111,17 @@ impl<K: Kernel> Prepared<K> {
         let (n, m) = (self.zero.space.n(), self.zero.space.m());
         let transition = self.transition.as_ref().filter(|_| state.dimensions() == (n.value(), m.value()))?;
         let (mut x, entries) = (Mat::zeros(n, m), state.entries_mut());
-        each(n, #[inline(always)] |i| each(m, #[inline(always)] |j| x[(i, j)] = entries[i + j * n.value()]));
+        each(
+            n,
+            #[inline(always)]
+            |i| {
+                each(
+                    m,
+                    #[inline(always)]
+                    |j| x[(i, j)] = entries[i + j * n.value()],
+                )
+            },
+        );
         let involution = match self.symmetry {
             Some(symmetry) if symmetry.impose(&mut x) => Some(symmetry.involution),
             Some(Symmetry { asserted: true, .. }) => return None,
@@ -97,11 +130,22 @@ impl<K: Kernel> Prepared<K> {
         let mut z = transition.step(cpu, &x, involution)?;
         if let Some(involution) = involution {
             involution.take_part(&mut z);
-            if self.exact.is_some() && involution.is_hermitian::<K::Entry>() && has_turned_indefinite(&x, &z) {
+            if self.exact.is_some() && involution.is_hermitian::<K::Entry>() && has_turned_indefinite(&x, &z)
+            {
                 return None;
             }
         }
-        each(n, #[inline(always)] |i| each(m, #[inline(always)] |j| entries[i + j * n.value()] = z[(i, j)]));
+        each(
+            n,
+            #[inline(always)]
+            |i| {
+                each(
+                    m,
+                    #[inline(always)]
+                    |j| entries[i + j * n.value()] = z[(i, j)],
+                )
+            },
+        );
         Some(())
     }
 

@@ -45,10 +45,18 @@ impl Direction {
 pub fn is_semidefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, margin: T::Real) -> bool {
     let (n, rounding) = (x.rows(), T::Real::count(2 * x.rows().value()) * T::Real::epsilon());
     let mut square = Square::zeros(n, n);
-    each(n, #[inline(always)] |i| each(n, #[inline(always)] |j| square[(i, j)] = x[(i, j)]));
-    pivots_are_positive(square, |i| {
-        (rounding - margin) * x[(i, i)].size() + T::Real::min_positive_value()
-    })
+    each(
+        n,
+        #[inline(always)]
+        |i| {
+            each(
+                n,
+                #[inline(always)]
+                |j| square[(i, j)] = x[(i, j)],
+            )
+        },
+    );
+    pivots_are_positive(square, |i| (rounding - margin) * x[(i, i)].size() + T::Real::min_positive_value())
 }
 
 /// Whether `x` is semidefinite, and the `next` is not.
@@ -59,7 +67,11 @@ pub fn has_turned_indefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, next
 
 /// The `next` state of a closed program for the exact flow, unless rounding has made it indefinite.
 #[inline(always)]
-pub fn kept_semidefinite<S: Space, X: State<Scalar = S::Scalar>>(space: S, x: &X, next: X) -> Result<X, Guard> {
+pub fn kept_semidefinite<S: Space, X: State<Scalar = S::Scalar>>(
+    space: S,
+    x: &X,
+    next: X,
+) -> Result<X, Guard> {
     Guard::Rounding.unless(starts_semidefinite(space, &next) || !starts_semidefinite(space, x)).map(|()| next)
 }
 

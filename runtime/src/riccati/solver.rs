@@ -19,7 +19,13 @@ impl<K: Kernel> Solver for K {
         K: 'a;
 
     #[inline]
-    fn stepper(&self, t0: K::Time, span: K::Time, x0: &K::X, check: Option<Check<K::Time>>) -> Result<Self::Stepper<'_>, ErrorKind> {
+    fn stepper(
+        &self,
+        t0: K::Time,
+        span: K::Time,
+        x0: &K::X,
+        check: Option<Check<K::Time>>,
+    ) -> Result<Self::Stepper<'_>, ErrorKind> {
         let start = self.start(t0, x0)?.into();
         check.map_or(Ok(()), |check| compare(self, check, x0))?;
         let mut stepper = RiccatiStepper::working_from(self, (t0, span), x0.clone(), start);
@@ -59,7 +65,9 @@ impl<K: Kernel> DenseOutput for RiccatiStepper<'_, K> {
     }
 
     fn is_plain(&self) -> bool {
-        self.working().map(|pass| &pass.progress.subspace).is_some_and(|subspace| subspace.is_standard(&subspace.chart))
+        self.working()
+            .map(|pass| &pass.progress.subspace)
+            .is_some_and(|subspace| subspace.is_standard(&subspace.chart))
     }
 
     fn keep_steps(&mut self) {

@@ -46,7 +46,14 @@ pub struct Solves<S: Space> {
 }
 
 /// What a generated routine gives for both solves.
-type Results<S> = (Block<S>, Block<S>, InverseOf<S, <S as Space>::N>, InverseOf<S, <S as Space>::M>, <S as Space>::Real, <S as Space>::Real);
+type Results<S> = (
+    Block<S>,
+    Block<S>,
+    InverseOf<S, <S as Space>::N>,
+    InverseOf<S, <S as Space>::M>,
+    <S as Space>::Real,
+    <S as Space>::Real,
+);
 type InverseOf<S, D> = Square<<S as Space>::Scalar, D>;
 
 /// The new X, and the inverse that it took.
@@ -185,7 +192,12 @@ impl<'a, S: Space> Sides<'a, S> {
     #[inline(always)]
     pub fn solved(&self, (y, z, left, above, condition, pull): Results<S>) -> Solves<S> {
         let (zero, change) = (S::Real::zero(), if self.back.is_watched { pull } else { S::Real::zero() });
-        Solves { y, z, left: Inverse { inverse: left, condition, change }, above: Inverse { inverse: above, condition, change: zero } }
+        Solves {
+            y,
+            z,
+            left: Inverse { inverse: left, condition, change },
+            above: Inverse { inverse: above, condition, change: zero },
+        }
     }
 
     /// Both solves, in the order of (3.16) if they are the `alternative`.

@@ -33,7 +33,17 @@ impl Symmetry {
     #[inline(always)]
     pub(crate) fn impose<T: Scalar, N: Size, M: Size>(self, x: &mut Mat<T, N, M>) -> bool {
         let (size, mut is_exact) = (x.rows(), true);
-        each(size, #[inline(always)] |i| each(size, #[inline(always)] |j| is_exact &= j > i || x[(i, j)] == self.involution.of(x[(j, i)])));
+        each(
+            size,
+            #[inline(always)]
+            |i| {
+                each(
+                    size,
+                    #[inline(always)]
+                    |j| is_exact &= j > i || x[(i, j)] == self.involution.of(x[(j, i)]),
+                )
+            },
+        );
         let is_near = !is_exact && self.holds(size.value(), |i, j| x[(i, j)]);
         if is_near {
             self.involution.symmetrise(size.value(), x.entries_mut());

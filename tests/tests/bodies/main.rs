@@ -2,6 +2,7 @@
 
 mod check;
 mod meanings;
+mod names;
 mod styles;
 mod types;
 

@@ -48,6 +48,21 @@ fn exact_flow() {
 }
 
 #[test]
+fn bare_with_varying_coefficients() {
+    assert_snapshot!(expand_source(&format!("#[anadromic] {REGULATOR}")).unwrap());
+}
+
+#[test]
+fn covariance() {
+    let source =
+        "#[anadromic(order = 2, symmetric)] fn clock(_t: f64, p: Matrix2<f64>, q: f64) -> Matrix2<f64> {
+        let f = matrix![0.0, 1.0; 0.0, 0.0];
+        f * p + p * f.transpose() + matrix![0.0, 0.0; 0.0, q]
+    }";
+    assert_snapshot!(expand_source(source).unwrap());
+}
+
+#[test]
 fn constant_series_hoists_its_powers() {
     assert_snapshot!(
         expand_source("#[anadromic(order = 4)] fn filter(_t: f64, p: f64, q: f64) -> f64 { q - p * p }")

@@ -16,7 +16,14 @@ const NOISE: [f64; 5] = [1e-6, 4e-4, 1e-6, 1e-8, 1e-10];
 #[anadromic(symmetric, order = 2, name = NineSecond)]
 #[anadromic(symmetric, order = 4, name = NineFourth)]
 #[anadromic(symmetric, name = NineBare)]
-fn nine(_t: f64, p: &SMatrix<f64, 9, 9>, attitude: &Matrix3<f64>, force: &Vector3<f64>, rates: &Vector3<f64>, noise: &SVector<f64, 9>) -> SMatrix<f64, 9, 9> {
+fn nine(
+    _t: f64,
+    p: &SMatrix<f64, 9, 9>,
+    attitude: &Matrix3<f64>,
+    force: &Vector3<f64>,
+    rates: &Vector3<f64>,
+    noise: &SVector<f64, 9>,
+) -> SMatrix<f64, 9, 9> {
     let force = matrix![0.0, -force.z, force.y; force.z, 0.0, -force.x; -force.y, force.x, 0.0];
     let rates = matrix![0.0, -rates.z, rates.y; rates.z, 0.0, -rates.x; -rates.y, rates.x, 0.0];
     let mut f = SMatrix::<f64, 9, 9>::zeros();
@@ -30,7 +37,14 @@ fn nine(_t: f64, p: &SMatrix<f64, 9, 9>, attitude: &Matrix3<f64>, force: &Vector
 #[anadromic(symmetric, order = 2, name = FifteenSecond)]
 #[anadromic(symmetric, order = 4, name = FifteenFourth)]
 #[anadromic(symmetric, name = FifteenBare)]
-fn fifteen(_t: f64, p: &SMatrix<f64, 15, 15>, attitude: &Matrix3<f64>, force: &Vector3<f64>, rates: &Vector3<f64>, noise: &SVector<f64, 15>) -> SMatrix<f64, 15, 15> {
+fn fifteen(
+    _t: f64,
+    p: &SMatrix<f64, 15, 15>,
+    attitude: &Matrix3<f64>,
+    force: &Vector3<f64>,
+    rates: &Vector3<f64>,
+    noise: &SVector<f64, 15>,
+) -> SMatrix<f64, 15, 15> {
     let force = matrix![0.0, -force.z, force.y; force.z, 0.0, -force.x; -force.y, force.x, 0.0];
     let rates = matrix![0.0, -rates.z, rates.y; rates.z, 0.0, -rates.x; -rates.y, rates.x, 0.0];
     let mut f = SMatrix::<f64, 15, 15>::zeros();
@@ -47,7 +61,11 @@ fn fifteen(_t: f64, p: &SMatrix<f64, 15, 15>, attitude: &Matrix3<f64>, force: &V
 
 /// The F of either, for the code by hand.
 #[inline(always)]
-fn plant<const N: usize>(attitude: &Matrix3<f64>, force: &Vector3<f64>, rates: &Vector3<f64>) -> SMatrix<f64, N, N> {
+fn plant<const N: usize>(
+    attitude: &Matrix3<f64>,
+    force: &Vector3<f64>,
+    rates: &Vector3<f64>,
+) -> SMatrix<f64, N, N> {
     let mut f = SMatrix::<f64, N, N>::zeros();
     f.fixed_view_mut::<3, 3>(0, 3).fill_with_identity();
     f.fixed_view_mut::<3, 3>(3, 6).copy_from(&(-attitude * force.cross_matrix()));

@@ -37,7 +37,10 @@ fn row<const R: usize, const C: usize>(
         least_times([&|| batch(&|| _ = black_box(&ours())), &|| batch(&|| _ = black_box(&by_hand()))])
             .map(|microseconds| 1e3 * microseconds / BATCH as f64);
     let distance = relative_error(ours().as_slice(), by_hand().as_slice());
-    println!("| {name} | {against} | {our_time:.0} | {their_time:.0} | {:.2} | {distance:.0e} |", our_time / their_time);
+    println!(
+        "| {name} | {against} | {our_time:.0} | {their_time:.0} | {:.2} | {distance:.0e} |",
+        our_time / their_time
+    );
 }
 
 fn main() {

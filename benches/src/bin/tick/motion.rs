@@ -52,8 +52,11 @@ fn rigid_body(_t: f64, x: &SVector<f64, 13>, frame: &Airframe, u: [f64; 4]) -> S
     let lift = UnitQuaternion::from_quaternion(attitude) * Vector3::z() * (u[0] / frame.mass);
     let force = lift - GRAVITY * Vector3::z() - frame.drag * velocity.norm() * velocity;
     let turn = attitude * Quaternion::from_imag(rates) * 0.5;
-    let spin = (Vector3::new(u[1], u[2], u[3]) - rates.cross(&inertia.component_mul(&rates))).component_div(&inertia);
-    vector![x[3], x[4], x[5], force.x, force.y, force.z, turn.w, turn.i, turn.j, turn.k, spin.x, spin.y, spin.z]
+    let spin = (Vector3::new(u[1], u[2], u[3]) - rates.cross(&inertia.component_mul(&rates)))
+        .component_div(&inertia);
+    vector![
+        x[3], x[4], x[5], force.x, force.y, force.z, turn.w, turn.i, turn.j, turn.k, spin.x, spin.y, spin.z
+    ]
 }
 
 pub fn run() {
@@ -71,12 +74,15 @@ pub fn run() {
     );
 
     let frame = Airframe { mass: 0.5, inertia: [2.3e-3, 2.5e-3, 4e-3], drag: 0.1 };
-    let (inputs, x) = (|| black_box((&frame, [5.2, 1e-3, -2e-3, 5e-4])), SVector::from_fn(|i, _| 0.1 + 0.05 * i as f64));
+    let (inputs, x) =
+        (|| black_box((&frame, [5.2, 1e-3, -2e-3, 5e-4])), SVector::from_fn(|i, _| 0.1 + 0.05 * i as f64));
     row(
         ["Quadrotor, `rk4`", "RK4"],
         || {
             let ((frame, u), (t, h)) = (inputs(), times());
-            SVector::from(Quadrotor::new(frame, u).step(t, h, <[f64; 13]>::from(black_box(x))).expect("it is finite"))
+            SVector::from(
+                Quadrotor::new(frame, u).step(t, h, <[f64; 13]>::from(black_box(x))).expect("it is finite"),
+            )
         },
         || {
             let (frame, u) = inputs();

@@ -17,7 +17,13 @@ fn chain(t: f64, x: Matrix4<f64>, swing: f64) -> Matrix4<f64> {
 
 /// A plant that moves between two matrices, of which the macro sees nothing.
 #[anadromic(order = 6, symmetric)]
-fn scheduled(t: f64, x: Matrix4<f64>, a: &Matrix4<f64>, change: &Matrix4<f64>, b: &Vector4<f64>) -> Matrix4<f64> {
+fn scheduled(
+    t: f64,
+    x: Matrix4<f64>,
+    a: &Matrix4<f64>,
+    change: &Matrix4<f64>,
+    b: &Vector4<f64>,
+) -> Matrix4<f64> {
     let a = a + change * t.sin();
     a.transpose() * x + x * a - x * b * b.transpose() * x + Matrix4::identity()
 }
@@ -51,10 +57,16 @@ pub fn run() {
         },
     );
 
-    for (name, units) in [("in natural units", Vector4::repeat(1.0)), ("in units 10¹² apart", vector![1e-9, 1e3, 1e-6, 1.0])] {
-        let (scale, inverse) = (Matrix4::from_diagonal(&units), Matrix4::from_diagonal(&units.map(f64::recip)));
+    for (name, units) in
+        [("in natural units", Vector4::repeat(1.0)), ("in units 10¹² apart", vector![1e-9, 1e3, 1e-6, 1.0])]
+    {
+        let (scale, inverse) =
+            (Matrix4::from_diagonal(&units), Matrix4::from_diagonal(&units.map(f64::recip)));
         let (a, c) = (scale * a * inverse, matrix![1.0, 0.0, 0.0, 0.0; 0.0, 1.0, 0.0, 0.0] * inverse);
-        let (q, r) = (scale * Matrix4::from_diagonal(&vector![0.0, 0.0, 0.1, 0.2]) * scale, Matrix2::identity() * 0.01);
+        let (q, r) = (
+            scale * Matrix4::from_diagonal(&vector![0.0, 0.0, 0.1, 0.2]) * scale,
+            Matrix2::identity() * 0.01,
+        );
         let (filter, s) = (KalmanBucy::new(a, c, q, r), c.transpose() * c * 100.0);
         let tick = filter.prepare(0.01).expect("the plant is sound");
         let p = (0..100).fold(scale * scale, |p, _| tick.step(p).expect("it has no pole"));

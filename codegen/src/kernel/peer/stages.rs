@@ -5,9 +5,9 @@ use quote::{format_ident, quote};
 
 use super::tables::by_ratio;
 use crate::emit::{Emitter, count};
-use crate::step::Cost;
 use crate::method::peer::{ByRatio, Form, Peer};
 use crate::method::precise::Precise;
+use crate::step::Cost;
 use crate::step::number;
 use crate::step::peer::{Tables, defects, stages};
 use crate::symbolic::Matrix;

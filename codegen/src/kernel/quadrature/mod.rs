@@ -9,10 +9,10 @@ use syn::{Error, Result};
 pub use self::options::{Choice, FAMILIES};
 use super::MOST_UNKNOWNS;
 use crate::emit::{self, Block, Derivatives, Emitter, Generated, Input, Numbers, count};
-use crate::step::{Cost, counted};
 use crate::method::quadrature::{Approximation, Family, Pade, Pole};
 use crate::model::{Options, Signature};
 use crate::step::quadrature::convolution;
+use crate::step::{Cost, counted};
 use crate::symbolic::Direction;
 
 const PRIMES: [&str; 3] = ["y′", "y″", "y‴"];
@@ -112,8 +112,10 @@ fn solver(choice: &Choice, mut emitter: Emitter) -> Result<Generated> {
     });
     let summary = [summary(choice, signature), system.summary(&slopes, cost), Vec::from_iter(work)].concat();
     let (system, ticks) = (system.tokens, emitter.ticks(&state, None));
-    Ok(emitter
-        .finish(&summary, quote!(type __Vector = rt::Vector<#scalar, #size>; #system #equation #ticks #solver)))
+    Ok(emitter.finish(
+        &summary,
+        quote!(type __Vector = rt::Vector<#scalar, #size>; #system #equation #ticks #solver),
+    ))
 }
 
 /// The function that gives y′, y″ and y‴, and its cost, if the method needs more than y′.
@@ -193,7 +195,7 @@ mod tests {
         let code = |change: fn(&mut Precise)| {
             let mut choice = Choice::read(&options, input.signature().returned.precision).unwrap();
             change(&mut choice.method.rule.0[0].1);
-            solver(&choice, input.read_or_run()).unwrap()
+            solver(&choice, input.read_or_run()).unwrap().tokens
         };
         assert_gains([code(|_| ()), code(|weight| *weight = Precise::from(37))], "convolution", "37.0");
     }

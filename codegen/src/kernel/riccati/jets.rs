@@ -27,7 +27,12 @@ pub fn describe(jets: &Jets) -> String {
 }
 
 /// The statements that bind the runtime's `jets`, and the type of what they keep between steps.
-pub fn statements(emitter: &Emitter, coefficients: &Coefficients, method: &Descriptor, jets: &Jets) -> [TokenStream; 2] {
+pub fn statements(
+    emitter: &Emitter,
+    coefficients: &Coefficients,
+    method: &Descriptor,
+    jets: &Jets,
+) -> [TokenStream; 2] {
     let (real, row, length) = (emitter.real(), row_type(emitter, coefficients), count(jets.rows.len()));
     let table = |stencil| tables::stencil(stencil, emitter.precision());
     let sampled = |stencil, recent: TokenStream| {
@@ -40,11 +45,14 @@ pub fn statements(emitter: &Emitter, coefficients: &Coefficients, method: &Descr
     };
     match &jets.source {
         Source::Symbolic => [symbolic(emitter, coefficients, method, jets), quote!(())],
-        Source::Gauss(stencil) => [sampled(stencil, quote!(&mut rt::riccati::Recent::<_, _, 0>::default())), quote!(())],
+        Source::Gauss(stencil) => {
+            [sampled(stencil, quote!(&mut rt::riccati::Recent::<_, _, 0>::default())), quote!(())]
+        }
         Source::Differences(values, None) => [sampled(values, quote!(memory)), recent(values)],
         Source::Differences(values, Some((stencil, callee))) => {
             let (memory, table) = ([values, stencil].map(recent), table(stencil));
-            let (values, slopes) = (sampled(values, quote!(&mut memory.0)), emitter.call(*callee, [quote!(t)]));
+            let (values, slopes) =
+                (sampled(values, quote!(&mut memory.0)), emitter.call(*callee, [quote!(t)]));
             let statements = quote! {
                 #values
                 let mut slopes = jets.mu.clone().map(|jet| jet.zeroed());
@@ -56,13 +64,19 @@ pub fn statements(emitter: &Emitter, coefficients: &Coefficients, method: &Descr
     }
 }
 
-fn symbolic(emitter: &Emitter, Coefficients { mu, .. }: &Coefficients, method: &Descriptor, jets: &Jets) -> TokenStream {
+fn symbolic(
+    emitter: &Emitter,
+    Coefficients { mu, .. }: &Coefficients,
+    method: &Descriptor,
+    jets: &Jets,
+) -> TokenStream {
     let (graph, call) = (&emitter.model.graph, emitter.call(jets.callee, [quote!(t), quote!(h)]));
     let rows: Vec<_> = (0..jets.rows.len()).map(|j| format_ident!("mu{j}")).collect();
     let jets = if degree_in_time(graph, mu).is_some_and(|degree| degree < method.degree()) {
         quote!({ step.evaluations += 1; rt::riccati::Jets::complete([#(#rows),*]) })
     } else {
-        let fallback = (!is_entire(graph, mu)).then(|| tables::stencil(&Stencil::gauss(method.order / 2), emitter.precision()));
+        let fallback = (!is_entire(graph, mu))
+            .then(|| tables::stencil(&Stencil::gauss(method.order / 2), emitter.precision()));
         let fallback = fallback.map_or(quote!(None), |stencil| quote!(Some(&#stencil)));
         quote!(rt::riccati::Jets::taylor([#(#rows),*], #fallback, step, |t| self.__mu(t))?)
     };

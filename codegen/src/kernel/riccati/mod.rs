@@ -76,11 +76,24 @@ impl Request {
         let equation = equation.map_err(|error| Refusal { error, is_sure })?;
         emitter.falls_back = self.is_callable && emitter.model.has_guesses();
 
-        let (Blocks { a, m }, symmetry, precision) = (&equation.blocks, &equation.symmetry, emitter.precision());
-        let stepped = step::Equation::new(&mut emitter.site(), (a.clone(), *m), symmetry.clone(), precision, choice.layout);
+        let (Blocks { a, m }, symmetry, precision) =
+            (&equation.blocks, &equation.symmetry, emitter.precision());
+        let stepped = step::Equation::new(
+            &mut emitter.site(),
+            (a.clone(), *m),
+            symmetry.clone(),
+            precision,
+            choice.layout,
+        );
         let (coefficients, constant) = (&stepped.coefficients, stepped.mu.is_none());
-        let method = choice.method.clone().or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, coefficients)));
-        let expansion = method.as_ref().map(|method| Expansion::new(&mut emitter, &stepped, method, choice)).transpose()?;
+        let method = choice
+            .method
+            .clone()
+            .or_else(|| (!constant).then(|| expansion::fastest(&emitter.model, coefficients)));
+        let expansion = method
+            .as_ref()
+            .map(|method| Expansion::new(&mut emitter, &stepped, method, choice))
+            .transpose()?;
         let closed = closed_step(&mut emitter, &stepped, method.as_ref().zip(expansion.as_ref()));
         let (claim, unproven) =
             symmetry.as_ref().map_or((quote!(None), None), |symmetry| symmetry.tokens(&mut emitter));
@@ -89,7 +102,10 @@ impl Request {
             let agree = emitter.types_agree();
             quote!(#[inline(always)] fn adapts_order(&self) -> bool { #agree })
         });
-        let arguments = stepped.mu.map(|mu| [quote!(1.0), emitter.call(mu, [quote!(t)])]).map(|[weight, mu]| [weight, quote!(&#mu)]);
+        let arguments = stepped
+            .mu
+            .map(|mu| [quote!(1.0), emitter.call(mu, [quote!(t)])])
+            .map(|[weight, mu]| [weight, quote!(&#mu)]);
         let matrix = emitter.call(stepped.matrix, arguments.into_iter().flatten());
         let matrix = quote!(Ok(#matrix));
         let (memory, function, sparse) = match &expansion {
@@ -116,7 +132,13 @@ impl Request {
         let mut summary = heading(&signature, method.as_ref());
         summary.push(format!("X is {rows}×{cols}. {}{symmetry}.", coefficients.describe()));
         summary.extend(expansion.iter().flat_map(|expansion| expansion.summary.clone()));
-        summary.extend(emitter.closed.step.and_then(|step| emitter.cost(step)).map(|cost| format!("A fixed step takes {cost}, with its guards.")));
+        summary.extend(
+            emitter
+                .closed
+                .step
+                .and_then(|step| emitter.cost(step))
+                .map(|cost| format!("A fixed step takes {cost}, with its guards.")),
+        );
         Ok(emitter.finish(&summary, quote!(#sparse #ticks #kernel)))
     }
 
@@ -154,8 +176,11 @@ impl Request {
             basics(emitter, method.as_ref(), constant, &claim, &matrix),
             called::methods(emitter, dimensions, *asserted, &own_matrix()),
         );
-        let solves =
-            expansion::solves_function(&quote!(sides.solves(cpu, x, rt::riccati::Kernel::method(self).alternative)));
+        let solves = expansion::solves_function(&quote!(sides.solves(
+            cpu,
+            x,
+            rt::riccati::Kernel::method(self).alternative
+        )));
         let expansion = method.as_ref().map(method_macro::tokens).map(|method| {
             let body = quote! {
                 const METHOD: &rt::riccati::Method<#real> = &#method;
@@ -170,7 +195,11 @@ impl Request {
 }
 
 /// Writes the closed step, if the method and the equation allow one. With no `method` it is the exact flow.
-fn closed_step(emitter: &mut Emitter, equation: &step::Equation, method: Option<(&Descriptor, &Expansion)>) -> Option<Ticks> {
+fn closed_step(
+    emitter: &mut Emitter,
+    equation: &step::Equation,
+    method: Option<(&Descriptor, &Expansion)>,
+) -> Option<Ticks> {
     let reach = match method {
         _ if emitter.origin.is_some() => return None,
         None => {
@@ -185,8 +214,14 @@ fn closed_step(emitter: &mut Emitter, equation: &step::Equation, method: Option<
         }
     };
     let condition = emitter.types_agree();
-    let afterwards = (method.is_none() && equation.m > 1).then(|| quote!(rt::riccati::kept_semidefinite(rt::riccati::Kernel::space(self), x, next)));
-    emitter.closed.step.map(|_| Ticks { reach, condition, afterwards, comparison: quote!(rt::riccati::compare(self, check, x)) })
+    let afterwards = (method.is_none() && equation.m > 1)
+        .then(|| quote!(rt::riccati::kept_semidefinite(rt::riccati::Kernel::space(self), x, next)));
+    emitter.closed.step.map(|_| Ticks {
+        reach,
+        condition,
+        afterwards,
+        comparison: quote!(rt::riccati::compare(self, check, x)),
+    })
 }
 
 /// A closure for the kernel's A.

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use syn::{Error, Result};
 
+use super::Involution;
 use super::gauge::{Gauge, diagonal};
 use super::monomials::Monomials;
 use super::origin::at_zero;
-use super::Involution;
 use crate::model::Model;
 use crate::symbolic::{Dependence, Fingerprint, Function, Graph, Id, Matrix, Node, Symbol, places};
 

@@ -47,7 +47,13 @@ impl Kernel {
                     (estimator(quote!(rk::Explicit<Self, #real, #size, #stages>)), writer.explicit());
                 let explicit =
                     emitter.implement(Some(quote!(rk::ExplicitMethod<#real, #size, #stages>)), step);
-                return Ok(Self { constants: quote!(#method #explicit), estimator, systems: (0, 0), cost, blocks: None });
+                return Ok(Self {
+                    constants: quote!(#method #explicit),
+                    estimator,
+                    systems: (0, 0),
+                    cost,
+                    blocks: None,
+                });
             }
             Structure::Diagonal => (distinct_diagonal(table), Vec::new(), writer.implicit(None), None),
             Structure::Special | Structure::Full => {

@@ -52,11 +52,17 @@ pub fn expand(options: &Options, input: &Input) -> Result<Generated> {
     let lambert_mcleod = field.lambert_mcleod(&choice, &emitter);
     let members = emitter.implement(None, quote!(#(#members)* #lambert_mcleod));
     let (system, constants) = (system.tokens, kernel.constants);
-    Ok(emitter.finish(&summary, quote!(use rt::runge_kutta as rk; #members #system #constants #ticks #solver)))
+    Ok(emitter
+        .finish(&summary, quote!(use rt::runge_kutta as rk; #members #system #constants #ticks #solver)))
 }
 
 /// Writes the closed step, if the table and the equation allow one.
-fn closed_step(emitter: &mut Emitter, choice: &Choice<'_>, kernel: &Kernel, system: &System) -> Option<Ticks> {
+fn closed_step(
+    emitter: &mut Emitter,
+    choice: &Choice<'_>,
+    kernel: &Kernel,
+    system: &System,
+) -> Option<Ticks> {
     let (table, returned) = (&choice.table, emitter.model.signature.returned);
     // Another function than the one that was read must not see a state that is not finite, or have its Jacobian.
     let is_read = if system.rhs.is_some() { quote!(rt::Read::types_agree(self)) } else { quote!(false) };
@@ -67,7 +73,10 @@ fn closed_step(emitter: &mut Emitter, choice: &Choice<'_>, kernel: &Kernel, syst
             (Reach::Complete, quote!(#is_read || rt::is_finite(x)))
         }
         (_, Some(rounds), Some((jacobian, _))) if !returned.complex => {
-            implicit_step(&mut emitter.site(), Newton { table, blocks: kernel.blocks.as_ref(), jacobian, rounds })?;
+            implicit_step(
+                &mut emitter.site(),
+                Newton { table, blocks: kernel.blocks.as_ref(), jacobian, rounds },
+            )?;
             (Reach::Every, is_read)
         }
         _ => return None,

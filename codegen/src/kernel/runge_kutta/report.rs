@@ -7,10 +7,10 @@ use syn::ext::IdentExt;
 use super::choice::Choice;
 use super::constants::Kernel;
 use crate::emit::{Emitter, System, count};
-use crate::step::counted;
 use crate::method::butcher::{Properties, Structure, exponent};
 use crate::method::polynomial::Polynomial;
 use crate::method::precise::Precise;
+use crate::step::counted;
 use crate::symbolic::Id;
 
 /// Each property's constant, its description, and whether the table has it.

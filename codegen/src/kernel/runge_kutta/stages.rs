@@ -95,7 +95,8 @@ impl Stages<'_> {
         let finish = self.print(None, |graph, h| step::finish(graph, table, h));
         let (statements, change, slopes) = (&finish.statements, &finish.results[0][0], finish.array(1));
         let rows = table.predictor(properties);
-        let predictor = self.print(None, |graph, _| step::mixture(graph, "power", &rows, ("z", stages))).body();
+        let predictor =
+            self.print(None, |graph, _| step::mixture(graph, "power", &rows, ("z", stages))).body();
         let stages = count(stages);
         let functions = quote! {
             /// The equations of the stages, in a step of h from a point with the slope k0.

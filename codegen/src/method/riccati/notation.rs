@@ -15,28 +15,42 @@ impl Descriptor {
         let (degree, last) = (self.degree(), self.order / 2 - 1);
         let propagator = "U₀ = I and (k + 1)·Uₖ₊₁ = Σ hʲ⁺¹·Aⱼ·Uₖ₋ⱼ/j!";
         let mut lines = match (self.form, &self.terms) {
-            (Form::Rational, _) => vec![format!("The odd and the even part of Σ Uₖ up to k = {degree}, where {propagator}.")],
-            (_, None) if jets > 1 => vec![format!("K is the odd part of Σ Uₖ over the even, up to h{}, where {propagator}.", exponent(degree))],
-            (_, None) => vec![format!("K = Σ cₗ·(h·A₀)²ˡ⁺¹ up to ℓ = {last}, (3.18), where the cₗ are those of tanh.")],
+            (Form::Rational, _) => {
+                vec![format!("The odd and the even part of Σ Uₖ up to k = {degree}, where {propagator}.")]
+            }
+            (_, None) if jets > 1 => vec![format!(
+                "K is the odd part of Σ Uₖ over the even, up to h{}, where {propagator}.",
+                exponent(degree)
+            )],
+            (_, None) => {
+                vec![format!("K = Σ cₗ·(h·A₀)²ˡ⁺¹ up to ℓ = {last}, (3.18), where the cₗ are those of tanh.")]
+            }
             (_, Some(terms)) => {
                 let mut lines = vec!["K = Σ cₗ·Ãₗ·h²ˡ⁺¹, (3.14), where".to_owned(), String::new()];
                 for (l, (words, c)) in terms.iter().zip(&self.tanh).enumerate() {
                     let (index, c) = (subscript(l), c.to_string().replace('-', "−"));
                     let mut sum = sum(words, jets).into_iter();
-                    lines.push(format!("- c{index} = {c} and Ã{index} = {}", sum.next().unwrap_or_else(|| "0".to_owned())));
+                    lines.push(format!(
+                        "- c{index} = {c} and Ã{index} = {}",
+                        sum.next().unwrap_or_else(|| "0".to_owned())
+                    ));
                     lines.extend(sum.map(|line| format!("  {line}")));
                 }
                 lines
             }
         };
-        lines.extend([String::new(), "Aⱼ is the j-th derivative of A at the middle of the step, and h is half the step.".to_owned()]);
+        lines.extend([
+            String::new(),
+            "Aⱼ is the j-th derivative of A at the middle of the step, and h is half the step.".to_owned(),
+        ]);
         lines
     }
 }
 
 /// The lines of a sum. Each but the last ends with the sign of the next word.
 fn sum(words: &Words, jets: usize) -> Vec<String> {
-    let (mut lines, words) = (Vec::new(), words.0.iter().filter(|(word, _)| word.iter().all(|&j| usize::from(j) < jets)));
+    let (mut lines, words) =
+        (Vec::new(), words.0.iter().filter(|(word, _)| word.iter().all(|&j| usize::from(j) < jets)));
     for (index, (word, weight)) in words.enumerate().take(MOST_WORDS + 1) {
         let sign = if weight.is_negative() { "−" } else { "+" };
         lines.last_mut().into_iter().for_each(|line: &mut String| line.push_str(&format!(" {sign}")));
@@ -56,5 +70,9 @@ fn product(word: &Word) -> String {
 }
 
 fn subscript(index: usize) -> String {
-    index.to_string().bytes().filter_map(|digit| "₀₁₂₃₄₅₆₇₈₉".chars().nth(usize::from(digit - b'0'))).collect()
+    index
+        .to_string()
+        .bytes()
+        .filter_map(|digit| "₀₁₂₃₄₅₆₇₈₉".chars().nth(usize::from(digit - b'0')))
+        .collect()
 }

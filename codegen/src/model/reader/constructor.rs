@@ -11,7 +11,12 @@ use crate::symbolic::{Id, Matrix};
 
 impl Reader {
     pub(super) fn matrix_macro(&mut self, call: &Macro) -> Result<Value> {
-        let name = call.path.segments.last().filter(|_| self.is_known(&call.path, 1)).map(|segment| segment.ident.to_string());
+        let name = call
+            .path
+            .segments
+            .last()
+            .filter(|_| self.is_known(&call.path, 1))
+            .map(|segment| segment.ident.to_string());
         let rows = match (name.as_deref(), macro_rows(call)) {
             (Some("stack"), Some(rows)) => return self.stack(&rows),
             (Some("matrix"), Some(rows)) => rows,
@@ -42,13 +47,19 @@ impl Reader {
         };
         let (name, arguments) = (name.ident.to_string(), call.args.iter().collect::<Vec<_>>());
         if self.numeric(&parse_quote!(#owner)) == Some(Numeric::real(self.scalar.precision)) {
-            return if self.surroundings.has_method(&name) { Ok(Value::Opaque) } else { self.function(whole, &name, &arguments) };
+            return if self.surroundings.has_method(&name) {
+                Ok(Value::Opaque)
+            } else {
+                self.function(whole, &name, &arguments)
+            };
         }
         let module = segments.len().checked_sub(3).map(|index| &segments[index].ident);
         let is_foreign =
             module.map_or_else(|| self.scope.is_foreign(&owner.ident), |module| !is_listed(MODULES, module));
         match owner.ident.to_string().as_str() {
-            "Float" | "ComplexField" | "RealField" | "libm" if !self.is_known(&path.path, 2) => Ok(Value::Opaque),
+            "Float" | "ComplexField" | "RealField" | "libm" if !self.is_known(&path.path, 2) => {
+                Ok(Value::Opaque)
+            }
             "Float" | "ComplexField" | "RealField" => self.function(whole, &name, &arguments),
             "libm" => match (name.as_str(), arguments.len()) {
                 ("log" | "logf", 1) => self.function(whole, "ln", &arguments),

@@ -27,7 +27,10 @@ impl Reader {
     fn follow(&mut self, x: Id, name: &str, arguments: &[&Expr]) -> Result<Value> {
         let is_complex = self.graph.is_complex(x);
         // A float has these only from a trait, which could be that of any crate.
-        if matches!(name, "conjugate" | "scale" | "unscale" | "inv" | "conj" | "powu" | "powc") && !is_complex && !self.dares() {
+        if matches!(name, "conjugate" | "scale" | "unscale" | "inv" | "conj" | "powu" | "powc")
+            && !is_complex
+            && !self.dares()
+        {
             return Ok(Value::Opaque);
         }
         if let (Some(function), []) = (Function::named(name), arguments) {

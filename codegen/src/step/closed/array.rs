@@ -35,7 +35,10 @@ impl Array {
 
     /// The array with the zeros and the ones of `pattern`, which it is known to have.
     pub fn like(&self, pattern: &Matrix) -> Self {
-        Self { entries: self.entries.zip(pattern, |entry, known| if known <= Id::ONE { known } else { entry }), home: self.home }
+        Self {
+            entries: self.entries.zip(pattern, |entry, known| if known <= Id::ONE { known } else { entry }),
+            home: self.home,
+        }
     }
 
     pub fn transposed(&self) -> Self {
@@ -46,8 +49,11 @@ impl Array {
     /// The block of this shape whose first entry is at `corner`.
     pub fn block(&self, corner: (usize, usize), shape: (usize, usize)) -> Self {
         let home = self.home.filter(|view| !view.is_transposed);
-        let home = home.map(|view| View { corner: (view.corner.0 + corner.0, view.corner.1 + corner.1), shape, ..view });
+        let home = home.map(|view| View {
+            corner: (view.corner.0 + corner.0, view.corner.1 + corner.1),
+            shape,
+            ..view
+        });
         Self { entries: self.entries.block(corner, shape), home }
     }
 }
-

@@ -1,6 +1,9 @@
 //! Writes a routine. One description gives loops, or straight-line code in which zeros drop out and constants fold.
 
-use super::{Argument, Array, Callee, Closed, Declaration, Extent, Guard, Role, Routine, Statement, Storage, Variable, View};
+use super::{
+    Argument, Array, Callee, Closed, Declaration, Extent, Guard, Role, Routine, Statement, Storage, Variable,
+    View,
+};
 use crate::symbolic::{Dependence, Graph, Id, Limit, Matrix, Place, Symbol, places};
 
 /// A program that is being written, with the graph of its expressions.
@@ -38,12 +41,28 @@ impl Site<'_> {
     /// With a `budget` the builder unrolls, and gives up once it has added so many nodes to the graph.
     pub fn builder(&mut self, budget: Option<usize>) -> Builder<'_> {
         let Self { graph, closed, is_complex, is_hidden } = self;
-        let (limit, (inputs, body, names)) = (budget.map(|budget| graph.len().saturating_add(budget)), Default::default());
-        Builder { graph, closed, is_complex: *is_complex, is_hidden: *is_hidden, limit, inputs, body, names, estimate: None, depth: 0 }
+        let (limit, (inputs, body, names)) =
+            (budget.map(|budget| graph.len().saturating_add(budget)), Default::default());
+        Builder {
+            graph,
+            closed,
+            is_complex: *is_complex,
+            is_hidden: *is_hidden,
+            limit,
+            inputs,
+            body,
+            names,
+            estimate: None,
+            depth: 0,
+        }
     }
 
     /// The routine that `write` makes within the `budget`, and else in loops. With it comes the budget that it took.
-    pub fn fitted(&mut self, budget: Option<usize>, write: impl Fn(Builder<'_>) -> Option<Draft>) -> (Draft, Option<usize>) {
+    pub fn fitted(
+        &mut self,
+        budget: Option<usize>,
+        write: impl Fn(Builder<'_>) -> Option<Draft>,
+    ) -> (Draft, Option<usize>) {
         match budget.and_then(|_| write(self.builder(budget))) {
             Some(draft) => (draft, budget),
             None => (write(self.builder(None)).expect("loops have no budget"), None),
@@ -78,7 +97,12 @@ impl Builder<'_> {
     }
 
     /// The routine, unless the builder is exhausted.
-    pub fn finish(mut self, name: &'static str, formula: &[impl ToString], results: &[(&str, Array)]) -> Option<Draft> {
+    pub fn finish(
+        mut self,
+        name: &'static str,
+        formula: &[impl ToString],
+        results: &[(&str, Array)],
+    ) -> Option<Draft> {
         let stored: Vec<_> = results.iter().map(|(name, array)| self.variable_of(name, array)).collect();
         (!self.is_exhausted()).then(|| Draft {
             routine: Routine {
@@ -142,11 +166,14 @@ impl Builder<'_> {
         for (i, j) in places(entries.rows, entries.cols) {
             let (is_negative, id) = self.graph.split_sign(entries[(i, j)]);
             let sign = if is_negative { "minus_" } else { "" };
-            self.name_number(id, match entries.shape() {
-                (1, 1) => format!("{sign}{name}"),
-                (_, 1) => format!("{sign}{name}_{i}"),
-                _ => format!("{sign}{name}_{i}_{j}"),
-            });
+            self.name_number(
+                id,
+                match entries.shape() {
+                    (1, 1) => format!("{sign}{name}"),
+                    (_, 1) => format!("{sign}{name}_{i}"),
+                    _ => format!("{sign}{name}_{i}_{j}"),
+                },
+            );
         }
     }
 
@@ -172,8 +199,12 @@ impl Builder<'_> {
     fn copy(&self, target: Variable, value: &Array) -> Statement {
         let is_matrix = |variable| matches!(self.closed[variable].storage, Storage::Matrix(..));
         match value.home.filter(|view| self.is_looped() && !view.is_transposed) {
-            Some(view) if self.closed[view.variable].storage == self.closed[target].storage => Statement::Copy(target, view.variable),
-            Some(view) if is_matrix(view.variable) && is_matrix(target) => Statement::Sum(target, vec![(Id::ONE, vec![view])]),
+            Some(view) if self.closed[view.variable].storage == self.closed[target].storage => {
+                Statement::Copy(target, view.variable)
+            }
+            Some(view) if is_matrix(view.variable) && is_matrix(target) => {
+                Statement::Sum(target, vec![(Id::ONE, vec![view])])
+            }
             _ => Statement::Set(target, value.entries.clone()),
         }
     }
@@ -182,7 +213,9 @@ impl Builder<'_> {
     pub fn variable_of(&mut self, name: &str, array: &Array) -> Variable {
         let (rows, cols) = array.shape();
         match array.home {
-            Some(view) if !view.is_transposed && view.shape == self.closed[view.variable].storage.shape() => view.variable,
+            Some(view) if !view.is_transposed && view.shape == self.closed[view.variable].storage.shape() => {
+                view.variable
+            }
             _ => {
                 let (variable, _) = self.declare(name, Storage::Matrix(rows, cols), true, Role::Other);
                 self.push(self.copy(variable, array));
@@ -251,7 +284,9 @@ impl Builder<'_> {
     /// Runs `body` for each place below `end`.
     pub fn each(&mut self, end: Place, mut body: impl FnMut(&mut Self, Place)) {
         match end {
-            Place::At(count) if count <= 1 || !self.is_looped() => (0..count).for_each(|i| body(self, Place::At(i))),
+            Place::At(count) if count <= 1 || !self.is_looped() => {
+                (0..count).for_each(|i| body(self, Place::At(i)))
+            }
             Place::At(count) => self.repeat(Extent::Fixed(count), body),
             Place::Counter(depth) => self.repeat(Extent::Below(depth), body),
         }
@@ -328,7 +363,8 @@ impl Builder<'_> {
 
     /// Goes on only if `small` is at most `large`.
     pub fn guard(&mut self, guard: Guard, small: Id, large: Id) {
-        let is_certain = self.graph.as_number(small).zip(self.graph.as_number(large)).is_some_and(|(a, b)| a <= b);
+        let is_certain =
+            self.graph.as_number(small).zip(self.graph.as_number(large)).is_some_and(|(a, b)| a <= b);
         if small != Id::ZERO && !is_certain {
             self.push(Statement::Guard(guard, [small, large]));
         }
@@ -349,7 +385,9 @@ impl Builder<'_> {
         };
         match state.shape() {
             (rows, 1) => self.each_entry(rows, |this, i| add(this, i, Place::At(0))),
-            (rows, cols) => self.each(Place::At(cols), |this, j| this.each(Place::At(rows), |this, i| add(this, i, j))),
+            (rows, cols) => {
+                self.each(Place::At(cols), |this, j| this.each(Place::At(rows), |this, i| add(this, i, j)))
+            }
         }
         let (size, largest) = (self.graph.size(total.number()), self.limit(Limit::Largest));
         self.guard(Guard::NotFinite, size, largest);
@@ -363,11 +401,20 @@ impl Builder<'_> {
     /// The results of a routine, under these names.
     pub fn call(&mut self, callee: Callee, arguments: &[&Array], names: &[&str]) -> Vec<Array> {
         let routine = self.closed.routine(callee).expect("f is called by `slope`");
-        let declared = |&variable: &Variable| (self.closed[variable].name.clone(), self.closed[variable].storage);
-        let [inputs, results]: [Vec<_>; 2] = [&routine.inputs, &routine.results].map(|list| list.iter().map(declared).collect());
-        let arguments = inputs.iter().zip(arguments).map(|((name, storage), array)| self.argument(name, *storage, array)).collect();
-        let (results, arrays) =
-            results.iter().zip(names).map(|((_, storage), name)| self.declare(name, *storage, true, Role::Other)).unzip();
+        let declared =
+            |&variable: &Variable| (self.closed[variable].name.clone(), self.closed[variable].storage);
+        let [inputs, results]: [Vec<_>; 2] =
+            [&routine.inputs, &routine.results].map(|list| list.iter().map(declared).collect());
+        let arguments = inputs
+            .iter()
+            .zip(arguments)
+            .map(|((name, storage), array)| self.argument(name, *storage, array))
+            .collect();
+        let (results, arrays) = results
+            .iter()
+            .zip(names)
+            .map(|((_, storage), name)| self.declare(name, *storage, true, Role::Other))
+            .unzip();
         self.push(Statement::Call { callee, arguments, results });
         arrays
     }
@@ -376,7 +423,11 @@ impl Builder<'_> {
     pub fn pass(&mut self, callee: Callee, arguments: &[Array]) -> Vec<Array> {
         let results = self.closed.routine(callee).into_iter().flat_map(|routine| &routine.results);
         let names: Vec<_> = results.map(|&result| self.closed[result].name.clone()).collect();
-        self.call(callee, &arguments.iter().collect::<Vec<_>>(), &names.iter().map(String::as_str).collect::<Vec<_>>())
+        self.call(
+            callee,
+            &arguments.iter().collect::<Vec<_>>(),
+            &names.iter().map(String::as_str).collect::<Vec<_>>(),
+        )
     }
 
     /// f(t, y).
@@ -399,7 +450,9 @@ impl Builder<'_> {
     /// The array in a variable of this kind.
     pub fn stored_as(&mut self, name: &str, storage: Storage, array: &Array) -> Array {
         match array.home {
-            Some(view) if self.closed[view.variable].storage == storage && !view.is_transposed => array.clone(),
+            Some(view) if self.closed[view.variable].storage == storage && !view.is_transposed => {
+                array.clone()
+            }
             Some(View { corner: (0, 0), .. }) if self.is_looped() && array.entries.entries.len() > 1 => {
                 self.tabulate(name, (storage, true), |this, i, j| this.get(array, i, j))
             }

@@ -29,7 +29,10 @@ impl Parts {
 
     pub fn times(self, other: Self, graph: &mut Graph) -> Self {
         let minus = graph.neg(self.1);
-        Self(graph.dot([(self.0, other.0), (minus, other.1)]), graph.dot([(self.0, other.1), (self.1, other.0)]))
+        Self(
+            graph.dot([(self.0, other.0), (minus, other.1)]),
+            graph.dot([(self.0, other.1), (self.1, other.0)]),
+        )
     }
 
     pub fn size(self, graph: &mut Graph) -> Id {
@@ -58,19 +61,25 @@ impl<'a> Factors<'a> {
         mut watch: impl FnMut(&mut Builder<'_>, usize, Id, [Parts; 2]),
     ) -> Self {
         let (mut entries, mut rows) = (vec![Id::ZERO.into(); elimination.entries], elimination.order.iter());
-        run(builder, &elimination.factor, (&[], &mut entries), |builder, arguments, value| match *arguments {
-            [Argument::Index(i), Argument::Index(j)] => entry(builder.graph, (i, j)),
-            [Argument::List(ref taken), Argument::Value(own)] => {
-                let (graph, mut pivot, mut lost) = (&mut *builder.graph, value(own), Id::ZERO);
-                for Parts(re, im) in taken.iter().map(|&term| value(term)) {
-                    let size = Parts(re, im).size(graph);
-                    (pivot, lost) = (Parts(graph.sub(pivot.0, re), graph.sub(pivot.1, im)), graph.add(lost, size));
+        run(
+            builder,
+            &elimination.factor,
+            (&[], &mut entries),
+            |builder, arguments, value| match *arguments {
+                [Argument::Index(i), Argument::Index(j)] => entry(builder.graph, (i, j)),
+                [Argument::List(ref taken), Argument::Value(own)] => {
+                    let (graph, mut pivot, mut lost) = (&mut *builder.graph, value(own), Id::ZERO);
+                    for Parts(re, im) in taken.iter().map(|&term| value(term)) {
+                        let size = Parts(re, im).size(graph);
+                        (pivot, lost) =
+                            (Parts(graph.sub(pivot.0, re), graph.sub(pivot.1, im)), graph.add(lost, size));
+                    }
+                    watch(builder, *rows.next().expect("each row has one pivot"), lost, [value(own), pivot]);
+                    pivot.reciprocal(builder.graph)
                 }
-                watch(builder, *rows.next().expect("each row has one pivot"), lost, [value(own), pivot]);
-                pivot.reciprocal(builder.graph)
-            }
-            _ => unreachable!("the factors call only for entries and pivots"),
-        });
+                _ => unreachable!("the factors call only for entries and pivots"),
+            },
+        );
         Self { elimination, entries }
     }
 
@@ -81,7 +90,9 @@ impl<'a> Factors<'a> {
 
     /// The matrix's inverse times `x`.
     pub fn solve(&self, builder: &mut Builder<'_>, mut x: Vec<Parts>) -> Vec<Parts> {
-        run(builder, &self.elimination.solve, (&self.entries, &mut x), |_, _, _| unreachable!("a solve calls nothing"));
+        run(builder, &self.elimination.solve, (&self.entries, &mut x), |_, _, _| {
+            unreachable!("a solve calls nothing")
+        });
         x
     }
 }
@@ -100,10 +111,17 @@ fn run(
             Operation::Item(_, index) => list[*index],
             Operation::Store(_, index, stored) => std::mem::replace(&mut list[*index], values[stored]),
             Operation::Call { arguments, .. } => call(builder, arguments, &|value| values[&value]),
-            Operation::Sum(terms) => terms.iter().fold(Id::ZERO.into(), |sum: Parts, Term { weight, factors }| {
-                let graph = &mut *builder.graph;
-                sum.plus(factors.iter().fold(Parts::from(*weight), |product, factor| product.times(values[factor], graph)), graph)
-            }),
+            Operation::Sum(terms) => {
+                terms.iter().fold(Id::ZERO.into(), |sum: Parts, Term { weight, factors }| {
+                    let graph = &mut *builder.graph;
+                    sum.plus(
+                        factors.iter().fold(Parts::from(*weight), |product, factor| {
+                            product.times(values[factor], graph)
+                        }),
+                        graph,
+                    )
+                })
+            }
             Operation::Given => unreachable!("an elimination is given only lists"),
         };
         values.insert(value, result);

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use super::inverse::LARGEST_GROWTH;
-use super::{Argument, Callee, Closed, Extent, Guard, Mirror, Recurrence, Role, Statement, Table, Variable, View};
+use super::{
+    Argument, Callee, Closed, Extent, Guard, Mirror, Recurrence, Role, Statement, Table, Variable, View,
+};
 use crate::symbolic::{Graph, Id, Limit, Place, Symbol, places};
 
 /// Numbers row by row.
@@ -64,7 +66,9 @@ impl Interpreter<'_> {
         let mut frame = Frame::default();
         let Some(routine) = self.closed.routine(callee) else {
             (frame.time, frame.state) = (arguments[0][0][0], by_columns(&arguments[1]));
-            return Ok(vec![self.values(&frame, self.function).into_iter().map(|entry| vec![entry]).collect()]);
+            return Ok(vec![
+                self.values(&frame, self.function).into_iter().map(|entry| vec![entry]).collect(),
+            ]);
         };
         for (&input, value) in routine.inputs.iter().zip(arguments) {
             match self.closed[input].role {
@@ -83,7 +87,9 @@ impl Interpreter<'_> {
             Symbol::Time => frame.time,
             Symbol::State(entry) => frame.state[entry],
             Symbol::Leaf { leaf, entry } => (self.leaf)((leaf, entry), frame.time),
-            Symbol::Entry { variable, row, col } => frame.values[&Variable(variable)][frame.index(row)][frame.index(col)],
+            Symbol::Entry { variable, row, col } => {
+                frame.values[&Variable(variable)][frame.index(row)][frame.index(col)]
+            }
             Symbol::PassesLeft(depth) => (frame.loops[depth].1 - frame.loops[depth].0) as f64,
             Symbol::Limit(Limit::Epsilon) => f64::EPSILON,
             Symbol::Limit(Limit::Least) => f64::MIN_POSITIVE,
@@ -97,7 +103,9 @@ impl Interpreter<'_> {
             let numbers = self.values(frame, &statement.expressions());
             let shape = |variable: &Variable| self.closed[*variable].storage.shape();
             let values = match statement {
-                Statement::Set(_, entries) => vec![table(entries.shape(), |i, j| numbers[i + j * entries.rows])],
+                Statement::Set(_, entries) => {
+                    vec![table(entries.shape(), |i, j| numbers[i + j * entries.rows])]
+                }
                 Statement::Copy(_, source) => vec![frame.values[source].clone()],
                 Statement::Store(target, [row, col], _) => {
                     let mut rows = frame.values[target].clone();
@@ -105,8 +113,12 @@ impl Interpreter<'_> {
                     vec![rows]
                 }
                 Statement::Sum(target, terms) => {
-                    let product = |factors: &[View]| factors.iter().map(|&view| frame.view(view)).reduce(|a, b| times(&a, &b));
-                    let terms = terms.iter().map(|(_, factors)| product(factors).unwrap_or_else(|| identity(shape(target).0)));
+                    let product = |factors: &[View]| {
+                        factors.iter().map(|&view| frame.view(view)).reduce(|a, b| times(&a, &b))
+                    };
+                    let terms = terms
+                        .iter()
+                        .map(|(_, factors)| product(factors).unwrap_or_else(|| identity(shape(target).0)));
                     vec![combination(shape(target), numbers.into_iter().zip(terms))]
                 }
                 Statement::Guard(..) if numbers[0] <= numbers[1] => Vec::new(),
@@ -116,7 +128,9 @@ impl Interpreter<'_> {
                         Extent::Fixed(count) => *count,
                         Extent::State => self.function.len(),
                         Extent::Below(depth) => frame.loops[*depth].0,
-                        Extent::Needed { limits, .. } => 1 + limits.iter().filter(|&&limit| numbers[0] > limit).count(),
+                        Extent::Needed { limits, .. } => {
+                            1 + limits.iter().filter(|&&limit| numbers[0] > limit).count()
+                        }
                         Extent::If(_) => usize::from(numbers[0] <= numbers[1]),
                     };
                     for counter in 0..passes {
@@ -126,7 +140,9 @@ impl Interpreter<'_> {
                     }
                     Vec::new()
                 }
-                Statement::Invert { matrix, terms, .. } => invert(&frame.values[matrix], &frame.values[terms][0])?,
+                Statement::Invert { matrix, terms, .. } => {
+                    invert(&frame.values[matrix], &frame.values[terms][0])?
+                }
                 Statement::Table(target, table) => vec![tabulated(shape(target).0, table, &numbers)],
                 Statement::Recurrence(_, recurrence) => vec![self.series(frame, recurrence, numbers[0])],
                 Statement::Call { callee, arguments, .. } => {
@@ -143,18 +159,26 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    fn series(&self, frame: &Frame, Recurrence { coefficients, jets, terms, .. }: &Recurrence, half: f64) -> Rows {
+    fn series(
+        &self,
+        frame: &Frame,
+        Recurrence { coefficients, jets, terms, .. }: &Recurrence,
+        half: f64,
+    ) -> Rows {
         let side = (coefficients.size(), coefficients.size());
-        let factors = self.values(frame, &coefficients.entries.iter().map(|entry| entry.factor).collect::<Vec<_>>());
+        let factors =
+            self.values(frame, &coefficients.entries.iter().map(|entry| entry.factor).collect::<Vec<_>>());
         let jet = |j: usize| {
             let mut a = table(side, |_, _| 0.0);
             for (entry, factor) in coefficients.entries.iter().zip(&factors) {
                 let steady = if j == 0 { half } else { 0.0 };
-                a[entry.row][entry.col] += factor * entry.mu.map_or(steady, |mu| frame.values[&jets[j]][0][mu]);
+                a[entry.row][entry.col] +=
+                    factor * entry.mu.map_or(steady, |mu| frame.values[&jets[j]][0][mu]);
             }
             a
         };
-        let (jets, mut u): (Vec<Rows>, _) = ((0..jets.len().max(1)).map(jet).collect(), vec![identity(side.0)]);
+        let (jets, mut u): (Vec<Rows>, _) =
+            ((0..jets.len().max(1)).map(jet).collect(), vec![identity(side.0)]);
         for k in 1..2 * terms {
             let products = jets.iter().zip(u.iter().rev()).map(|(jet, u)| (1.0 / k as f64, times(jet, u)));
             u.push(combination(side, products));
@@ -185,7 +209,9 @@ fn times(a: &Rows, b: &Rows) -> Rows {
 }
 
 fn combination(shape: (usize, usize), terms: impl Iterator<Item = (f64, Rows)>) -> Rows {
-    terms.fold(table(shape, |_, _| 0.0), |sum, (weight, term)| table(shape, |i, j| sum[i][j] + weight * term[i][j]))
+    terms.fold(table(shape, |_, _| 0.0), |sum, (weight, term)| {
+        table(shape, |i, j| sum[i][j] + weight * term[i][j])
+    })
 }
 
 /// `numbers` are the products, and then the weights.
@@ -195,7 +221,9 @@ fn tabulated(size: usize, Table { products, terms, is_hamiltonian }: &Table, num
         sum[row.place.0][row.place.1] += weight * numbers[row.product];
     }
     table((size, size), |i, j| match Mirror::Hamiltonian.image((i, j), size) {
-        (image, flips) if *is_hamiltonian && image < (i, j) => sum[image.0][image.1] * if flips { -1.0 } else { 1.0 },
+        (image, flips) if *is_hamiltonian && image < (i, j) => {
+            sum[image.0][image.1] * if flips { -1.0 } else { 1.0 }
+        }
         _ => sum[i][j],
     })
 }
@@ -216,5 +244,9 @@ fn invert(a: &Rows, terms: &[f64]) -> Result<Vec<Rows>, Guard> {
     let loss = |k: usize| a[k][k].abs().max(terms[k]) * pivots[k].recip().max(inverse[k][k].abs());
     let condition = (0..a.len()).map(loss).fold(1.0, f64::max);
     let is_stable = (0..a.len()).all(|k| pivots[k] <= LARGEST_GROWTH as f64 * a[k][k].abs());
-    if is_stable && condition.powi(3) * f64::EPSILON <= 1.0 { Ok(vec![inverse, vec![vec![condition]]]) } else { Err(Guard::PoorPivot) }
+    if is_stable && condition.powi(3) * f64::EPSILON <= 1.0 {
+        Ok(vec![inverse, vec![vec![condition]]])
+    } else {
+        Err(Guard::PoorPivot)
+    }
 }

@@ -27,7 +27,8 @@ impl Builder<'_> {
         if self.is_looped() {
             let (matrix, terms) = (self.variable_of("matrix", a), self.variable_of("terms", &terms));
             let (inverse, array) = self.declare(name, Storage::Matrix(size, size), true, Role::Other);
-            let (condition, number) = self.declare(&format!("{name}_condition"), Storage::Number, false, Role::Other);
+            let (condition, number) =
+                self.declare(&format!("{name}_condition"), Storage::Number, false, Role::Other);
             self.push(Statement::Invert { inverse, condition, matrix, terms });
             return Inverse { inverse: array, condition: number.number() };
         }

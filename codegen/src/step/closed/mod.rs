@@ -159,7 +159,10 @@ pub enum Extent {
     /// As many as the counter of the loop at this depth says.
     Below(usize),
     /// One more than the number of `limits` that `measure` exceeds.
-    Needed { measure: Id, limits: Vec<f64> },
+    Needed {
+        measure: Id,
+        limits: Vec<f64>,
+    },
     /// One if the first number is at most the second, and else none.
     If([Id; 2]),
 }
@@ -219,7 +222,9 @@ impl Closed {
                 && used.insert(index)
             {
                 let calls = flattened(&self.routines[index].body).into_iter();
-                pending.extend(calls.filter_map(|call| if let Statement::Call { callee, .. } = call { Some(*callee) } else { None }));
+                pending.extend(calls.filter_map(|call| {
+                    if let Statement::Call { callee, .. } = call { Some(*callee) } else { None }
+                }));
             }
         }
         used
@@ -234,19 +239,28 @@ impl Closed {
     }
 
     /// Whether a statement, or one in a routine that they call, is `wanted`. `enters` picks the routines that count.
-    pub fn any(&self, body: &[Statement], wanted: fn(&Statement) -> bool, enters: fn(&Routine) -> bool) -> bool {
+    pub fn any(
+        &self,
+        body: &[Statement],
+        wanted: fn(&Statement) -> bool,
+        enters: fn(&Routine) -> bool,
+    ) -> bool {
         body.iter().any(|statement| match statement {
             Statement::Loop(_, body) => self.any(body, wanted, enters),
-            Statement::Call { callee, .. } => {
-                self.routine(*callee).is_some_and(|routine| enters(routine) && self.any(&routine.body, wanted, enters))
-            }
+            Statement::Call { callee, .. } => self
+                .routine(*callee)
+                .is_some_and(|routine| enters(routine) && self.any(&routine.body, wanted, enters)),
             _ => wanted(statement),
         })
     }
 
     /// Whether a guard can stop the routine.
     pub fn can_fail(&self, routine: &Routine) -> bool {
-        self.any(&routine.body, |statement| matches!(statement, Statement::Guard(..) | Statement::Invert { .. }), |_| true)
+        self.any(
+            &routine.body,
+            |statement| matches!(statement, Statement::Guard(..) | Statement::Invert { .. }),
+            |_| true,
+        )
     }
 }
 

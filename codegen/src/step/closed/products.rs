@@ -26,8 +26,16 @@ impl Mirror {
 
 impl Builder<'_> {
     /// The sum of the terms. Straight-line code computes only half of one that has a `mirror`.
-    pub fn sum(&mut self, name: &str, (rows, cols): (usize, usize), mirror: Option<Mirror>, mut terms: Vec<Product>) -> Array {
-        terms.retain(|(weight, factors)| *weight != Id::ZERO && !factors.iter().any(|factor| factor.entries.is_zero()));
+    pub fn sum(
+        &mut self,
+        name: &str,
+        (rows, cols): (usize, usize),
+        mirror: Option<Mirror>,
+        mut terms: Vec<Product>,
+    ) -> Array {
+        terms.retain(|(weight, factors)| {
+            *weight != Id::ZERO && !factors.iter().any(|factor| factor.entries.is_zero())
+        });
         let mut sum = Matrix::zeros(rows, cols);
         match &terms[..] {
             [] => return sum.into(),
@@ -59,7 +67,8 @@ impl Builder<'_> {
         }
         let mut sum = self.zeros(name, Storage::State(length, 1), true);
         self.each_entry(length, |this, i| {
-            let entries: Vec<_> = terms.iter().map(|(weight, state)| (*weight, this.get(state, i, Place::At(0)))).collect();
+            let entries: Vec<_> =
+                terms.iter().map(|(weight, state)| (*weight, this.get(state, i, Place::At(0)))).collect();
             let entry = this.weighted(entries);
             this.set(&mut sum, [i, Place::At(0)], entry);
         });
@@ -70,9 +79,10 @@ impl Builder<'_> {
         let product = |(weight, factors): &Product| match &factors[..] {
             [] => (*weight, [Id::ZERO, Id::ONE][usize::from(i == j)]),
             [only] => (*weight, only.entries[(i, j)]),
-            [left, right, ..] => {
-                (*weight, self.graph.dot((0..left.entries.cols).map(|k| (left.entries[(i, k)], right.entries[(k, j)]))))
-            }
+            [left, right, ..] => (
+                *weight,
+                self.graph.dot((0..left.entries.cols).map(|k| (left.entries[(i, k)], right.entries[(k, j)]))),
+            ),
         };
         let products = terms.iter().map(product).collect();
         self.weighted(products)
@@ -85,7 +95,10 @@ impl Builder<'_> {
             let (is_negative, size) = self.graph.split_sign(weight);
             let earlier = by_weight.iter().position(|group| group.0 == size);
             let sum = earlier.map_or(Id::ZERO, |index| by_weight.remove(index).1);
-            by_weight.push((size, if is_negative { self.graph.sub(sum, number) } else { self.graph.add(sum, number) }));
+            by_weight.push((
+                size,
+                if is_negative { self.graph.sub(sum, number) } else { self.graph.add(sum, number) },
+            ));
         }
         self.graph.dot(by_weight)
     }
@@ -105,9 +118,11 @@ impl Builder<'_> {
     fn view(&mut self, array: &Array, is_left: bool) -> View {
         let (rows, cols) = array.shape();
         let is_fit = |view: &View| {
-            matches!(self.closed[view.variable].storage, Storage::Matrix(..)) && (is_left || !view.is_transposed)
+            matches!(self.closed[view.variable].storage, Storage::Matrix(..))
+                && (is_left || !view.is_transposed)
         };
         let view = array.home.filter(is_fit);
-        view.or_else(|| self.stored_as("factor", Storage::Matrix(rows, cols), array).home).expect("it is stored")
+        view.or_else(|| self.stored_as("factor", Storage::Matrix(rows, cols), array).home)
+            .expect("it is stored")
     }
 }

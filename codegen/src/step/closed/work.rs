@@ -33,7 +33,9 @@ impl Closed {
                 self.cost_of(graph, inner, state, count).times(count)
             }
             Statement::Call { callee: Callee::Function, .. } => state.0,
-            Statement::Call { callee: Callee::Routine(index), .. } => self.cost(graph, &self.routines[*index], state),
+            Statement::Call { callee: Callee::Routine(index), .. } => {
+                self.cost(graph, &self.routines[*index], state)
+            }
             Statement::Sum(sum, terms) => {
                 let (rows, cols) = self[*sum].storage.shape();
                 let term = |factors: &[View]| match *factors {
@@ -41,14 +43,21 @@ impl Closed {
                     [_] => rows * cols,
                     [_, right, ..] => 2 * rows * cols * right.shape.0,
                 };
-                Cost::operations(terms.iter().map(|(_, factors)| term(factors)).sum::<usize>().saturating_sub(rows * cols))
+                Cost::operations(
+                    terms.iter().map(|(_, factors)| term(factors)).sum::<usize>().saturating_sub(rows * cols),
+                )
             }
             Statement::Invert { matrix, .. } => Cost::operations(2 * side(*matrix).pow(3)),
-            Statement::Table(_, table) => Cost::operations(2 * table.terms.iter().map(Vec::len).sum::<usize>()),
-            Statement::Recurrence(_, Recurrence { coefficients, is_sparse, jets, terms, .. }) => {
-                coefficients.recurrence_cost(2 * terms - 1, jets.len(), *is_sparse) + coefficients.division_cost(*terms)
+            Statement::Table(_, table) => {
+                Cost::operations(2 * table.terms.iter().map(Vec::len).sum::<usize>())
             }
-            Statement::Set(..) | Statement::Copy(..) | Statement::Store(..) | Statement::Guard(..) => Cost::default(),
+            Statement::Recurrence(_, Recurrence { coefficients, is_sparse, jets, terms, .. }) => {
+                coefficients.recurrence_cost(2 * terms - 1, jets.len(), *is_sparse)
+                    + coefficients.division_cost(*terms)
+            }
+            Statement::Set(..) | Statement::Copy(..) | Statement::Store(..) | Statement::Guard(..) => {
+                Cost::default()
+            }
         };
         let roots: Vec<_> = body.iter().flat_map(Statement::expressions).collect();
         body.iter().map(besides).fold(Cost::of(graph, &roots), |sum, cost| sum + cost)

@@ -34,7 +34,10 @@ impl<'a> Blocks<'a> {
         let (line, shape) = (&self.program[value], (self.side, self.side));
         let (name, mirror) = match self.count {
             1 => (line.name.clone(), line.mirror),
-            _ => (format!("{}_{}{}", line.name, i + 1, j + 1), line.mirror.filter(|_| i != j).map(|_| Mirror::Symmetric)),
+            _ => (
+                format!("{}_{}{}", line.name, i + 1, j + 1),
+                line.mirror.filter(|_| i != j).map(|_| Mirror::Symmetric),
+            ),
         };
         let block = if let Operation::Sum(terms) = &line.operation {
             let mut products = Vec::new();

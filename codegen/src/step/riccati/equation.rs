@@ -41,18 +41,30 @@ impl Layout {
 }
 
 impl Equation {
-    pub fn new(site: &mut Site<'_>, (a, m): (Matrix, usize), symmetry: Option<Symmetry>, precision: Precision, layout: Layout) -> Self {
+    pub fn new(
+        site: &mut Site<'_>,
+        (a, m): (Matrix, usize),
+        symmetry: Option<Symmetry>,
+        precision: Precision,
+        layout: Layout,
+    ) -> Self {
         let coefficients = Rc::new(Coefficients::new(site.graph, &a));
         let functions = Matrix::column(coefficients.mu.clone()).transposed();
-        let mu = (functions.cols > 0).then(|| row_in_time(site, "mu", "The functions of time in A.", &functions));
+        let mu =
+            (functions.cols > 0).then(|| row_in_time(site, "mu", "The functions of time in A.", &functions));
         let matrix = site.unrolled(|mut builder| {
             if mu.is_none() {
                 let a = coefficients.assemble(builder.graph, Id::ONE, &[]);
                 return builder.finish("coefficients", &["A."], &[("a", a.into())]);
             }
-            let (weight, mu) = (builder.number_input("weight", Role::Other), builder.input_like("mu", &unknown(&functions)));
+            let (weight, mu) =
+                (builder.number_input("weight", Role::Other), builder.input_like("mu", &unknown(&functions)));
             let a = coefficients.assemble(builder.graph, weight, &mu.entries.entries);
-            builder.finish("assemble", &["A from those functions, with its constant entries times `weight`."], &[("a", a.into())])
+            builder.finish(
+                "assemble",
+                &["A from those functions, with its constant entries times `weight`."],
+                &[("a", a.into())],
+            )
         });
         Self { a, m, coefficients, symmetry, precision, layout, mu, matrix: site.share(matrix) }
     }
@@ -79,7 +91,9 @@ impl Equation {
     /// A matrix that is zero only where every power of A is (Warshall).
     pub(super) fn powers_pattern(&self) -> Matrix {
         let size = self.a.rows;
-        let mut pattern = Matrix::from_fn(size, size, |i, j| if i == j || self.a[(i, j)] != Id::ZERO { Id::UNKNOWN } else { Id::ZERO });
+        let mut pattern = Matrix::from_fn(size, size, |i, j| {
+            if i == j || self.a[(i, j)] != Id::ZERO { Id::UNKNOWN } else { Id::ZERO }
+        });
         for (k, i) in places(size, size) {
             if pattern[(i, k)] != Id::ZERO {
                 (0..size).for_each(|j| pattern[(i, j)] = pattern[(i, j)].max(pattern[(k, j)]));
@@ -95,7 +109,12 @@ pub(super) fn unknown(shape: &Matrix) -> Matrix {
 }
 
 /// A routine for a row of functions of time.
-pub(super) fn row_in_time(site: &mut Site<'_>, name: &'static str, description: &str, row: &Matrix) -> Callee {
+pub(super) fn row_in_time(
+    site: &mut Site<'_>,
+    name: &'static str,
+    description: &str,
+    row: &Matrix,
+) -> Callee {
     let draft = site.unrolled(|mut builder| {
         builder.number_input("t", Role::Time);
         builder.finish(name, &[description], &[(name, row.clone().into())])

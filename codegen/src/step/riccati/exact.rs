@@ -34,7 +34,12 @@ pub fn exact_step(site: &mut Site<'_>, equation: &Equation) {
     site.closed.step = Some(site.closed.add(draft.routine));
 }
 
-fn write(mut builder: Builder<'_>, equation: &Equation, symmetry: &Symmetry, check: Option<Callee>) -> Option<Draft> {
+fn write(
+    mut builder: Builder<'_>,
+    equation: &Equation,
+    symmetry: &Symmetry,
+    check: Option<Callee>,
+) -> Option<Draft> {
     let (n, h) = (equation.m, builder.number_input("h", Role::Step));
     let x = builder.input("x", Storage::State(n, n), Role::Other);
     if let Some(check) = check {
@@ -51,14 +56,27 @@ fn write(mut builder: Builder<'_>, equation: &Equation, symmetry: &Symmetry, che
 
     let (variances, square) = measure(&mut builder, [&f, &q, &x]);
     let (storage, shape) = (Storage::Matrix(n, n), (n, n));
-    let u = if builder.is_looped() { builder.tabulate("u", (storage, true), |builder, i, j| builder.get(&x, i, j)) } else { builder.store("u", storage, &x.entries) };
-    let triangle = if builder.is_looped() { u.clone() } else { Matrix::from_fn(n, n, |i, j| u.entries[(i.min(j), i.max(j))]).into() };
+    let u = if builder.is_looped() {
+        builder.tabulate("u", (storage, true), |builder, i, j| builder.get(&x, i, j))
+    } else {
+        builder.store("u", storage, &x.entries)
+    };
+    let triangle = if builder.is_looped() {
+        u.clone()
+    } else {
+        Matrix::from_fn(n, n, |i, j| u.entries[(i.min(j), i.max(j))]).into()
+    };
     builder.repeat(Extent::Needed { measure: square, limits: limits(equation.precision) }, |builder, _| {
         let left = builder.passes_left();
         let weight = builder.graph.div(Id::ONE, left);
         let product = builder.sum("product", shape, None, vec![(Id::ONE, vec![f.clone(), triangle.clone()])]);
         let terms = [&product, &product.transposed(), &q].map(|term| (weight, vec![term.clone()]));
-        let next = builder.sum("next", shape, Some(Mirror::Symmetric), [&terms[..], &[(Id::ONE, vec![x.clone()])]].concat());
+        let next = builder.sum(
+            "next",
+            shape,
+            Some(Mirror::Symmetric),
+            [&terms[..], &[(Id::ONE, vec![x.clone()])]].concat(),
+        );
         builder.assign(&u, &next);
     });
 
@@ -80,8 +98,10 @@ fn write(mut builder: Builder<'_>, equation: &Equation, symmetry: &Symmetry, che
 /// an X or a Q whose diagonal does not tell its size.
 fn measure(builder: &mut Builder<'_>, [f, q, x]: [&Array; 3]) -> (Array, Id) {
     let (n, first, least) = (x.shape().0, Place::At(0), builder.limit(Limit::Least));
-    let ([feed, four, most, pairs], column) =
-        ([FEED, 4, LARGEST_NORM.pow(2), (n * n) as i64].map(|number| builder.graph.integer(number)), (Storage::Matrix(n, 1), false));
+    let ([feed, four, most, pairs], column) = (
+        [FEED, 4, LARGEST_NORM.pow(2), (n * n) as i64].map(|number| builder.graph.integer(number)),
+        (Storage::Matrix(n, 1), false),
+    );
     let own = builder.tabulate("own", column, |builder, i, _| {
         let [x, q] = [x, q].map(|matrix| builder.get(matrix, i, i));
         let [x, q] = [x, q].map(|entry| builder.graph.size(entry));
@@ -107,7 +127,8 @@ fn measure(builder: &mut Builder<'_>, [f, q, x]: [&Array; 3]) -> (Array, Id) {
         builder.graph.div(Id::ONE, variance)
     });
 
-    let [mut square, mut spread] = ["square", "spread"].map(|name| builder.zeros(name, Storage::Number, false));
+    let [mut square, mut spread] =
+        ["square", "spread"].map(|name| builder.zeros(name, Storage::Number, false));
     builder.each(Place::At(n), |builder, i| {
         let unit = builder.get(&units, i, first);
         let row = inflow(builder, i, &variances, unit);

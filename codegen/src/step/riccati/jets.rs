@@ -57,8 +57,12 @@ impl Jets {
         let source = match &method.differences {
             Some(differences) => {
                 let slopes = differences.slopes().map(|stencil| {
-                    let row = Matrix::column(site.graph.derivatives(functions, Direction::Time)?).transposed();
-                    Ok((stencil, row_in_time(site, "slopes", "The derivatives of the functions of time in A.", &row)))
+                    let row =
+                        Matrix::column(site.graph.derivatives(functions, Direction::Time)?).transposed();
+                    Ok((
+                        stencil,
+                        row_in_time(site, "slopes", "The derivatives of the functions of time in A.", &row),
+                    ))
                 });
                 Source::Differences(differences.values(), slopes.transpose()?)
             }
@@ -74,7 +78,8 @@ impl Jets {
             Source::Gauss(stencil) => (stencil, None),
             Source::Differences(stencil, slopes) => (stencil, slopes.as_ref()),
         };
-        let (draft, _) = site.fitted(equation.layout.budget(BUDGET), |builder| sampled(builder, (stencil, mu), slopes));
+        let (draft, _) =
+            site.fitted(equation.layout.budget(BUDGET), |builder| sampled(builder, (stencil, mu), slopes));
         let rows = vec![unknown(&Matrix::zeros(1, functions.len())); stencil.weights.len()];
         Ok(Some(Self { callee: site.closed.add(draft.routine), rows, source }))
     }
@@ -98,18 +103,28 @@ fn symbolic(mut builder: Builder<'_>, functions: &[Id], count: usize) -> Option<
         let coefficient = taylor.coefficient(builder.graph, mu, j);
         builder.graph.mul(half, coefficient)
     };
-    let mut rows: Vec<_> = (0..count).map(|j| Matrix::from_fn(1, functions.len(), |_, r| jet(j, functions[r]))).collect();
+    let mut rows: Vec<_> =
+        (0..count).map(|j| Matrix::from_fn(1, functions.len(), |_, r| jet(j, functions[r]))).collect();
     while rows.len() > 1 && rows.last().is_some_and(Matrix::is_zero) {
         rows.pop();
     }
     finish(builder, rows.into_iter().map(Array::from).collect())
 }
 
-fn sampled(mut builder: Builder<'_>, values: (&Stencil, Callee), slopes: Option<&(Stencil, Callee)>) -> Option<Draft> {
-    let [t, half, start, end] = ["t", "h", "start", "end"].map(|name| builder.number_input(name, Role::Other));
+fn sampled(
+    mut builder: Builder<'_>,
+    values: (&Stencil, Callee),
+    slopes: Option<&(Stencil, Callee)>,
+) -> Option<Draft> {
+    let [t, half, start, end] =
+        ["t", "h", "start", "end"].map(|name| builder.number_input(name, Role::Other));
     let (square, minus) = (builder.graph.mul(half, half), builder.graph.neg(Id::ONE));
     let mut terms = vec![Vec::new(); values.0.weights.len()];
-    for ((stencil, callee), unit) in [Some((values, half)), slopes.map(|(stencil, callee)| ((stencil, *callee), square))].into_iter().flatten() {
+    for ((stencil, callee), unit) in
+        [Some((values, half)), slopes.map(|(stencil, callee)| ((stencil, *callee), square))]
+            .into_iter()
+            .flatten()
+    {
         let mut first: Option<Array> = None;
         for (index, node) in stencil.nodes.iter().enumerate() {
             let time = match number(builder.graph, node) {
@@ -120,17 +135,27 @@ fn sampled(mut builder: Builder<'_>, values: (&Stencil, Callee), slopes: Option<
             // Differences from the first sample leave a constant function no jets but its value.
             let sample = builder.call(callee, &[&time.into()], &["sample"]).remove(0);
             let sample = match &first {
-                Some(first) => builder.sum("difference", sample.shape(), None, vec![(Id::ONE, vec![sample]), (minus, vec![first.clone()])]),
+                Some(first) => builder.sum(
+                    "difference",
+                    sample.shape(),
+                    None,
+                    vec![(Id::ONE, vec![sample]), (minus, vec![first.clone()])],
+                ),
                 None => first.insert(sample).clone(),
             };
             for (terms, weights) in terms.iter_mut().zip(&stencil.weights) {
-                let weight = if index == 0 { weights.iter().cloned().sum::<Precise>() } else { weights[index].clone() };
+                let weight = if index == 0 {
+                    weights.iter().cloned().sum::<Precise>()
+                } else {
+                    weights[index].clone()
+                };
                 let weight = if weight.is_negligible() { Id::ZERO } else { number(builder.graph, &weight) };
                 terms.push((builder.graph.mul(weight, unit), vec![sample.clone()]));
             }
         }
     }
-    let rows = terms.into_iter().map(|terms| builder.sum("jet", terms[0].1[0].shape(), None, terms)).collect();
+    let rows =
+        terms.into_iter().map(|terms| builder.sum("jet", terms[0].1[0].shape(), None, terms)).collect();
     finish(builder, rows)
 }
 

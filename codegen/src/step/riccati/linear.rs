@@ -23,7 +23,8 @@ const MOST_NODES: usize = 24_000;
 /// With more products than this, the blocks are taken from the formula for the whole of K.
 const MOST_PRODUCTS: usize = 4;
 
-const DESCRIPTION: &str = "A step of h from X. With no quadratic term, Li and Kahan's (3.12) is Z = Φ·X·Φᵀ + W.";
+const DESCRIPTION: &str =
+    "A step of h from X. With no quadratic term, Li and Kahan's (3.12) is Z = Φ·X·Φᵀ + W.";
 const TRANSITION: &str = "Φ = 2·(I − K₂₂)⁻¹ − I and W = 2·(I − K₂₂)⁻¹·K₂₁·(I − K₂₂)⁻ᵀ, where K₂₂ = −K₁₁ᵀ.";
 
 pub fn parts(
@@ -36,13 +37,24 @@ pub fn parts(
     let [k11, k21] = [0, 1].map(|index| blocks.results[index].entries.clone());
     let by_products = |site: &mut Site<'_>, budget| {
         let transition = transition(site.builder(budget), [&k11, &k21])?;
-        let advance = congruence(site.builder(budget), symmetry, [0, 1].map(|index| &transition.results[index].entries))?;
+        let advance = congruence(
+            site.builder(budget),
+            symmetry,
+            [0, 1].map(|index| &transition.results[index].entries),
+        )?;
         Some(vec![transition, advance])
     };
     let looped = by_products(site, None).expect("loops have no budget");
     let mut drafts = equation.cheapest(site, looped, |site, budget| {
         let elimination = Elimination::new(site.graph, &k11.transposed());
-        let by_factors = |is_upper| Some(vec![by_factors(site.builder(budget), symmetry, ([&k11, &k21], elimination.as_ref()?), is_upper)?]);
+        let by_factors = |is_upper| {
+            Some(vec![by_factors(
+                site.builder(budget),
+                symmetry,
+                ([&k11, &k21], elimination.as_ref()?),
+                is_upper,
+            )?])
+        };
         let [upper, lower] = [true, false].map(by_factors);
         vec![by_products(site, budget), upper, lower]
     });
@@ -59,7 +71,9 @@ impl Equation {
         looped: Vec<Draft>,
         unrolled: impl FnOnce(&mut Site<'_>, Option<usize>) -> Vec<Option<Vec<Draft>>>,
     ) -> Vec<Draft> {
-        let operations = |site: &Site<'_>, drafts: &[Draft]| drafts.iter().map(|draft| site.operations(draft)).sum::<usize>();
+        let operations = |site: &Site<'_>, drafts: &[Draft]| {
+            drafts.iter().map(|draft| site.operations(draft)).sum::<usize>()
+        };
         let (n, dense) = (self.m, operations(site, &looped));
         let entries = self.a.block((0, 0), (n, n)).entries.iter().filter(|&&entry| entry != Id::ZERO).count();
         let is_hopeless = dense > LEAST_GAIN * BUDGETS[0] && LEAST_GAIN * entries > 2 * n * n;
@@ -70,34 +84,54 @@ impl Equation {
             Layout::Unrolled => usize::MAX,
         };
         let drafts = unrolled(site, self.layout.budget(MOST_NODES)).into_iter().flatten();
-        drafts.min_by_key(|drafts| operations(site, drafts)).filter(|drafts| operations(site, drafts) <= most).unwrap_or(looped)
+        drafts
+            .min_by_key(|drafts| operations(site, drafts))
+            .filter(|drafts| operations(site, drafts) <= most)
+            .unwrap_or(looped)
     }
 }
 
 /// The routine from the half step and the jets to K₁₁ and K₂₁.
-fn blocks_of_k(site: &mut Site<'_>, equation: &Equation, method: &Descriptor, (jets, whole): (Option<&Jets>, Callee)) -> Draft {
+fn blocks_of_k(
+    site: &mut Site<'_>,
+    equation: &Equation,
+    method: &Descriptor,
+    (jets, whole): (Option<&Jets>, Callee),
+) -> Draft {
     let (n, count) = (equation.m, jets.map_or(1, |jets| jets.rows.len()));
     let (program, pattern) = (formula(site.graph, method, count, true).program, equation.powers_pattern());
     let products = |operation: &Operation| match operation {
         Operation::Sum(terms) => terms.iter().filter(|term| term.factors.len() > 1).count(),
         _ => 0,
     };
-    let is_long = program.live_lines().map(|(_, line)| products(&line.operation)).sum::<usize>() > MOST_PRODUCTS;
+    let is_long =
+        program.live_lines().map(|(_, line)| products(&line.operation)).sum::<usize>() > MOST_PRODUCTS;
     let write = |mut builder: Builder<'_>| {
         let (half, mu) = (builder.number_input("h", Role::Other), Jets::inputs(jets, &mut builder));
         let [k11, k21] = if builder.is_looped() && is_long {
             let k = builder.pass(whole, &[vec![half.into()], mu].concat()).remove(0);
-            [("k11", 0), ("k21", n)].map(|(name, row)| builder.sum(name, (n, n), None, vec![(Id::ONE, vec![k.block((row, 0), (n, n))])]))
+            [("k11", 0), ("k21", n)].map(|(name, row)| {
+                builder.sum(name, (n, n), None, vec![(Id::ONE, vec![k.block((row, 0), (n, n))])])
+            })
         } else {
-            let jets = equation.jets(&mut builder, half, &mu).iter().map(|jet| hamiltonian_part(builder.graph, jet).into()).collect();
+            let jets = equation
+                .jets(&mut builder, half, &mu)
+                .iter()
+                .map(|jet| hamiltonian_part(builder.graph, jet).into())
+                .collect();
             let mut blocks = Blocks::new(&program, jets, 2);
             [0, 1].map(|row| blocks.get(&mut builder, program.results[0][0], (row, 0)))
         };
-        let [k11, k21] = [(k11, 0), (k21, n)].map(|(block, row)| block.like(&pattern.block((row, 0), (n, n))));
+        let [k11, k21] =
+            [(k11, 0), (k21, n)].map(|(block, row)| block.like(&pattern.block((row, 0), (n, n))));
         builder.finish("blocks", &method.notation(count), &[("k11", k11), ("k21", k21)])
     };
     let looped = write(site.builder(None)).expect("loops have no budget");
-    equation.cheapest(site, vec![looped], |site, budget| vec![write(site.builder(budget)).map(|draft| vec![draft])]).remove(0)
+    equation
+        .cheapest(site, vec![looped], |site, budget| {
+            vec![write(site.builder(budget)).map(|draft| vec![draft])]
+        })
+        .remove(0)
 }
 
 /// From K₁₁ and K₂₁ to Φᵀ and W. Loops can read a left factor transposed.
@@ -117,20 +151,34 @@ fn congruence(mut builder: Builder<'_>, symmetry: &Symmetry, [phi, w]: [&Matrix;
     let (shape, phi, w) = (phi.shape(), builder.input_like("phi_t", phi), builder.input_like("w", w));
     let x = state(&mut builder, symmetry, shape.0);
     let right = builder.sum("right", shape, None, vec![(Id::ONE, vec![x, phi.clone()])]);
-    let z = builder.sum("z", shape, Some(Mirror::Symmetric), vec![(Id::ONE, vec![phi.transposed(), right]), (Id::ONE, vec![w])]);
+    let z = builder.sum(
+        "z",
+        shape,
+        Some(Mirror::Symmetric),
+        vec![(Id::ONE, vec![phi.transposed(), right]), (Id::ONE, vec![w])],
+    );
     finish(builder, symmetry, &["Z = Φ·X·Φᵀ + W."], &z)
 }
 
 /// Φ fills in where the sparse factors of I − K₂₂ do not. One triangle of Z needs fewer of them than the other.
-fn by_factors(mut builder: Builder<'_>, symmetry: &Symmetry, ([k11, k21], elimination): ([&Matrix; 2], &Elimination), is_upper: bool) -> Option<Draft> {
+fn by_factors(
+    mut builder: Builder<'_>,
+    symmetry: &Symmetry,
+    ([k11, k21], elimination): ([&Matrix; 2], &Elimination),
+    is_upper: bool,
+) -> Option<Draft> {
     let (n, k11, k21) = (k11.rows, builder.input_like("k11", k11), builder.input_like("k21", k21).entries);
     let x = state(&mut builder, symmetry, n);
     let [two, minus, most] = [2, -1, LARGEST_CONDITION].map(|number| builder.graph.integer(number));
-    let entry = |graph: &mut Graph, (i, j)| graph.add(if i == j { Id::ONE } else { Id::ZERO }, k11.entries[(j, i)]).into();
+    let entry = |graph: &mut Graph, (i, j)| {
+        graph.add(if i == j { Id::ONE } else { Id::ZERO }, k11.entries[(j, i)]).into()
+    };
     let factors = Factors::new(&mut builder, elimination, entry, |builder, row, lost, [own, pivot]| {
         let graph = &mut *builder.graph;
-        let ([own, pivot], term) = ([own, pivot].map(|entry| entry.size(graph)), graph.size(k11.entries[(row, row)]));
-        let (terms, [own, pivot]) = (graph.sum([Id::ONE, term, lost]), [own, pivot].map(|size| graph.mul(most, size)));
+        let ([own, pivot], term) =
+            ([own, pivot].map(|entry| entry.size(graph)), graph.size(k11.entries[(row, row)]));
+        let (terms, [own, pivot]) =
+            (graph.sum([Id::ONE, term, lost]), [own, pivot].map(|size| graph.mul(most, size)));
         builder.guard(Guard::PoorPivot, lost, own);
         builder.guard(Guard::PoorPivot, terms, pivot);
     });

@@ -50,16 +50,25 @@ impl Solves {
         let follows = equation.precision == Precision::Single && series.shape == Shape::Unrolled;
         let budget = equation.layout.budget(if follows { SINGLE_BUDGET } else { BUDGET });
         let is_dense = !equation.powers_pattern().entries.contains(&Id::ZERO) && equation.m == equation.n();
-        let shared = (follows && is_dense && (4..=6).contains(&equation.m)).then(|| Shared::new(site, equation.m, method));
+        let shared = (follows && is_dense && (4..=6).contains(&equation.m))
+            .then(|| Shared::new(site, equation.m, method));
         let (draft, budget) = site.fitted(budget, |builder| write(builder, equation, method, shared));
-        let (z, cost) = (&draft.results[1].entries, site.closed.cost(site.graph, &draft.routine, Default::default()));
-        Self { is_unrolled: budget.is_some(), is_mirrored: *z == z.transposed(), cost, callee: site.closed.add(draft.routine) }
+        let (z, cost) =
+            (&draft.results[1].entries, site.closed.cost(site.graph, &draft.routine, Default::default()));
+        Self {
+            is_unrolled: budget.is_some(),
+            is_mirrored: *z == z.transposed(),
+            cost,
+            callee: site.closed.add(draft.routine),
+        }
     }
 }
 
 impl Shared {
     fn new(site: &mut Site<'_>, side: usize, method: &Descriptor) -> Self {
-        let input = |builder: &mut Builder<'_>, name, cols| builder.input(name, Storage::Matrix(side, cols), Role::Other);
+        let input = |builder: &mut Builder<'_>, name, cols| {
+            builder.input(name, Storage::Matrix(side, cols), Role::Other)
+        };
         let invert = site.unrolled(|mut builder| {
             let (a, diagonal) = (input(&mut builder, "a", side), input(&mut builder, "diagonal", 1));
             let term = Matrix::from_fn(side, side, |i, _| diagonal.entries[(i, 0)]);
@@ -73,16 +82,24 @@ impl Shared {
             let product = builder.sum("product", (side, side), None, vec![(Id::ONE, factors.into())]);
             builder.finish("multiply", &["a·b."], &[("product", product)])
         });
-        let [invert, multiply] = [invert, multiply].map(|Draft { routine, .. }| site.closed.add(Routine { is_shared: true, ..routine }));
+        let [invert, multiply] = [invert, multiply]
+            .map(|Draft { routine, .. }| site.closed.add(Routine { is_shared: true, ..routine }));
         Self { invert, multiply }
     }
 }
 
-fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor, shared: Option<Shared>) -> Option<Draft> {
-    let (m, n, pattern, is_series) = (equation.m, equation.n(), equation.powers_pattern(), method.form != Form::Rational);
+fn write(
+    mut builder: Builder<'_>,
+    equation: &Equation,
+    method: &Descriptor,
+    shared: Option<Shared>,
+) -> Option<Draft> {
+    let (m, n, pattern, is_series) =
+        (equation.m, equation.n(), equation.powers_pattern(), method.form != Form::Rational);
     let mut side = |name| {
         let whole = builder.input_like(name, &pattern);
-        [((0, 0), (m, m)), ((0, m), (m, n)), ((m, 0), (n, m)), ((m, m), (n, n))].map(|(corner, shape)| whole.block(corner, shape))
+        [((0, 0), (m, m)), ((0, m), (m, n)), ((m, 0), (n, m)), ((m, m), (n, n))]
+            .map(|(corner, shape)| whole.block(corner, shape))
     };
     let back = side(if is_series { "k" } else { "back" });
     let forward = if is_series { back.clone() } else { side("forward") };
@@ -93,7 +110,12 @@ fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor, sha
     });
     let mirror = (is_symmetric && is_series).then_some(Mirror::Symmetric);
 
-    let mut writer = Writer { pull: builder.zeros("pull", Storage::Number, false), shared: shared.filter(|_| !builder.is_looped()), builder, is_series };
+    let mut writer = Writer {
+        pull: builder.zeros("pull", Storage::Number, false),
+        shared: shared.filter(|_| !builder.is_looped()),
+        builder,
+        is_series,
+    };
     let (y, z, left, above) = if method.alternative {
         let (y, above) = writer.push(&forward, &x, ("y", None));
         let (z, left) = writer.pull(&back, &y, ("z", mirror));
@@ -105,23 +127,55 @@ fn write(mut builder: Builder<'_>, equation: &Equation, method: &Descriptor, sha
     };
     let Writer { mut builder, pull, .. } = writer;
     let condition = builder.graph.larger(left.condition, above.condition);
-    let (condition, pull) = (builder.number_result("condition", &condition.into()), builder.number_result("pull", &pull));
+    let (condition, pull) =
+        (builder.number_result("condition", &condition.into()), builder.number_result("pull", &pull));
     let formula: [_; 3] = match (is_series, method.alternative) {
-        (true, false) => ["(3.12):", "Y = (I − K₂₂ + X·K₁₂)⁻¹·(X + K₂₁ − X·K₁₁)", "Z = (Y + K₂₁ + K₂₂·Y)·(I + K₁₁ + K₁₂·Y)⁻¹"],
-        (true, true) => ["(3.16):", "Y = (X + K₂₁ + K₂₂·X)·(I + K₁₁ + K₁₂·X)⁻¹", "Z = (I − K₂₂ + Y·K₁₂)⁻¹·(Y + K₂₁ − Y·K₁₁)"],
-        (false, _) => ["(3.12), with B = even − odd and F = even + odd:", "Y = (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁)", "Z = (F₂₁ + F₂₂·Y)·(F₁₁ + F₁₂·Y)⁻¹"],
+        (true, false) => [
+            "(3.12):",
+            "Y = (I − K₂₂ + X·K₁₂)⁻¹·(X + K₂₁ − X·K₁₁)",
+            "Z = (Y + K₂₁ + K₂₂·Y)·(I + K₁₁ + K₁₂·Y)⁻¹",
+        ],
+        (true, true) => [
+            "(3.16):",
+            "Y = (X + K₂₁ + K₂₂·X)·(I + K₁₁ + K₁₂·X)⁻¹",
+            "Z = (I − K₂₂ + Y·K₁₂)⁻¹·(Y + K₂₁ − Y·K₁₁)",
+        ],
+        (false, _) => [
+            "(3.12), with B = even − odd and F = even + odd:",
+            "Y = (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁)",
+            "Z = (F₂₁ + F₂₂·Y)·(F₁₁ + F₁₂·Y)⁻¹",
+        ],
     };
     let [number, first, second] = formula;
-    let formula = [format!("The step from X to Z by way of Y, as in Li and Kahan's {number}"), String::new(), format!("- {first}"), format!("- {second}")];
-    let results = [("y", y), ("z", z), ("left_inverse", left.inverse), ("above_inverse", above.inverse), ("condition", condition), ("pull", pull)];
+    let formula = [
+        format!("The step from X to Z by way of Y, as in Li and Kahan's {number}"),
+        String::new(),
+        format!("- {first}"),
+        format!("- {second}"),
+    ];
+    let results = [
+        ("y", y),
+        ("z", z),
+        ("left_inverse", left.inverse),
+        ("above_inverse", above.inverse),
+        ("condition", condition),
+        ("pull", pull),
+    ];
     builder.finish("solves", &formula, &results)
 }
 
 impl Writer<'_> {
     /// A sum whose whole products go by the shared routine, if there is one.
-    fn sum(&mut self, name: &str, shape: (usize, usize), mirror: Option<Mirror>, mut terms: Vec<(Id, Vec<Array>)>) -> Array {
+    fn sum(
+        &mut self,
+        name: &str,
+        shape: (usize, usize),
+        mirror: Option<Mirror>,
+        mut terms: Vec<(Id, Vec<Array>)>,
+    ) -> Array {
         for (_, factors) in &mut terms {
-            if let (Some(Shared { multiply, .. }), None, [left, right]) = (self.shared, mirror, &factors[..]) {
+            if let (Some(Shared { multiply, .. }), None, [left, right]) = (self.shared, mirror, &factors[..])
+            {
                 *factors = self.builder.call(multiply, &[left, right], &["product"]);
             }
         }
@@ -129,7 +183,12 @@ impl Writer<'_> {
     }
 
     /// (B₂₂ − X·B₁₂)⁻¹·(X·B₁₁ − B₂₁).
-    fn pull(&mut self, [b11, b12, b21, b22]: &Side, x: &Array, (name, mirror): (&str, Option<Mirror>)) -> (Array, Inverse) {
+    fn pull(
+        &mut self,
+        [b11, b12, b21, b22]: &Side,
+        x: &Array,
+        (name, mirror): (&str, Option<Mirror>),
+    ) -> (Array, Inverse) {
         let minus = self.builder.graph.neg(Id::ONE);
         let (sign, opposite) = if self.is_series { (minus, Id::ONE) } else { (Id::ONE, minus) };
         let inverse = self.inverse("left", (sign, b22), (opposite, [x, b12]));
@@ -140,7 +199,12 @@ impl Writer<'_> {
     }
 
     /// (F₂₁ + F₂₂·X)·(F₁₁ + F₁₂·X)⁻¹.
-    fn push(&mut self, [f11, f12, f21, f22]: &Side, x: &Array, (name, mirror): (&str, Option<Mirror>)) -> (Array, Inverse) {
+    fn push(
+        &mut self,
+        [f11, f12, f21, f22]: &Side,
+        x: &Array,
+        (name, mirror): (&str, Option<Mirror>),
+    ) -> (Array, Inverse) {
         let inverse = self.inverse("above", (Id::ONE, f11), (Id::ONE, [f12, x]));
         let mut terms = vec![(Id::ONE, vec![f21.clone()]), (Id::ONE, vec![f22.clone(), x.clone()])];
         terms.extend(self.is_series.then(|| (Id::ONE, vec![x.clone()])));
@@ -149,8 +213,18 @@ impl Writer<'_> {
     }
 
     /// The inverse of the sum of a block on the diagonal and a product with X, each with its sign.
-    fn inverse(&mut self, name: &str, (sign, block): (Id, &Array), (other_sign, factors): (Id, [&Array; 2])) -> Inverse {
-        let added = self.sum(&format!("{name}_added"), block.shape(), None, vec![(Id::ONE, factors.map(Array::clone).into())]);
+    fn inverse(
+        &mut self,
+        name: &str,
+        (sign, block): (Id, &Array),
+        (other_sign, factors): (Id, [&Array; 2]),
+    ) -> Inverse {
+        let added = self.sum(
+            &format!("{name}_added"),
+            block.shape(),
+            None,
+            vec![(Id::ONE, factors.map(Array::clone).into())],
+        );
         let (Self { builder, is_series, pull, shared }, shape) = (self, block.shape());
         let mut terms = vec![(sign, vec![block.clone()]), (other_sign, vec![added.clone()])];
         terms.extend(is_series.then(|| (Id::ONE, Vec::new())));
@@ -159,7 +233,9 @@ impl Writer<'_> {
             add_square(builder, pull, &added);
         }
         let name = format!("{name}_inverse");
-        let Some(Shared { invert, .. }) = *shared else { return builder.inverse(&name, &matrix, (block, *is_series)) };
+        let Some(Shared { invert, .. }) = *shared else {
+            return builder.inverse(&name, &matrix, (block, *is_series));
+        };
         let diagonal = Matrix::from_fn(shape.0, 1, |i, _| block.entries[(i, i)]).into();
         let mut results = builder.call(invert, &[&matrix, &diagonal], &[&name, &format!("{name}_condition")]);
         Inverse { condition: results[1].number(), inverse: results.remove(0) }

@@ -35,13 +35,17 @@ impl Involution {
 impl Symmetry {
     /// Whether the equation is symmetric but perhaps for its constant and quadratic terms, or promised to be.
     pub(super) fn is_likely(&self) -> bool {
-        self.asserted || self.unproven.as_ref().is_none_or(|a| a.block((0, 0), (a.rows / 2, a.rows / 2)).is_zero()
-            && a.block((a.rows / 2, a.rows / 2), (a.rows / 2, a.rows / 2)).is_zero())
+        self.asserted
+            || self.unproven.as_ref().is_none_or(|a| {
+                a.block((0, 0), (a.rows / 2, a.rows / 2)).is_zero()
+                    && a.block((a.rows / 2, a.rows / 2), (a.rows / 2, a.rows / 2)).is_zero()
+            })
     }
 
     /// The most that an [`Self::asymmetry`] may be, for an X of this side. A promise is kept to half the digits.
     pub(super) fn slack(&self, builder: &mut Builder<'_>, side: usize) -> Id {
-        let (epsilon, roundings) = (builder.limit(Limit::Epsilon), builder.graph.integer(ROUNDINGS.pow(2) * side as i64));
+        let (epsilon, roundings) =
+            (builder.limit(Limit::Epsilon), builder.graph.integer(ROUNDINGS.pow(2) * side as i64));
         let square = builder.graph.mul(epsilon, epsilon);
         if self.asserted { epsilon } else { builder.graph.mul(roundings, square) }
     }
@@ -74,7 +78,12 @@ impl Symmetry {
     }
 
     /// The mean of `x` and its image.
-    pub(super) fn part(&self, builder: &mut Builder<'_>, (name, storage): (&str, Storage), x: &Array) -> Array {
+    pub(super) fn part(
+        &self,
+        builder: &mut Builder<'_>,
+        (name, storage): (&str, Storage),
+        x: &Array,
+    ) -> Array {
         builder.tabulate(name, (storage, true), |builder, i, j| {
             let [own, other] = [builder.get(x, i, j), builder.get(x, j, i)];
             let image = self.involution.of(builder.graph, other);
@@ -95,8 +104,11 @@ impl Symmetry {
         let (a, n) = (Array::from(self.unproven.clone()?), equation.m);
         let (draft, _) = site.fitted(equation.layout.budget(BUDGET), |mut builder| {
             builder.number_input("t", Role::Time);
-            let (mut total, [a11, a12, a21, a22]) = (Id::ZERO, [(0, 0), (0, n), (n, 0), (n, n)].map(|corner| a.block(corner, (n, n))));
-            for (name, block) in [("a12", a12), ("a21", a21)].into_iter().filter(|(_, block)| !block.entries.is_zero()) {
+            let (mut total, [a11, a12, a21, a22]) =
+                (Id::ZERO, [(0, 0), (0, n), (n, 0), (n, n)].map(|corner| a.block(corner, (n, n))));
+            for (name, block) in
+                [("a12", a12), ("a21", a21)].into_iter().filter(|(_, block)| !block.entries.is_zero())
+            {
                 let block = builder.indexable(name, &block);
                 let asymmetry = self.asymmetry(&mut builder, &block);
                 total = builder.graph.add(total, asymmetry);
@@ -106,17 +118,24 @@ impl Symmetry {
                 total = builder.graph.add(total, mismatch);
             }
             let total = builder.number_result("total", &total.into());
-            builder.finish("asymmetry", &["The square of how far A is from Hamiltonian, as a share of its size."], &[("total", total)])
+            builder.finish(
+                "asymmetry",
+                &["The square of how far A is from Hamiltonian, as a share of its size."],
+                &[("total", total)],
+            )
         });
         Some(site.closed.add(draft.routine))
     }
 
     /// The sum of the squares in A₁₁ + A₂₂ᵀ, each as a share of its row of A₁₁.
     fn mismatch(&self, builder: &mut Builder<'_>, [a11, a22]: [Array; 2]) -> Id {
-        let (a11, a22, side) = (builder.indexable("a11", &a11), builder.indexable("a22", &a22), Place::At(a11.shape().0));
-        let (least, mut total) = (builder.limit(Limit::Least), builder.zeros("mismatch", Storage::Number, false));
+        let (a11, a22, side) =
+            (builder.indexable("a11", &a11), builder.indexable("a22", &a22), Place::At(a11.shape().0));
+        let (least, mut total) =
+            (builder.limit(Limit::Least), builder.zeros("mismatch", Storage::Number, false));
         builder.each(side, |builder, i| {
-            let [mut size, mut gaps] = ["size", "gaps"].map(|name| builder.zeros(name, Storage::Number, false));
+            let [mut size, mut gaps] =
+                ["size", "gaps"].map(|name| builder.zeros(name, Storage::Number, false));
             builder.each(side, |builder, j| {
                 let [own, other] = [builder.get(&a11, i, j), builder.get(&a22, j, i)];
                 let (image, graph) = (self.involution.of(builder.graph, other), &mut *builder.graph);

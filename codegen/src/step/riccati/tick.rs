@@ -17,7 +17,12 @@ pub(super) struct Parts {
 }
 
 /// Writes the step of a method in the series form.
-pub fn series_step(site: &mut Site<'_>, equation: &Equation, method: &Descriptor, (series, solves): (&Series, &Solves)) {
+pub fn series_step(
+    site: &mut Site<'_>,
+    equation: &Equation,
+    method: &Descriptor,
+    (series, solves): (&Series, &Solves),
+) {
     let Some(formula) = series.callee else { return };
     let symmetry = equation.kept_symmetry();
     let check = symmetry.and_then(|symmetry| symmetry.routine(site, equation));
@@ -44,9 +49,17 @@ pub fn series_step(site: &mut Site<'_>, equation: &Equation, method: &Descriptor
             }
         }
         let mut arguments = vec![Array::from(half)];
-        arguments.extend(series.jets.iter().flat_map(|Jets { callee, .. }| builder.pass(*callee, &[middle, half, t, end].map(Array::from))));
+        arguments.extend(
+            series.jets.iter().flat_map(|Jets { callee, .. }| {
+                builder.pass(*callee, &[middle, half, t, end].map(Array::from))
+            }),
+        );
         results.extend(flow.iter().fold(arguments, |arguments, &callee| builder.pass(callee, &arguments)));
-        builder.finish("flow", &["The part of a step that does not depend on X."], &results.into_iter().map(|array| ("", array)).collect::<Vec<_>>())
+        builder.finish(
+            "flow",
+            &["The part of a step that does not depend on X."],
+            &results.into_iter().map(|array| ("", array)).collect::<Vec<_>>(),
+        )
     });
     let flow = site.closed.add(flow.routine);
 
@@ -79,14 +92,22 @@ impl Equation {
 
     /// That of an equation X′ = F·X + X·Fᵀ + Q.
     pub(super) fn lyapunov_symmetry(&self) -> Option<&Symmetry> {
-        self.kept_symmetry().filter(|symmetry| self.is_linear() && symmetry.involution == Involution::Transpose && symmetry.is_likely())
+        self.kept_symmetry().filter(|symmetry| {
+            self.is_linear() && symmetry.involution == Involution::Transpose && symmetry.is_likely()
+        })
     }
 }
 
 impl Symmetry {
     /// Goes on only if A is Hamiltonian at this time, by the routine `check`. X has this `side`.
-    pub(super) fn guard_coefficients(&self, builder: &mut Builder<'_>, (check, side): (Callee, usize), time: Id) {
-        let (asymmetry, slack) = (builder.call(check, &[&time.into()], &["asymmetry"]), self.slack(builder, side));
+    pub(super) fn guard_coefficients(
+        &self,
+        builder: &mut Builder<'_>,
+        (check, side): (Callee, usize),
+        time: Id,
+    ) {
+        let (asymmetry, slack) =
+            (builder.call(check, &[&time.into()], &["asymmetry"]), self.slack(builder, side));
         builder.guard(Guard::NotSymmetric, asymmetry[0].number(), slack);
     }
 }

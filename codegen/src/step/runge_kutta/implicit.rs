@@ -38,8 +38,10 @@ pub fn implicit_step(site: &mut Site<'_>, newton: Newton<'_>) -> Option<()> {
         Some(blocks) => blocks.real.iter().map(Into::into).chain(blocks.complex.iter().copied()).collect(),
         None => distinct_diagonal(table).into_iter().map(Into::into).collect(),
     };
-    let factors: Vec<_> = values.iter().map(|&value| newton.factors(&mut step, &elimination, value)).collect();
-    let nodes: Vec<_> = table.c[table.kernel_stages()].iter().map(|c| number(step.builder.graph, c)).collect();
+    let factors: Vec<_> =
+        values.iter().map(|&value| newton.factors(&mut step, &elimination, value)).collect();
+    let nodes: Vec<_> =
+        table.c[table.kernel_stages()].iter().map(|c| number(step.builder.graph, c)).collect();
     let y = step.y.clone();
     let start = if table.starts_explicitly() { step.slope("k0", Id::ZERO, ("y", &y)) } else { y.clone() };
     let stages = Stages { newton, factors, nodes, start };
@@ -84,15 +86,18 @@ impl Newton<'_> {
         let mut factors = Factors::new(builder, elimination, entry, |builder, _, lost, [own, pivot]| {
             let (epsilon, largest) = (builder.limit(Limit::Epsilon), builder.limit(Limit::Largest));
             let graph = &mut *builder.graph;
-            let ([growth, least], [own, pivot]) =
-                ([LARGEST_GROWTH, LEAST_PIVOT].map(|factor| graph.integer(factor)), [own, pivot].map(|z| z.size(graph)));
+            let ([growth, least], [own, pivot]) = (
+                [LARGEST_GROWTH, LEAST_PIVOT].map(|factor| graph.integer(factor)),
+                [own, pivot].map(|z| z.size(graph)),
+            );
             let (most, rounding) = (graph.mul(growth, own), graph.mul(least, epsilon));
             let noise = graph.mul(rounding, lost);
             builder.guard(Guard::PoorPivot, lost, most);
             builder.guard(Guard::PoorPivot, noise, pivot);
             builder.guard(Guard::NotFinite, pivot, largest);
         });
-        let parts = Matrix::column(factors.entries_mut().iter().flat_map(|&Parts(re, im)| [re, im]).collect());
+        let parts =
+            Matrix::column(factors.entries_mut().iter().flat_map(|&Parts(re, im)| [re, im]).collect());
         let stored = builder.store("factors", Storage::Matrix(parts.rows, 1), &parts).like(&parts);
         for (entry, parts) in factors.entries_mut().iter_mut().zip(stored.entries.entries.chunks(2)) {
             *entry = Parts(parts[0], parts[1]);
@@ -145,10 +150,12 @@ impl Stages<'_> {
             let (stage, known, h) = (indices[0], &states[0], step.h);
             let (z, slope) = if let Some(&factors) = indices.get(1) {
                 let diagonal = number(step.builder.graph, &table.a[stage][stage]);
-                let (weight, inverse) = (step.builder.graph.mul(diagonal, h), step.builder.graph.div(Id::ONE, diagonal));
+                let (weight, inverse) =
+                    (step.builder.graph.mul(diagonal, h), step.builder.graph.div(Id::ONE, diagonal));
                 let z = self.iterate(step, 1, |step, z| {
                     let k = self.slope(step, stage, &z[0]);
-                    let r = step.combination("r", &[(Id::ONE, known.clone()), (minus, z[0].clone()), (weight, k)]);
+                    let r = step
+                        .combination("r", &[(Id::ONE, known.clone()), (minus, z[0].clone()), (weight, k)]);
                     vec![self.solve(&mut step.builder, factors, &[r])[0].clone()]
                 });
                 // By Alexander's (4.1). Calling f again would multiply the iteration's error by hJ.
@@ -166,18 +173,28 @@ impl Stages<'_> {
     }
 
     /// So many increments after all the rounds. The last correction may not be larger than the first.
-    fn iterate(&self, step: &mut Step<'_>, count: usize, correct: impl Fn(&mut Step<'_>, &[Array]) -> Vec<Array>) -> Vec<Array> {
+    fn iterate(
+        &self,
+        step: &mut Step<'_>,
+        count: usize,
+        correct: impl Fn(&mut Step<'_>, &[Array]) -> Vec<Array>,
+    ) -> Vec<Array> {
         let (rounds, length) = (self.newton.rounds, step.y.shape().0);
         let zeros = Array::from(Matrix::zeros(length, 1));
         if rounds == 1 {
             return correct(step, &vec![zeros; count]);
         }
-        let z: Vec<_> = (1..=count).map(|i| step.builder.store(&format!("z{i}"), Storage::State(length, 1), &zeros.entries)).collect();
-        let mut norms = step.builder.store("corrections", Storage::Matrix(1, rounds), &Matrix::zeros(1, rounds));
+        let z: Vec<_> = (1..=count)
+            .map(|i| step.builder.store(&format!("z{i}"), Storage::State(length, 1), &zeros.entries))
+            .collect();
+        let mut norms =
+            step.builder.store("corrections", Storage::Matrix(1, rounds), &Matrix::zeros(1, rounds));
         let (outer, round) = step.builder.open();
         let corrections = correct(step, &z);
-        let corrections: Vec<_> =
-            corrections.iter().map(|dz| step.builder.stored_as("dz", Storage::State(length, 1), dz)).collect();
+        let corrections: Vec<_> = corrections
+            .iter()
+            .map(|dz| step.builder.stored_as("dz", Storage::State(length, 1), dz))
+            .collect();
         let norm = largest(step.builder.graph, &corrections);
         step.builder.set(&mut norms, [Place::At(0), round], norm);
         for (z, dz) in z.iter().zip(corrections) {
@@ -207,7 +224,8 @@ impl Stages<'_> {
 
     /// The parts of the solution by the factors with this `index`, for a right side of one part or two.
     fn solve(&self, builder: &mut Builder<'_>, index: usize, parts: &[Array]) -> [Array; 2] {
-        let entry = |i| Parts(parts[0].entries[(i, 0)], parts.get(1).map_or(Id::ZERO, |im| im.entries[(i, 0)]));
+        let entry =
+            |i| Parts(parts[0].entries[(i, 0)], parts.get(1).map_or(Id::ZERO, |im| im.entries[(i, 0)]));
         let x = self.factors[index].solve(builder, (0..parts[0].shape().0).map(entry).collect());
         let (re, im) = x.into_iter().map(|Parts(re, im)| (re, im)).unzip();
         [re, im].map(|part| Matrix::column(part).into())

@@ -38,18 +38,25 @@ impl<'a> Step<'a> {
 
     pub fn combination(&mut self, name: &str, terms: &[(Id, Array)]) -> Array {
         match (terms, self.shift) {
-            ([(Id::ONE, y), (weight, k)], Some(shift)) => self.builder.call(shift, &[y, k, &(*weight).into()], &[name]).remove(0),
+            ([(Id::ONE, y), (weight, k)], Some(shift)) => {
+                self.builder.call(shift, &[y, k, &(*weight).into()], &[name]).remove(0)
+            }
             _ => self.builder.combination(name, self.y.shape().0, terms),
         }
     }
 
     /// The first list of a program's results. `outside` gives each line that is no sum.
-    pub fn run(&mut self, program: &Program, mut outside: impl FnMut(&mut Self, &Line, &Known) -> Array) -> Vec<Array> {
+    pub fn run(
+        &mut self,
+        program: &Program,
+        mut outside: impl FnMut(&mut Self, &Line, &Known) -> Array,
+    ) -> Vec<Array> {
         let mut known = Known::new();
         for (value, line) in program.live_lines() {
             let state = match &line.operation {
                 Operation::Sum(terms) => {
-                    let terms: Vec<_> = terms.iter().map(|term| (term.weight, known[&term.factors[0]].clone())).collect();
+                    let terms: Vec<_> =
+                        terms.iter().map(|term| (term.weight, known[&term.factors[0]].clone())).collect();
                     self.combination(&line.name, &terms)
                 }
                 _ => outside(self, line, &known),

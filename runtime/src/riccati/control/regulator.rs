@@ -96,8 +96,9 @@ where
         let costs = Schedule::new(&times, &options.tolerances, |t| Some(record.at(self, t).ok()?.at(t)));
         // The gain is linear in P.
         let gain = |costate, state| self.model.plant(t1).feedback(n, true, &costate, &state).ok();
-        let parts = (M::HAS_CONSTANT_WEIGHTS && M::HAS_CONSTANT_INPUT && t0 < t1)
-            .then(|| gain(Square::identity(n), Square::zeros(n, n)).zip(gain(Square::zeros(n, n), Square::identity(n))));
+        let parts = (M::HAS_CONSTANT_WEIGHTS && M::HAS_CONSTANT_INPUT && t0 < t1).then(|| {
+            gain(Square::identity(n), Square::zeros(n, n)).zip(gain(Square::zeros(n, n), Square::identity(n)))
+        });
         let parts = parts.flatten();
         let inputs = U::FIXED.or(parts.as_ref().map(|(left, _)| left.rows().value())).unwrap_or_default();
         let gains = parts.map(|(left, constant)| costs.mapped(&left, &constant));
@@ -140,7 +141,11 @@ where
             return Ok(gain);
         }
         let (n, cost) = (problem.states, self.cost(t)?.at(t));
-        let rows = problem.model.plant(t).feedback(n, M::HAS_CONSTANT_WEIGHTS, &cost, &Square::identity(n)).map_err(|kind| kind.at(t))?;
+        let rows = problem
+            .model
+            .plant(t)
+            .feedback(n, M::HAS_CONSTANT_WEIGHTS, &cost, &Square::identity(n))
+            .map_err(|kind| kind.at(t))?;
         Ok(OMatrix::from_fn_generic(rows.rows(), n, |i, j| rows[(i, j)]))
     }
 

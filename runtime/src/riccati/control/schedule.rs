@@ -33,7 +33,11 @@ struct Piece<T> {
 
 impl<T: Real> Schedule<T> {
     /// That of a semidefinite `cost`, which is smooth between the increasing `times`.
-    pub fn new<N: Size>(times: &[T], tolerances: &Tolerances<'_, T>, cost: impl Fn(T) -> Option<Square<T, N>>) -> Self {
+    pub fn new<N: Size>(
+        times: &[T],
+        tolerances: &Tolerances<'_, T>,
+        cost: impl Fn(T) -> Option<Square<T, N>>,
+    ) -> Self {
         let mut pieces = Vec::new();
         for pair in times.windows(2).filter(|pair| pair[0] < pair[1]) {
             let (mut pending, mut halvings) = (Vec::from([([pair[0], pair[1]], T::infinity())]), 0);
@@ -59,18 +63,25 @@ impl<T: Real> Schedule<T> {
             image.add_product(&Square::from_fn(n, n, |i, j| term[i * n.value() + j]), &transposed);
             image.entries().to_vec()
         };
-        let piece = |Piece { ends, terms }: &Piece<T>| Piece { ends: *ends, terms: terms.chunks(n.value().pow(2)).enumerate().flat_map(image).collect() };
+        let piece = |Piece { ends, terms }: &Piece<T>| Piece {
+            ends: *ends,
+            terms: terms.chunks(n.value().pow(2)).enumerate().flat_map(image).collect(),
+        };
         Self { pieces: self.pieces.iter().map(piece).collect() }
     }
 
     /// Writes the `entries` at `t` by Clenshaw's recurrence, if a series holds there.
     #[inline]
     pub fn at(&self, t: T, entries: &mut [T]) -> Option<()> {
-        let Piece { ends: [from, to], terms } = self.pieces.get(self.pieces.partition_point(|piece| piece.ends[1] < t))?;
+        let Piece { ends: [from, to], terms } =
+            self.pieces.get(self.pieces.partition_point(|piece| piece.ends[1] < t))?;
         let mut terms = terms.chunks_exact(entries.len().max(1));
         let (first, last, constant) = (terms.next()?, terms.next()?, terms.next()?);
         if !(*from < t && t < *to) {
-            return [(from, first), (to, last)].into_iter().find(|(time, _)| **time == t).map(|(_, value)| entries.copy_from_slice(value));
+            return [(from, first), (to, last)]
+                .into_iter()
+                .find(|(time, _)| **time == t)
+                .map(|(_, value)| entries.copy_from_slice(value));
         }
         let node = ((t - *from) - (*to - t)) / (*to - *from);
         for (k, entry) in entries.iter_mut().enumerate() {
@@ -84,11 +95,17 @@ impl<T: Real> Schedule<T> {
 
 /// The terms of a piece, or how far its last terms are from fitting. Those of the piece that it is half of
 /// were so far `before`. There is neither where the cost is not known.
-fn fit<T: Real, N: Size>([from, to]: [T; 2], before: T, tolerances: &Tolerances<'_, T>, cost: &impl Fn(T) -> Option<Square<T, N>>) -> Option<Result<Vec<T>, T>> {
+fn fit<T: Real, N: Size>(
+    [from, to]: [T; 2],
+    before: T,
+    tolerances: &Tolerances<'_, T>,
+    cost: &impl Fn(T) -> Option<Square<T, N>>,
+) -> Option<Result<Vec<T>, T>> {
     let (mut values, mut error) = (Vec::from([cost(to)?, cost(from)?]), T::infinity());
     for degree in DEGREES {
         let angle = T::of(core::f64::consts::PI) / T::count(degree);
-        let (cosines, stride): (Vec<T>, _) = ((0..2 * degree).map(|k| (angle * T::count(k)).turn().re).collect(), degree / (values.len() - 1));
+        let (cosines, stride): (Vec<T>, _) =
+            ((0..2 * degree).map(|k| (angle * T::count(k)).turn().re).collect(), degree / (values.len() - 1));
         let value = |k: usize| match k % stride {
             0 => Some(values[k / stride].clone()),
             _ => cost(from + (to - from) * (T::one() + cosines[k]) / T::of(2.0)),
@@ -98,16 +115,21 @@ fn fit<T: Real, N: Size>([from, to]: [T; 2], before: T, tolerances: &Tolerances<
             // Differences from one value leave a settled cost no terms but the first.
             let (halved, mut sum) = (|k| T::of(if k % degree == 0 { 0.5 } else { 1.0 }), values[0].zeroed());
             for (k, value) in values.iter().enumerate() {
-                let weight = T::of(2.0) * halved(j) * halved(k) * cosines[j * k % cosines.len()] / T::count(degree);
+                let weight =
+                    T::of(2.0) * halved(j) * halved(k) * cosines[j * k % cosines.len()] / T::count(degree);
                 sum.add_scaled(weight, &value.plus(-T::one(), &values[0]));
             }
             if j == 0 { sum.plus(T::one(), &values[0]) } else { sum }
         };
-        let (last, remoteness) = ([degree - 1, degree].map(coefficient), larger(from.abs(), to.abs()) / (to - from));
+        let (last, remoteness) =
+            ([degree - 1, degree].map(coefficient), larger(from.abs(), to.abs()) / (to - from));
         let excess = |share| excess(&last, &values, remoteness, (tolerances, share));
         error = excess(T::of(SHARE));
-        if error <= T::one() || (degree == DEGREES[2] && error * T::of(LEAST_GAIN) > before && excess(T::one()) <= T::one()) {
-            let terms = [values[degree].clone(), values[0].clone()].into_iter().chain((0..=degree).map(coefficient));
+        if error <= T::one()
+            || (degree == DEGREES[2] && error * T::of(LEAST_GAIN) > before && excess(T::one()) <= T::one())
+        {
+            let terms =
+                [values[degree].clone(), values[0].clone()].into_iter().chain((0..=degree).map(coefficient));
             return Some(Ok(terms.flat_map(|term| term.entries().to_vec()).collect()));
         }
     }
@@ -116,10 +138,23 @@ fn fit<T: Real, N: Size>([from, to]: [T; 2], before: T, tolerances: &Tolerances<
 
 /// The `last` terms in units of a `share` of what the least of the `values` is allowed. The times are `remoteness`
 /// pieces from 0.
-fn excess<T: Real, N: Size>(last: &[Square<T, N>; 2], values: &[Square<T, N>], remoteness: T, (tolerances, share): (&Tolerances<'_, T>, T)) -> T {
+fn excess<T: Real, N: Size>(
+    last: &[Square<T, N>; 2],
+    values: &[Square<T, N>],
+    remoteness: T,
+    (tolerances, share): (&Tolerances<'_, T>, T),
+) -> T {
     let (n, rounding) = (last[0].rows().value(), T::of(ROUNDINGS) * T::epsilon());
-    let floors: Vec<T> = values.iter().map(|value| T::of(LEAST_SHARE * LEAST_SHARE) * value.largest()).collect();
-    let root = |i| values.iter().zip(&floors).map(|(value, &floor)| larger(value[(i, i)].abs(), floor)).fold(T::infinity(), smaller).sqrt();
+    let floors: Vec<T> =
+        values.iter().map(|value| T::of(LEAST_SHARE * LEAST_SHARE) * value.largest()).collect();
+    let root = |i| {
+        values
+            .iter()
+            .zip(&floors)
+            .map(|(value, &floor)| larger(value[(i, i)].abs(), floor))
+            .fold(T::infinity(), smaller)
+            .sqrt()
+    };
     let roots: Vec<T> = (0..n).map(root).collect();
     let entry = |k: usize| {
         let ((i, j), [first, end]) = ((k % n, k / n), [&values[0], &values[values.len() - 1]]);

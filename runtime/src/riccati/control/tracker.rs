@@ -118,7 +118,12 @@ where
         let costate = Mat::from_fn(n, U1, |i, _| {
             (0..size).fold(cost[(i, size)], |sum, j| sum + cost[(i, j)] * moved[(j, 0)])
         });
-        lqr.model.plant(t).feedback(n, M::HAS_CONSTANT_WEIGHTS, &costate, &x.plus(-T::one(), &self.problem.reference(t)?))
+        lqr.model.plant(t).feedback(
+            n,
+            M::HAS_CONSTANT_WEIGHTS,
+            &costate,
+            &x.plus(-T::one(), &self.problem.reference(t)?),
+        )
     }
 
     /// The input at the origin over that on the reference, each at its largest. The tolerance applies to the first.

@@ -38,7 +38,10 @@ impl<S: Space> ExactFlow<S> {
             delta.add_identity(-S::Real::one());
             let mut flow = self.clone();
             flow.try_doubling(subspace.space, &delta, self.doublings, S::Real::root_epsilon().recip());
-            (whole, rounding) = ((flow.doublings == 0).then_some(flow.map)?, flow.rounding * (rounding / S::Scalar::rounding()));
+            (whole, rounding) = (
+                (flow.doublings == 0).then_some(flow.map)?,
+                flow.rounding * (rounding / S::Scalar::rounding()),
+            );
             whole.back.iter_mut().chain([&mut whole.forward]).for_each(|half| subspace.scales.restore(half));
         }
         (rounding <= S::Real::epsilon()).then_some(whole)

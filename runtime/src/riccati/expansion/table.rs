@@ -24,7 +24,9 @@ pub fn tabulated<T: Scalar, I: Copy + Into<usize>, const D: usize>(
     for &(runs, mut places, mut weights) in terms.iter().rev() {
         for &[product, length] in runs {
             let run = places.split_off(..length.into()).zip(weights.split_off(..length.into()));
-            let (Some(&product), Some((places, weights))) = (products.get(product.into()), run) else { break };
+            let (Some(&product), Some((places, weights))) = (products.get(product.into()), run) else {
+                break;
+            };
             for (&place, &weight) in places.iter().zip(weights) {
                 sum.entries_mut()[place.into()] += weight * product;
             }
