@@ -127,6 +127,24 @@ pub fn keep_semidefinite<S: Space>(
     }
 }
 
+/// A symmetric `x` that is semidefinite but for a small error, with the least share added to its diagonal that makes it so.
+#[cfg(feature = "alloc")]
+#[inline]
+pub fn least_raised<T: Real, N: Size>(x: Square<T, N>) -> Option<Square<T, N>> {
+    if is_semidefinite(&x, T::zero()) {
+        return Some(x);
+    }
+    // An entry that should be zero may be off by a share of the others.
+    let least = T::epsilon() * x.largest();
+    let raised = |share: T| {
+        Square::from_fn(x.rows(), x.cols(), |i, j| {
+            if i == j { x[(i, i)] + share * x[(i, i)].abs() + least } else { x[(i, j)] }
+        })
+    };
+    let shares = core::iter::successors(Some(T::epsilon()), |&share| Some(share * T::of(4.0)));
+    shares.take_while(|&share| share < T::one()).map(raised).find(|raised| is_semidefinite(raised, T::zero()))
+}
+
 /// Tries small shares of each diagonal entry's own error first, then of `extra` too.
 #[cold]
 fn raise_diagonal<S: Space>(Estimate { x, errors, .. }: &mut Estimate<S>, extra: S::Real) -> bool {

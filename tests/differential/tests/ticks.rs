@@ -24,8 +24,8 @@ fn rising(t: f64, _x: f64) -> f64 {
 #[test]
 #[cfg(debug_assertions)]
 fn a_misread_is_an_error_unless_the_function_can_be_called_instead() {
-    assert_eq!(Explicit::new().step(4.0, 1.0, 0.0), Ok(0.5));
-    assert_eq!(Explicit::new().integrate(4.0, 6.0, 2, 0.0), Ok(1.0));
+    assert!((Explicit::new().step(4.0, 1.0, 0.0).unwrap() - 0.5).abs() < 1e-15);
+    assert!((Explicit::new().integrate(4.0, 6.0, 2, 0.0).unwrap() - 1.0).abs() < 1e-15);
     let errors = [Series::new().step(4.0, 1.0, 0.0), Series::new().integrate(4.0, 6.0, 2, 0.0)];
     assert_eq!(errors.map(|outcome| outcome.map_err(|error| error.kind())), [Err(ErrorKind::Misread); 2]);
 

@@ -24,7 +24,7 @@ fn steps_beside_poles_and_poor_pivots() {
         (Program::new(Family::Anadromic, "m = 2, order = 4", source).unwrap(), Vec::new());
     for seed in 0..600 {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let (a, slope, h) = (random(rng), random(rng), rng.f64() - 0.5);
+        let (a, slope, h) = (random::<5, 5>(rng), random::<5, 5>(rng), rng.f64() - 0.5);
         let mut x = random::<3, 2>(rng) * 10_f64.powf(3.0 * rng.f64() - 1.0);
         if seed % 3 == 0 {
             // The first pivot of I − K₂₂ + X·K₁₂ all but vanishes, and with it perhaps the whole matrix.
@@ -76,7 +76,8 @@ fn lyapunov(_t: f64, p: Matrix3<f64>, f: Matrix3<f64>, q: Matrix3<f64>) -> Matri
 fn a_covariance_is_exact_for_any_step_in_any_units() {
     for seed in 0..300 {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let (f, q, p) = (random::<3, 3>(rng) - 2.0 * Matrix3::identity(), covariance(rng), covariance(rng));
+        let (f, q, p) =
+            (random::<3, 3>(rng) - 2.0 * Matrix3::identity(), covariance::<3>(rng), covariance::<3>(rng));
         let (p, h) = (if seed % 5 == 0 { Matrix3::zeros() } else { p }, 10_f64.powf(5.0 * rng.f64() - 4.0));
         let wanted = anadromic_tests::rk4(|t, p| lyapunov(t, p, f, q), h, 20 + (3000.0 * h) as u32, p);
 
@@ -95,7 +96,7 @@ fn a_covariance_is_exact_for_any_step_in_any_units() {
 #[test]
 fn what_is_not_symmetric_is_solved_whole_or_refused() {
     let rng = &mut fastrand::Rng::with_seed(0);
-    let (f, symmetric, general) = (random(rng), covariance(rng), random::<3, 3>(rng));
+    let (f, symmetric, general) = (random::<3, 3>(rng), covariance::<3>(rng), random::<3, 3>(rng));
     for (p, q, culprit) in
         [(general, symmetric, "the initial value"), (symmetric, general, "the equation's constant term")]
     {

@@ -192,8 +192,8 @@ impl Writer<'_> {
         let minus = self.builder.graph.neg(Id::ONE);
         let (sign, opposite) = if self.is_series { (minus, Id::ONE) } else { (Id::ONE, minus) };
         let inverse = self.inverse("left", (sign, b22), (opposite, [x, b12]));
-        let mut terms = vec![(opposite, vec![b21.clone()]), (sign, vec![x.clone(), b11.clone()])];
-        terms.extend(self.is_series.then(|| (Id::ONE, vec![x.clone()])));
+        let mut terms = vec![(opposite, vec![b21.clone()])];
+        terms.extend(self.times(x, (sign, b11), |x, block| vec![x, block]));
         let right = self.sum("right", x.shape(), None, terms);
         (self.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![inverse.inverse.clone(), right])]), inverse)
     }
@@ -206,10 +206,29 @@ impl Writer<'_> {
         (name, mirror): (&str, Option<Mirror>),
     ) -> (Array, Inverse) {
         let inverse = self.inverse("above", (Id::ONE, f11), (Id::ONE, [f12, x]));
-        let mut terms = vec![(Id::ONE, vec![f21.clone()]), (Id::ONE, vec![f22.clone(), x.clone()])];
-        terms.extend(self.is_series.then(|| (Id::ONE, vec![x.clone()])));
+        let mut terms = vec![(Id::ONE, vec![f21.clone()])];
+        terms.extend(self.times(x, (Id::ONE, f22), |x, block| vec![block, x]));
         let below = self.sum("below", x.shape(), None, terms);
         (self.sum(name, x.shape(), mirror, vec![(Id::ONE, vec![below, inverse.inverse.clone()])]), inverse)
+    }
+
+    /// The terms of the product of X and a block on the diagonal with its sign, whose factors are in this `order`.
+    fn times(
+        &mut self,
+        x: &Array,
+        (sign, block): (Id, &Array),
+        order: fn(Array, Array) -> Vec<Array>,
+    ) -> Vec<(Id, Vec<Array>)> {
+        let product = (sign, order(x.clone(), block.clone()));
+        if !self.is_series {
+            return vec![product];
+        } else if self.shared.is_none() {
+            return vec![product, (Id::ONE, vec![x.clone()])];
+        }
+        // The shared routine needs a copy of the block, which may as well hold the identity.
+        let whole =
+            self.sum("factor", block.shape(), None, vec![(sign, vec![block.clone()]), (Id::ONE, Vec::new())]);
+        vec![(Id::ONE, order(x.clone(), whole))]
     }
 
     /// The inverse of the sum of a block on the diagonal and a product with X, each with its sign.

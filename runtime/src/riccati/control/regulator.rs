@@ -12,6 +12,7 @@ use super::schedule::Schedule;
 use crate::driver::{Options, Record, Solver, Stats};
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Size, Square};
+use crate::riccati::semidefinite::least_raised;
 use crate::riccati::symmetry::SYMMETRIC;
 use crate::scalar::Real;
 use crate::state::StartsFrom;
@@ -130,7 +131,10 @@ where
     pub fn cost(&self, t: T) -> Result<OMatrix<T, N, N>, Error> {
         let (Solution { record, costs, .. }, n) = (&self.solution, self.problem().states);
         let mut cost = OMatrix::from_element_generic(n, n, T::zero());
-        costs.at(t, cost.as_mut_slice()).map_or_else(|| record.at(self.problem(), t), |()| Ok(cost))
+        match costs.at(t, cost.as_mut_slice()).and_then(|()| least_raised(cost.at(t))) {
+            Some(raised) => Ok(OMatrix::from_fn_generic(n, n, |i, j| raised[(i, j)])),
+            None => record.at(self.problem(), t),
+        }
     }
 
     /// K(t): the best input is u = −K·x.

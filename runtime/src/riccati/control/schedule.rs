@@ -27,7 +27,8 @@ pub struct Schedule<T> {
 
 struct Piece<T> {
     ends: [T; 2],
-    /// Matrices column by column: the values at the ends, and then the coefficients. A piece that no series fits has none.
+    /// Matrices column by column, or none if no series fits: the values P₀ and P₁ at the ends, and the Cₖ of
+    /// (1 − s)·P₀ + s·P₁ + s·(1 − s)·Σ Cₖ·Uₖ(2s − 1). So a cost that starts from zero has its digits from the start.
     terms: Vec<T>,
 }
 
@@ -59,7 +60,7 @@ impl<T: Real> Schedule<T> {
     pub fn mapped<R: Size, N: Size>(&self, left: &Mat<T, R, N>, constant: &Mat<T, R, N>) -> Self {
         let (n, transposed) = (left.cols(), left.transposed());
         let image = |(index, term): (usize, &[T])| {
-            let mut image = if index < 3 { constant.transposed() } else { transposed.zeroed() };
+            let mut image = if index < 2 { constant.transposed() } else { transposed.zeroed() };
             image.add_product(&Square::from_fn(n, n, |i, j| term[i * n.value() + j]), &transposed);
             image.entries().to_vec()
         };
@@ -73,21 +74,17 @@ impl<T: Real> Schedule<T> {
     /// Writes the `entries` at `t` by Clenshaw's recurrence, if a series holds there.
     #[inline]
     pub fn at(&self, t: T, entries: &mut [T]) -> Option<()> {
-        let Piece { ends: [from, to], terms } =
-            self.pieces.get(self.pieces.partition_point(|piece| piece.ends[1] < t))?;
+        let index = self.pieces.partition_point(|piece| piece.ends[1] < t);
+        let &Piece { ends: [from, to], ref terms } =
+            self.pieces.get(index).filter(|piece| piece.ends[0] <= t)?;
         let mut terms = terms.chunks_exact(entries.len().max(1));
-        let (first, last, constant) = (terms.next()?, terms.next()?, terms.next()?);
-        if !(*from < t && t < *to) {
-            return [(from, first), (to, last)]
-                .into_iter()
-                .find(|(time, _)| **time == t)
-                .map(|(_, value)| entries.copy_from_slice(value));
-        }
-        let node = ((t - *from) - (*to - t)) / (*to - *from);
+        let (first, last) = (terms.next()?, terms.next()?);
+        let (done, left) = ((t - from) / (to - from), (to - t) / (to - from));
+        let twice = T::of(2.0) * (done - left);
         for (k, entry) in entries.iter_mut().enumerate() {
-            let next = |(sum, before): (T, T), term: &[T]| ((node + node) * sum + (term[k] - before), sum);
-            let (sum, before) = terms.clone().rev().fold((T::zero(), T::zero()), next);
-            *entry = constant[k] + (node * sum - before);
+            let next = |(sum, before): (T, T), term: &[T]| (twice * sum + (term[k] - before), sum);
+            let (sum, _) = terms.clone().rev().fold((T::zero(), T::zero()), next);
+            *entry = left * first[k] + done * last[k] + done * left * sum;
         }
         Some(())
     }
@@ -112,14 +109,14 @@ fn fit<T: Real, N: Size>(
         };
         values = (0..=degree).map(value).collect::<Option<_>>()?;
         let coefficient = |j: usize| {
-            // Differences from one value leave a settled cost no terms but the first.
+            // Differences from one value leave a settled cost no terms.
             let (halved, mut sum) = (|k| T::of(if k % degree == 0 { 0.5 } else { 1.0 }), values[0].zeroed());
             for (k, value) in values.iter().enumerate() {
                 let weight =
                     T::of(2.0) * halved(j) * halved(k) * cosines[j * k % cosines.len()] / T::count(degree);
                 sum.add_scaled(weight, &value.plus(-T::one(), &values[0]));
             }
-            if j == 0 { sum.plus(T::one(), &values[0]) } else { sum }
+            sum
         };
         let (last, remoteness) =
             ([degree - 1, degree].map(coefficient), larger(from.abs(), to.abs()) / (to - from));
@@ -128,8 +125,12 @@ fn fit<T: Real, N: Size>(
         if error <= T::one()
             || (degree == DEGREES[2] && error * T::of(LEAST_GAIN) > before && excess(T::one()) <= T::one())
         {
-            let terms =
-                [values[degree].clone(), values[0].clone()].into_iter().chain((0..=degree).map(coefficient));
+            // Tₖ₊₂ − Tₖ = −8s·(1 − s)·Uₖ.
+            let mut series: Vec<_> = (2..=degree).map(|j| coefficient(j).scaled(T::of(-8.0))).collect();
+            for k in (2..series.len()).rev() {
+                series[k - 2] = series[k - 2].plus(T::one(), &series[k]);
+            }
+            let terms = [values[degree].clone(), values[0].clone()].into_iter().chain(series);
             return Some(Ok(terms.flat_map(|term| term.entries().to_vec()).collect()));
         }
     }
