@@ -1,20 +1,7 @@
 //! Writes a routine. One description gives loops, or straight-line code in which zeros drop out and constants fold.
 
-use super::{
-    Argument, Array, Callee, Closed, Declaration, Extent, Guard, Role, Routine, Statement, Storage, Variable,
-    View,
-};
+use super::{Array, Closed, Declaration, Guard, Role, Routine, Statement, Storage, Variable, View};
 use crate::symbolic::{Dependence, Graph, Id, Limit, Matrix, Place, Symbol, places};
-
-/// A program that is being written, with the graph of its expressions.
-pub struct Site<'a> {
-    pub graph: &'a mut Graph,
-    pub closed: &'a mut Closed,
-    /// Whether the state is complex, and with it every array that is not made of sizes.
-    pub is_complex: bool,
-    /// Whether only rustc knows the size of the state.
-    pub is_hidden: bool,
-}
 
 /// A routine that is not yet part of a program, so that another layout can take its place.
 pub struct Draft {
@@ -26,64 +13,15 @@ pub struct Draft {
 pub struct Builder<'a> {
     pub graph: &'a mut Graph,
     pub closed: &'a mut Closed,
-    is_complex: bool,
-    is_hidden: bool,
+    pub(super) is_complex: bool,
+    pub(super) is_hidden: bool,
     /// The size that the graph may reach by unrolling. With none, arrays are worked on in loops.
-    limit: Option<usize>,
-    inputs: Vec<Variable>,
-    body: Vec<Statement>,
-    names: Vec<(Id, String)>,
-    estimate: Option<Variable>,
-    depth: usize,
-}
-
-impl Site<'_> {
-    /// With a `budget` the builder unrolls, and gives up once it has added so many nodes to the graph.
-    pub fn builder(&mut self, budget: Option<usize>) -> Builder<'_> {
-        let Self { graph, closed, is_complex, is_hidden } = self;
-        let (limit, (inputs, body, names)) =
-            (budget.map(|budget| graph.len().saturating_add(budget)), Default::default());
-        Builder {
-            graph,
-            closed,
-            is_complex: *is_complex,
-            is_hidden: *is_hidden,
-            limit,
-            inputs,
-            body,
-            names,
-            estimate: None,
-            depth: 0,
-        }
-    }
-
-    /// The routine that `write` makes within the `budget`, and else in loops. With it comes the budget that it took.
-    pub fn fitted(
-        &mut self,
-        budget: Option<usize>,
-        write: impl Fn(Builder<'_>) -> Option<Draft>,
-    ) -> (Draft, Option<usize>) {
-        match budget.and_then(|_| write(self.builder(budget))) {
-            Some(draft) => (draft, budget),
-            None => (write(self.builder(None)).expect("loops have no budget"), None),
-        }
-    }
-
-    /// The routine that `write` makes, with no loops but those that it asks for.
-    pub fn unrolled(&mut self, write: impl Fn(Builder<'_>) -> Option<Draft>) -> Draft {
-        self.fitted(Some(usize::MAX), write).0
-    }
-
-    /// Adds a routine that the parts of a step under error control also call.
-    pub fn share(&mut self, Draft { routine, .. }: Draft) -> Callee {
-        let callee = self.closed.add(Routine { is_shared: true, ..routine });
-        self.closed.keep(callee);
-        callee
-    }
-
-    pub fn operations(&self, draft: &Draft) -> usize {
-        self.closed.operations(self.graph, &draft.routine)
-    }
+    pub(super) limit: Option<usize>,
+    pub(super) inputs: Vec<Variable>,
+    pub(super) body: Vec<Statement>,
+    pub(super) names: Vec<(Id, String)>,
+    pub(super) estimate: Option<Variable>,
+    pub(super) depth: usize,
 }
 
 impl Builder<'_> {
@@ -281,86 +219,6 @@ impl Builder<'_> {
         self.set(total, [Place::At(0); 2], sum);
     }
 
-    /// Runs `body` for each place below `end`.
-    pub fn each(&mut self, end: Place, mut body: impl FnMut(&mut Self, Place)) {
-        match end {
-            Place::At(count) if count <= 1 || !self.is_looped() => {
-                (0..count).for_each(|i| body(self, Place::At(i)))
-            }
-            Place::At(count) => self.repeat(Extent::Fixed(count), body),
-            Place::Counter(depth) => self.repeat(Extent::Below(depth), body),
-        }
-    }
-
-    /// Runs `body` for each entry of a state that is read as a column, of this length unless that is hidden.
-    pub fn each_entry(&mut self, length: usize, body: impl FnMut(&mut Self, Place)) {
-        if self.is_hidden { self.repeat(Extent::State, body) } else { self.each(Place::At(length), body) }
-    }
-
-    /// A loop in any layout.
-    pub fn repeat(&mut self, extent: Extent, mut body: impl FnMut(&mut Self, Place)) {
-        let (outer, counter) = self.open();
-        body(self, counter);
-        self.close(outer, extent);
-    }
-
-    /// Starts a loop. It gives the statements so far, for [`Self::close`], and the loop's counter.
-    pub fn open(&mut self) -> (Vec<Statement>, Place) {
-        self.depth += 1;
-        (std::mem::take(&mut self.body), Place::Counter(self.depth - 1))
-    }
-
-    pub fn close(&mut self, outer: Vec<Statement>, extent: Extent) {
-        self.depth -= 1;
-        let inner = std::mem::replace(&mut self.body, outer);
-        self.push(Statement::Loop(extent, inner));
-    }
-
-    /// Runs `body` only if the first number is at most the second.
-    pub fn when(&mut self, sides: [Id; 2], mut body: impl FnMut(&mut Self)) {
-        if sides[0] == Id::ZERO { body(self) } else { self.repeat(Extent::If(sides), |this, _| body(this)) }
-    }
-
-    /// What `body` makes of expressions that are not to be printed, unless they take more than so many nodes.
-    pub fn on_trial<T>(&mut self, nodes: usize, body: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        let (limit, names) = (self.limit.replace(self.graph.len() + nodes), self.names.len());
-        let result = Some(body(self)).filter(|_| !self.is_exhausted());
-        self.limit = limit;
-        self.names.truncate(names);
-        result
-    }
-
-    /// What `body` writes in loops, whatever the layout around it.
-    pub fn in_loops<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
-        let limit = self.limit.take();
-        let result = body(self);
-        self.limit = limit;
-        result
-    }
-
-    /// The passes that are left of the innermost loop, the present one included.
-    pub fn passes_left(&mut self) -> Id {
-        self.graph.symbol(Symbol::PassesLeft(self.depth - 1), Dependence::INPUT, false)
-    }
-
-    /// The array with this `entry` at each place.
-    pub fn tabulate(
-        &mut self,
-        name: &str,
-        (storage, complex): (Storage, bool),
-        mut entry: impl FnMut(&mut Self, Place, Place) -> Id,
-    ) -> Array {
-        let ((rows, cols), mut array) = (storage.shape(), self.zeros(name, storage, complex));
-        self.each(Place::At(rows), |this, i| {
-            this.each(Place::At(cols), |this, j| {
-                let value = entry(this, i, j);
-                this.set(&mut array, [i, j], value);
-            });
-        });
-        self.name(name, &array.entries);
-        array
-    }
-
     /// Goes on only if `small` is at most `large`.
     pub fn guard(&mut self, guard: Guard, small: Id, large: Id) {
         let is_certain =
@@ -396,55 +254,6 @@ impl Builder<'_> {
     /// A number as a result of the routine.
     pub fn number_result(&mut self, name: &str, number: &Array) -> Array {
         self.stored_as(name, Storage::Number, number)
-    }
-
-    /// The results of a routine, under these names.
-    pub fn call(&mut self, callee: Callee, arguments: &[&Array], names: &[&str]) -> Vec<Array> {
-        let routine = self.closed.routine(callee).expect("f is called by `slope`");
-        let declared =
-            |&variable: &Variable| (self.closed[variable].name.clone(), self.closed[variable].storage);
-        let [inputs, results]: [Vec<_>; 2] =
-            [&routine.inputs, &routine.results].map(|list| list.iter().map(declared).collect());
-        let arguments = inputs
-            .iter()
-            .zip(arguments)
-            .map(|((name, storage), array)| self.argument(name, *storage, array))
-            .collect();
-        let (results, arrays) = results
-            .iter()
-            .zip(names)
-            .map(|((_, storage), name)| self.declare(name, *storage, true, Role::Other))
-            .unzip();
-        self.push(Statement::Call { callee, arguments, results });
-        arrays
-    }
-
-    /// The results of a routine, under their own names. It takes as many of the `arguments` as it has inputs.
-    pub fn pass(&mut self, callee: Callee, arguments: &[Array]) -> Vec<Array> {
-        let results = self.closed.routine(callee).into_iter().flat_map(|routine| &routine.results);
-        let names: Vec<_> = results.map(|&result| self.closed[result].name.clone()).collect();
-        self.call(
-            callee,
-            &arguments.iter().collect::<Vec<_>>(),
-            &names.iter().map(String::as_str).collect::<Vec<_>>(),
-        )
-    }
-
-    /// f(t, y).
-    pub fn slope(&mut self, name: &str, t: Id, (y_name, y): (&str, &Array)) -> Array {
-        let storage = Storage::State(y.shape().0, 1);
-        let arguments = vec![Argument::Number(t), self.argument(y_name, storage, y)];
-        let (variable, slope) = self.declare(name, storage, true, Role::Other);
-        self.push(Statement::Call { callee: Callee::Function, arguments, results: vec![variable] });
-        slope
-    }
-
-    fn argument(&mut self, name: &str, storage: Storage, array: &Array) -> Argument {
-        if storage == Storage::Number {
-            return Argument::Number(array.number());
-        }
-        let array = self.stored_as(name, storage, array);
-        Argument::Variable(self.variable_of(name, &array))
     }
 
     /// The array in a variable of this kind.

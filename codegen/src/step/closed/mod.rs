@@ -5,11 +5,14 @@
 
 mod array;
 mod builder;
+mod calls;
 mod factors;
 #[cfg(feature = "source")]
 mod interpreter;
 mod inverse;
+mod loops;
 mod products;
+mod site;
 mod work;
 
 use std::collections::BTreeSet;
@@ -17,12 +20,13 @@ use std::ops::Index;
 use std::rc::Rc;
 
 pub use array::Array;
-pub use builder::{Builder, Draft, Site};
+pub use builder::{Builder, Draft};
 pub use factors::{Factors, Parts};
 #[cfg(feature = "source")]
 pub use interpreter::Interpreter;
 pub use inverse::Inverse;
 pub use products::Mirror;
+pub use site::Site;
 
 use super::riccati::Coefficients;
 use crate::symbolic::{Id, Matrix, Place};
