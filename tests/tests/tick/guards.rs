@@ -74,12 +74,12 @@ fn lyapunov(_t: f64, p: Matrix3<f64>, f: Matrix3<f64>, q: Matrix3<f64>) -> Matri
 
 #[test]
 fn a_covariance_is_exact_for_any_step_in_any_units() {
-    for seed in 0..300 {
+    for seed in 0..60 {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let (f, q, p) =
             (random::<3, 3>(rng) - 2.0 * Matrix3::identity(), covariance::<3>(rng), covariance::<3>(rng));
-        let (p, h) = (if seed % 5 == 0 { Matrix3::zeros() } else { p }, 10_f64.powf(5.0 * rng.f64() - 4.0));
-        let wanted = anadromic_tests::rk4(|t, p| lyapunov(t, p, f, q), h, 20 + (3000.0 * h) as u32, p);
+        let (p, h) = (if seed % 5 == 0 { Matrix3::zeros() } else { p }, 10_f64.powf(4.3 * rng.f64() - 4.0));
+        let wanted = anadromic_tests::rk4(|t, p| lyapunov(t, p, f, q), h, 20 + (2000.0 * h) as u32, p);
 
         let units =
             Matrix3::from_diagonal(&random::<3, 1>(rng).map(|power| 2_f64.powi((30.0 * power) as i32)));

@@ -12,7 +12,7 @@ const DEGREES: [usize; 3] = [4, 8, 16];
 const SHARE: f64 = 0.01;
 /// Within the tolerance, last terms that halving has not made this many times smaller are the solution's own noise.
 const LEAST_GAIN: f64 = 8.0;
-/// An entry is known to this many roundings of its row and column, and to one of its time.
+/// An entry is known to this many roundings of its row and column.
 const ROUNDINGS: f64 = 16.0;
 /// Rows and columns count as at least this share of the largest, as in the promise of a solve.
 const LEAST_SHARE: f64 = 1e-3;
@@ -91,7 +91,8 @@ impl<T: Real> Schedule<T> {
 }
 
 /// The terms of a piece, or how far its last terms are from fitting. Those of the piece that it is half of
-/// were so far `before`. There is neither where the cost is not known.
+/// were so far `before`. There is neither where the cost is not known, or changes by more than
+/// its tolerance from one float to the next.
 fn fit<T: Real, N: Size>(
     [from, to]: [T; 2],
     before: T,
@@ -120,11 +121,12 @@ fn fit<T: Real, N: Size>(
         };
         let (last, remoteness) =
             ([degree - 1, degree].map(coefficient), larger(from.abs(), to.abs()) / (to - from));
-        let excess = |share| excess(&last, &values, remoteness, (tolerances, share));
-        error = excess(T::of(SHARE));
-        if error <= T::one()
-            || (degree == DEGREES[2] && error * T::of(LEAST_GAIN) > before && excess(T::one()) <= T::one())
-        {
+        let excess = |share, timing| excess(&last, &values, (remoteness, timing), (tolerances, share));
+        error = excess(T::of(SHARE), Timing::Excuses);
+        let is_noise = degree == DEGREES[2] && error * T::of(LEAST_GAIN) > before;
+        if error <= T::one() || (is_noise && excess(T::one(), Timing::Excuses) <= T::one()) {
+            // A shorter piece would be no better.
+            (excess(T::one(), Timing::Counts) <= T::one()).then_some(())?;
             // Tₖ₊₂ − Tₖ = −8s·(1 − s)·Uₖ.
             let mut series: Vec<_> = (2..=degree).map(|j| coefficient(j).scaled(T::of(-8.0))).collect();
             for k in (2..series.len()).rev() {
@@ -137,12 +139,19 @@ fn fit<T: Real, N: Size>(
     Some(Err(error))
 }
 
+/// What the rounding of the nodes' times does to an error.
+#[derive(Clone, Copy)]
+enum Timing {
+    Excuses,
+    Counts,
+}
+
 /// The `last` terms in units of a `share` of what the least of the `values` is allowed. The times are `remoteness`
 /// pieces from 0.
 fn excess<T: Real, N: Size>(
     last: &[Square<T, N>; 2],
     values: &[Square<T, N>],
-    remoteness: T,
+    (remoteness, timing): (T, Timing),
     (tolerances, share): (&Tolerances<'_, T>, T),
 ) -> T {
     let (n, rounding) = (last[0].rows().value(), T::of(ROUNDINGS) * T::epsilon());
@@ -160,8 +169,13 @@ fn excess<T: Real, N: Size>(
     let entry = |k: usize| {
         let ((i, j), [first, end]) = ((k % n, k / n), [&values[0], &values[values.len() - 1]]);
         let (size, change) = (roots[i] * roots[j], (first[(i, j)] - end[(i, j)]).abs());
-        let noise = rounding * size + T::epsilon() * remoteness * change + T::min_positive_value();
-        (last[0][(i, j)].abs() + last[1][(i, j)].abs()) / (share * tolerances.entry(k).allowed(size) + noise)
+        let (terms, jitter) =
+            (last[0][(i, j)].abs() + last[1][(i, j)].abs(), T::epsilon() * remoteness * change);
+        let allowed = share * tolerances.entry(k).allowed(size) + rounding * size + T::min_positive_value();
+        match timing {
+            Timing::Excuses => terms / (allowed + jitter),
+            Timing::Counts => (terms + jitter) / allowed,
+        }
     };
     (0..n * n).map(entry).fold(T::zero(), larger)
 }
