@@ -47,7 +47,7 @@ impl Emitter {
                     #[inline]
                     fn closed_steps(&self, journey: &mut impl rt::Journey<#real, #state>) -> #result<(), rt::Guard> {
                         #condition
-                        journey.follow(|h| #flow, |(#(#parts),*), tick, x| #advance)
+                        journey.follow_flows(|h| #flow, |(#(#parts),*), tick, x| #advance)
                     }
                 }
             });

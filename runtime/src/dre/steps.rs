@@ -41,7 +41,7 @@ impl<'a, X> Steps<'a, X> {
                 if h.abs() < 64.0 * f64::EPSILON * t0.abs().max(t1.abs()) || !h.is_normal() {
                     return Err(ErrorKind::StepTooSmall.at(t0).into());
                 }
-                (fixed::drive(&mut stepper, course::equal((t0, t1), count, h), |_| ()), 0)
+                (fixed::drive(&mut stepper, (0..count).map(|k| course::equal((t0, t1), h, k))), 0)
             }
             Control::Tolerance(options) => {
                 let mut options = watchful(equation, t1 - t0, options);

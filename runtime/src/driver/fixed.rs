@@ -1,8 +1,10 @@
 //! The driver for steps that the user chooses. They go by the solver's closed program, or else by its stepper.
 
+use core::cell::Cell;
+
 use num_traits::{Float, One, Zero};
 
-use super::course::{Course, Leg, Observer, equal_course};
+use super::course::{Course, Legs, Observer, equal_course};
 use super::options::is_monotone;
 use super::stepper::{Factory, refuse_infinite};
 use super::tick::{Reach, Tick};
@@ -12,20 +14,14 @@ use crate::error::{Error, ErrorKind};
 use crate::reading::Check;
 use crate::scalar::Real;
 
-/// Takes the steps, and shows `after_step` the stepper after each.
+/// Takes the steps by the `stepper` alone.
 #[cfg(feature = "alloc")]
-#[inline(always)]
 pub fn drive<P: Stepper>(
     stepper: &mut P,
-    steps: impl Iterator<Item = Interval<P::Real>>,
-    mut after_step: impl FnMut(&P),
+    mut steps: impl Iterator<Item = Interval<P::Real>>,
 ) -> Result<(), Error> {
-    let mut stats = Stats::default();
-    for step in steps {
-        advance(stepper, step, &mut stats)?;
-        after_step(stepper);
-    }
-    Ok(())
+    let stats = &mut Stats::default();
+    steps.try_for_each(|step| advance(stepper, step, stats))
 }
 
 #[inline(always)]
@@ -41,28 +37,10 @@ pub(super) fn step<S: Factory + ?Sized>(
     h: S::Real,
     x: S::State,
 ) -> Result<S::State, Error> {
-    let end = t + h;
-    if const { matches!(S::REACH, Reach::Nothing) } {
-        return equal_steps(solver, (t, end), (1, h), x);
-    }
-    let comparison = Comparison::new(solver, (t, end));
-    if !comparison.trusts(&x) {
-        return equal_detour(solver, (t, end), (1, h), x);
-    }
-    if (end - t).is_finite()
-        && !h.is_zero()
-        && let Ok(next) = solver.closed_step(Tick { t, h, end, share: S::Real::one() }, &x)
-    {
-        return comparison.confirm(&next).map(|()| next);
-    }
-    if const { matches!(S::REACH, Reach::Complete) } {
-        refuse_infinite((t, end), &x)?;
-        return if h.is_zero() { Ok(x) } else { Err(ErrorKind::NonFinite.at(t)) };
-    }
-    equal_detour(solver, (t, end), (1, h), x)
+    at_once(solver, Tick { t, h, end: t + h, share: S::Real::one() }, 1, x)
 }
 
-/// The state after [`equal`] steps.
+/// The state after `count` equal steps.
 pub(super) fn integrate<S: Factory + ?Sized>(
     solver: &S,
     (t0, t1): (S::Real, S::Real),
@@ -72,20 +50,36 @@ pub(super) fn integrate<S: Factory + ?Sized>(
     let h = (t1 - t0) / S::Real::count(count);
     let x = if const { matches!(S::REACH, Reach::Every | Reach::Complete) } {
         travel(solver, equal_course((t0, t1), (count, h), x0))?
-    } else if const { matches!(S::REACH, Reach::Nothing) } {
-        equal_steps(solver, (t0, t1), (count, h), x0)?
-    } else if (count == 1 || S::REACH == Reach::Exact)
-        && (t1 - t0).is_finite()
-        && t0 != t1
-        && let comparison = Comparison::new(solver, (t0, t1))
-        && comparison.trusts(&x0)
-        && let Ok(x) = solver.closed_step(Tick { t: t0, h: t1 - t0, end: t1, share: S::Real::one() }, &x0)
-    {
-        comparison.confirm(&x).map(|()| x)?
     } else {
-        equal_detour(solver, (t0, t1), (count, h), x0)?
+        at_once(solver, Tick { t: t0, h: t1 - t0, end: t1, share: S::Real::one() }, count, x0)?
     };
     if count == 0 { Err(ErrorKind::ZeroSteps.at(t0)) } else { Ok(x) }
+}
+
+/// The state after `count` equal steps that make up the `whole`, by one run of the closed program if that serves.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn at_once<S: Factory + ?Sized>(
+    solver: &S,
+    whole @ Tick { t, h, end, .. }: Tick<S::Real>,
+    count: usize,
+    x: S::State,
+) -> Result<S::State, Error> {
+    if const { !matches!(S::REACH, Reach::Nothing) }
+        && (count == 1 || S::REACH == Reach::Exact)
+        && let comparison = Comparison::new(solver, (t, end))
+        && comparison.trusts(&x)
+    {
+        if (end - t).is_finite()
+            && !h.is_zero()
+            && let Ok(next) = solver.closed_step(whole, &x)
+        {
+            return comparison.confirm(&next).map(|()| next);
+        } else if const { matches!(S::REACH, Reach::Complete) } {
+            refuse_infinite((t, end), &x)?;
+            return if h.is_zero() { Ok(x) } else { Err(ErrorKind::NonFinite.at(t)) };
+        }
+    }
+    equal_detour(solver, (t, end), (count, h / S::Real::count(count)), x)
 }
 
 /// The state after a step from each time of `mesh` to the next.
@@ -100,10 +94,15 @@ pub(super) fn integrate_on<S: Factory + ?Sized>(
     };
     // A fault of the start is reported before one of the mesh.
     let is_sorted = is_monotone(mesh);
-    let pairs = mesh.windows(2).map(|pair| (pair[0], pair[1])).filter(|(from, to)| is_sorted && from != to);
-    let steps =
-        pairs.map(|(from, to)| (Interval::within(Time::at(from), to - from, (from, to), Zero::zero()), to));
-    let mut course = Course::new((t0, t1), steps, x0, observe);
+    let repeated = Cell::new(0);
+    let leg = |k: usize| loop {
+        let &[from, to] = mesh.get(k + repeated.get()..)?.first_chunk().filter(|_| is_sorted)?;
+        if from != to {
+            return Some((Interval::within(Time::at(from), to - from, (from, to), Zero::zero()), to));
+        }
+        repeated.set(repeated.get() + 1);
+    };
+    let mut course = Course::new((t0, t1), leg, x0, observe);
     let x = if const { matches!(S::REACH, Reach::Every | Reach::Complete) } {
         travel(solver, course)?
     } else {
@@ -116,17 +115,12 @@ pub(super) fn integrate_on<S: Factory + ?Sized>(
 #[inline]
 fn travel<S: Factory + ?Sized>(
     solver: &S,
-    mut course: Course<
-        S::Real,
-        S::State,
-        impl Iterator<Item = Leg<S::Real>>,
-        impl Observer<S::Real, S::State>,
-    >,
+    mut course: Course<S::Real, S::State, impl Legs<S::Real>, impl Observer<S::Real, S::State>>,
 ) -> Result<S::State, Error> {
     let (ends, mut patience) = (course.ends, 1);
     refuse_infinite(ends, &course.x)?;
     let comparison = Comparison::new(solver, ends);
-    if !comparison.trusts(&course.x) || (S::REACH == Reach::Every && course.next.is_none()) {
+    if !comparison.trusts(&course.x) || (S::REACH == Reach::Every && course.next().is_none()) {
         return detour(solver, &mut course, usize::MAX).map(|()| course.x);
     }
     loop {
@@ -143,18 +137,6 @@ fn travel<S: Factory + ?Sized>(
 }
 
 /// The state after equal steps by the stepper alone.
-#[inline]
-fn equal_steps<S: Factory + ?Sized>(
-    solver: &S,
-    ends: (S::Real, S::Real),
-    steps: (usize, S::Real),
-    x0: S::State,
-) -> Result<S::State, Error> {
-    let mut course = equal_course(ends, steps, x0);
-    by_stepper(solver, &mut course, usize::MAX).map(|()| course.x)
-}
-
-#[cold]
 #[inline(never)]
 fn equal_detour<S: Factory + ?Sized>(
     solver: &S,
@@ -170,12 +152,7 @@ fn equal_detour<S: Factory + ?Sized>(
 #[cfg_attr(not(target_os = "none"), inline(never))]
 fn detour<S: Factory + ?Sized>(
     solver: &S,
-    course: &mut Course<
-        S::Real,
-        S::State,
-        impl Iterator<Item = Leg<S::Real>>,
-        impl Observer<S::Real, S::State>,
-    >,
+    course: &mut Course<S::Real, S::State, impl Legs<S::Real>, impl Observer<S::Real, S::State>>,
     patience: usize,
 ) -> Result<(), Error> {
     by_stepper(solver, course, patience)
@@ -185,33 +162,28 @@ fn detour<S: Factory + ?Sized>(
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn by_stepper<S: Factory + ?Sized>(
     solver: &S,
-    course: &mut Course<
-        S::Real,
-        S::State,
-        impl Iterator<Item = Leg<S::Real>>,
-        impl Observer<S::Real, S::State>,
-    >,
+    course: &mut Course<S::Real, S::State, impl Legs<S::Real>, impl Observer<S::Real, S::State>>,
     patience: usize,
 ) -> Result<(), Error> {
     let (t, (t0, t1), first, compares) = (course.time(), course.ends, course.taken, solver.compares());
     // Moving it out of the result would copy it.
     let mut stepper = solver.make((t, t1), &course.x, compares);
     let (stepper, stats) = (stepper.as_mut().map_err(|error| *error)?, &mut Stats::default());
-    if course.next.is_none() {
+    if course.next().is_none() {
         return Ok(());
     } else if first > 0 {
         stepper.carry_on(first, (t - t0).abs());
     }
-    while let Some((step, end)) = course.next {
+    while let Some((step, end)) = course.next() {
         if course.taken - first >= patience && stepper.is_plain() {
             break;
         }
         advance(stepper, step, stats)?;
-        course.count_step();
+        course.taken += 1;
         course.observer.show(end, || stepper.state().ok());
     }
     course.x = stepper.state().map_err(|kind| kind.at(course.time()))?;
-    if course.next.is_none() && compares {
+    if course.next().is_none() && compares {
         stepper.confirm(Check::end(t0, t1, None), &course.x).map_err(|kind| kind.at(t1))?;
     }
     Ok(())

@@ -90,21 +90,36 @@ pub trait Ticks<R: Real, X> {
     #[inline]
     fn closed_steps(&self, journey: &mut impl Journey<R, X>) -> Result<(), Guard> {
         journey.follow(
-            |_| Ok(()),
             #[inline(always)]
-            |(), tick, x| self.closed_step(tick, x),
+            |tick, x| self.closed_step(tick, x),
         )
     }
 }
 
 /// Steps that are still to be taken, with the state before them.
-pub trait Journey<R, X> {
+pub trait Journey<R: Real, X> {
+    /// Takes them by `advance`.
+    fn follow(&mut self, advance: impl FnMut(Tick<R>, &X) -> Result<X, Guard>) -> Result<(), Guard>;
+
     /// Takes them by `advance`, which is given the `flow` for the length of each. Equal steps share it.
-    fn follow<F>(
+    #[inline(always)]
+    fn follow_flows<F>(
         &mut self,
         flow: impl Fn(R) -> Result<F, Guard>,
         advance: impl Fn(&F, Tick<R>, &X) -> Result<X, Guard>,
-    ) -> Result<(), Guard>;
+    ) -> Result<(), Guard> {
+        let mut kept: Option<(R, F)> = None;
+        self.follow(
+            #[inline(always)]
+            |tick, x| {
+                let (_, flow) = match &mut kept {
+                    Some(known) if known.0 == tick.h => known,
+                    kept => kept.insert((tick.h, flow(tick.h)?)),
+                };
+                advance(flow, tick, x)
+            },
+        )
+    }
 }
 
 /// The state with the entries that `step` makes of those of `x`, where they are.

@@ -2,7 +2,7 @@
 
 use super::mat::Mat;
 use super::size::Size;
-use super::unroll::each;
+use super::unroll::each_place;
 use crate::scalar::{Real, Scalar, rough_sqrt};
 
 /// What a matrix equals. For complex entries these differ.
@@ -31,20 +31,14 @@ impl Involution {
     #[inline(always)]
     pub(crate) fn take_part<T: Scalar, N: Size, M: Size>(self, x: &mut Mat<T, N, M>) {
         let (half, size) = (T::Real::of(0.5), x.rows());
-        each(
-            size,
+        each_place(
+            (size, size),
             #[inline(always)]
-            |i| {
-                each(
-                    size,
-                    #[inline(always)]
-                    |j| {
-                        if j < i || (j == i && T::COMPLEX) {
-                            let mean = x[(i, j)].scaled(half) + self.of(x[(j, i)]).scaled(half);
-                            (x[(i, j)], x[(j, i)]) = (mean, self.of(mean));
-                        }
-                    },
-                )
+            |i, j| {
+                if j < i || (j == i && T::COMPLEX) {
+                    let mean = x[(i, j)].scaled(half) + self.of(x[(j, i)]).scaled(half);
+                    (x[(i, j)], x[(j, i)]) = (mean, self.of(mean));
+                }
             },
         );
     }

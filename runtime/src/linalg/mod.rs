@@ -44,5 +44,5 @@ pub use sign::{sign, stable_graph};
 pub use size::{Buffer, Size, both};
 pub use sylvester::Sylvester;
 pub use terms::{I, Transposed, Weighted, slope};
-pub use unroll::{each, unroll};
+pub use unroll::{each, each_place, unroll};
 pub use vector::Vector;

@@ -42,3 +42,19 @@ pub fn each<D: Size>(size: D, mut body: impl FnMut(usize)) {
         }
     }
 }
+
+/// Calls `body` with the row and column of each entry, as [`each`] does.
+#[inline(always)]
+pub fn each_place<R: Size, C: Size>((rows, cols): (R, C), mut body: impl FnMut(usize, usize)) {
+    each(
+        rows,
+        #[inline(always)]
+        |i| {
+            each(
+                cols,
+                #[inline(always)]
+                |j| body(i, j),
+            );
+        },
+    );
+}

@@ -18,7 +18,7 @@ use super::transition::{MOST_ROUNDINGS, Transition};
 use super::verdict::Finding;
 use crate::driver::{Effort, Interval, Output, Stats, Tolerances};
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{Cpu, Mat, dispatch, each};
+use crate::linalg::{Cpu, Mat, dispatch, each_place};
 use crate::reading::Check;
 use crate::scalar::{Real, all_finite};
 use crate::state::{StartsFrom, State};
@@ -70,7 +70,6 @@ impl<K: Kernel> Prepared<K> {
             let flow = pass.flow(Interval::new(start, period), &mut Stats::default())?;
             (Transition::new(&pass.progress.subspace, &flow, &pass.a), flow, None)
         };
-        let transition = transition.filter(|_| kernel.origin().is_none());
         kernel.confirm(Check::start(start, period), &[])?;
         let stays_semidefinite = kernel.direction().is_some_and(|direction| direction.agrees(period));
         let (a, zero) = (pass.a, pass.progress.subspace);
@@ -111,16 +110,10 @@ impl<K: Kernel> Prepared<K> {
         let (n, m) = (self.zero.space.n(), self.zero.space.m());
         let transition = self.transition.as_ref().filter(|_| state.dimensions() == (n.value(), m.value()))?;
         let (mut x, entries) = (Mat::zeros(n, m), state.entries_mut());
-        each(
-            n,
+        each_place(
+            (n, m),
             #[inline(always)]
-            |i| {
-                each(
-                    m,
-                    #[inline(always)]
-                    |j| x[(i, j)] = entries[i + j * n.value()],
-                )
-            },
+            |i, j| x[(i, j)] = entries[i + j * n.value()],
         );
         let involution = match self.symmetry {
             Some(symmetry) if symmetry.impose(&mut x) => Some(symmetry.involution),
@@ -135,16 +128,10 @@ impl<K: Kernel> Prepared<K> {
                 return None;
             }
         }
-        each(
-            n,
+        each_place(
+            (n, m),
             #[inline(always)]
-            |i| {
-                each(
-                    m,
-                    #[inline(always)]
-                    |j| entries[i + j * n.value()] = z[(i, j)],
-                )
-            },
+            |i, j| entries[i + j * n.value()] = z[(i, j)],
         );
         Some(())
     }

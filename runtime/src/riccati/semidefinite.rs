@@ -8,7 +8,7 @@ use super::subspace::Estimate;
 use crate::driver::Tolerances;
 use crate::driver::tick::Guard;
 use crate::error::ErrorKind;
-use crate::linalg::{Mat, Size, Square, each, pivots_are_positive};
+use crate::linalg::{Mat, Size, Square, each_place, pivots_are_positive};
 use crate::scalar::{Real, Scalar, larger};
 use crate::state::State;
 
@@ -45,16 +45,10 @@ impl Direction {
 pub fn is_semidefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, margin: T::Real) -> bool {
     let (n, rounding) = (x.rows(), T::Real::count(2 * x.rows().value()) * T::Real::epsilon());
     let mut square = Square::zeros(n, n);
-    each(
-        n,
+    each_place(
+        (n, n),
         #[inline(always)]
-        |i| {
-            each(
-                n,
-                #[inline(always)]
-                |j| square[(i, j)] = x[(i, j)],
-            )
-        },
+        |i, j| square[(i, j)] = x[(i, j)],
     );
     pivots_are_positive(square, |i| (rounding - margin) * x[(i, i)].size() + T::Real::min_positive_value())
 }
@@ -136,33 +130,31 @@ pub fn least_raised<T: Real, N: Size>(x: Square<T, N>) -> Option<Square<T, N>> {
     }
     // An entry that should be zero may be off by a share of the others.
     let least = T::epsilon() * x.largest();
-    let raised = |share: T| {
-        Square::from_fn(x.rows(), x.cols(), |i, j| {
-            if i == j { x[(i, i)] + share * x[(i, i)].abs() + least } else { x[(i, j)] }
-        })
-    };
-    let shares = core::iter::successors(Some(T::epsilon()), |&share| Some(share * T::of(4.0)));
-    shares.take_while(|&share| share < T::one()).map(raised).find(|raised| is_semidefinite(raised, T::zero()))
+    least_shifted(&x, T::epsilon(), |i, share| share * x[(i, i)].abs() + least)
 }
 
 /// Tries small shares of each diagonal entry's own error first, then of `extra` too.
 #[cold]
 fn raise_diagonal<S: Space>(Estimate { x, errors, .. }: &mut Estimate<S>, extra: S::Real) -> bool {
-    let size = x.rows().value();
-    let raised = |extra: S::Real, share: S::Real| {
-        let mut raised = x.clone();
-        for i in 0..size {
-            raised[(i, i)] += S::Scalar::lift(share * (S::Real::count(size) * errors[(i, i)] + extra));
-        }
-        is_semidefinite(&raised, S::Real::zero()).then_some(raised)
+    let size = S::Real::count(x.rows().value());
+    let least =
+        |extra: S::Real, first| least_shifted(x, first, |i, share| share * (size * errors[(i, i)] + extra));
+    let raised = least(S::Real::zero(), S::Real::of(1.0 / 1024.0))
+        .or_else(|| least(extra, S::Real::of(1.0 / 1073741824.0)));
+    raised.map(|raised| *x = raised).is_some()
+}
+
+/// `x` with `shift(i, share)` added to its diagonal, for the least share from `first` to 1 that makes it semidefinite.
+fn least_shifted<T: Scalar, N: Size, M: Size>(
+    x: &Mat<T, N, M>,
+    first: T::Real,
+    shift: impl Fn(usize, T::Real) -> T::Real,
+) -> Option<Mat<T, N, M>> {
+    let shifted = |share| {
+        let mut shifted = x.clone();
+        (0..x.rows().value()).for_each(|i| shifted[(i, i)] += T::lift(shift(i, share)));
+        is_semidefinite(&shifted, T::Real::zero()).then_some(shifted)
     };
-    let least = |extra: S::Real, first: S::Real| {
-        raised(extra, S::Real::one())?;
-        core::iter::successors(Some(first), |&share| Some(share * S::Real::of(4.0)))
-            .find_map(|share| raised(extra, share))
-    };
-    least(S::Real::zero(), S::Real::of(1.0 / 1024.0))
-        .or_else(|| least(extra, S::Real::of(1.0 / 1073741824.0)))
-        .map(|raised| *x = raised)
-        .is_some()
+    let shares = core::iter::successors(Some(first), |&share| Some(share * T::Real::of(4.0)));
+    shares.take_while(|&share| share <= T::Real::one()).find_map(shifted)
 }

@@ -3,7 +3,7 @@
 use num_traits::Zero;
 
 use crate::error::ErrorKind;
-use crate::linalg::{Involution, Mat, Size, Square, each};
+use crate::linalg::{Involution, Mat, Size, Square, each_place};
 use crate::scalar::{Real, Scalar};
 
 /// A symmetry that an equation has, or may turn out to have.
@@ -33,16 +33,10 @@ impl Symmetry {
     #[inline(always)]
     pub(crate) fn impose<T: Scalar, N: Size, M: Size>(self, x: &mut Mat<T, N, M>) -> bool {
         let (size, mut is_exact) = (x.rows(), true);
-        each(
-            size,
+        each_place(
+            (size, size),
             #[inline(always)]
-            |i| {
-                each(
-                    size,
-                    #[inline(always)]
-                    |j| is_exact &= j > i || x[(i, j)] == self.involution.of(x[(j, i)]),
-                )
-            },
+            |i, j| is_exact &= j > i || x[(i, j)] == self.involution.of(x[(j, i)]),
         );
         let is_near = !is_exact && self.holds(size.value(), |i, j| x[(i, j)]);
         if is_near {

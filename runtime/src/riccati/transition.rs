@@ -7,7 +7,7 @@ use super::exact::paths;
 use super::flow::Flow;
 use super::space::{Block, BlockMatrix, Extended, Space};
 use super::subspace::Subspace;
-use crate::linalg::{Buffer, Cpu, Involution, Lu, Mat, Size, Square, VECTORS, each, invert};
+use crate::linalg::{Buffer, Cpu, Involution, Lu, Mat, Size, Square, VECTORS, each, each_place, invert};
 use crate::scalar::{Real, Scalar, larger, rough_sqrt};
 
 /// A step in the working precision may lose this many roundings. The steps are many, and their errors add up.
@@ -21,11 +21,13 @@ pub struct Transition<S: Space> {
 }
 
 impl<S: Space> Transition<S> {
-    /// That of a `flow` of `a`, unless it would lose digits of the working precision. `subspace` has the scales.
+    /// That of a `flow` of `a`, unless it would lose digits of the working precision. `subspace` has the scales,
+    /// and may have no origin.
     ///
     /// With B for the flow's `back`, (E, −G; Q, F)·(the upper rows of `forward`; the lower rows of B) is
     /// (the upper rows of B; the lower rows of `forward`).
     pub fn new(subspace: &Subspace<S>, flow: &Flow<S>, a: &BlockMatrix<S>) -> Option<Self> {
+        subspace.origin.is_none().then_some(())?;
         let (m, n, size) = (subspace.space.m(), subspace.space.n(), subspace.space.d());
         let mut halves = [flow.back.clone().unwrap_or_else(|| Square::identity(size)), flow.forward.clone()];
         halves.iter_mut().for_each(|half| subspace.scales.apply(half));
@@ -76,16 +78,10 @@ impl<S: Space> Transition<S> {
         let condition = invert(cpu, inverse, &sum, m.list(S::Real::one()).items())?;
         let v = &product(cpu, inverse, &self.e);
         let mut z = product(cpu, &self.f, &product(cpu, x, v));
-        each(
-            n,
+        each_place(
+            (n, m),
             #[inline(always)]
-            |i| {
-                each(
-                    m,
-                    #[inline(always)]
-                    |j| z[(i, j)] += self.q[(i, j)],
-                )
-            },
+            |i, j| z[(i, j)] += self.q[(i, j)],
         );
 
         // Each column of Z is weighted by one over its size, which no change of units then alters.
@@ -131,24 +127,18 @@ fn product<T: Scalar, R: Size, K: Size, C: Size>(
         return Mat::sum(cpu, a.rows(), b.cols(), a * b);
     }
     let mut product = Mat::zeros(a.rows(), b.cols());
-    each(
-        a.rows(),
+    each_place(
+        (a.rows(), b.cols()),
         #[inline(always)]
-        |i| {
+        |i, j| {
+            // Adding to −0 changes nothing, so the compiler leaves it out.
+            let mut sum = -T::zero();
             each(
-                b.cols(),
+                a.cols(),
                 #[inline(always)]
-                |j| {
-                    // Adding to −0 changes nothing, so the compiler leaves it out.
-                    let mut sum = -T::zero();
-                    each(
-                        a.cols(),
-                        #[inline(always)]
-                        |k| sum += a[(i, k)] * b[(k, j)],
-                    );
-                    product[(i, j)] = sum;
-                },
-            )
+                |k| sum += a[(i, k)] * b[(k, j)],
+            );
+            product[(i, j)] = sum;
         },
     );
     product
@@ -163,16 +153,10 @@ fn weighted<T: Scalar, R: Size, C: Size>(
     start: &R::List<T::Real>,
 ) -> R::List<T::Real> {
     let mut sums = start.clone();
-    each(
-        a.rows(),
+    each_place(
+        (a.rows(), a.cols()),
         #[inline(always)]
-        |i| {
-            each(
-                a.cols(),
-                #[inline(always)]
-                |j| sums.items_mut()[i] += a[(i, j)].size() * weights.items()[j],
-            )
-        },
+        |i, j| sums.items_mut()[i] += a[(i, j)].size() * weights.items()[j],
     );
     sums
 }

@@ -61,9 +61,42 @@ fn a_mesh_is_observed_on_both_sides_of_each_pole() {
         1.0 + x * x
     }
     let (mesh, mut seen): (Vec<_>, _) = ((0..=400).map(|k| f64::from(k) / 40.0).collect(), Vec::new());
-    Tangent::new().integrate_on(&mesh, 0.0, |t, &x| seen.push((t, x))).unwrap();
+    // A time that is repeated is observed once.
+    let repeating: Vec<_> = mesh.iter().enumerate().flat_map(|(k, &t)| vec![t; 1 + k % 3]).collect();
+    Tangent::new().integrate_on(&repeating, 0.0, |t, &x| seen.push((t, x))).unwrap();
     assert!(seen.iter().map(|point| point.0).eq(mesh[1..].iter().copied()));
     assert!(seen.iter().all(|&(t, x)| (x - t.tan()).abs() < 1e-13 * (1.0 + x * x)));
+}
+
+#[test]
+fn a_step_from_a_huge_start_keeps_its_digits() {
+    #[anadromic(order = 2)]
+    fn falling(_t: f64, x: Vector2<f64>, g: RowVector2<f64>) -> Vector2<f64> {
+        -x * g * x
+    }
+    // A is nilpotent, so the step is exact.
+    for power in 0..30 {
+        let (x, g) = (vector![3.1, 1.3] * 10_f64.powi(power), matrix![0.7, 0.4]);
+        let (found, wanted) = (Falling::new(g).step(0.0, 0.3, x).unwrap(), x / (1.0 + 0.3 * (g * x).x));
+        assert!(distance(found.as_slice(), wanted.as_slice()) < 1e-13, "1e{power}: {found} for {wanted}");
+    }
+}
+
+#[test]
+fn a_pole_that_only_rounding_makes_is_refused() {
+    #[anadromic(order = 4, symmetric)]
+    fn filter(_t: f32, p: Matrix2<f32>, a: Matrix2<f32>, c: RowVector2<f32>) -> Matrix2<f32> {
+        a * p + p * a.transpose() + Matrix2::identity() - p * c.transpose() * c * p
+    }
+    // The sensor does not see the mode (1, 1), whose variance grows until its rounding hides the other.
+    let solver = Filter::new(matrix![0.25, 1.25; 1.25, 0.25], matrix![0.9, -0.9]);
+    for steps in 1..60 {
+        let t = 0.25 * steps as f32;
+        match solver.integrate(0.0, t, steps, matrix![1.3, 0.1; 0.1, 0.7]) {
+            Ok(p) => assert!((p.sum() / 2.0 / (3.0 * t).exp() - 1.43).abs() < 0.1 || steps < 4, "{t}: {p}"),
+            Err(error) => assert!(error.kind() == ErrorKind::Singular && steps > 16, "{t}: {error}"),
+        }
+    }
 }
 
 #[anadromic(symmetric, name = Exact)]

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::step::closed::{Array, Builder, Mirror};
 use crate::step::{Operation, Program, Value};
+use crate::symbolic::{Id, Matrix, places};
 
 pub struct Blocks<'a> {
     program: &'a Program,
@@ -26,6 +27,18 @@ impl<'a> Blocks<'a> {
         self.known.insert((value, 0, 0), whole);
     }
 
+    /// All of a line.
+    pub fn whole(&mut self, builder: &mut Builder<'_>, value: Value) -> Array {
+        if self.count == 1 {
+            return self.get(builder, value, (0, 0));
+        }
+        let mut whole = Matrix::zeros(self.count * self.side, self.count * self.side);
+        for (i, j) in places(self.count, self.count) {
+            whole.set_block((i * self.side, j * self.side), &self.get(builder, value, (i, j)).entries);
+        }
+        whole.into()
+    }
+
     /// The block of a line in row i and column j.
     pub fn get(&mut self, builder: &mut Builder<'_>, value: Value, (i, j): (usize, usize)) -> Array {
         if let Some(block) = self.known.get(&(value, i, j)) {
@@ -39,7 +52,10 @@ impl<'a> Blocks<'a> {
                 line.mirror.filter(|_| i != j).map(|_| Mirror::Symmetric),
             ),
         };
-        let block = if let Operation::Sum(terms) = &line.operation {
+        let block = if (line.mirror, i, j) == (Some(Mirror::Hamiltonian), 1, 1) {
+            let (first, minus) = (self.get(builder, value, (0, 0)), builder.graph.neg(Id::ONE));
+            builder.sum(&name, shape, None, vec![(minus, vec![first.transposed()])])
+        } else if let Operation::Sum(terms) = &line.operation {
             let mut products = Vec::new();
             for term in terms {
                 match term.factors[..] {

@@ -1,6 +1,7 @@
 //! The routine for a method's formula, in the layout that suits the equation.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use num_traits::{Signed, ToPrimitive};
 
@@ -30,6 +31,8 @@ const HIGHEST_HOISTED_ORDER: usize = 10;
 const STEPS_FOR_NEW: usize = 4;
 /// Multiplying out may add this many operations to `new`, or the second number if fixed steps gain nothing by them.
 const MOST_HOISTED: [usize; 2] = [1200, 64];
+/// Blocks of these sides fill vector registers, and have few enough entries to be written one by one.
+const BLOCK_SIDES: RangeInclusive<usize> = 4..=6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
@@ -129,7 +132,13 @@ impl Writer<'_> {
             None if can_tabulate => {
                 Some((self.multiplied_out(site.builder(Some(usize::MAX)), true)?, Shape::Table))
             }
-            None if has_words => Some((self.by_products(site.builder(None))?, Shape::Products)),
+            None if has_words => {
+                let drafts = [self.by_products(site.builder(None)), self.by_blocks(site.builder(None))];
+                Some((
+                    drafts.into_iter().flatten().min_by_key(|draft| site.operations(draft))?,
+                    Shape::Products,
+                ))
+            }
             None => None,
         }
     }
@@ -159,10 +168,18 @@ impl Writer<'_> {
         self.finish(builder, Blocks::new(&self.formula.program, jets, 1))
     }
 
+    /// Products of the four blocks, which leave out the blocks that are zero, or the images of others.
+    fn by_blocks(&self, mut builder: Builder<'_>) -> Option<Draft> {
+        let Equation { m, layout, .. } = *self.equation;
+        (m == self.equation.n() && BLOCK_SIDES.contains(&m) && layout != Layout::Looped).then_some(())?;
+        let (half, mu) = self.inputs(&mut builder);
+        let jets = self.equation.jets(&mut builder, half, &mu).into_iter().map(Array::from).collect();
+        self.finish(builder, Blocks::new(&self.formula.program, jets, 2))
+    }
+
     fn finish(&self, mut builder: Builder<'_>, mut lines: Blocks<'_>) -> Option<Draft> {
         let results = &self.formula.program.results[0];
-        let mut results: Vec<_> =
-            results.iter().map(|&value| lines.get(&mut builder, value, (0, 0))).collect();
+        let mut results: Vec<_> = results.iter().map(|&value| lines.whole(&mut builder, value)).collect();
         let last = results.remove(1);
         builder.estimate(&last);
         let names = if results.len() == 1 { ["k", ""] } else { ["odd", "even"] };

@@ -11,7 +11,7 @@ use crate::linalg::{Buffer, Mat, Size, Square, rate};
 use crate::riccati::flow::Flow;
 use crate::riccati::solves::CALM;
 use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
-use crate::scalar::{Real, Scalar, smaller};
+use crate::scalar::{Real, Scalar, larger};
 
 /// Gives the image of a chart under a matrix: as X if it is told to hold that, and else on the best coordinates.
 type Writer<'a, S> =
@@ -25,11 +25,19 @@ impl<S: Space> Subspace<S> {
         chart: &Coordinates<S>,
         back: &'a BlockMatrix<S>,
     ) -> Result<Image<'a, S>, ErrorKind> {
-        self.choose(chart, back, |this, chart, back, hold| {
-            let (m, size) = (this.space.m().value(), this.space.d().value());
-            let (chart, inverse) = chart.mapped(back, &this.scales.weights, m..size, hold)?;
-            Ok(Image { chart, matrix: back, side: Side::Pulled(inverse) })
-        })
+        self.choose(chart, back, Self::pulled)
+    }
+
+    #[inline]
+    fn pulled<'a>(
+        &self,
+        chart: &Coordinates<S>,
+        back: &'a BlockMatrix<S>,
+        hold: bool,
+    ) -> Result<Image<'a, S>, ErrorKind> {
+        let (m, size) = (self.space.m().value(), self.space.d().value());
+        let (chart, inverse) = chart.mapped(back, &self.scales.weights, m..size, hold)?;
+        Ok(Image { chart, matrix: back, side: Side::Pulled(inverse) })
     }
 
     /// The image of the subspace of `chart` under `forward`.
@@ -71,14 +79,14 @@ impl<S: Space> Subspace<S> {
     }
 
     /// Whether the quadratic part of `matrix` does little more to `x` than the rest does.
-    #[cold]
+    #[inline(never)]
     fn is_calm(&self, x: &Block<S>, matrix: &BlockMatrix<S>) -> bool {
         let (m, mut change) = (self.space.m(), matrix.clone());
         change.add_to_diagonal(-S::Scalar::one());
         let limit = if S::Scalar::EXTENDED {
             S::Real::epsilon().recip().rough_root(4) * rate(&change)
         } else {
-            S::Real::of(CALM) * smaller(S::Real::one(), rate(&change))
+            S::Real::of(CALM) * rate(&change)
         };
         // Traces see the eigenvalues alone. The entries are far larger where a mode is hard to control.
         let pull = matrix.block(0, m.value(), m, self.space.n()).times(x);
@@ -91,18 +99,22 @@ impl<S: Space> Subspace<S> {
             && trace(&pull.times(&pull)) <= limit * limit
     }
 
+    /// Whether the rounding of X adds more to a divisor of `matrix` than the identity does, and than X itself.
+    fn is_pulled_by_rounding(&self, matrix: &BlockMatrix<S>) -> bool {
+        let (m, mut pull, mut terms) = (self.space.m().value(), S::Scalar::zero(), S::Real::zero());
+        for (k, &entry) in self.chart.entries.entries().iter().enumerate() {
+            let term = matrix[(k % m, m + k / m)] * entry;
+            (pull, terms) = (pull + term, terms + term.size());
+        }
+        S::Real::of(4.0) * S::Scalar::rounding() * terms > larger(S::Real::one(), pull.size())
+    }
+
     /// Takes the best chart. Tells whether that is another.
     pub fn rewrite(&mut self) -> bool {
-        let (identity, m) = (Square::identity(self.space.d()), self.space.m());
-        let best =
-            self.chart.mapped(&identity, &self.scales.weights, m.value()..identity.rows().value(), false);
-        let Some((chart, inverse)) =
-            best.ok().filter(|(best, _)| best.pivots.items() != self.chart.pivots.items())
-        else {
-            return false;
-        };
-        self.move_to(&Image { chart, matrix: &identity, side: Side::Pulled(inverse) }, S::Scalar::rounding());
-        true
+        let identity = &Square::identity(self.space.d());
+        let best = self.pulled(&self.chart, identity, false).ok();
+        let best = best.filter(|best| best.chart.pivots.items() != self.chart.pivots.items());
+        best.inspect(|best| self.move_to(best, S::Scalar::rounding())).is_some()
     }
 
     /// Takes the map of `flow` once. `rounding` is that of its entries, if the bound is to follow.
@@ -126,6 +138,15 @@ impl<S: Space> Subspace<S> {
             Some(rounding) => this.move_to(&image, rounding),
             None => this.chart = image.chart,
         };
+        if self.is_standard(&self.chart) {
+            let first = back.unwrap_or(forward);
+            if rounding.is_none() && self.is_pulled_by_rounding(first) {
+                return Err(ErrorKind::Singular);
+            } else if !self.is_calm(&self.chart.entries, first) {
+                // A product with a huge X would round away the rest of the matrix, which its best chart keeps.
+                take(self, self.pulled(&self.chart, &Square::identity(self.space.d()), false)?);
+            }
+        }
         if let Some(back) = back.filter(|_| !alternative) {
             take(self, self.pull(&self.chart, back)?);
         }
