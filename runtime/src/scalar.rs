@@ -3,6 +3,7 @@
 use core::fmt::Debug;
 use core::ops::Neg;
 
+use bytemuck::Pod;
 use nalgebra::Complex;
 use num_traits::{Float, NumAssign};
 
@@ -11,7 +12,7 @@ pub trait Sealed {}
 
 /// An entry of a state: `f32`, `f64`, or `Complex` of either.
 pub trait Scalar:
-    Sealed + Copy + Debug + Default + NumAssign + Neg<Output = Self> + Send + Sync + 'static
+    Sealed + Pod + Debug + Default + NumAssign + Neg<Output = Self> + Send + Sync + 'static
 {
     /// The type of time, and of this number's parts.
     type Real: Real;

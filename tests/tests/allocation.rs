@@ -1,7 +1,8 @@
 //! A fixed-size solve allocates nothing, in any family.
 
+use anadromic::nalgebra::U4;
 use anadromic::prelude::*;
-use anadromic::riccati::{KalmanBucy, Lqr};
+use anadromic::riccati::{Coefficient, KalmanBucy, Lqr};
 
 fn plant(t: f64) -> Matrix2<f64> {
     matrix![0.0, 1.0; -t.cos(), -0.1]
@@ -55,6 +56,21 @@ fn regulator_filter_and_poles() {
         );
     };
     assert_eq!(allocation_counter::measure(work).count_total, 0);
+}
+
+#[test]
+fn second_pass() {
+    // The start is far too large for the working precision in the directions that the sensor does not see.
+    fn count(a: impl Coefficient<f64, U4, U4>, r: f64) -> u64 {
+        let filter = KalmanBucy::new(a, RowVector4::repeat(0.3), Matrix4::identity(), r);
+        let start = Matrix4::identity() * 1e14;
+        let work = || assert!(filter.solve(0.0, 1.0, start, Tolerance::default()).unwrap().x.trace() > 1e13);
+        allocation_counter::measure(work).count_total
+    }
+    for r in [1.0, 1e-6] {
+        assert_eq!(count(Matrix4::identity(), r), 0);
+        assert_eq!(count(|t: f64| Matrix4::identity() * t.cos(), r), 0);
+    }
 }
 
 #[test]

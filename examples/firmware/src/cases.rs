@@ -2,8 +2,9 @@
 
 use core::hint::black_box;
 
-use anadromic::Error;
 use anadromic::prelude::*;
+use anadromic::riccati::Lqr;
+use anadromic::{Error, ErrorKind};
 
 use crate::equations::*;
 
@@ -144,6 +145,58 @@ const NAVIGATOR: Case = Case {
     measured: Measured::Call,
 };
 
+/// The chain as a regulator, which goes backward.
+const REGULATOR: Case = Case {
+    name: "chain/solve/lqr",
+    run: |_, entries| {
+        let lqr = Lqr::new(|t: f32| chain_plant(-t), Vector4::w(), Matrix4::identity(), 1.0);
+        let (t1, start, tolerance) = black_box((-5.0, ZERO, Tolerance::new(1e-4, 1e-4)));
+        let end = lqr.solve(black_box(0.0), t1, start, tolerance)?;
+        end.x.store(entries);
+        Ok(end.stats.steps)
+    },
+    expected: |entries| CHAIN_AT_5.store(entries),
+    accuracy: 1e-4,
+    measured: Measured::Call,
+};
+
+/// Two double integrators, each with the cost (√3, 1; 1, √3).
+const STEADY_STATE: Case = Case {
+    name: "lqr/steady_state",
+    run: |_, entries| {
+        let a = matrix![0.0, 1.0, 0.0, 0.0; 0.0, 0.0, 0.0, 0.0; 0.0, 0.0, 0.0, 1.0; 0.0, 0.0, 0.0, 0.0];
+        let lqr = Lqr::new(
+            a,
+            matrix![0.0, 0.0; 1.0, 0.0; 0.0, 0.0; 0.0, 1.0],
+            Matrix4::identity(),
+            Matrix2::identity(),
+        );
+        black_box(lqr).steady_state(black_box(Tolerance::default()))?.store(entries);
+        Ok(0)
+    },
+    expected: |entries| {
+        Matrix4::from_fn(|i, j| if i == j { 1.732_050_8 } else { f32::from(i / 2 == j / 2) }).store(entries);
+    },
+    accuracy: 1e-6,
+    measured: Measured::Call,
+};
+
+/// Its variances need twice the precision. With no second pass, the one true answer beside them is an error.
+const UNSEEN: Case = Case {
+    name: "walks/order6",
+    run: |_, entries| {
+        let start = black_box(matrix![28_044.54, 0.0; 0.0, 38_828.145]);
+        match Walks::new().solve(black_box(0.0), black_box(1.833_104), start, Tolerance::default()) {
+            Err(error) if error.kind() == ErrorKind::ToleranceTooSmall => WALKS_VARIANCE.store(entries),
+            found => found?.x.m11.store(entries),
+        }
+        Ok(0)
+    },
+    expected: |entries| WALKS_VARIANCE.store(entries),
+    accuracy: 3e-3,
+    measured: Measured::Call,
+};
+
 const ZERO: Matrix4<f32> = matrix![0., 0., 0., 0.; 0., 0., 0., 0.; 0., 0., 0., 0.; 0., 0., 0., 0.];
 const ONES: Vector2<f32> = vector![1.0, 1.0];
 
@@ -183,4 +236,7 @@ pub const CASES: &[Case] = &[
     case!("bessel/check_step": Bessel.check_step(0.1, -1.0) => 0.818_730_8, within 1e-6),
     // The Jacobian's first row is (−102, 200).
     case!("kaps/dominance": KapsGauss.dominance(ONES, 0.5) => (200.0 - 102.0 / 2.0), within 1e-6),
+    REGULATOR,
+    STEADY_STATE,
+    UNSEEN,
 ];

@@ -36,6 +36,12 @@ chain! {
     #[runge_kutta(method = "rk4")] chain_rk4;
 }
 
+/// The A of that regulator.
+pub fn chain_plant(t: f32) -> Matrix4<f32> {
+    (1.0 + swing() * (2.0 * t).sin())
+        * matrix![0.0, 0.0, 1.0, 0.0; 0.0, 0.0, 0.0, 1.0; -2.0, 1.0, -0.2, 0.1; 1.0, -2.0, 0.1, -0.2]
+}
+
 /// From X(0) = 0, by Dormand and Prince's method of order 8 in `f64`, as are the next two.
 pub const CHAIN_AT_5: Matrix4<f32> = matrix![
     3.47999608, -0.87364924, -0.07913681, -0.35192407;
@@ -209,3 +215,13 @@ pub fn navigator(
     }
     f * p + p * f.transpose() + 0.01 * SMatrix::<f32, 15, 15>::identity()
 }
+
+/// Two random walks, of which only the sum is seen.
+#[anadromic(order = 6)]
+pub fn walks(_t: f32, p: Matrix2<f32>) -> Matrix2<f32> {
+    let c = matrix![1.0, 1.0];
+    matrix![4.212_095_6e-8, 0.0; 0.0, 2.303_304_2e-6] - p * c.transpose() * c * p / 4.852_324e-4
+}
+
+/// The variance of the first at the end of its case, by the exact flow in 800 bits.
+pub const WALKS_VARIANCE: f32 = 16_283.441;

@@ -9,6 +9,8 @@ pub const VECTORS: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch6
 #[derive(Clone, Copy)]
 pub struct Cpu {
     fma: bool,
+    /// Whether rows are cut into packs. Code that seldom runs is shorter without.
+    packs: bool,
     /// Whether registers hold 64 bytes.
     #[cfg_attr(not(all(feature = "std", target_arch = "x86_64")), allow(dead_code))]
     avx512: bool,
@@ -18,8 +20,16 @@ impl Cpu {
     /// That of code outside [`dispatch`].
     pub const BASELINE: Self = Self {
         fma: cfg!(all(feature = "std", any(target_feature = "fma", target_arch = "aarch64"))),
+        packs: true,
         avx512: false,
     };
+    /// That of code that is to be short, and not fast.
+    const PLAIN: Self = Self { packs: false, ..Self::BASELINE };
+
+    #[inline(always)]
+    pub(crate) fn has_packs(self) -> bool {
+        self.packs
+    }
 
     /// Whether inlined code has fused multiplication and the registers that come with it.
     #[inline(always)]
@@ -36,6 +46,14 @@ impl Cpu {
     /// sum += weight·row.
     #[inline(always)]
     pub fn add_scaled<T: Scalar>(self, sum: &mut [T], weight: T, row: &[T]) {
+        if const { T::EXTENDED } {
+            return add_scaled_wide(sum, weight, row);
+        }
+        self.add_entries(sum, weight, row);
+    }
+
+    #[inline(always)]
+    fn add_entries<T: Scalar>(self, sum: &mut [T], weight: T, row: &[T]) {
         for (sum, &entry) in sum.iter_mut().zip(row) {
             *sum = self.mul_add(weight, entry, *sum);
         }
@@ -108,13 +126,13 @@ pub fn dispatch<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
     {
         #[target_feature(enable = "avx2,fma")]
         fn wide<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
-            work(Cpu { fma: true, avx512: false })
+            work(Cpu { fma: true, packs: true, avx512: false })
         }
 
         #[cold]
         #[inline(never)]
         fn narrow<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
-            work(Cpu::BASELINE)
+            work(Cpu::PLAIN)
         }
 
         if std::is_x86_feature_detected!("avx2") && std::is_x86_feature_detected!("fma") {
@@ -128,6 +146,31 @@ pub fn dispatch<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
     work(Cpu::BASELINE)
 }
 
+/// [`dispatch`] for work on entries `T`. Work in twice the precision is rare, and has one short copy.
+#[inline(always)]
+pub fn dispatch_for<T: Scalar, Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
+    if const { T::EXTENDED } { work(Cpu::PLAIN) } else { dispatch(work) }
+}
+
+/// Runs `work` in line where a few instructions on vectors of `T` do it. Else all its callers share one copy.
+#[inline(always)]
+pub fn shared_for<T: Scalar, Out>(work: impl FnOnce() -> Out) -> Out {
+    #[inline(never)]
+    fn shared<Out>(work: impl FnOnce() -> Out) -> Out {
+        work()
+    }
+    if const { T::EXTENDED || !VECTORS } { shared(work) } else { work() }
+}
+
+/// sum += weight·row. It takes slices as arguments, which tells the compiler that they do not overlap.
+#[inline(never)]
+pub fn add_scaled_wide<T: Scalar>(sum: &mut [T], weight: T, row: &[T]) {
+    dispatch(
+        #[inline(always)]
+        |cpu| cpu.add_entries(sum, weight, row),
+    );
+}
+
 /// Runs `work` compiled for AVX-512, if the processor has it.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
@@ -136,7 +179,7 @@ pub fn on_avx512<Out>(work: impl FnOnce(Cpu) -> Out) -> Option<Out> {
     {
         #[target_feature(enable = "avx512f")]
         fn widest<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
-            work(Cpu { fma: true, avx512: true })
+            work(Cpu { fma: true, packs: true, avx512: true })
         }
 
         if std::is_x86_feature_detected!("avx512f") {

@@ -3,32 +3,41 @@
 
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, RemAssign, Sub, SubAssign};
 
+use bytemuck::{Pod, Zeroable};
 use nalgebra::Complex;
 use num_traits::{Num, One, Zero};
 
 use crate::scalar::{Real, Scalar, Sealed};
 
-/// `high + low`, where `low` is below the rounding of `high`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Double<T> {
-    /// The nearest single word.
-    pub high: T,
-    low: T,
-}
+/// A high word and a low one, which is below the rounding of the first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Double<T>([T; 2]);
 
 impl<T: Scalar> From<T> for Double<T> {
     #[inline(always)]
     fn from(high: T) -> Self {
-        Self { high, low: T::zero() }
+        Self([high, T::zero()])
     }
 }
 
 impl<T: Scalar> Double<T> {
+    /// The nearest single word.
+    #[inline(always)]
+    pub fn high(self) -> T {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    fn low(self) -> T {
+        self.0[1]
+    }
+
     /// `high + low`, where `low` is the smaller, but may be above the rounding of `high`.
     #[inline(always)]
     fn normalised(high: T, low: T) -> Self {
         let sum = high + low;
-        Self { high: sum, low: low - (sum - high) }
+        Self([sum, low - (sum - high)])
     }
 
     /// a + b, exactly.
@@ -36,7 +45,7 @@ impl<T: Scalar> Double<T> {
     fn sum(a: T, b: T) -> Self {
         let high = a + b;
         let share = high - a;
-        Self { high, low: (a - (high - share)) + (b - share) }
+        Self([high, (a - (high - share)) + (b - share)])
     }
 
     /// a·b, exactly. Without a fused instruction, the products of halves are exact.
@@ -44,42 +53,48 @@ impl<T: Scalar> Double<T> {
     fn product<const FUSED: bool>(a: T, b: T::Real) -> Self {
         let high = a.scaled(b);
         if FUSED {
-            return Self { high, low: a.fused(T::lift(b), -high) };
+            return Self([high, a.fused(T::lift(b), -high)]);
         }
         let (a1, b1) = (a.upper_half(), b.upper_half());
         let (a2, b2) = (a - a1, b - b1);
-        Self { high, low: a1.scaled(b1) - high + a1.scaled(b2) + a2.scaled(b1) + a2.scaled(b2) }
+        Self([high, a1.scaled(b1) - high + a1.scaled(b2) + a2.scaled(b1) + a2.scaled(b2)])
+    }
+
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        let Self([high, low]) = Self::sum(self.high(), other.high());
+        Self::normalised(high, low + (self.low() + other.low()))
     }
 
     /// self·other, not normalised.
     #[inline(always)]
     fn times<const FUSED: bool>(self, other: Self) -> Self {
-        let Complex { re, im } = other.high.parts();
-        let mut product = Self::product::<FUSED>(self.high, re);
+        let Complex { re, im } = other.high().parts();
+        let mut product = Self::product::<FUSED>(self.high(), re);
         if T::COMPLEX {
-            product += Self::product::<FUSED>(self.high * T::from_parts(Complex::i()), im);
+            product += Self::product::<FUSED>(self.high() * T::from_parts(Complex::i()), im);
         }
-        product.low += self.high * other.low + self.low * other.high;
+        product.0[1] += self.high() * other.low() + self.low() * other.high();
         product
     }
 }
 
+/// The operators are calls, which keeps rare code short. Rows go by [`Scalar::fused`], which is in line.
 impl<T: Scalar> Add for Double<T> {
     type Output = Self;
 
-    #[inline(always)]
+    #[inline(never)]
     fn add(self, other: Self) -> Self {
-        let Self { high, low } = Self::sum(self.high, other.high);
-        Self::normalised(high, low + (self.low + other.low))
+        self.plus(other)
     }
 }
 
 impl<T: Scalar> Mul for Double<T> {
     type Output = Self;
 
-    #[inline]
+    #[inline(never)]
     fn mul(self, other: Self) -> Self {
-        let Self { high, low } = self.times::<false>(other);
+        let Self([high, low]) = self.times::<false>(other);
         Self::normalised(high, low)
     }
 }
@@ -89,7 +104,7 @@ impl<T: Scalar> Neg for Double<T> {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self { high: -self.high, low: -self.low }
+        Self([-self.high(), -self.low()])
     }
 }
 
@@ -119,7 +134,7 @@ operators! {
     Mul mul, MulAssign mul_assign;
     Sub sub, SubAssign sub_assign = |a, b| a + -b;
     Div div, DivAssign div_assign = |a, b| a * b.inverted();
-    Rem rem, RemAssign rem_assign = |a, b| (a.high % b.high).into();
+    Rem rem, RemAssign rem_assign = |a, b| (a.high() % b.high()).into();
 }
 
 impl<T: Scalar> Zero for Double<T> {
@@ -128,7 +143,7 @@ impl<T: Scalar> Zero for Double<T> {
     }
 
     fn is_zero(&self) -> bool {
-        self.high.is_zero()
+        self.high().is_zero()
     }
 }
 
@@ -153,7 +168,7 @@ impl<T: Scalar> Scalar for Double<T> {
     type Real = T::Real;
     const COMPLEX: bool = T::COMPLEX;
     const EXTENDED: bool = true;
-    const NOUGHT: Self = Self { high: T::NOUGHT, low: T::NOUGHT };
+    const NOUGHT: Self = Self([T::NOUGHT, T::NOUGHT]);
 
     #[inline(always)]
     fn rounding() -> T::Real {
@@ -165,7 +180,7 @@ impl<T: Scalar> Scalar for Double<T> {
     }
     #[inline(always)]
     fn parts(self) -> Complex<T::Real> {
-        self.high.parts()
+        self.high().parts()
     }
     #[inline(always)]
     fn from_parts(z: Complex<T::Real>) -> Self {
@@ -173,28 +188,28 @@ impl<T: Scalar> Scalar for Double<T> {
     }
     #[inline(always)]
     fn conjugated(self) -> Self {
-        Self { high: self.high.conjugated(), low: self.low.conjugated() }
+        Self([self.high().conjugated(), self.low().conjugated()])
     }
     #[inline(always)]
     fn size(self) -> T::Real {
-        self.high.size()
+        self.high().size()
     }
-    #[inline]
+    #[inline(never)]
     fn scaled(self, factor: T::Real) -> Self {
-        let Self { high, low } = Self::product::<false>(self.high, factor);
-        Self::normalised(high, low + self.low.scaled(factor))
+        let Self([high, low]) = Self::product::<false>(self.high(), factor);
+        Self::normalised(high, low + self.low().scaled(factor))
     }
     /// One step of Newton's method doubles the digits.
     fn inverted(self) -> Self {
-        let guess = Self::from(self.high.inverted());
+        let guess = Self::from(self.high().inverted());
         guess + guess * (Self::one() - self * guess)
     }
     #[inline(always)]
     fn fused(self, a: Self, b: Self) -> Self {
-        self.times::<true>(a) + b
+        self.times::<true>(a).plus(b)
     }
     fn upper_half(self) -> Self {
-        self.high.into()
+        self.high().into()
     }
 }
 
@@ -207,7 +222,7 @@ mod tests {
         let gaps =
             [(a + b) * (a - b) - (a * a - b * b), a / b * b - a, a.fused(b, a) - a * (b + Double::one())];
         assert!(gaps.iter().all(|gap| gap.size() <= Double::<T>::rounding()), "{gaps:?}");
-        assert!(!a.low.is_zero() && !(a * b).low.is_zero());
+        assert!(!a.low().is_zero() && !(a * b).low().is_zero());
     }
 
     #[test]
@@ -216,6 +231,6 @@ mod tests {
         laws_hold_to_twice_the_digits(3.0_f64, -7.0);
         laws_hold_to_twice_the_digits(Complex::new(3.0_f64, 1.1), Complex::new(-0.7, 5.0));
         let third = Double::from(3.0_f32).inverted();
-        assert!((f64::from(third.high) + f64::from(third.low) - 1.0 / 3.0).abs() < 1e-14);
+        assert!((f64::from(third.high()) + f64::from(third.low()) - 1.0 / 3.0).abs() < 1e-14);
     }
 }

@@ -29,7 +29,7 @@ impl<R: Real, N: Size, M: Size> Envelope<R, N, M> {
             cpu.raise(weights, R::one(), sizes.row(i));
         }
         by_packs!(cpu, weights.len(), |at| {
-            at.store(weights, at.splat(R::one()) / (at.load(&*weights) + at.splat(tiny)).sqrt())
+            at.store(weights, at.splat(R::one()) / (at.load(&*weights) + at.splat(tiny)).rough_sqrt())
         });
         for i in 0..sizes.rows().value() {
             rows.items_mut()[i] = cpu.largest(weights, sizes.row(i));

@@ -16,6 +16,20 @@ impl Size for Dyn {
     type Rows<T: Item, const R: usize> = Heap<T>;
     type Spare = Pool;
 
+    #[inline(always)]
+    fn value(&self) -> usize {
+        self.0
+    }
+    fn list<T: Item>(self, item: T) -> Heap<T> {
+        Heap::filled(self.0, item)
+    }
+    fn grid<T: Item, C: Size>(self, cols: C, item: T) -> Heap<T> {
+        Heap::filled(self.0 * cols.value(), item)
+    }
+    fn rows<T: Item, const R: usize>(self, item: T) -> Heap<T> {
+        Heap::filled(R * self.0, item)
+    }
+
     fn reusing<Owner, Out>(
         owner: &mut Owner,
         spare: impl Fn(&mut Owner) -> Option<&mut Pool>,
@@ -73,6 +87,12 @@ fn with_spares<T: Item, Out>(work: impl FnOnce(&mut Vec<Vec<T>>) -> Option<Out>)
 pub struct Heap<T: Item>(Vec<T>);
 
 impl<T: Item> Heap<T> {
+    fn filled(len: usize, item: T) -> Self {
+        let mut buffer = Self::with_capacity(len);
+        buffer.0.resize(len, item);
+        buffer
+    }
+
     fn with_capacity(len: usize) -> Self {
         let spare = with_spares(|spares| {
             Some(spares.swap_remove(spares.iter().rposition(|spare| spare.capacity() == len)?))
@@ -104,11 +124,6 @@ impl<T: Item> Clone for Heap<T> {
 impl<T: Item> Buffer<T> for Heap<T> {
     const BLANK: Self = Self(Vec::new());
 
-    fn filled(len: usize, value: T) -> Self {
-        let mut buffer = Self::with_capacity(len);
-        buffer.0.resize(len, value);
-        buffer
-    }
     #[inline(always)]
     fn items(&self) -> &[T] {
         &self.0

@@ -5,9 +5,10 @@
 
 use core::ops::{Index, IndexMut};
 
+use bytemuck::{Pod, Zeroable};
 use num_traits::{Float, Zero};
 
-use super::cpu::{Cpu, VECTORS, dispatch};
+use super::cpu::{Cpu, VECTORS, dispatch, dispatch_for, shared_for};
 use super::mat::Mat;
 use super::pack::{Pack, Place};
 use super::size::{Buffer, Item, Size};
@@ -15,7 +16,8 @@ use crate::scalar::Scalar;
 
 /// Four numbers. As two complex numbers, they are both real parts and then both imaginary parts, and i is a
 /// unit apart from any that `T` has.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
 pub struct Lanes<T>(pub [T; 4]);
 
 impl<T: Scalar> Item for Lanes<T> {
@@ -36,16 +38,16 @@ impl<T: Scalar> Lanes<T> {
 
     #[inline(always)]
     pub fn plus(self, cpu: Cpu, other: Self) -> Self {
-        if const { T::EXTENDED } {
-            return extended(&self, &Self([T::one(); 4]), &other);
+        if const { T::EXTENDED || !VECTORS } {
+            return shared(&self, &Self([T::one(); 4]), &other);
         }
         Self((self.pack(cpu) + other.pack(cpu)).lanes())
     }
 
     #[inline(always)]
     pub fn times(self, cpu: Cpu, other: Self) -> Self {
-        if const { T::EXTENDED } {
-            return extended(&self, &other, &Self::BLANK);
+        if const { T::EXTENDED || !VECTORS } {
+            return shared(&self, &other, &Self::BLANK);
         }
         Self((self.pack(cpu) * other.pack(cpu)).lanes())
     }
@@ -53,8 +55,8 @@ impl<T: Scalar> Lanes<T> {
     /// self·factor + term.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn mul_add(self, cpu: Cpu, factor: Self, term: Self) -> Self {
-        if const { T::EXTENDED } {
-            return extended(&self, &factor, &term);
+        if const { T::EXTENDED || !VECTORS } {
+            return shared(&self, &factor, &term);
         }
         Self(self.pack(cpu).mul_add(factor.pack(cpu), term.pack(cpu)).lanes())
     }
@@ -62,34 +64,49 @@ impl<T: Scalar> Lanes<T> {
     /// The product with the matrix of these `columns`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn mixed(self, cpu: Cpu, columns: &[Self; 4]) -> Self {
-        let mut sum = columns[0].times(cpu, Self::splat(cpu, self.0[0]));
-        for k in 1..4 {
-            sum = columns[k].mul_add(cpu, Self::splat(cpu, self.0[k]), sum);
-        }
-        sum
+        shared_for::<T, _>(
+            #[inline(always)]
+            || {
+                let mut sum = columns[0].times(cpu, Self::splat(cpu, self.0[0]));
+                for k in 1..4 {
+                    sum = columns[k].mul_add(cpu, Self::splat(cpu, self.0[k]), sum);
+                }
+                sum
+            },
+        )
     }
 
     /// The products as two complex numbers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn complex_product(self, cpu: Cpu, other: Self) -> Self {
-        let ([a, b, c, d], [p, q, r, s]) = (self.0, other.0);
-        let turned = Self([r, s, p, q]).times(cpu, Self([-T::one(), -T::one(), T::one(), T::one()]));
-        Self([c, d, c, d]).mul_add(cpu, turned, Self([a, b, a, b]).times(cpu, other))
+        shared_for::<T, _>(
+            #[inline(always)]
+            || {
+                let ([a, b, c, d], [p, q, r, s]) = (self.0, other.0);
+                let turned = Self([r, s, p, q]).times(cpu, Self([-T::one(), -T::one(), T::one(), T::one()]));
+                Self([c, d, c, d]).mul_add(cpu, turned, Self([a, b, a, b]).times(cpu, other))
+            },
+        )
     }
 
     /// The inverses as two complex numbers, whose squares must be in range.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn complex_inverse(self, cpu: Cpu) -> Self {
-        let squares = self.times(cpu, self);
-        let [a, b, c, d] = squares.0;
-        let conjugate = self.times(cpu, Self([T::one(), T::one(), -T::one(), -T::one()]));
-        Self((conjugate.pack(cpu) / squares.plus(cpu, Self([c, d, a, b])).pack(cpu)).lanes())
+        shared_for::<T, _>(
+            #[inline(always)]
+            || {
+                let squares = self.times(cpu, self);
+                let [a, b, c, d] = squares.0;
+                let conjugate = self.times(cpu, Self([T::one(), T::one(), -T::one(), -T::one()]));
+                Self((conjugate.pack(cpu) / squares.plus(cpu, Self([c, d, a, b])).pack(cpu)).lanes())
+            },
+        )
     }
 }
 
-/// a·b + c in twice the precision. Copies of its many operations would take seconds to compile.
+/// a·b + c where that is no one instruction. Copies of its many operations would cost flash, and time to compile.
 #[inline(never)]
-fn extended<T: Scalar>(a: &Lanes<T>, b: &Lanes<T>, c: &Lanes<T>) -> Lanes<T> {
+fn shared<T: Scalar>(a: &Lanes<T>, b: &Lanes<T>, c: &Lanes<T>) -> Lanes<T> {
     dispatch(
         #[inline(always)]
         |cpu| Lanes(a.pack(cpu).mul_add(b.pack(cpu), c.pack(cpu)).lanes()),
@@ -107,7 +124,7 @@ pub struct Quartet<T: Scalar, R: Size, C: Size> {
 impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
     #[inline(always)]
     pub fn zeros(rows: R, cols: C) -> Self {
-        Self { entries: Buffer::filled(rows.value() * cols.value(), Lanes::BLANK), rows, cols }
+        Self { entries: rows.grid(cols, Lanes::BLANK), rows, cols }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -124,7 +141,7 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
     /// Four times `one`.
     #[inline]
     pub fn repeating(one: &Mat<T, R, C>) -> Self {
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 Self::from_fn(
@@ -140,7 +157,7 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
     /// self += other.
     #[inline]
     pub fn add(&mut self, other: &Self) {
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 for (sum, &term) in self.entries_mut().iter_mut().zip(other.entries()) {
@@ -153,7 +170,7 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
     /// Multiplies the four of each entry by the matrix of these `columns`.
     #[inline]
     pub fn mix(&mut self, columns: &[Lanes<T>; 4]) {
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 for entry in self.entries_mut() {
@@ -163,9 +180,13 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
         );
     }
 
-    /// The four with a function of each entry.
-    pub fn map<U: Scalar>(&self, function: impl Fn(T) -> U) -> Quartet<U, R, C> {
-        Quartet::from_fn(self.rows, self.cols, |i, j| Lanes(self[(i, j)].0.map(&function)))
+    /// The four with a function of each entry, in the storage of other sizes of the same value.
+    pub fn converted<U: Scalar, H: Size, W: Size>(
+        &self,
+        (rows, cols): (H, W),
+        function: impl Fn(T) -> U,
+    ) -> Quartet<U, H, W> {
+        Quartet::from_fn(rows, cols, |i, j| Lanes(self[(i, j)].0.map(&function)))
     }
 
     /// The entries, row by row.
@@ -221,7 +242,7 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
     /// The sum over the four of the largest entry, once each is multiplied by its weight.
     #[inline]
     pub fn size(&self, weights: &Mat<T::Real, R, C>) -> T::Real {
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 let at = Place::<4> { cpu, col: 0 };

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use num_traits::{Float, One, Zero};
 
-use super::cpu::dispatch;
+use super::cpu::dispatch_for;
 use super::mat::{Mat, Square};
 use super::size::{Buffer, Size};
 use super::unroll::unroll;
@@ -204,7 +204,7 @@ impl<T: Scalar, D: Size> Lu<T, D> {
         for (k, &pivot) in self.swaps.items().iter().enumerate() {
             b.swap_rows(k, pivot);
         }
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 let lower = (1..size).map(|i| (i, self.columns(i).start..i, T::one()));

@@ -5,7 +5,7 @@ use core::ops::{Index, IndexMut};
 use nalgebra::Const;
 use num_traits::{One, Zero};
 
-use super::cpu::{VECTORS, dispatch};
+use super::cpu::{VECTORS, add_scaled_wide, dispatch_for};
 use super::pack::by_packs;
 use super::size::{Buffer, Size};
 use crate::scalar::{Scalar, all_finite, largest};
@@ -33,7 +33,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// The zero matrix.
     #[inline(always)]
     pub fn zeros(rows: R, cols: C) -> Self {
-        Self { entries: Buffer::filled(rows.value() * cols.value(), T::zero()), rows, cols }
+        Self { entries: rows.grid(cols, T::zero()), rows, cols }
     }
 
     /// The matrix with `entry(i, j)` in row i and column j.
@@ -135,7 +135,17 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// The matrix of a function of each entry.
     #[inline]
     pub fn map<U: Scalar>(&self, function: impl Fn(T) -> U) -> Mat<U, R, C> {
-        let mut image = Mat::zeros(self.rows, self.cols);
+        self.converted((self.rows, self.cols), function)
+    }
+
+    /// The matrix of a function of each entry, in the storage of other sizes of the same value.
+    #[inline]
+    pub fn converted<U: Scalar, H: Size, W: Size>(
+        &self,
+        (rows, cols): (H, W),
+        function: impl Fn(T) -> U,
+    ) -> Mat<U, H, W> {
+        let mut image = Mat::zeros(rows, cols);
         image.entries_mut().iter_mut().zip(self.entries()).for_each(|(slot, &entry)| *slot = function(entry));
         image
     }
@@ -152,7 +162,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         if const { !VECTORS || matches!((R::FIXED, C::FIXED), (Some(..4), Some(..4))) } {
             return largest(self.entries());
         }
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 let mut columns = self.cols.list(T::Real::zero());
@@ -180,7 +190,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     #[inline(never)]
     pub fn set_scaled(&mut self, factor: T::Real, other: &Self) {
         let (slots, entries) = (self.entries_mut(), other.entries());
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 by_packs!(cpu, slots.len(), |at| at
@@ -210,7 +220,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     #[inline]
     pub fn add_scaled(&mut self, weight: T::Real, other: &Self) {
         let (sum, other) = (self.entries_mut(), other.entries());
-        if sum.len() < 32 || !VECTORS {
+        if (sum.len() < 32 && !T::EXTENDED) || !VECTORS {
             sum.iter_mut().zip(other).for_each(|(sum, entry)| *sum += entry.scaled(weight));
         } else {
             add_scaled_wide(sum, T::lift(weight), other);
@@ -230,15 +240,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     pub fn is_finite(&self) -> bool {
         all_finite(self.entries())
     }
-}
-
-/// Takes slices as arguments, which tells the compiler that they do not overlap.
-#[inline(never)]
-fn add_scaled_wide<T: Scalar>(sum: &mut [T], weight: T, other: &[T]) {
-    dispatch(
-        #[inline(always)]
-        |cpu| cpu.add_scaled(sum, weight, other),
-    );
 }
 
 impl<T: Scalar, D: Size> Square<T, D> {

@@ -20,14 +20,17 @@ mod rank;
 mod scalar;
 mod scales;
 mod schur;
+#[cfg(feature = "std")]
+mod scratch;
 mod sign;
 mod size;
+mod staircase;
 mod sylvester;
 mod terms;
 mod unroll;
 mod vector;
 
-pub use cpu::{Cpu, VECTORS, dispatch, on_avx512};
+pub use cpu::{Cpu, VECTORS, dispatch, dispatch_for, on_avx512};
 pub use double::Double;
 pub use envelope::Envelope;
 pub use inverse::{Inverse, invert};
@@ -40,8 +43,11 @@ pub(crate) use pack::by_packs;
 pub use pivots::{is_positive_definite, pivots_are_positive};
 pub use scales::{Scales, rate};
 pub use schur::eigenvalues;
+#[cfg(feature = "std")]
+pub use scratch::{Lent, Scratch};
 pub use sign::{sign, stable_graph};
-pub use size::{Buffer, Size, both};
+pub use size::{Buffer, Dimension, Size, both};
+pub use staircase::{Part, unreachable_part};
 pub use sylvester::Sylvester;
 pub use terms::{I, Transposed, Weighted, slope};
 pub use unroll::{each, each_place, unroll};

@@ -9,7 +9,7 @@
 use core::ops::{Add, Div, Mul};
 
 use super::cpu::Cpu;
-use crate::scalar::{Real, Scalar, larger};
+use crate::scalar::{Real, Scalar, larger, rough_sqrt};
 
 /// `W` entries, and the processor that works on them.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ pub struct Place<const W: usize> {
 macro_rules! by_packs {
     ($cpu:expr, $length:expr, |$place:ident| $body:expr) => {{
         let (cpu, length, mut done) = ($cpu, $length, 0);
-        if const { $crate::linalg::VECTORS && !cfg!(debug_assertions) } {
+        if const { $crate::linalg::VECTORS && !cfg!(debug_assertions) } && cpu.has_packs() {
             for pack in 0..length / 4 {
                 let $place = $crate::linalg::Place::<4> { cpu, col: 4 * pack };
                 $body;
@@ -145,10 +145,11 @@ impl<R: Real, const W: usize> Pack<R, W> {
         self.zip(other, larger)
     }
 
+    /// See [`rough_sqrt`].
     #[inline(always)]
-    pub fn sqrt(self) -> Self {
+    pub fn rough_sqrt(self) -> Self {
         instruction!(self.0, R, [_mm256_sqrt_pd, _mm_sqrt_pd, _mm_sqrt_ps](self.1));
-        self.zip(self, |entry, _| entry.sqrt())
+        self.zip(self, |entry, _| rough_sqrt(entry))
     }
 
     /// The largest lane, of which none is negative.

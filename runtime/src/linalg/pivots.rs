@@ -2,7 +2,7 @@
 
 use num_traits::Zero;
 
-use super::cpu::dispatch;
+use super::cpu::dispatch_for;
 use super::mat::Square;
 use super::size::{Buffer, Size};
 use super::unroll::each;
@@ -46,7 +46,7 @@ pub fn pivots_are_positive<T: Scalar, D: Size>(
         );
         return are_positive;
     }
-    dispatch(
+    dispatch_for::<T, _>(
         #[inline(always)]
         |cpu| {
             for k in 0..size {

@@ -1,6 +1,6 @@
 //! Matrix products, by tiles that stay in registers.
 
-use super::cpu::{Cpu, VECTORS, dispatch, on_avx512};
+use super::cpu::{Cpu, VECTORS, dispatch_for, on_avx512};
 use super::mat::Mat;
 use super::size::{Buffer, Size};
 use crate::scalar::Scalar;
@@ -93,7 +93,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         {
             return;
         }
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 if const { !T::EXTENDED } {

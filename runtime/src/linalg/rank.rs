@@ -1,9 +1,9 @@
-//! A product of thin factors, found again from its rounded entries.
+//! What rounding does to a matrix of low rank.
 
 use num_traits::{Float, Zero};
 
 use super::envelope::Envelope;
-use super::mat::Mat;
+use super::mat::{Mat, Square};
 use super::size::Size;
 use crate::scalar::{Real, Scalar};
 
@@ -38,5 +38,15 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         }
         let is_rounding = largest(&rest).0 <= T::Real::of(ROUNDINGS) * T::Real::epsilon();
         if is_rounding { self.plus(-T::Real::of(1.0), &rest) } else { self.clone() }
+    }
+}
+
+impl<T: Scalar, D: Size> Square<T, D> {
+    /// The matrix as other roundings might have left it: the diagonal of each block of this `side` is a little larger.
+    ///
+    /// A block of low rank then has full rank, as it may have from rounding, and a Hamiltonian matrix stays one.
+    pub fn nudged(&self, side: impl Size) -> Self {
+        let share = |i, j| if i % side.value() == j % side.value() { T::rounding() } else { T::Real::zero() };
+        Self::from_fn(self.rows(), self.cols(), |i, j| self[(i, j)] + self[(i, j)].scaled(share(i, j)))
     }
 }

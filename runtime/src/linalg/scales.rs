@@ -2,7 +2,7 @@
 
 use num_traits::{One, Zero};
 
-use super::cpu::{Cpu, VECTORS, dispatch};
+use super::cpu::{Cpu, VECTORS, dispatch_for};
 use super::mat::Square;
 use super::size::{Buffer, Size};
 use crate::scalar::{Real, Scalar, larger, rough_sqrt, smaller};
@@ -20,6 +20,11 @@ pub struct Scales<R: Real, D: Size> {
 impl<R: Real, D: Size> Scales<R, D> {
     pub fn new(size: D) -> Self {
         Self { weights: size.list(R::one()), inverses: size.list(R::one()) }
+    }
+
+    /// The scales in the storage of another size of the same value.
+    pub fn stored<E: Size>(&self, size: E) -> Scales<R, E> {
+        Scales { weights: size.copy(self.weights.items()), inverses: size.copy(self.inverses.items()) }
     }
 
     /// Osborne's iteration, from the present scales.
@@ -43,7 +48,10 @@ impl<R: Real, D: Size> Scales<R, D> {
                 if larger(row, col) > R::of(4.0) * smaller(row, col) {
                     let factor = (larger(row, col) / smaller(row, col)).rough_root(2).power_of_two();
                     let weight = if row > col { weights[i] * factor } else { weights[i] / factor };
-                    if factor > R::one() && (weight * weight * weight).is_normal() {
+                    if factor > R::one()
+                        && (weight * weight).is_normal()
+                        && (weight * weight).recip().is_normal()
+                    {
                         (weights[i], inverses[i], settled) = (weight, weight.recip(), false);
                     }
                 }
@@ -57,7 +65,7 @@ impl<R: Real, D: Size> Scales<R, D> {
     /// Whether a sweep would change nothing. All sums at once take a fraction of its time.
     #[inline(never)]
     fn is_balanced<T: Scalar<Real = R>>(&self, a: &Square<T, D>, negligible: R) -> bool {
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 let (weights, inverses, cols) =
@@ -88,13 +96,13 @@ impl<R: Real, D: Size> Scales<R, D> {
     /// The largest column sum of the balanced matrix.
     #[cfg_attr(target_os = "none", inline(never))]
     pub fn norm<T: Scalar<Real = R>>(&self, a: &Square<T, D>) -> R {
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| self.norm_on(cpu, a),
         )
     }
 
-    /// The same within [`dispatch`].
+    /// The same within `dispatch`.
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn norm_on<T: Scalar<Real = R>>(&self, cpu: Cpu, a: &Square<T, D>) -> R {
         cpu.largest(self.weights.items(), self.column_sums(cpu, a).items())

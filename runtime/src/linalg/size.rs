@@ -1,11 +1,12 @@
 //! Sizes known at compile time or at run time, and the storage that each implies.
 
+use bytemuck::Pod;
 use nalgebra::{Const, Dim};
 
 use crate::scalar::Scalar;
 
-/// A number of rows or columns: nalgebra's `Const<N>`, or `Dyn` with `alloc`.
-pub trait Size: Dim {
+/// A number of rows or columns: nalgebra's `Const<N>`, `Dyn` with `alloc`, or one whose storage is lent.
+pub trait Size: Copy + PartialEq + Send + Sync {
     /// The number, if it is known at compile time.
     #[doc(hidden)]
     const FIXED: Option<usize>;
@@ -36,13 +37,43 @@ pub trait Size: Dim {
         work(owner)
     }
 
-    /// A list of this size with every item equal to `value`.
+    /// The number.
     #[doc(hidden)]
-    #[inline(always)]
-    fn list<T: Item>(self, value: T) -> Self::List<T> {
-        Buffer::filled(self.value(), value)
+    fn value(&self) -> usize;
+
+    /// A list of this size with every item equal to `item`.
+    #[doc(hidden)]
+    fn list<T: Item>(self, item: T) -> Self::List<T>;
+
+    /// This many rows of `cols` times `item`.
+    #[doc(hidden)]
+    fn grid<T: Item, C: Size>(self, cols: C, item: T) -> Self::Grid<T, C>;
+
+    /// `R` rows of this many times `item`.
+    #[doc(hidden)]
+    fn rows<T: Item, const R: usize>(self, item: T) -> Self::Rows<T, R>;
+
+    /// A list of this size with these `items`.
+    #[doc(hidden)]
+    #[inline]
+    fn copy<T: Item>(self, items: &[T]) -> Self::List<T> {
+        let mut list = self.list(T::BLANK);
+        list.items_mut().copy_from_slice(items);
+        list
     }
 }
+
+/// A size that users name: one of nalgebra's.
+pub trait Dimension: Size + Dim {
+    /// The number.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn count(self) -> usize {
+        Size::value(&self)
+    }
+}
+
+impl<D: Size + Dim> Dimension for D {}
 
 /// Does two jobs on matrices of this size, on two threads where that pays and the crate has them.
 #[inline(always)]
@@ -59,7 +90,7 @@ pub fn both<D: Size, A: Send, B: Send>(
 }
 
 /// What storage can hold.
-pub trait Item: Copy + Send + Sync + 'static {
+pub trait Item: Pod + Send + Sync + 'static {
     /// Zero.
     const BLANK: Self;
 }
@@ -76,8 +107,8 @@ impl Item for u32 {
     const BLANK: Self = 0;
 }
 
-impl<T: Item> Item for [T; 2] {
-    const BLANK: Self = [T::BLANK; 2];
+impl<T: Item, const N: usize> Item for [T; N] {
+    const BLANK: Self = [T::BLANK; N];
 }
 
 /// Contiguous storage.
@@ -85,8 +116,6 @@ pub trait Buffer<T>: Clone + Send + Sync {
     /// The least storage of this type.
     const BLANK: Self;
 
-    /// `len` copies of `value`. Fixed storage knows its own length.
-    fn filled(len: usize, value: T) -> Self;
     /// The items.
     fn items(&self) -> &[T];
     /// The items.
@@ -111,15 +140,28 @@ impl<const N: usize> Size for Const<N> {
     type Grid<T: Item, C: Size> = C::Rows<T, N>;
     type Rows<T: Item, const R: usize> = [[T; N]; R];
     type Spare = ();
+
+    #[inline(always)]
+    fn value(&self) -> usize {
+        N
+    }
+    #[inline(always)]
+    fn list<T: Item>(self, item: T) -> Self::List<T> {
+        [[item; N]]
+    }
+    #[inline(always)]
+    fn grid<T: Item, C: Size>(self, cols: C, item: T) -> Self::Grid<T, C> {
+        cols.rows(item)
+    }
+    #[inline(always)]
+    fn rows<T: Item, const R: usize>(self, item: T) -> Self::Rows<T, R> {
+        [[item; N]; R]
+    }
 }
 
 impl<T: Item, const R: usize, const C: usize> Buffer<T> for [[T; C]; R] {
     const BLANK: Self = [[T::BLANK; C]; R];
 
-    #[inline(always)]
-    fn filled(_: usize, value: T) -> Self {
-        [[value; C]; R]
-    }
     #[inline(always)]
     fn items(&self) -> &[T] {
         self.as_flattened()

@@ -14,9 +14,11 @@ pub const fn terms(order: usize) -> usize {
 
 /// Who chose the method.
 pub trait Choice: Clone {
-    /// Whether the solver may go over to implicit steps.
-    const SWITCHES: bool;
-    /// Whether it keeps a bound on its error, and may repeat a solve in twice the precision.
+    /// Whether the solver may have done so. It then takes the exact flow, or may go over to implicit steps.
+    const AUTOMATIC: bool;
+    /// Whether the user may have.
+    const NAMED: bool;
+    /// Whether a solve may be repeated in twice the precision.
     const EXTENDS: bool;
     /// Room for what implicit steps keep.
     type Implicit<W>: Room<W>;
@@ -29,16 +31,43 @@ pub trait Choice: Clone {
     fn terms<W>() -> Self::Terms<W>;
 }
 
-/// The method is ours to choose.
+/// The kinds of step that a solver can reach. No code is compiled for the others.
+#[derive(Clone, Copy)]
+pub struct Kinds {
+    /// The exact flow.
+    pub exact: bool,
+    /// A formula in the jets of A.
+    pub formula: bool,
+    /// A formula that is made of second-order steps.
+    pub composed: bool,
+    /// Radau's method.
+    pub implicit: bool,
+}
+
+impl Kinds {
+    /// Those of a choice `C`, for coefficients that are `constant`, are not, or may be either.
+    pub const fn of<C: Choice>(constant: Option<bool>) -> Self {
+        let (exact, implicit) = (!matches!(constant, Some(false)), !matches!(constant, Some(true)));
+        Self {
+            exact: C::AUTOMATIC && exact,
+            formula: C::NAMED || implicit,
+            composed: C::NAMED,
+            implicit: C::AUTOMATIC && implicit,
+        }
+    }
+}
+
+/// The method is ours to choose, unless it `MAY_BE_NAMED` at run time.
 #[derive(Clone)]
-pub struct Automatic;
+pub struct Automatic<const MAY_BE_NAMED: bool = false>;
 
 /// The user named a method, whose interpolant has at most this many [`terms`].
 #[derive(Clone)]
 pub struct Named<const TERMS: usize>;
 
-impl Choice for Automatic {
-    const SWITCHES: bool = true;
+impl<const MAY_BE_NAMED: bool> Choice for Automatic<MAY_BE_NAMED> {
+    const AUTOMATIC: bool = true;
+    const NAMED: bool = MAY_BE_NAMED;
     const EXTENDS: bool = true;
     type Implicit<W> = Present<W>;
     type Extended<W: Clone> = Present<W>;
@@ -49,9 +78,10 @@ impl Choice for Automatic {
     }
 }
 
-/// Without `std`, flash and stack count for more than a bound and a second pass do.
+/// Without `std`, flash and stack count for more than a second pass does. An error takes its place.
 impl<const TERMS: usize> Choice for Named<TERMS> {
-    const SWITCHES: bool = false;
+    const AUTOMATIC: bool = false;
+    const NAMED: bool = true;
     const EXTENDS: bool = cfg!(feature = "std");
     type Implicit<W> = Absent;
     #[cfg(feature = "std")]

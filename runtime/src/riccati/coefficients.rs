@@ -1,6 +1,6 @@
 //! The coefficients of an equation, in the working precision or in twice that.
 
-use super::choice::{Automatic, Choice};
+use super::choice::{Automatic, Choice, Kinds};
 use super::expansion::{Expansion, Step, precise_expansion};
 use super::kernel::Kernel;
 use super::method::Method;
@@ -15,9 +15,12 @@ use crate::linalg::{Cpu, Square, VECTORS};
 pub trait Coefficients<S: Space>: Copy {
     type Memory: Default;
     type Choice: Choice;
+    const KINDS: Kinds;
     /// Whether fixed steps try the solves on X. A closed program has done so already, and where there are
     /// no vector registers, flash counts for more than the few steps that they would save.
-    const FIXED_SOLVES: bool = true;
+    const FIXED_SOLVES: bool = Self::QUICK_SOLVES;
+    /// Whether there are solves on X at all.
+    const QUICK_SOLVES: bool = true;
 
     fn method(self) -> Method<S::Real>;
     fn is_automatic(self) -> bool;
@@ -51,6 +54,7 @@ pub trait Coefficients<S: Space>: Copy {
 impl<K: Kernel> Coefficients<K::Space> for &K {
     type Memory = K::Memory;
     type Choice = K::Choice;
+    const KINDS: Kinds = Kinds::of::<K::Choice>(K::CONSTANT);
     const FIXED_SOLVES: bool = VECTORS || !matches!(K::REACH, Reach::Every);
 
     #[inline(always)]
@@ -88,22 +92,26 @@ impl<K: Kernel> Coefficients<K::Space> for &K {
     }
     #[inline(always)]
     fn has_quick_solves(self) -> bool {
-        (VECTORS || self.is_unrolled()) && !K::method(self).is_composed()
+        (VECTORS || K::Choice::AUTOMATIC || self.is_unrolled()) && !K::method(self).is_composed()
     }
 }
+
+/// A(t) in twice the precision.
+pub type PreciseMatrix<'a, S> = &'a dyn Fn(<S as Space>::Real) -> Result<BlockMatrix<Extended<S>>, ErrorKind>;
 
 /// A kernel's coefficients in twice the precision. The kernel's type is erased, so that all the
 /// equations of one size share their code for it.
 #[derive(Clone, Copy)]
 pub struct Precise<'a, S: Space, const CONSTANT: bool> {
     pub space: S,
-    #[allow(clippy::type_complexity)]
-    pub matrix: &'a dyn Fn(S::Real) -> Result<BlockMatrix<Extended<S>>, ErrorKind>,
+    pub matrix: PreciseMatrix<'a, S>,
 }
 
 impl<S: Space, const CONSTANT: bool> Coefficients<Extended<S>> for Precise<'_, S, CONSTANT> {
     type Memory = ();
     type Choice = Automatic;
+    const KINDS: Kinds = Kinds::of::<Automatic>(Some(CONSTANT));
+    const QUICK_SOLVES: bool = false;
 
     fn method(self) -> Method<S::Real> {
         Method::automatic(CONSTANT)

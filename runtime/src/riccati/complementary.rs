@@ -1,6 +1,5 @@
 //! The complementary equation (Li and Kahan, section 4.2).
 
-use nalgebra::Dim;
 use num_traits::One;
 
 use super::expansion::{Expansion, Step};
@@ -53,6 +52,7 @@ impl<K: Kernel> Kernel for Complementary<'_, K> {
     type U = K::X;
     type Memory = K::Memory;
     type Choice = K::Choice;
+    const CONSTANT: Option<bool> = K::CONSTANT;
 
     fn space(&self) -> Self::Space {
         let space = self.0.space();

@@ -106,7 +106,8 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
     type X = DMatrix<T>;
     type U = DMatrix<T>;
     type Memory = Recent<T::Real, Square<T, Dyn>, 5>;
-    type Choice = Automatic;
+    type Choice = Automatic<true>;
+    const CONSTANT: Option<bool> = None;
 
     fn space(&self) -> Self::Space {
         self.space

@@ -151,6 +151,7 @@ impl Kernel for Factored<'_> {
     type U = DMatrix<f64>;
     type Memory = ();
     type Choice = Automatic;
+    const CONSTANT: Option<bool> = None;
 
     fn space(&self) -> Self::Space {
         let size = self.terms[0].nrows();

@@ -1,6 +1,7 @@
 //! The map of subspaces over one step.
 
 use super::space::{BlockMatrix, Extended, Space};
+use crate::linalg::Double;
 
 /// P ↦ forward·back⁻¹·P. No inverse is formed: `back` acts on the rows that annihilate P, and may be singular.
 #[derive(Clone)]
@@ -18,7 +19,7 @@ impl<S: Space> Flow<S> {
 
     /// The flow in the working precision.
     pub fn rounded(flow: &Flow<Extended<S>>) -> Self {
-        let round = |half: &BlockMatrix<Extended<S>>| half.map(|entry| entry.high);
+        let round = |half: &BlockMatrix<Extended<S>>| half.map(Double::high);
         Self::new(flow.back.as_ref().map(round), round(&flow.forward))
     }
 }

@@ -3,7 +3,7 @@
 //! Poles are the zeros of det S, where (S; T) is a basis of the subspace. The sign of det S misses a double
 //! zero, and two zeros in one step. So the zeros of det(S + τ·S′) are found, all at once, as eigenvalues.
 
-use nalgebra::{Complex, Dim};
+use nalgebra::Complex;
 use num_traits::{Float, One, Zero};
 
 use super::pass::Progress;

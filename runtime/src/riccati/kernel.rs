@@ -1,7 +1,5 @@
 //! What an equation with its method gives the stepper.
 
-use nalgebra::Dim;
-
 use super::choice::Choice;
 use super::expansion::{Expansion, Step};
 use super::method::Method;
@@ -13,6 +11,7 @@ use super::symmetry::Symmetry;
 use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::Cpu;
+use crate::linalg::Size;
 use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
@@ -33,6 +32,8 @@ pub trait Kernel: Ticks<<Self as Kernel>::Time, <Self as Kernel>::X> {
     type Memory: Default;
     /// Who chose the method.
     type Choice: Choice;
+    /// Whether A does not depend on time, if that is known at compile time.
+    const CONSTANT: Option<bool>;
 
     /// The sizes.
     fn space(&self) -> Self::Space;
@@ -41,7 +42,10 @@ pub trait Kernel: Ticks<<Self as Kernel>::Time, <Self as Kernel>::X> {
     fn method(&self) -> Method<Self::Time>;
 
     /// Whether A does not depend on time.
-    fn is_constant(&self) -> bool;
+    #[inline(always)]
+    fn is_constant(&self) -> bool {
+        Self::CONSTANT == Some(true)
+    }
 
     /// How A may be Hamiltonian.
     fn symmetry(&self) -> Option<Symmetry>;
@@ -63,7 +67,7 @@ pub trait Kernel: Ticks<<Self as Kernel>::Time, <Self as Kernel>::X> {
     /// Whether the user has named no method.
     #[inline(always)]
     fn is_automatic(&self) -> bool {
-        Self::Choice::SWITCHES
+        Self::Choice::AUTOMATIC
     }
 
     /// The way in time in which X is known to stay semidefinite.

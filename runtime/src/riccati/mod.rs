@@ -28,6 +28,8 @@ mod method;
 mod pass;
 mod poles;
 mod polynomial;
+#[cfg(feature = "std")]
+mod precompiled;
 mod prepared;
 mod sampled;
 mod semidefinite;

@@ -3,7 +3,6 @@
 //! The solve goes toward the nearest pole that is forecast, as Newton's method would, and counts
 //! poles when they are too close to be wrong. Where X hardly moves it takes the steps that it likes.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::forecast::Forecast;
@@ -13,6 +12,7 @@ use super::space::Space;
 use super::stepper::{Checkpoint, RiccatiStepper};
 use crate::driver::{Driver, Interval, Options, Output, Tolerance, Tolerances};
 use crate::error::{Error, ErrorKind};
+use crate::linalg::Size;
 use crate::scalar::{Real, larger, smaller};
 
 /// A time at which the solution is infinite.

@@ -3,7 +3,6 @@
 //! The samples that suffice for the ends of a step give only half its order inside. So A is
 //! sampled afresh, at the Chebyshev points.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::choice::{Choice, HIGHEST_ORDER, terms};

@@ -2,10 +2,9 @@
 
 use core::marker::PhantomData;
 
-use nalgebra::Dim;
 use num_traits::{Float, Zero};
 
-use super::choice::{Choice, Room};
+use super::choice::{Choice, Kinds, Room};
 use super::exact::{ExactFlow, travel};
 use super::flow::Flow;
 use super::kernel::Kernel;
@@ -18,10 +17,13 @@ use super::transition::{MOST_ROUNDINGS, Transition};
 use super::verdict::Finding;
 use crate::driver::{Effort, Interval, Output, Stats, Tolerances};
 use crate::error::{Error, ErrorKind};
+use crate::linalg::Size;
 use crate::linalg::{Cpu, Mat, dispatch, each_place};
 use crate::reading::Check;
 use crate::scalar::{Real, all_finite};
 use crate::state::{StartsFrom, State};
+
+const VARYING: &str = "a step can be prepared only for constant coefficients";
 
 /// A step of fixed length for constant coefficients, as a filter takes on every tick.
 ///
@@ -32,7 +34,7 @@ pub struct Prepared<K: Kernel> {
     transition: Option<Transition<K::Space>>,
     flow: Flow<K::Space>,
     /// The exact flow in twice the precision, of which `flow` is the rounding.
-    exact: Option<<K::Choice as Choice>::Extended<Precise<K::Space>>>,
+    exact: Option<<K::Choice as Choice>::Extended<ExactStep<K::Space>>>,
     a: BlockMatrix<K::Space>,
     /// It has the scales and the origin of the equation.
     zero: Subspace<K::Space>,
@@ -42,33 +44,37 @@ pub struct Prepared<K: Kernel> {
 }
 
 #[derive(Clone)]
-struct Precise<S: Space> {
+struct ExactStep<S: Space> {
     a: BlockMatrix<Extended<S>>,
     flow: ExactFlow<Extended<S>>,
 }
 
 impl<K: Kernel> Prepared<K> {
+    const KINDS: Kinds = Kinds::of::<K::Choice>(Some(true));
+
     pub(super) fn new(kernel: &K, period: K::Time) -> Result<Self, ErrorKind> {
         if !period.is_finite() {
             return Err(ErrorKind::NonFiniteInput);
         } else if !kernel.is_constant() {
-            return Err(ErrorKind::BadArgument("a step can be prepared only for constant coefficients"));
+            return Err(ErrorKind::BadArgument(VARYING));
         }
         let (start, zero) = (K::Time::zero(), Subspace::zero(kernel.space(), kernel.origin()));
         let (symmetry, mut pass) =
             (kernel.symmetry_at(start)?, Pass::new(kernel, (start, period), zero.into())?);
-        let (transition, flow, exact) = if kernel.method().is_exact() {
+        let (transition, flow, exact) = if const { Self::KINDS.exact } && kernel.method().is_exact() {
             let (a, zero) = (kernel.precise_matrix(start)?, pass.progress.subspace.extended());
             let flow = ExactFlow::new(&zero, &a, period)?;
             let transition = flow.whole(&zero).and_then(|whole| Transition::new(&zero, &whole, &a));
             (
                 transition.map(Transition::rounded),
                 Flow::rounded(&flow.map),
-                Room::hold(|| Precise { a, flow }),
+                Room::hold(|| ExactStep { a, flow }),
             )
-        } else {
+        } else if const { Self::KINDS.formula } {
             let flow = pass.flow(Interval::new(start, period), &mut Stats::default())?;
             (Transition::new(&pass.progress.subspace, &flow, &pass.a), flow, None)
+        } else {
+            return Err(ErrorKind::BadArgument(VARYING));
         };
         kernel.confirm(Check::start(start, period), &[])?;
         let stays_semidefinite = kernel.direction().is_some_and(|direction| direction.agrees(period));
@@ -149,19 +155,24 @@ impl<K: Kernel> Prepared<K> {
         start.scales.clone_from(&self.zero.scales);
         start.count_step(self.period);
         let end = match &self.exact {
-            Some(exact) => self.exactly(&start, exact.get()).and_then(|mut estimate| {
-                if start.is_hermitian() {
-                    let tolerances = Tolerances::half_the_digits();
-                    keep_semidefinite(
-                        space,
-                        &mut estimate,
-                        &x,
-                        self.stays_semidefinite.then_some(&tolerances),
-                    )?;
-                }
-                Ok(estimate)
-            }),
-            None => start.follow(&self.flow, None).and_then(|()| start.unchecked_estimate(&self.a)),
+            Some(exact) if const { Self::KINDS.exact } => {
+                self.exactly(&start, exact.get()).and_then(|mut estimate| {
+                    if start.is_hermitian() {
+                        let tolerances = Tolerances::half_the_digits();
+                        keep_semidefinite(
+                            space,
+                            &mut estimate,
+                            &x,
+                            self.stays_semidefinite.then_some(&tolerances),
+                        )?;
+                    }
+                    Ok(estimate)
+                })
+            }
+            _ if const { Self::KINDS.formula } => {
+                start.follow(&self.flow, None).and_then(|()| start.unchecked_estimate(&self.a))
+            }
+            _ => Err(ErrorKind::BadArgument(VARYING)),
         };
         Ok(user_state::<K::Space, _>(&end.map_err(|kind| kind.at(self.period))?.x, x))
     }
@@ -170,7 +181,7 @@ impl<K: Kernel> Prepared<K> {
     fn exactly(
         &self,
         start: &Subspace<K::Space>,
-        precise: &Precise<K::Space>,
+        precise: &ExactStep<K::Space>,
     ) -> Result<Estimate<K::Space>, ErrorKind> {
         let (mut end, epsilon) = (start.clone(), K::Time::epsilon());
         if precise.flow.doublings == 0
@@ -184,7 +195,7 @@ impl<K: Kernel> Prepared<K> {
     }
 }
 
-impl<S: Space> Precise<S> {
+impl<S: Space> ExactStep<S> {
     #[inline(never)]
     fn step(&self, start: &Subspace<S>) -> Result<Estimate<S>, ErrorKind> {
         let (mut end, mut tolerances) = (start.extended(), Tolerances::half_the_digits());

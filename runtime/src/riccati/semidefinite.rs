@@ -1,6 +1,5 @@
 //! A cost or a covariance that starts semidefinite stays so.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::space::{Block, Space};

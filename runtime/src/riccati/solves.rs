@@ -2,11 +2,10 @@
 //!
 //! They search for no pivots. Where one is poor they give up, and a chart is chosen instead.
 
-use nalgebra::Dim;
 use num_traits::{One, Zero};
 
 use super::space::{Block, BlockMatrix, Space};
-use crate::linalg::{Buffer, Cpu, I, Inverse, Mat, Size, Square, Weighted, by_packs, dispatch, rate};
+use crate::linalg::{Buffer, Cpu, I, Inverse, Mat, Size, Square, Weighted, by_packs, dispatch_for, rate};
 use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// The quadratic term may move X this many times faster than the rest of the equation does.
@@ -229,7 +228,7 @@ impl<S: Space> Solves<S> {
 /// (even, odd) ← (even − odd, even + odd).
 #[inline(never)]
 fn split<T: Scalar>(even: &mut [T], odd: &mut [T]) {
-    dispatch(
+    dispatch_for::<T, _>(
         #[inline(always)]
         |cpu| {
             by_packs!(cpu, odd.len(), |at| {

@@ -1,6 +1,6 @@
 //! The linear stability theory of Li and Kahan, section 7.
 
-use nalgebra::{Complex, Const, Dim};
+use nalgebra::{Complex, Const};
 use num_traits::{Float, One};
 
 use super::kernel::Kernel;
@@ -9,6 +9,7 @@ use super::space::Space;
 use super::subspace::Subspace;
 use crate::error::ErrorKind;
 use crate::float::hypot;
+use crate::linalg::Size;
 use crate::linalg::{Buffer, Mat, eigenvalues};
 use crate::scalar::{Real, Scalar, larger, smaller};
 

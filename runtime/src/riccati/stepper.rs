@@ -1,20 +1,25 @@
 //! The Riccati stepper: a pass in the working precision, or in twice that if the driver comes back for it.
 
-use num_traits::{Float, Zero};
+use num_traits::{Float, One, Zero};
 
-use super::choice::{Choice, Room};
-use super::coefficients::Precise;
+use super::choice::{Choice, Kinds, Room};
 use super::expansion::Step;
-use super::extended::Pair;
+#[cfg(not(feature = "std"))]
+use super::extended as second_pass;
+use super::extended::{Attempt, Pair};
 use super::kernel::Kernel;
 use super::method::Method;
 use super::pass::{self, Pass, Progress};
+#[cfg(feature = "std")]
+use super::precompiled as second_pass;
 use super::semidefinite::{keep_semidefinite, refuse_negative};
 use super::space::Space;
 use super::subspace::{Subspace, user_state};
-use super::verdict::Finding;
-use crate::driver::{Interval, Output, Stats, Stepper, Tolerances, Trial};
+use super::transition::MOST_ROUNDINGS;
+use super::verdict::{ACCEPTED, Finding};
+use crate::driver::{Effort, Interval, Output, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
+use crate::linalg::Double;
 use crate::linalg::Size;
 use crate::scalar::{Real, smaller};
 
@@ -133,7 +138,7 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
             Precision::Working(pass) => pass.progress.clone(),
             Precision::Extended(pair) => {
                 let (precise, switch) = (pair.get().subspace(), pair.get().switch);
-                let rounded = precise.converted(self.kernel.space(), |entry| entry.high);
+                let rounded = precise.converted(self.kernel.space(), Double::high);
                 Progress { subspace: Subspace { is_lost: precise.is_lost, ..rounded }, switch }
             }
         }
@@ -146,17 +151,17 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<Output<K::X, K::Time>, ErrorKind> {
         let (finding, hermitian) = match &self.pass {
-            Precision::Working(pass) if const { !K::Choice::EXTENDS } => {
-                (Finding::without_bound(&pass.progress.subspace, &pass.a, tolerances), false)
-            }
             Precision::Working(pass) => {
                 (Finding::of(&pass.progress.subspace, &pass.a), pass.progress.subspace.is_hermitian())
             }
-            Precision::Extended(pair) => (pair.get().finding(), pair.get().subspace().is_hermitian()),
+            Precision::Extended(pair) if const { K::Choice::EXTENDS } => {
+                (second_pass::finding(pair.get()), pair.get().subspace().is_hermitian())
+            }
+            Precision::Extended(_) => return Err(ErrorKind::ToleranceTooSmall),
         };
         match finding.judge(tolerances, K::Choice::EXTENDS)? {
             Output::State(mut estimate) => {
-                if const { K::Choice::EXTENDS } && hermitian {
+                if hermitian {
                     let is_certain =
                         self.kernel.direction().is_some_and(|direction| direction.agrees(self.span));
                     if let Some(direction) = self.kernel.direction().filter(|_| !is_certain) {
@@ -177,17 +182,24 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
 
     /// The state after steps with no error control. The exact flow still gives half the digits, or an error.
     pub(super) fn unchecked_state(&self) -> Result<K::X, ErrorKind> {
-        let (mut tolerances, Some(pass)) = (Tolerances::half_the_digits(), self.working()) else {
-            return Err(ErrorKind::ToleranceTooSmall);
-        };
+        let Some(pass) = self.working() else { return Err(ErrorKind::ToleranceTooSmall) };
         let subspace = &pass.progress.subspace;
-        if !self.kernel.method().is_exact() {
-            return Ok(user_state::<K::Space, _>(&subspace.unchecked_estimate(&pass.a)?.x, self.x0.clone()));
+        if const { Kinds::of::<K::Choice>(K::CONSTANT).exact } && self.kernel.method().is_exact() {
+            return self.exact_state(subspace.elapsed, subspace.scales.norm(&pass.a));
         }
-        let mut output = self.checked_state(&tolerances)?;
-        if let Output::Tighten(effort) = output {
-            tolerances.tighten(effort)?;
-            output = self.afresh(subspace.elapsed.copysign(self.span), &tolerances)?;
+        Ok(user_state::<K::Space, _>(&subspace.unchecked_estimate(&pass.a)?.x, self.x0.clone()))
+    }
+
+    /// The state after the exact flow over the time `elapsed`, where A has this `norm`.
+    ///
+    /// A short step is one of many, whose errors add up. So it may lose no more than a prepared one does.
+    fn exact_state(&self, elapsed: K::Time, norm: K::Time) -> Result<K::X, ErrorKind> {
+        let (mut tolerances, reach) = (Tolerances::half_the_digits(), K::Time::one() + elapsed * norm);
+        let share = K::Time::of(MOST_ROUNDINGS / ACCEPTED) * K::Time::root_epsilon() * reach * reach;
+        let mut output = self.checked_state(&tolerances.share(smaller(share, K::Time::one())))?;
+        if let Output::Tighten(_) = output {
+            tolerances.tighten(Effort { extended: true, ..tolerances.effort() })?;
+            output = self.afresh(elapsed.copysign(self.span), &tolerances)?;
         }
         if let Output::State(x) = output { Ok(x) } else { Err(ErrorKind::ToleranceTooSmall) }
     }
@@ -299,12 +311,15 @@ impl<K: Kernel> Stepper for RiccatiStepper<'_, K> {
         self.step(interval, tolerances, |Self { kernel, pass, span, .. }| match pass {
             Precision::Working(pass) => pass.attempt(interval, tolerances, stats),
             Precision::Extended(pair) => {
-                let (space, matrix, pair) = (kernel.space(), &|t| kernel.precise_matrix(t), pair.get_mut());
-                // Firmware then links only the kind of step that its equation takes.
-                if kernel.is_constant() {
-                    pair.attempt((Precise::<_, true> { space, matrix }, *span), interval, tolerances, stats)
+                let (matrix, pair) = (&|t| kernel.precise_matrix(t), pair.get_mut());
+                let attempt = Attempt { span: *span, interval, tolerances, stats };
+                if const { K::Choice::EXTENDS && !matches!(K::CONSTANT, Some(false)) } && kernel.is_constant()
+                {
+                    second_pass::attempt::<_, true>(pair, matrix, attempt)
+                } else if const { K::Choice::EXTENDS && !matches!(K::CONSTANT, Some(true)) } {
+                    second_pass::attempt::<_, false>(pair, matrix, attempt)
                 } else {
-                    pair.attempt((Precise::<_, false> { space, matrix }, *span), interval, tolerances, stats)
+                    Err(ErrorKind::ToleranceTooSmall)
                 }
             }
         })

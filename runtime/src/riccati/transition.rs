@@ -1,12 +1,12 @@
 //! A flow as Z = Q + F·X·(I + G·X)⁻¹·E, which takes four products and one inverse in any units.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::exact::paths;
 use super::flow::Flow;
 use super::space::{Block, BlockMatrix, Extended, Space};
 use super::subspace::Subspace;
+use crate::linalg::Double;
 use crate::linalg::{Buffer, Cpu, Involution, Lu, Mat, Size, Square, VECTORS, each, each_place, invert};
 use crate::scalar::{Real, Scalar, larger, rough_sqrt};
 
@@ -58,10 +58,10 @@ impl<S: Space> Transition<S> {
     /// One in twice the precision, rounded.
     pub fn rounded(Transition { e, g, q, f }: Transition<Extended<S>>) -> Self {
         Self {
-            e: e.map(|entry| entry.high),
-            g: g.map(|entry| entry.high),
-            q: q.map(|entry| entry.high),
-            f: f.map(|entry| entry.high),
+            e: e.map(Double::high),
+            g: g.map(Double::high),
+            q: q.map(Double::high),
+            f: f.map(Double::high),
         }
     }
 

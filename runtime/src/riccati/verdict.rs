@@ -42,17 +42,6 @@ impl<S: Space> Finding<S> {
         subspace.estimate(a).map_or_else(Self::Failed, Self::Found)
     }
 
-    /// That of a subspace that has kept no bound. Only the way back to X is known to magnify its errors.
-    pub fn without_bound(
-        subspace: &Subspace<S>,
-        a: &BlockMatrix<S>,
-        tolerances: &Tolerances<'_, S::Real>,
-    ) -> Self {
-        subspace
-            .estimate_without_bound(a, tolerances.strictest().rtol())
-            .map_or_else(Self::Failed, Self::Found)
-    }
-
     /// The estimate, or the effort that would give a good one. The solver `may_extend` its precision, or not.
     #[inline(always)]
     pub fn judge(
@@ -62,8 +51,7 @@ impl<S: Space> Finding<S> {
     ) -> Result<Output<Estimate<S>, S::Real>, ErrorKind> {
         let asked = tolerances.as_asked();
         let error = match &self {
-            Self::Found(estimate) if may_extend => estimate.scaled_error(&asked),
-            Self::Found(estimate) => estimate.largest_error(&asked),
+            Self::Found(estimate) => estimate.scaled_error(&asked),
             Self::Failed(_) => S::Real::infinity(),
             Self::Lost { .. } => S::Real::of(LOST),
         };

@@ -7,12 +7,17 @@ use crate::problem::{Call, Data, Kind, Matrix, Motion, Mould, Problem};
 
 /// It takes neighbouring seeds far apart.
 const SCATTER: u64 = 0x9E37_79B9_7F4A_7C15;
+/// From this seed on the problems are harsher: sensors as precise as 10⁻²² and units from 10⁻¹² to 10¹² in either
+/// precision, more unseen modes, closures that do not vary, and steady states.
+pub const HARSH: u64 = 100_000;
 
 impl Problem {
     /// The problem with this number.
     pub fn seeded(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed.wrapping_mul(SCATTER));
+        let harsh = seed >= HARSH;
         let kind = match rng.usize(..20) {
+            _ if harsh && rng.bool() => Kind::Filter,
             0..7 => Kind::Filter,
             7..11 => Kind::Indefinite,
             11..17 => Kind::Rectangular,
@@ -20,13 +25,23 @@ impl Problem {
             _ => Kind::Hermitian,
         };
         let complex = matches!(kind, Kind::Complex | Kind::Hermitian);
-        let single = !complex && rng.usize(..8) == 0;
-        Dice::new(rng, complex, single).problem(kind, None)
+        let single = !complex && rng.usize(..if harsh { 2 } else { 8 }) == 0;
+        let mut dice = Dice::new(rng, [complex, single, harsh]);
+        let mut problem = dice.problem(kind, None);
+        match &mut problem.motion {
+            None if harsh && kind == Kind::Filter && dice.one_in(4) => problem.call = Call::SteadyState,
+            // The coefficients are then rounded alike at all times.
+            Some(motion) if harsh && dice.one_in(4) => {
+                (motion.swing, motion.depths) = (0.0, vec![0.0; motion.depths.len()])
+            }
+            _ => {}
+        }
+        problem
     }
 
     /// A problem that fits a generated solver, whose series has this `order` if it names one.
     pub fn moulded(seed: u64, mould: Mould, (single, order): (bool, Option<usize>), call: Call) -> Self {
-        let mut dice = Dice::new(Rng::with_seed(seed.wrapping_mul(SCATTER)), false, single);
+        let mut dice = Dice::new(Rng::with_seed(seed.wrapping_mul(SCATTER)), [false, single, seed >= HARSH]);
         let mut problem = Self { order, call, ..dice.problem(mould.kind, Some(mould)) };
         if let Some(motion) = &mut problem.motion {
             let numbers = motion.depths.iter_mut().chain([&mut motion.frequency, &mut motion.swing]);
@@ -81,6 +96,7 @@ struct Dice {
     rng: Rng,
     complex: bool,
     single: bool,
+    harsh: bool,
     /// Small integers make exact coincidences, such as a mode that no sensor sees.
     integers: bool,
     /// The share of entries that are zero.
@@ -88,9 +104,9 @@ struct Dice {
 }
 
 impl Dice {
-    fn new(mut rng: Rng, complex: bool, single: bool) -> Self {
+    fn new(mut rng: Rng, [complex, single, harsh]: [bool; 3]) -> Self {
         let (integers, zeros) = (rng.bool(), [0.0, 0.0, 0.3, 0.6][rng.usize(..4)]);
-        Self { rng, complex, single, integers, zeros }
+        Self { rng, complex, single, harsh, integers, zeros }
     }
 
     fn problem(&mut self, kind: Kind, mould: Option<Mould>) -> Problem {
@@ -101,7 +117,17 @@ impl Dice {
         let m = if symmetric { n } else { self.rng.usize(1..=cols) };
         let (varies, stiff) = (mould.map_or_else(|| self.one_in(3), |mould| mould.varies), self.one_in(5));
         // Powers of two change the units and nothing else.
-        let spread = if self.one_in(4) { if self.single { 8 } else { 25 } } else { 0 };
+        let spread = if self.one_in(4) {
+            if self.harsh {
+                40
+            } else if self.single {
+                8
+            } else {
+                25
+            }
+        } else {
+            0
+        };
         let units: Vec<f64> = (0..m + n).map(|_| 2_f64.powi(self.rng.i32(-spread..=spread))).collect();
         let units = mirrored(units, symmetric, f64::recip);
 
@@ -130,7 +156,7 @@ impl Dice {
         let n = units.len();
         let (outputs, noises) = (self.rng.usize(1..=n.min(2)), self.rng.usize(1..=n));
         let [mut a, mut c] = [n, outputs].map(|rows| self.matrix(rows, n).map(|x| x.re));
-        if n > 1 && self.one_in(3) {
+        if n > 1 && self.one_in(if self.harsh { 2 } else { 3 }) {
             // The last mode is unseen, and then is turned off its axis.
             a.view_mut((0, n - 1), (n - 1, 1)).fill(0.0);
             c.column_mut(n - 1).fill(0.0);
@@ -141,6 +167,10 @@ impl Dice {
         }
         let q = if self.rng.bool() { DMatrix::identity(n, n) } else { self.gram(n, noises).map(|x| x.re) };
         let r = match (stiff, self.one_in(2)) {
+            // Extreme units leave no range for an extreme sensor.
+            (_, true) if self.harsh && units.iter().all(|&unit| unit == 1.0) && self.rng.bool() => {
+                self.decades(-22.0, 0.0)
+            }
             (true, true) => self.extreme(-12.0),
             (false, true) => self.extreme(18.0),
             _ => 1.0,

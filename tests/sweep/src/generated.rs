@@ -10,11 +10,13 @@ use anadromic::prelude::*;
 use rayon::prelude::*;
 
 use crate::problem::{Call, Data, Entry, Kind, Matrix, Mould, Problem, real};
-use crate::{Verdict, judge};
+use crate::{HARSH, Verdict, judge};
 
 /// The faults that each group may have, in so many seeds.
 const RECORD: &str = include_str!("../generated.txt");
 const SEEDS: u64 = 48_000;
+/// These all go by `solve`.
+const HARSH_SEEDS: u64 = 16_000;
 
 const MOULDS: [Mould; 5] = [
     Mould { kind: Kind::Filter, shape: (3, 3), varies: false, is_linear: false },
@@ -26,9 +28,13 @@ const MOULDS: [Mould; 5] = [
 
 /// Prints each group's faults, and fails if they are more than the record has.
 pub fn sweep() -> Result<(), String> {
-    let outcomes: Vec<_> = (0..SEEDS).into_par_iter().map(outcome).collect();
+    let outcomes: Vec<_> = (0..SEEDS)
+        .into_par_iter()
+        .chain(HARSH..HARSH + HARSH_SEEDS)
+        .map(|seed| (seed, outcome(seed)))
+        .collect();
     let mut groups = BTreeMap::<&str, [usize; 2]>::new();
-    for (seed, (group, verdict, detail)) in outcomes.iter().enumerate() {
+    for (seed, (group, verdict, detail)) in &outcomes {
         let [wrong, needless] = groups.entry(group).or_default();
         *wrong += usize::from(*verdict == Verdict::Wrong);
         *needless += usize::from(*verdict == Verdict::NeedlessError);
@@ -59,6 +65,7 @@ fn outcome(seed: u64) -> (String, Verdict, String) {
     let (mould, single, order) =
         (digit(MOULDS.len()), digit(2) == 1, [None, Some(2), Some(4), Some(6)][digit(4)]);
     let (name, call) = match digit(3) {
+        _ if seed >= HARSH => ("harsh solve", Call::Solve),
         0 => ("solve", Call::Solve),
         1 => ("integrate", Call::Integrate(2 + digit(39))),
         _ => ("step", Call::Step),

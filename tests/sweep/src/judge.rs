@@ -1,16 +1,19 @@
 //! The right answer, by doubling in 256 to 4,096 bits. It shares no code with the product.
 
-use anadromic::Error;
 use anadromic::prelude::*;
+use anadromic::{Error, ErrorKind};
 use fastrand::Rng;
 
 use crate::big::Big;
-use crate::problem::{Data, Kind, Matrix, Problem};
-use crate::series;
+use crate::problem::{Call, Data, Kind, Matrix, Problem};
 use crate::verdict::Verdict;
+use crate::{algebraic, series};
 
 /// The verdict on `found`, with its error and the problem's movement in units of the tolerance.
 pub fn judge(problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
+    if problem.call == Call::SteadyState {
+        return steady_state(problem, found);
+    }
     let mut verdict = judge_by(Route::FromZero, problem, found);
     for route in [Route::Centred, Route::Marching] {
         if verdict.0.is_fault() && found.is_ok() {
@@ -20,6 +23,36 @@ pub fn judge(problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Ver
         }
     }
     verdict
+}
+
+/// That on a steady state. A cause that is not the cause counts as wrong.
+fn steady_state(problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
+    // The solution, and how far rounding the data moves it.
+    let solved = |problem: &Problem| {
+        let right = solution(Route::FromZero, problem, algebraic::BITS, None)?;
+        let moved = |seed| solution(Route::FromZero, problem, algebraic::BITS, Some(seed));
+        let distances = (0..4).map(|seed| moved(seed).map_or(f64::INFINITY, |x| (x - &right).camax()));
+        Some((distances.fold(0.0, f64::max), right))
+    };
+    if let (Err(error), Data::Filter(a, c, q, r)) = (found, &problem.data)
+        && let ErrorKind::NoSteadyState(cause) = error.kind()
+    {
+        // With the other cause out of the way, there must still be no solution that outlasts rounding.
+        let identity = DMatrix::identity(a.nrows(), a.nrows());
+        let (c, q) =
+            if cause.contains("not detectable") { (c.clone(), identity) } else { (identity, q.clone()) };
+        let mended = Problem { data: Data::Filter(a.clone(), c, q, *r), ..problem.clone() };
+        let is_false = [problem, &mended]
+            .into_iter()
+            .filter_map(solved)
+            .any(|(movement, right)| movement < 1e-3 * right.camax());
+        return (if is_false { Verdict::Wrong } else { Verdict::Refused }, [f64::NAN; 2]);
+    }
+    let found = found.as_ref().ok().map(|end| &end.x);
+    match solved(problem) {
+        Some((movement, right)) => compare(problem, found, &right, movement),
+        None => (if found.is_some() { Verdict::Wrong } else { Verdict::Refused }, [f64::NAN; 2]),
+    }
 }
 
 /// How the judge doubles.
@@ -36,8 +69,7 @@ enum Route {
 
 fn judge_by(route: Route, problem: &Problem, found: &Result<Solution<Matrix>, Error>) -> (Verdict, [f64; 2]) {
     let solution = |problem, bits, seed| solution(route, problem, bits, seed);
-    let allowed =
-        |x: &Matrix| problem.tolerance.atol() + problem.tolerance.rtol() * x.camax() + tiny(problem);
+    let allowed = |x: &Matrix| allowed(problem, x);
     let found = found.as_ref().ok().map(|end| &end.x);
     if problem.kind == Kind::Filter && found.is_some_and(|p| is_indefinite(p, problem.epsilon())) {
         return (Verdict::Wrong, [f64::NAN; 2]);
@@ -57,14 +89,24 @@ fn judge_by(route: Route, problem: &Problem, found: &Result<Solution<Matrix>, Er
             (_, fine) => right = fine,
         }
     };
-    let size = right.camax() + tiny(problem);
+    let moved = |seed| solution(problem, bits, Some(seed)).map_or(f64::INFINITY, |x| (x - &right).camax());
+    compare(problem, found, &right, (0..4).map(moved).fold(0.0, f64::max))
+}
+
+/// The verdict on `found`, where rounding the data moves the `right` answer by `movement`.
+fn compare(problem: &Problem, found: Option<&Matrix>, right: &Matrix, movement: f64) -> (Verdict, [f64; 2]) {
+    let (size, allowed) = (right.camax() + tiny(problem), allowed(problem, right));
     if size >= largest(problem) {
         return (if found.is_some() { Verdict::Wrong } else { Verdict::Refused }, [f64::INFINITY; 2]);
     }
-    let moved = |seed| solution(problem, bits, Some(seed)).map_or(f64::INFINITY, |x| (x - &right).camax());
-    let (error, movement) = (found.map(|x| (x - &right).camax()), (0..4).map(moved).fold(0.0, f64::max));
-    let verdict = Verdict::of(error.map(|error| error / size), allowed(&right) / size, movement / size);
-    (verdict, [error.unwrap_or(f64::NAN), movement].map(|distance| distance / allowed(&right)))
+    let error = found.map(|x| (x - right).camax());
+    let verdict = Verdict::of(error.map(|error| error / size), allowed / size, movement / size);
+    (verdict, [error.unwrap_or(f64::NAN), movement].map(|distance| distance / allowed))
+}
+
+/// The tolerance of the largest entry of `x`.
+fn allowed(problem: &Problem, x: &Matrix) -> f64 {
+    problem.tolerance.atol() + problem.tolerance.rtol() * x.camax() + tiny(problem)
 }
 
 /// Numbers below this lose digits to underflow.
@@ -106,7 +148,9 @@ fn solution(route: Route, problem: &Problem, bits: usize, seed: Option<u64>) -> 
             whole
         }
     };
-    if let Some((order, steps)) = problem.order.zip(problem.call.steps()) {
+    if problem.call == Call::SteadyState {
+        return Some(algebraic::stabilising(a, n)?.map(Complex::from));
+    } else if let Some((order, steps)) = problem.order.zip(problem.call.steps()) {
         return Some(series::steps(problem, (order, steps), &a, start, bits)?.rounded().map(Complex::from));
     }
     let side = twice * (m + n);

@@ -4,6 +4,7 @@
 //! within 30 tolerances. Otherwise it must give it within 100 times that movement and within 10%,
 //! or give an error. Errors are measured against the largest entry.
 
+mod algebraic;
 mod big;
 pub mod collections;
 mod generate;
@@ -14,6 +15,7 @@ mod problem;
 mod series;
 mod verdict;
 
+pub use generate::HARSH;
 pub use judge::judge;
 pub use problem::{Call, Kind, Mould, Problem};
 pub use verdict::Verdict;

@@ -7,13 +7,14 @@ use std::error::Error;
 use std::ops::Range;
 use std::path::Path;
 
-use anadromic_sweep::{Problem, Verdict, collections, judge};
+use anadromic_sweep::{Call, HARSH, Problem, Verdict, collections, judge};
 use rayon::prelude::*;
 
 const USAGE: &str = "usage: sweep seeds FIRST END | sweep show SEED | sweep about SEED COUNT | sweep regulators FILE | sweep carex FOLDER | sweep generated";
 
 /// The share of seeds that may meet one of the documented limits, and get an error although they are well conditioned.
-const NEEDLESS: f64 = 0.002;
+/// The second is that of the harsh seeds.
+const NEEDLESS: [f64; 2] = [0.002, 0.05];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut counts = BTreeMap::<String, BTreeMap<Verdict, usize>>::new();
@@ -46,7 +47,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let count = |wanted: fn(Verdict) -> bool| -> usize {
         counts.values().flatten().filter(|(verdict, _)| wanted(**verdict)).map(|(_, count)| count).sum()
     };
-    let allowed = if arguments[0] == "seeds" { NEEDLESS * count(|_| true) as f64 } else { 0.0 };
+    let share = match &arguments[..] {
+        [command, first, _] if command == "seeds" => NEEDLESS[usize::from(first.parse::<u64>()? >= HARSH)],
+        _ => 0.0,
+    };
+    let allowed = share * count(|_| true) as f64;
     let broken = count(|verdict| verdict == Verdict::Wrong) > 0 || count(Verdict::is_fault) as f64 > allowed;
     if broken { Err("the promise is broken".into()) } else { Ok(()) }
 }
@@ -67,7 +72,11 @@ fn outcome(problem: &Problem) -> (String, Verdict, String) {
         "{:?}, {}, {}",
         problem.kind,
         if problem.single { "f32" } else { "f64" },
-        if problem.motion.is_some() { "varying" } else { "constant" }
+        match problem.call {
+            Call::SteadyState => "steady state",
+            _ if problem.motion.is_some() => "varying",
+            _ => "constant",
+        }
     );
     let work = found.map(|end| end.stats.steps).map_err(|error| error.to_string());
     (group, verdict, format!("{error:.1e} tolerances off, moves by {movement:.1e}; {work:?}"))

@@ -48,13 +48,15 @@ pub enum Call {
     Integrate(usize),
     /// By one `step`.
     Step,
+    /// By a filter's `steady_state`, for which the horizon is endless.
+    SteadyState,
 }
 
 impl Call {
     /// The number of its steps, if they are fixed.
     pub(crate) fn steps(self) -> Option<usize> {
         match self {
-            Self::Solve => None,
+            Self::Solve | Self::SteadyState => None,
             Self::Integrate(steps) => Some(steps),
             Self::Step => Some(1),
         }
@@ -207,7 +209,14 @@ impl Problem {
     ) -> Result<Solution<Matrix>, Error> {
         let (n, noise) = (a.nrows(), |r| DMatrix::from_diagonal_element(c.nrows(), c.nrows(), real::<T>(r)));
         let Some(motion) = &self.motion else {
-            return self.run(KalmanBucy::new(a.map(real::<T>), c.map(real::<T>), q.map(real::<T>), noise(r)));
+            let filter = KalmanBucy::new(a.map(real::<T>), c.map(real::<T>), q.map(real::<T>), noise(r));
+            if self.call != Call::SteadyState {
+                return self.run(filter);
+            }
+            return Ok(Solution {
+                x: filter.steady_state(self.narrow_tolerance())?.map(T::widened),
+                stats: Default::default(),
+            });
         };
         let (unit, pace) = (|i, t: T| motion.unit(n + i, t.widened().re), |t: T| motion.pace(t.widened().re));
         self.run(KalmanBucy::new(
@@ -230,6 +239,10 @@ impl Problem {
         Ok(Solution { x: end.x.map(T::widened), stats: end.stats })
     }
 
+    fn narrow_tolerance<R: Entry + Real>(&self) -> Tolerance<R> {
+        Tolerance::new(real(self.tolerance.rtol()), real(self.tolerance.atol()))
+    }
+
     /// Makes the problem's call.
     pub(crate) fn ask<S: OneStep<Real: Entry>>(
         &self,
@@ -237,9 +250,9 @@ impl Problem {
         start: S::State,
     ) -> Result<Solution<S::State>, Error> {
         let (zero, horizon) = (real(0.0), real(self.horizon));
-        let tolerance = Tolerance::new(real(self.tolerance.rtol()), real(self.tolerance.atol()));
+        let tolerance = self.narrow_tolerance();
         let x = match self.call {
-            Call::Solve => {
+            Call::Solve | Call::SteadyState => {
                 return solver.solve(zero, horizon, start, Options::new(tolerance).step_budget(STEP_BUDGET));
             }
             Call::Integrate(steps) => solver.integrate(zero, horizon, steps, start),

@@ -141,3 +141,41 @@ fn wrong_direction_stops_at_the_first_pole_and_is_named() {
         3e-7,
     );
 }
+
+/// The value is within 30 tolerances, or the solver says that it lacks the digits.
+#[track_caller]
+fn assert_right_or_refused(found: Result<f32, anadromic::Error>, right: f32, rtol: f32) {
+    match found {
+        Ok(found) => assert!((found / right - 1.0).abs() <= 30.0 * rtol, "{found} for {right}"),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::ToleranceTooSmall),
+    }
+}
+
+#[test]
+fn the_rounding_of_a_cheap_input_does_not_pass_for_a_second_input() {
+    // P has a limit as R → 0, and is within 10⁻³ of it from the first R on.
+    let (a, b) = (matrix![-4.0_f32, -2.0; 2.0, -1.0], vector![-1.0_f32, -3.0]);
+    for power in 8..=22 {
+        let (r, tolerance) = (10_f32.powi(-power), Tolerance::default());
+        let constant = Lqr::new(a, b, Matrix2::identity(), r).solve(2.0, 0.0, Matrix2::zeros(), tolerance);
+        let closure =
+            Lqr::new(|_: f32| a, b, Matrix2::identity(), r).solve(2.0, 0.0, Matrix2::zeros(), tolerance);
+        assert!(power > 8 || (constant.is_ok() && closure.is_ok()));
+        for found in [constant, closure] {
+            // By the exact flow in 800 bits, at R = 10⁻²⁰.
+            assert_right_or_refused(found.map(|end| end.x.m11), 0.107_129_29, 1e-4);
+        }
+    }
+}
+
+#[test]
+fn a_small_result_does_not_excuse_a_chart_that_has_no_digits() {
+    // Rounding makes a sensor of the direction that C does not see, and P falls below the absolute tolerance.
+    let (a, c, q) = (matrix![-3.0, 1.0; -1.0, 2.0], matrix![1.0, -3.0], matrix![4.0, 0.0; 0.0, 0.0]);
+    let (r, t, start) = (3.6e-16, 0.1125, Matrix2::identity());
+    let right = KalmanBucy::new(a, c, q, r).solve(0.0, t, start, tolerance(1e-7)).unwrap().x.m11;
+    let single = KalmanBucy::new(|_: f32| a.cast::<f32>(), c.cast::<f32>(), q.cast::<f32>(), r as f32);
+    let found = single.solve(0.0, t as f32, start.cast::<f32>(), Tolerance::new(2e-5, 2e-5));
+    assert!(right > 0.1);
+    assert_right_or_refused(found.map(|end| end.x.m11), right as f32, 1e-4);
+}

@@ -61,3 +61,16 @@ fn a_gain_calls_nothing_of_the_plant_if_the_input_and_the_weights_are_constant()
         assert!((gain - wanted).amax() < 1e-7 * wanted.amax(), "{t}: {gain} for {wanted}");
     }
 }
+
+#[test]
+fn steps_that_are_not_prepared_keep_a_variance_that_no_sensor_sees() {
+    // Two pseudoranges measure two positions and a clock, each with its rate.
+    let a = Matrix6::<f32>::from_fn(|i, j| if i % 2 == 0 && j == i + 1 { 1.0 } else { 0.0 });
+    let c = matrix![0.8, 0.0, 0.6, 0.0, 1.0, 0.0; -0.6, 0.0, 0.8, 0.0, 1.0, 0.0];
+    let [q, start] = [vector![0.0, 1.0, 0.0, 1.0, 9e-3, 3.6e-2], vector![1e6, 1e2, 1e6, 1e2, 9e10, 9e4]]
+        .map(|diagonal| Matrix6::from_diagonal(&diagonal));
+    let filter = KalmanBucy::new(a, c, q, Matrix2::identity() * 9.0);
+    let p = (0..10_000).fold(start, |p, _| filter.step(0.0, 0.01, p).unwrap());
+    // By the exact flow in 800 bits.
+    assert!((p.m11 / 40_882.39 - 1.0).abs() < 1e-3, "{p}");
+}

@@ -120,12 +120,19 @@ impl Request {
         );
         let ranks = rank::method(&emitter.model.graph, &equation.blocks);
         let mut items = quote!(#basics #ranks #unproven #function #adapts #checks);
+        let is_certain = !emitter.falls_back || constant != emitter.mentions_time();
         if emitter.falls_back {
             let called = self.called_methods(&mut emitter);
             items.extend(unproven.is_none().then(|| unproven_method(&emitter, &quote!(Ok(None)))));
             items = called::either(&mut emitter, items, called);
         }
-        let kernel = kernel_impl(&signature, dimensions, choice.method.as_ref(), memory, items);
+        let kernel = kernel_impl(
+            &signature,
+            dimensions,
+            (choice.method.as_ref(), is_certain.then_some(constant)),
+            memory,
+            items,
+        );
         let ticks = emitter.ticks(&dimensions.x, closed);
 
         let symmetry = symmetry.as_ref().map_or("", |symmetry| symmetry.describe());
@@ -148,7 +155,13 @@ impl Request {
         let (items, signature) = (self.called_methods(&mut emitter), &emitter.model.signature);
         let mut summary = heading(signature, self.called_method(&emitter).as_ref());
         summary.extend(signature.state.as_ref().map(|_| called::SUMMARY.to_owned()));
-        let kernel = kernel_impl(signature, &self.dimensions, self.choice.method.as_ref(), quote!(()), items);
+        let kernel = kernel_impl(
+            signature,
+            &self.dimensions,
+            (self.choice.method.as_ref(), Some(!emitter.mentions_time())),
+            quote!(()),
+            items,
+        );
         let ticks = emitter.ticks(&self.dimensions.x, None);
         emitter.finish(&summary, quote!(#ticks #kernel))
     }
@@ -275,9 +288,6 @@ pub fn stand_in(options: &Options, signature: &Signature) -> Option<TokenStream>
         fn method(&self) -> rt::riccati::Method<Self::Time> {
             ::core::unreachable!()
         }
-        fn is_constant(&self) -> bool {
-            ::core::unreachable!()
-        }
         fn symmetry(&self) -> ::core::option::Option<rt::riccati::Symmetry> {
             ::core::unreachable!()
         }
@@ -288,19 +298,20 @@ pub fn stand_in(options: &Options, signature: &Signature) -> Option<TokenStream>
     let (dimensions, real) = (Dimensions::read(options, signature).ok()?, Sizes(signature).real());
     let x = &dimensions.x;
     let ticks = implement(signature, Some(quote!(rt::Ticks<#real, #x>)), TokenStream::new());
-    Some([ticks, kernel_impl(signature, &dimensions, None, quote!(()), items)].into_iter().collect())
+    Some([ticks, kernel_impl(signature, &dimensions, (None, None), quote!(()), items)].into_iter().collect())
 }
 
+/// `constant` tells whether A does not depend on time, if that is so however the function is read.
 fn kernel_impl(
     signature: &Signature,
     dimensions: &Dimensions,
-    named: Option<&Descriptor>,
+    (named, constant): (Option<&Descriptor>, Option<bool>),
     memory: TokenStream,
     items: TokenStream,
 ) -> TokenStream {
     let (Dimensions { rows, cols, side, x, .. }, real, entry) =
         (dimensions, Sizes(signature).real(), Sizes(signature).scalar());
-    let choice = tables::choice(named);
+    let (choice, constant) = (tables::choice(named), constant.map_or(quote!(None), |is| quote!(Some(#is))));
     let items = quote! {
         type Time = #real;
         type Entry = #entry;
@@ -309,6 +320,7 @@ fn kernel_impl(
         type U = rt::Transposed<#x>;
         type Memory = #memory;
         type Choice = #choice;
+        const CONSTANT: ::core::option::Option<bool> = #constant;
 
         #[inline(always)]
         fn space(&self) -> Self::Space {

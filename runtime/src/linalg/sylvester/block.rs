@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use crate::linalg::cpu::shared_for;
 use crate::linalg::size::Item;
 use crate::linalg::{Cpu, Lanes, Size, Square};
 use crate::scalar::{Real, Scalar};
@@ -43,15 +44,24 @@ impl<T: Scalar> Unknown<T> for T {
 impl<T: Scalar> Unknown<T> for Lanes<T> {
     #[inline(always)]
     fn scaled_by(self, cpu: Cpu, factor: T) -> Self {
-        self.times(cpu, Self::splat(cpu, factor))
+        shared_for::<T, _>(
+            #[inline(always)]
+            || self.times(cpu, Self::splat(cpu, factor)),
+        )
     }
     #[inline(always)]
     fn add_scaled(self, cpu: Cpu, factor: T, other: Self) -> Self {
-        other.mul_add(cpu, Self::splat(cpu, factor), self)
+        shared_for::<T, _>(
+            #[inline(always)]
+            || other.mul_add(cpu, Self::splat(cpu, factor), self),
+        )
     }
     #[inline(always)]
     fn shifted(self, cpu: Cpu, shift: T) -> Self {
-        self.plus(cpu, Self([shift, shift, T::zero(), T::zero()]))
+        shared_for::<T, _>(
+            #[inline(always)]
+            || self.plus(cpu, Self([shift, shift, T::zero(), T::zero()])),
+        )
     }
     #[inline(always)]
     fn product(self, cpu: Cpu, other: Self) -> Self {
@@ -98,30 +108,46 @@ impl<T: Scalar> Traceless<T> {
     /// sum + self·v.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to<Y: Unknown<T>>(self, cpu: Cpu, sum: [Y; 2], [u, v]: [Y; 2]) -> [Y; 2] {
-        let [a, b, c] = self.0;
-        [
-            sum[0].add_scaled(cpu, a, u).add_scaled(cpu, b, v),
-            sum[1].add_scaled(cpu, c, u).add_scaled(cpu, -a, v),
-        ]
+        shared_for::<T, _>(
+            #[inline(always)]
+            || {
+                let [a, b, c] = self.0;
+                [
+                    sum[0].add_scaled(cpu, a, u).add_scaled(cpu, b, v),
+                    sum[1].add_scaled(cpu, c, u).add_scaled(cpu, -a, v),
+                ]
+            },
+        )
     }
 
     /// The same for each column of two matrices.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to_columns<Y: Unknown<T>>(self, cpu: Cpu, sum: [[Y; 2]; 2], v: [[Y; 2]; 2]) -> [[Y; 2]; 2] {
-        transposed(self.add_to_rows(cpu, transposed(sum), transposed(v)))
+        shared_for::<T, _>(
+            #[inline(always)]
+            || transposed(self.add_to_rows(cpu, transposed(sum), transposed(v))),
+        )
     }
 
     /// The same for each row.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to_rows<Y: Unknown<T>>(self, cpu: Cpu, sum: [[Y; 2]; 2], v: [[Y; 2]; 2]) -> [[Y; 2]; 2] {
-        [self.add_to(cpu, sum[0], v[0]), self.add_to(cpu, sum[1], v[1])]
+        shared_for::<T, _>(
+            #[inline(always)]
+            || [self.add_to(cpu, sum[0], v[0]), self.add_to(cpu, sum[1], v[1])],
+        )
     }
 
     /// (s − self)⁻¹·v.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve<Y: Unknown<T>>(self, cpu: Cpu, s: Y, v: [Y; 2]) -> [Y; 2] {
-        let divisor = s.product(cpu, s).shifted(cpu, -self.square());
-        times(cpu, divisor.inverse(cpu), self.add_to(cpu, times(cpu, s, v), v))
+        shared_for::<T, _>(
+            #[inline(always)]
+            || {
+                let divisor = s.product(cpu, s).shifted(cpu, -self.square());
+                times(cpu, divisor.inverse(cpu), self.add_to(cpu, times(cpu, s, v), v))
+            },
+        )
     }
 }
 
@@ -146,8 +172,11 @@ pub fn solve_both<T: Scalar, Y: Unknown<T>>(
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn times<T, Y: Unknown<T>>(cpu: Cpu, factor: Y, [u, v]: [Y; 2]) -> [Y; 2] {
-    [factor.product(cpu, u), factor.product(cpu, v)]
+fn times<T: Scalar, Y: Unknown<T>>(cpu: Cpu, factor: Y, [u, v]: [Y; 2]) -> [Y; 2] {
+    shared_for::<T, _>(
+        #[inline(always)]
+        || [factor.product(cpu, u), factor.product(cpu, v)],
+    )
 }
 
 #[inline(always)]

@@ -9,7 +9,7 @@ use core::ops::Range;
 use nalgebra::Complex;
 use num_traits::{Float, One};
 
-use super::cpu::{Cpu, dispatch};
+use super::cpu::{Cpu, dispatch_for};
 use super::lanes::{Lanes, Quartet};
 use super::mat::{Mat, Square};
 use super::schur::Schur;
@@ -66,7 +66,7 @@ impl<T: Scalar, R: Size, C: Size> Sylvester<T, R, C> {
     #[inline(never)]
     pub fn solve_two(&self, (sigma, h): (&Lanes<T>, T::Real), y: &mut Quartet<T, R, C>) {
         transform(&self.left.inverse, y, &self.right.inverse);
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| self.substitute(cpu, (*sigma, h), y.entries_mut()),
         );
@@ -129,7 +129,7 @@ fn transform<T: Scalar, R: Size, C: Size>(
     y: &mut Quartet<T, R, C>,
     right: &Square<T, C>,
 ) {
-    dispatch(
+    dispatch_for::<T, _>(
         #[inline(always)]
         |cpu| {
             let mut half = Quartet::zeros(left.rows(), right.rows());

@@ -2,20 +2,22 @@
 
 use nalgebra::{Const, Matrix, RawStorage};
 
-use crate::linalg::{Mat, Size};
+use crate::linalg::{Dimension, Mat};
 use crate::scalar::Real;
 
 /// A matrix of `R` rows and `C` columns, or a closure from time to one.
 ///
 /// A 1×1 matrix may also be a plain number. A closure needs the type of its argument: `|t: f64| …`.
-pub trait Coefficient<T: Real, R: Size, C: Size> {
+pub trait Coefficient<T: Real, R: Dimension, C: Dimension> {
     #[doc(hidden)]
     const CONSTANT: bool;
     #[doc(hidden)]
     fn at(&self, t: T) -> Mat<T, R, C>;
 }
 
-impl<T: Real, R: Size, C: Size, S: RawStorage<T, R, C>> Coefficient<T, R, C> for Matrix<T, R, C, S> {
+impl<T: Real, R: Dimension, C: Dimension, S: RawStorage<T, R, C>> Coefficient<T, R, C>
+    for Matrix<T, R, C, S>
+{
     const CONSTANT: bool = true;
 
     fn at(&self, _: T) -> Mat<T, R, C> {
@@ -37,7 +39,7 @@ macro_rules! number {
 }
 number!(f32, f64);
 
-impl<T: Real, R: Size, C: Size, M: Coefficient<T, R, C>, F: Fn(T) -> M> Coefficient<T, R, C> for F {
+impl<T: Real, R: Dimension, C: Dimension, M: Coefficient<T, R, C>, F: Fn(T) -> M> Coefficient<T, R, C> for F {
     const CONSTANT: bool = false;
 
     fn at(&self, t: T) -> Mat<T, R, C> {

@@ -3,7 +3,7 @@
 use super::lqr::Lqr;
 use super::plant::{Model, SHAPE_OF_A, States, Twice, add_dynamics};
 use crate::error::ErrorKind;
-use crate::linalg::{Size, Square};
+use crate::linalg::{Dimension, Square};
 use crate::riccati::expansion::{Expansion, Recent, Step, dense, quadrature_defect, sample};
 use crate::riccati::method::Method;
 use crate::riccati::sampled::{STANDARD_JETS, STANDARD_ROOM};
@@ -12,7 +12,7 @@ use crate::scalar::Real;
 /// What the first step of a solve has checked: the paper's A without the plant's, and the sign of time.
 pub struct Steady<T: Real, N: States>(Square<T, Twice<N>>, T);
 
-impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M> {
+impl<T: Real, N: States, U: Dimension, M: Model<T, N, U>> Lqr<T, N, U, M> {
     pub(super) fn expansion_with(
         &self,
         step: &mut Step<T>,

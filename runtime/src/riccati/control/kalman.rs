@@ -7,7 +7,7 @@ use super::coefficient::Coefficient;
 use super::lqr::{Lqr, size_of_state};
 use super::plant::{Constant, Model, Plant, States};
 use crate::error::Error;
-use crate::linalg::{Size, Square};
+use crate::linalg::{Dimension, Square};
 use crate::scalar::Real;
 
 /// The best estimate of x in ẋ = A·x + w from y = C·x + v, where w and v are white noise of intensities Q and R.
@@ -38,7 +38,7 @@ pub struct KalmanBucy<T, N, Y, M = Constant<T, N, Y, Y, N>>(pub(super) Lqr<T, N,
 #[derive(Clone, Copy, Debug)]
 pub struct Dual<M>(M);
 
-impl<T: Real, N: Size, Y: Size, A, C, Q, R> Model<T, N, Y> for Dual<(A, C, Q, R)>
+impl<T: Real, N: Dimension, Y: Dimension, A, C, Q, R> Model<T, N, Y> for Dual<(A, C, Q, R)>
 where
     A: Coefficient<T, N, N>,
     C: Coefficient<T, Y, N>,
@@ -66,7 +66,7 @@ where
     }
 }
 
-impl<T: Real, N: States, Y: Size, A, C, Q, R> KalmanBucy<T, N, Y, (A, C, Q, R)>
+impl<T: Real, N: States, Y: Dimension, A, C, Q, R> KalmanBucy<T, N, Y, (A, C, Q, R)>
 where
     A: Coefficient<T, N, N>,
     C: Coefficient<T, Y, N>,

@@ -9,7 +9,7 @@ use super::lqr::Lqr;
 use super::plant::{Model, States, Twice};
 use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
-use crate::linalg::{Double, Size, Square};
+use crate::linalg::{Dimension, Double, Square};
 use crate::riccati::choice::Automatic;
 use crate::riccati::expansion::{Expansion, Step};
 use crate::riccati::kernel::Kernel;
@@ -22,13 +22,13 @@ use crate::scalar::Real;
 /// Makes `$problem` a kernel. Its regulator, whose model is `$model`, is the field `$field` or itself.
 macro_rules! kernel {
     ($problem:ident, $direction:ident, $model:ty $(, $field:tt)?) => {
-        impl<T: Real, N: States, U: Size, M> Ticks<T, OMatrix<T, N, N>> for $problem<T, N, U, M>
+        impl<T: Real, N: States, U: Dimension, M> Ticks<T, OMatrix<T, N, N>> for $problem<T, N, U, M>
         where
             DefaultAllocator: Allocator<N, N>,
         {
         }
 
-        impl<T: Real, N: States, U: Size, M> Kernel for $problem<T, N, U, M>
+        impl<T: Real, N: States, U: Dimension, M> Kernel for $problem<T, N, U, M>
         where
             $model: Model<T, N, U>,
             DefaultAllocator: Allocator<N, N>,
@@ -40,6 +40,7 @@ macro_rules! kernel {
             type U = OMatrix<T, N, N>;
             type Memory = Option<Steady<T, N>>;
             type Choice = Automatic;
+            const CONSTANT: Option<bool> = Some(<$model>::CONSTANT);
 
             fn space(&self) -> Self::Space {
                 let states = self$(.$field)?.states;
@@ -49,11 +50,6 @@ macro_rules! kernel {
             #[inline(always)]
             fn method(&self) -> Method<T> {
                 Method::automatic(<$model>::CONSTANT)
-            }
-
-            #[inline(always)]
-            fn is_constant(&self) -> bool {
-                <$model>::CONSTANT
             }
 
             #[inline(always)]

@@ -8,7 +8,7 @@ use nalgebra::{DefaultAllocator, OMatrix};
 use super::coefficient::Coefficient;
 use super::plant::{Constant, Model, States};
 use crate::error::Error;
-use crate::linalg::{Mat, Size};
+use crate::linalg::{Dimension, Mat};
 use crate::scalar::Real;
 
 /// The control u = −K(t)·x of ẋ = A·x + B·u that minimises ∫ (xᵀQx + 2·xᵀSu + uᵀRu) dt + x(t₁)ᵀP₁x(t₁).
@@ -37,7 +37,7 @@ pub struct Lqr<T, N, U, M = Constant<T, N, U, N, U>> {
     rest: PhantomData<(T, U)>,
 }
 
-impl<T: Real, N: States, U: Size, A, B, Q, R> Lqr<T, N, U, (A, B, Q, R)>
+impl<T: Real, N: States, U: Dimension, A, B, Q, R> Lqr<T, N, U, (A, B, Q, R)>
 where
     A: Coefficient<T, N, N>,
     B: Coefficient<T, N, U>,
@@ -58,7 +58,7 @@ where
     }
 }
 
-pub(super) fn size_of_state<T: Real, N: Size, A: Coefficient<T, N, N>, Q: Coefficient<T, N, N>>(
+pub(super) fn size_of_state<T: Real, N: Dimension, A: Coefficient<T, N, N>, Q: Coefficient<T, N, N>>(
     a: &A,
     q: &Q,
 ) -> N {
@@ -66,7 +66,7 @@ pub(super) fn size_of_state<T: Real, N: Size, A: Coefficient<T, N, N>, Q: Coeffi
     N::try_to_usize().map_or_else(at_run_time, N::from_usize)
 }
 
-impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M> {
+impl<T: Real, N: States, U: Dimension, M: Model<T, N, U>> Lqr<T, N, U, M> {
     pub(super) fn of(states: N, model: M) -> Self {
         Self { model, states, rest: PhantomData }
     }

@@ -5,6 +5,7 @@ mod expansion;
 mod kalman;
 mod kernel;
 mod lqr;
+mod obstacle;
 mod plant;
 #[cfg(feature = "alloc")]
 mod regulator;

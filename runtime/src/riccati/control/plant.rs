@@ -4,16 +4,16 @@ use nalgebra::{DimAdd, OMatrix};
 
 use super::coefficient::Coefficient;
 use crate::error::ErrorKind;
-use crate::linalg::{Lu, Mat, Size, Square, is_positive_definite, pivots_are_positive};
+use crate::linalg::{Dimension, Lu, Mat, Square, is_positive_definite, pivots_are_positive};
 use crate::riccati::symmetry::SYMMETRIC;
 use crate::scalar::{Real, Scalar, larger};
 
 pub const SHAPE_OF_A: &str = "A must be square, and of the size of the state";
 
 /// A number of states. The paper's A has twice as many rows.
-pub trait States: Size + DimAdd<Self, Output: Size> {}
+pub trait States: Dimension + DimAdd<Self, Output: Dimension> {}
 
-impl<N: Size + DimAdd<N, Output: Size>> States for N {}
+impl<N: Dimension + DimAdd<N, Output: Dimension>> States for N {}
 
 /// Twice the number of states.
 pub type Twice<N> = <N as DimAdd<N>>::Output;
@@ -22,7 +22,7 @@ pub type Constant<T, N, U, ROWS, COLS> =
     (OMatrix<T, N, N>, OMatrix<T, ROWS, COLS>, OMatrix<T, N, N>, OMatrix<T, U, U>);
 
 /// The source of a [`Plant`] at each time.
-pub trait Model<T: Real, N: Size, U: Size> {
+pub trait Model<T: Real, N: Dimension, U: Dimension> {
     /// Whether it does not change with time.
     const CONSTANT: bool;
     /// Whether Q, R and S do not.
@@ -38,7 +38,7 @@ pub trait Model<T: Real, N: Size, U: Size> {
 
 /// ẋ = A·x + B·u with the running cost xᵀQx + 2·xᵀSu + uᵀRu.
 #[derive(Clone)]
-pub struct Plant<T: Real, N: Size, U: Size> {
+pub struct Plant<T: Real, N: Dimension, U: Dimension> {
     pub(super) a: Square<T, N>,
     pub(super) b: Mat<T, N, U>,
     pub(super) q: Square<T, N>,
@@ -48,7 +48,7 @@ pub struct Plant<T: Real, N: Size, U: Size> {
     pub(super) sign: T,
 }
 
-impl<T: Real, N: Size, U: Size, A, B, Q, R> Model<T, N, U> for (A, B, Q, R)
+impl<T: Real, N: Dimension, U: Dimension, A, B, Q, R> Model<T, N, U> for (A, B, Q, R)
 where
     A: Coefficient<T, N, N>,
     B: Coefficient<T, N, U>,
@@ -68,7 +68,9 @@ where
     }
 }
 
-impl<T: Real, N: Size, U: Size, M: Model<T, N, U>, S: Coefficient<T, N, U>> Model<T, N, U> for (M, S) {
+impl<T: Real, N: Dimension, U: Dimension, M: Model<T, N, U>, S: Coefficient<T, N, U>> Model<T, N, U>
+    for (M, S)
+{
     const CONSTANT: bool = M::CONSTANT && S::CONSTANT;
     const HAS_CONSTANT_WEIGHTS: bool = M::HAS_CONSTANT_WEIGHTS && S::CONSTANT;
     const HAS_CONSTANT_INPUT: bool = M::HAS_CONSTANT_INPUT;
@@ -82,14 +84,14 @@ impl<T: Real, N: Size, U: Size, M: Model<T, N, U>, S: Coefficient<T, N, U>> Mode
     }
 }
 
-impl<T: Real, N: States, U: Size> Plant<T, N, U> {
+impl<T: Real, N: States, U: Dimension> Plant<T, N, U> {
     /// Refuses matrices that do not fit `n` states and each other. The values of `known` weights have passed before.
     fn check(&self, n: N, known: bool) -> Result<(), ErrorKind> {
         let Self { a, b, q, r, s, .. } = self;
         let u = r.rows();
         let wrong = [
-            (n.value() == 0 || (a.rows(), a.cols()) != (n, n), SHAPE_OF_A),
-            (u.value() == 0 || r.cols() != u, "R must be square"),
+            (n.count() == 0 || (a.rows(), a.cols()) != (n, n), SHAPE_OF_A),
+            (u.count() == 0 || r.cols() != u, "R must be square"),
             ((b.rows(), b.cols()) != (n, u), "B, or a filter's C, must fit A and R"),
             ((q.rows(), q.cols()) != (n, n), "Q must have the size of A"),
             (
@@ -103,9 +105,9 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
             return Ok(());
         } else if !(q.is_finite() && r.is_finite()) {
             ErrorKind::NonFinite
-        } else if !SYMMETRIC.holds(n.value(), |i, j| q[(i, j)]) {
+        } else if !SYMMETRIC.holds(n.count(), |i, j| q[(i, j)]) {
             ErrorKind::NotSymmetric("Q")
-        } else if !SYMMETRIC.holds(u.value(), |i, j| r[(i, j)]) {
+        } else if !SYMMETRIC.holds(u.count(), |i, j| r[(i, j)]) {
             ErrorKind::NotSymmetric("R")
         } else if !is_positive_definite(r) {
             ErrorKind::NotPositiveDefinite("R")
@@ -137,7 +139,7 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
                 None => "Q is not positive semidefinite",
             }));
         }
-        let (size, mut whole) = (n.value(), Square::zeros(n.add(n), n.add(n)));
+        let (size, mut whole) = (n.count(), Square::zeros(n.add(n), n.add(n)));
         SYMMETRIC.involution.symmetrise(size, q.entries_mut());
         SYMMETRIC.involution.symmetrise(size, g.entries_mut());
         whole.set_block(0, size, &g.scaled(-self.sign));
@@ -147,7 +149,7 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
     }
 
     /// R⁻¹·(Bᵀ·`costate` + Sᵀ·`state`). For P and I that is the gain. Weights that are `known` have passed before.
-    pub(super) fn feedback<C: Size>(
+    pub(super) fn feedback<C: Dimension>(
         &self,
         n: N,
         known: bool,
@@ -167,8 +169,12 @@ impl<T: Real, N: States, U: Size> Plant<T, N, U> {
 
 /// whole += sign·(a, 0; 0, −aᵀ).
 #[inline]
-pub fn add_dynamics<W: Scalar, N: Size, D: Size>(whole: &mut Square<W, D>, sign: W::Real, a: &Square<W, N>) {
-    let size = a.rows().value();
+pub fn add_dynamics<W: Scalar, N: Dimension, D: Dimension>(
+    whole: &mut Square<W, D>,
+    sign: W::Real,
+    a: &Square<W, N>,
+) {
+    let size = a.rows().count();
     for i in 0..size {
         for j in 0..size {
             whole[(i, j)] += a[(i, j)].scaled(sign);
@@ -178,12 +184,12 @@ pub fn add_dynamics<W: Scalar, N: Size, D: Size>(whole: &mut Square<W, D>, sign:
 }
 
 /// R = L·D·Lᵀ, with D on the diagonal and L below it.
-struct Ldl<W: Scalar, U: Size>(Square<W, U>);
+struct Ldl<W: Scalar, U: Dimension>(Square<W, U>);
 
-impl<W: Scalar, U: Size> Ldl<W, U> {
+impl<W: Scalar, U: Dimension> Ldl<W, U> {
     fn new(mut r: Square<W, U>) -> Self {
-        for k in 0..r.rows().value() {
-            for i in (k + 1..r.rows().value()).rev() {
+        for k in 0..r.rows().count() {
+            for i in (k + 1..r.rows().count()).rev() {
                 let multiplier = r[(i, k)] / r[(k, k)];
                 (k + 1..=i).for_each(|j| r[(i, j)] = r[(i, j)] - multiplier * r[(j, k)]);
                 r[(i, k)] = multiplier;
@@ -193,10 +199,10 @@ impl<W: Scalar, U: Size> Ldl<W, U> {
     }
 
     /// L⁻¹·Bᵀ and D⁻¹·L⁻¹·Bᵀ.
-    fn halves<N: Size>(&self, b: &Mat<W::Real, N, U>) -> [Mat<W, U, N>; 2] {
+    fn halves<N: Dimension>(&self, b: &Mat<W::Real, N, U>) -> [Mat<W, U, N>; 2] {
         let (mut half, (inputs, states)) = (b.transposed().map(W::lift), (b.cols(), b.rows()));
-        for (i, k) in (0..inputs.value()).flat_map(|i| (0..i).map(move |k| (i, k))) {
-            (0..states.value()).for_each(|j| half[(i, j)] = half[(i, j)] - self.0[(i, k)] * half[(k, j)]);
+        for (i, k) in (0..inputs.count()).flat_map(|i| (0..i).map(move |k| (i, k))) {
+            (0..states.count()).for_each(|j| half[(i, j)] = half[(i, j)] - self.0[(i, k)] * half[(k, j)]);
         }
         let weighted = Mat::from_fn(inputs, states, |i, j| half[(i, j)] / self.0[(i, i)]);
         [half, weighted]
@@ -204,8 +210,8 @@ impl<W: Scalar, U: Size> Ldl<W, U> {
 }
 
 /// Whether `a` has no negative eigenvalue, but for the rounding in making it from `source`.
-pub fn is_semidefinite<T: Real, N: Size>(a: Square<T, N>, source: &Square<T, N>) -> bool {
-    let largest = (0..a.rows().value()).map(|i| source[(i, i)].abs()).fold(T::min_positive_value(), larger);
+pub fn is_semidefinite<T: Real, N: Dimension>(a: Square<T, N>, source: &Square<T, N>) -> bool {
+    let largest = (0..a.rows().count()).map(|i| source[(i, i)].abs()).fold(T::min_positive_value(), larger);
     let floor = larger(T::of(64.0) * T::epsilon() * largest, T::min_positive_value());
     pivots_are_positive(a, |i| SYMMETRIC.slack::<T>() * source[(i, i)].abs() + floor)
 }

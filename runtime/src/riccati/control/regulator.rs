@@ -11,7 +11,7 @@ use super::plant::{Model, States, is_semidefinite};
 use super::schedule::Schedule;
 use crate::driver::{Options, Record, Solver, Stats};
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{Size, Square};
+use crate::linalg::{Dimension, Square};
 use crate::riccati::semidefinite::least_raised;
 use crate::riccati::symmetry::SYMMETRIC;
 use crate::scalar::Real;
@@ -38,7 +38,7 @@ enum Held<'a, L> {
     Owned(L),
 }
 
-impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M>
+impl<T: Real, N: States, U: Dimension, M: Model<T, N, U>> Lqr<T, N, U, M>
 where
     DefaultAllocator: Allocator<N, N>,
 {
@@ -101,19 +101,19 @@ where
             gain(Square::identity(n), Square::zeros(n, n)).zip(gain(Square::zeros(n, n), Square::identity(n)))
         });
         let parts = parts.flatten();
-        let inputs = U::FIXED.or(parts.as_ref().map(|(left, _)| left.rows().value())).unwrap_or_default();
+        let inputs = U::FIXED.or(parts.as_ref().map(|(left, _)| left.rows().count())).unwrap_or_default();
         let gains = parts.map(|(left, constant)| costs.mapped(&left, &constant));
         Ok(Solution { record, costs, gains, inputs })
     }
 }
 
 /// Refuses what only a horizon makes wrong. The solve checks the rest.
-pub(super) fn check_horizon<T: Real, N: Size>(
+pub(super) fn check_horizon<T: Real, N: Dimension>(
     (t0, t1): (T, T),
     terminal: &Square<T, N>,
 ) -> Result<(), Error> {
     let (size, p) = (terminal.rows(), terminal);
-    let symmetric = p.cols() == size && p.is_finite() && SYMMETRIC.holds(size.value(), |i, j| p[(i, j)]);
+    let symmetric = p.cols() == size && p.is_finite() && SYMMETRIC.holds(size.count(), |i, j| p[(i, j)]);
     if t1 < t0 {
         Err(ErrorKind::BadArgument("the horizon must end after it starts").at(t0))
     } else if symmetric && !is_semidefinite(p.clone(), p) {
@@ -123,7 +123,7 @@ pub(super) fn check_horizon<T: Real, N: Size>(
     }
 }
 
-impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Regulator<'_, Lqr<T, N, U, M>>
+impl<T: Real, N: States, U: Dimension, M: Model<T, N, U>> Regulator<'_, Lqr<T, N, U, M>>
 where
     DefaultAllocator: Allocator<N, N> + Allocator<U, N>,
 {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::driver::Tolerances;
-use crate::linalg::{Mat, Size, Square};
+use crate::linalg::{Dimension, Mat, Square};
 use crate::scalar::{Real, larger, smaller};
 
 /// The degrees that are tried on a piece before it is halved. Each has the nodes of the last.
@@ -34,7 +34,7 @@ struct Piece<T> {
 
 impl<T: Real> Schedule<T> {
     /// That of a semidefinite `cost`, which is smooth between the increasing `times`.
-    pub fn new<N: Size>(
+    pub fn new<N: Dimension>(
         times: &[T],
         tolerances: &Tolerances<'_, T>,
         cost: impl Fn(T) -> Option<Square<T, N>>,
@@ -57,16 +57,16 @@ impl<T: Real> Schedule<T> {
     }
 
     /// That of `left`·self + `constant`.
-    pub fn mapped<R: Size, N: Size>(&self, left: &Mat<T, R, N>, constant: &Mat<T, R, N>) -> Self {
+    pub fn mapped<R: Dimension, N: Dimension>(&self, left: &Mat<T, R, N>, constant: &Mat<T, R, N>) -> Self {
         let (n, transposed) = (left.cols(), left.transposed());
         let image = |(index, term): (usize, &[T])| {
             let mut image = if index < 2 { constant.transposed() } else { transposed.zeroed() };
-            image.add_product(&Square::from_fn(n, n, |i, j| term[i * n.value() + j]), &transposed);
+            image.add_product(&Square::from_fn(n, n, |i, j| term[i * n.count() + j]), &transposed);
             image.entries().to_vec()
         };
         let piece = |Piece { ends, terms }: &Piece<T>| Piece {
             ends: *ends,
-            terms: terms.chunks(n.value().pow(2)).enumerate().flat_map(image).collect(),
+            terms: terms.chunks(n.count().pow(2)).enumerate().flat_map(image).collect(),
         };
         Self { pieces: self.pieces.iter().map(piece).collect() }
     }
@@ -93,7 +93,7 @@ impl<T: Real> Schedule<T> {
 /// The terms of a piece, or how far its last terms are from fitting. Those of the piece that it is half of
 /// were so far `before`. There is neither where the cost is not known, or changes by more than
 /// its tolerance from one float to the next.
-fn fit<T: Real, N: Size>(
+fn fit<T: Real, N: Dimension>(
     [from, to]: [T; 2],
     before: T,
     tolerances: &Tolerances<'_, T>,
@@ -148,13 +148,13 @@ enum Timing {
 
 /// The `last` terms in units of a `share` of what the least of the `values` is allowed. The times are `remoteness`
 /// pieces from 0.
-fn excess<T: Real, N: Size>(
+fn excess<T: Real, N: Dimension>(
     last: &[Square<T, N>; 2],
     values: &[Square<T, N>],
     (remoteness, timing): (T, Timing),
     (tolerances, share): (&Tolerances<'_, T>, T),
 ) -> T {
-    let (n, rounding) = (last[0].rows().value(), T::of(ROUNDINGS) * T::epsilon());
+    let (n, rounding) = (last[0].rows().count(), T::of(ROUNDINGS) * T::epsilon());
     let floors: Vec<T> =
         values.iter().map(|value| T::of(LEAST_SHARE * LEAST_SHARE) * value.largest()).collect();
     let root = |i| {

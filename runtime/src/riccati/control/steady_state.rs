@@ -1,33 +1,27 @@
 //! The stabilising solution of the algebraic Riccati equation.
 //!
-//! It is found in twice the precision, and then again for data that are one rounding away. A plant that only
-//! rounding stabilises gives two different results.
+//! It is found from the sign of the Hamiltonian, and then again for data that are one rounding away. A plant that
+//! only rounding stabilises gives two different results. Twice the precision is taken only where the two differ.
 
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
 
 use super::kalman::{Dual, KalmanBucy};
 use super::lqr::Lqr;
+use super::obstacle::Obstacle;
 use super::plant::{Model, Plant, States, Twice};
 use crate::driver::Tolerance;
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{Double, Mat, Scales, Size, Square, sign, stable_graph};
+use crate::linalg::{Buffer, Dimension, Double, Mat, Scales, Square, sign, stable_graph};
 use crate::riccati::symmetry::SYMMETRIC;
-use crate::scalar::{Real, larger};
+use crate::scalar::{Real, Scalar, larger};
 
-/// What to say of a mode that the input does not reach, and of one that Q does not weigh.
-type Causes = [&'static str; 2];
+/// In the working precision two results must agree this many times better than the tolerance, since they may by chance.
+const MARGIN: f64 = 16.0;
+/// Results that differ by more than this share say nothing of the solution.
+const ROUGHLY: f64 = 0.125;
 
-const OF_REGULATOR: Causes = [
-    "the plant is not stabilisable, since B does not reach a mode of A that does not decay",
-    "Q does not weigh a mode on the imaginary axis, so the best input leaves it there",
-];
-const OF_FILTER: Causes = [
-    "the plant is not detectable, since C does not see a mode of A that does not decay",
-    "the noise Q does not drive a mode on the imaginary axis, so its gain fades to zero",
-];
-
-impl<T: Real, N: States, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M>
+impl<T: Real, N: States, U: Dimension, M: Model<T, N, U>> Lqr<T, N, U, M>
 where
     DefaultAllocator: Allocator<N, N>,
 {
@@ -45,23 +39,25 @@ where
     /// # Ok::<(), anadromic::Error>(())
     /// ```
     pub fn steady_state(&self, tolerance: Tolerance<T>) -> Result<OMatrix<T, N, N>, Error> {
-        self.settle(tolerance, OF_REGULATOR)
+        self.settle(tolerance, Obstacle::of_regulator)
     }
 
-    fn settle(&self, tolerance: Tolerance<T>, causes: Causes) -> Result<OMatrix<T, N, N>, Error> {
+    fn settle(
+        &self,
+        tolerance: Tolerance<T>,
+        describe: fn(Obstacle) -> &'static str,
+    ) -> Result<OMatrix<T, N, N>, Error> {
         let solved = || {
             tolerance.check()?;
             if !M::CONSTANT {
                 return Err(ErrorKind::BadArgument("a steady state needs constant matrices, and no closure"));
             }
             let (n, plant) = (self.states, Plant { sign: T::one(), ..self.model.plant(T::zero()) });
-            if let Some(p) = stabilising(n, &plant, tolerance)? {
-                return Ok(p);
-            }
-            // With a weight on every mode, only the input can be at fault.
-            let q = Square::identity(n).scaled(larger(T::one(), plant.q.largest()));
-            let weighed = stabilising(n, &Plant { q, s: None, ..plant }, Tolerance::default());
-            Err(ErrorKind::NoSteadyState(causes[usize::from(matches!(weighed, Ok(Some(_))))]))
+            stabilising(n, &plant, tolerance)?.ok_or_else(|| {
+                Obstacle::find(n, &plant).map_or(ErrorKind::ToleranceTooSmall, |obstacle| {
+                    ErrorKind::NoSteadyState(describe(obstacle))
+                })
+            })
         };
         let p = solved().map_err(|kind| kind.at(T::infinity()))?;
         let entry = |i, j| if i == j { larger(p[(i, j)], T::zero()) } else { p[(i, j)] };
@@ -69,7 +65,7 @@ where
     }
 }
 
-impl<T: Real, N: States, Y: Size, M> KalmanBucy<T, N, Y, M>
+impl<T: Real, N: States, Y: Dimension, M> KalmanBucy<T, N, Y, M>
 where
     Dual<M>: Model<T, N, Y>,
     DefaultAllocator: Allocator<N, N>,
@@ -78,57 +74,110 @@ where
     ///
     /// The matrices must be constant. [`gain`](Self::gain) gives L from the result.
     pub fn steady_state(&self, tolerance: Tolerance<T>) -> Result<OMatrix<T, N, N>, Error> {
-        self.0.settle(tolerance, OF_FILTER)
+        self.0.settle(tolerance, Obstacle::of_filter)
     }
 }
 
-/// P, unless there is none within a rounding of the data.
-fn stabilising<T: Real, N: States, U: Size>(
+/// P, unless there is none within a rounding of the data, or the arithmetic lacks the digits for it.
+fn stabilising<T: Real, N: States, U: Dimension>(
     n: N,
     plant: &Plant<T, N, U>,
     tolerance: Tolerance<T>,
 ) -> Result<Option<Square<T, N>>, ErrorKind> {
-    let hamiltonian = plant.hamiltonian::<Double<T>>(n, false)?;
+    let hamiltonian = plant.hamiltonian::<T>(n, false)?;
     if !hamiltonian.is_finite() {
         return Err(ErrorKind::NonFinite);
     }
     let mut scales = Scales::new(hamiltonian.rows());
     scales.balance(&hamiltonian, T::zero());
-    let solve = |hamiltonian| Root::of(n, hamiltonian, &scales);
-    let Some(root) = solve(hamiltonian.clone()) else { return Ok(None) };
-    let (roughly, mut is_accurate) = (T::of(0.125), false);
-    // Two results that are all rounding may roughly agree by chance.
-    for root_of in [2, 3, 5, 7, 11, 13] {
-        let stride = T::count(root_of).sqrt();
-        let is_near = |near: &Root<T, N>| {
-            root.sign.plus(-T::one(), &near.sign).largest() <= roughly * root.sign.largest()
-                && root.agrees(near, Tolerance::new(roughly, tolerance.atol()))
-        };
-        let Some(near) = solve(nudged(plant, stride).hamiltonian(n, true)?).filter(is_near) else {
-            return Ok(None);
-        };
-        is_accurate = root.agrees(&near, tolerance);
-        if is_accurate {
-            break;
+    let strict = Tolerance::new(tolerance.rtol() / T::of(MARGIN), T::zero());
+    let root = Search { n, plant, scales: &scales }.confirmed::<T>(strict).or_else(|| {
+        let in_scales = |scales: &_| Search { n, plant, scales }.confirmed::<Double<T>>(tolerance);
+        in_scales(&scales).or_else(|| in_scales(&of_costly_input(&scales, &hamiltonian)?))
+    });
+    match root {
+        Some(Root { p, .. }) if tolerance.allowed(p.largest()) < T::epsilon() * p.largest() => {
+            Err(ErrorKind::ToleranceTooSmall)
         }
+        root => Ok(root.map(|root| root.p)),
     }
-    // The gap is the problem's or the method's. Another unit of time changes only the method's roundings.
-    is_accurate = is_accurate
-        || solve(hamiltonian.scaled(T::of(0.7))).is_some_and(|again| root.agrees(&again, tolerance));
-    let is_representable = tolerance.allowed(root.p.largest()) >= T::epsilon() * root.p.largest();
-    if is_accurate && is_representable { Ok(Some(root.p)) } else { Err(ErrorKind::ToleranceTooSmall) }
+}
+
+/// The `scales` with B·R⁻¹·Bᵀ as large as A, if it is far smaller. An unstable mode then has a P of about 1.
+fn of_costly_input<T: Real, D: Dimension>(
+    scales: &Scales<T, D>,
+    hamiltonian: &Square<T, D>,
+) -> Option<Scales<T, D>> {
+    let (n, mut balanced, mut scales) = (hamiltonian.rows().count() / 2, hamiltonian.clone(), scales.clone());
+    scales.apply(&mut balanced);
+    let input = (0..n).map(|i| balanced[(i, n + i)].abs()).fold(T::zero(), larger);
+    let factor =
+        Some((balanced.largest() / input).sqrt().power_of_two()).filter(|&factor| factor > T::of(4.0))?;
+    for (k, (weight, inverse)) in
+        scales.weights.items_mut().iter_mut().zip(scales.inverses.items_mut()).enumerate()
+    {
+        *weight = if k < n { *weight / factor } else { *weight * factor };
+        *inverse = weight.recip();
+    }
+    Some(scales)
+}
+
+/// A problem, and the scales in which its solution is sought.
+struct Search<'a, T: Real, N: States, U: Dimension> {
+    n: N,
+    plant: &'a Plant<T, N, U>,
+    scales: &'a Scales<T, Twice<N>>,
+}
+
+impl<T: Real, N: States, U: Dimension> Search<'_, T, N, U> {
+    /// The solution in the arithmetic of `W`, if its rounding is within the tolerance, and that of the data leaves it one.
+    fn confirmed<W: Scalar<Real = T>>(&self, tolerance: Tolerance<T>) -> Option<Root<T, N>> {
+        let (&Self { n, plant, .. }, roughly) = (self, T::of(ROUGHLY));
+        let hamiltonian = plant.hamiltonian::<W>(n, true).ok()?;
+        let root = self.root(hamiltonian.clone())?;
+        // Two results that are all rounding may roughly agree by chance.
+        for root_of in [2, 3, 5, 7, 11, 13] {
+            let near =
+                self.root(nudged(plant, T::count(root_of).sqrt()).hamiltonian::<W>(n, true).ok()?.nudged(n))?;
+            if root.sign.plus(-T::one(), &near.sign).largest() > roughly * root.sign.largest()
+                || !root.agrees(&near, Tolerance::new(roughly, tolerance.atol()))
+            {
+                return None;
+            } else if root.agrees(&near, tolerance) {
+                return Some(root);
+            } else if !W::EXTENDED {
+                return None;
+            }
+        }
+        // The gap is the problem's or the method's. Another unit of time changes only the method's roundings.
+        self.root(hamiltonian.scaled(T::of(0.7)).nudged(n))
+            .filter(|again| root.agrees(again, tolerance))
+            .map(|_| root)
+    }
+
+    fn root<W: Scalar<Real = T>>(&self, mut hamiltonian: Square<W, Twice<N>>) -> Option<Root<T, N>> {
+        let (n, rounded) = (self.n, |entry: W| entry.parts().re);
+        self.scales.apply(&mut hamiltonian);
+        let sign = sign(hamiltonian)?;
+        let mut whole = Mat::zeros(sign.rows(), sign.cols());
+        whole.set_block(n.count(), 0, &stable_graph(&sign, n)?);
+        self.scales.restore(&mut whole);
+        let mut p = whole.block(n.count(), 0, n, n);
+        SYMMETRIC.involution.symmetrise(n.count(), p.entries_mut());
+        p.is_finite().then(|| Root { sign: sign.map(rounded), p: p.map(rounded) })
+    }
 }
 
 /// The plant with each entry of A and B moved by a few roundings, and with a little less weight on each state.
 ///
 /// The irrational `stride` decides how far each moves.
-fn nudged<T: Real, N: States, U: Size>(plant: &Plant<T, N, U>, stride: T) -> Plant<T, N, U> {
+fn nudged<T: Real, N: States, U: Dimension>(plant: &Plant<T, N, U>, stride: T) -> Plant<T, N, U> {
     let (mut near, mut phase) = (plant.clone(), T::zero());
     for entry in near.a.entries_mut().iter_mut().chain(near.b.entries_mut()) {
         phase = (phase + stride).fract();
         *entry += *entry * T::epsilon() * T::of(16.0) * (phase - T::of(0.5));
     }
-    (0..near.q.rows().value()).for_each(|i| near.q[(i, i)] *= T::one() - T::of(4.0) * T::epsilon());
+    (0..near.q.rows().count()).for_each(|i| near.q[(i, i)] *= T::one() - T::of(4.0) * T::epsilon());
     near
 }
 
@@ -139,20 +188,9 @@ struct Root<T: Real, N: States> {
 }
 
 impl<T: Real, N: States> Root<T, N> {
-    fn of(n: N, mut hamiltonian: Square<Double<T>, Twice<N>>, scales: &Scales<T, Twice<N>>) -> Option<Self> {
-        scales.apply(&mut hamiltonian);
-        let sign = sign(hamiltonian)?;
-        let mut whole = Mat::zeros(sign.rows(), sign.cols());
-        whole.set_block(n.value(), 0, &stable_graph(&sign, n)?);
-        scales.restore(&mut whole);
-        let mut p = whole.block(n.value(), 0, n, n);
-        SYMMETRIC.involution.symmetrise(n.value(), p.entries_mut());
-        p.is_finite().then(|| Self { sign: sign.map(|entry| entry.high), p: p.map(|entry| entry.high) })
-    }
-
     /// Whether each entry of P agrees, on the scale of its diagonal.
     fn agrees(&self, other: &Self, tolerance: Tolerance<T>) -> bool {
-        let (p, size) = (&self.p, self.p.rows().value());
+        let (p, size) = (&self.p, self.p.rows().count());
         let (scale, floor) = (|i| p[(i, i)].size().sqrt(), T::epsilon() * p.largest());
         let agrees =
             |i, j| (p[(i, j)] - other.p[(i, j)]).size() <= tolerance.allowed(scale(i) * scale(j)) + floor;

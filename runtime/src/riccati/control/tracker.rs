@@ -12,7 +12,7 @@ use super::regulator::check_horizon;
 use super::tracking::{Next, Tracked, Tracking};
 use crate::driver::{Options, Record, Solver, Stats, Tolerance, Tolerances};
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{Mat, Size};
+use crate::linalg::{Dimension, Mat};
 use crate::scalar::Real;
 use crate::state::{StartsFrom, State};
 
@@ -30,7 +30,7 @@ where
     costs: Record<Tracking<'a, L, F>>,
 }
 
-impl<T: Real, N: Tracked, U: Size, M: Model<T, N, U>> Lqr<T, N, U, M>
+impl<T: Real, N: Tracked, U: Dimension, M: Model<T, N, U>> Lqr<T, N, U, M>
 where
     DefaultAllocator: Allocator<N, N> + Allocator<Next<N>, Next<N>>,
 {
@@ -86,7 +86,7 @@ where
     }
 }
 
-impl<T: Real, N: Tracked, U: Size, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V>
+impl<T: Real, N: Tracked, U: Dimension, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V>
     Tracker<'_, Lqr<T, N, U, M>, F>
 where
     DefaultAllocator: Allocator<N, N> + Allocator<Next<N>, Next<N>>,
@@ -114,7 +114,7 @@ where
         x: &Mat<T, N, U1>,
     ) -> Result<Mat<T, U, U1>, ErrorKind> {
         let (lqr, moved) = (self.problem.lqr, x.plus(-T::one(), &self.problem.origin()));
-        let (n, size) = (lqr.states, lqr.states.value());
+        let (n, size) = (lqr.states, lqr.states.count());
         let costate = Mat::from_fn(n, U1, |i, _| {
             (0..size).fold(cost[(i, size)], |sum, j| sum + cost[(i, j)] * moved[(j, 0)])
         });

@@ -14,7 +14,7 @@ use super::plant::{Model, States, Twice, add_dynamics};
 use crate::driver::Solver;
 use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
-use crate::linalg::{Double, Mat, Size, Square};
+use crate::linalg::{Dimension, Double, Mat, Square};
 use crate::riccati::choice::Automatic;
 use crate::riccati::expansion::{Expansion, Step};
 use crate::riccati::kernel::Kernel;
@@ -42,7 +42,7 @@ pub struct Tracking<'a, L: Solver, F> {
     pub(super) origin: Vec<L::Real>,
 }
 
-impl<T: Real, N: Tracked, U: Size, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V>
+impl<T: Real, N: Tracked, U: Dimension, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V>
     Tracking<'_, Lqr<T, N, U, M>, F>
 where
     DefaultAllocator: Allocator<N, N>,
@@ -53,7 +53,7 @@ where
 
     pub(super) fn reference(&self, t: T) -> Result<Mat<T, N, U1>, ErrorKind> {
         let (n, value) = (self.lqr.states, (self.reference)(t));
-        if value.dimensions() != (n.value(), 1) {
+        if value.dimensions() != (n.count(), 1) {
             return Err(ErrorKind::ShapeMismatch("the reference must be a column of the size of the state"));
         }
         let column = Mat::from_fn(n, U1, |i, _| value.entries()[i]);
@@ -65,7 +65,7 @@ where
         let (n, plant) = (self.lqr.states, self.lqr.model.plant(t));
         let (inner, origin) = (plant.hamiltonian::<W>(n, false)?, self.origin().map(W::lift));
         let (a, reference) = (plant.a.map(W::lift), self.reference(t)?.map(W::lift).plus(-T::one(), &origin));
-        let (size, next, minus) = (n.value(), DimAdd::<U1>::add(n, U1), -T::one());
+        let (size, next, minus) = (n.count(), DimAdd::<U1>::add(n, U1), -T::one());
         let (a_bar, twice) = (inner.block(0, 0, n, n), DimAdd::<Next<N>>::add(next, next));
 
         let (mut dynamics, mut whole) = (Square::zeros(next, next), Square::zeros(twice, twice));
@@ -84,7 +84,7 @@ where
 
 /// The `weight` of x − r as one of (x; 1), with a last entry that is at least twice what it needs to be.
 fn bordered<W: Scalar, N: Tracked>(weight: &Square<W, N>, r: &Mat<W, N, U1>) -> Square<W, Next<N>> {
-    let (size, next) = (r.rows().value(), DimAdd::<U1>::add(r.rows(), U1));
+    let (size, next) = (r.rows().count(), DimAdd::<U1>::add(r.rows(), U1));
     let (border, mut whole) = (weight.times(r).map(|entry| -entry), Square::zeros(next, next));
     whole.set_block(0, 0, weight);
     whole.set_block(0, size, &border);
@@ -96,7 +96,7 @@ fn bordered<W: Scalar, N: Tracked>(weight: &Square<W, N>, r: &Mat<W, N, U1>) -> 
 
 impl<T: Real, X, L: Solver, F> Ticks<T, X> for Tracking<'_, L, F> {}
 
-impl<T: Real, N: Tracked, U: Size, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V> Kernel
+impl<T: Real, N: Tracked, U: Dimension, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V> Kernel
     for Tracking<'_, Lqr<T, N, U, M>, F>
 where
     DefaultAllocator: Allocator<N, N> + Allocator<Next<N>, Next<N>>,
@@ -108,6 +108,7 @@ where
     type U = Self::X;
     type Memory = ();
     type Choice = Automatic;
+    const CONSTANT: Option<bool> = Some(false);
 
     fn space(&self) -> Self::Space {
         let next = DimAdd::<U1>::add(self.lqr.states, U1);
@@ -116,10 +117,6 @@ where
 
     fn method(&self) -> Method<T> {
         Method::automatic(false)
-    }
-
-    fn is_constant(&self) -> bool {
-        false
     }
 
     fn symmetry(&self) -> Option<Symmetry> {

@@ -1,6 +1,5 @@
 //! The flow as X ↦ Q + F·X·(I + G·X)⁻¹·E, whose parts stay small when the solution settles.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::near::Near;

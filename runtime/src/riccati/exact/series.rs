@@ -2,7 +2,7 @@
 
 use num_traits::One;
 
-use crate::linalg::{Scales, Size, Square, dispatch};
+use crate::linalg::{Scales, Size, Square, dispatch_for};
 use crate::scalar::{Real, Scalar};
 
 /// The norm of h·A up to which [`exp_minus_identity`] is exact to rounding.
@@ -54,7 +54,7 @@ pub fn exp_minus_identity<T: Scalar, D: Size>(a: &Square<T, D>, doublings: &mut 
 #[inline(never)]
 fn combine<T: Scalar>(sum: &mut [T], weights: [T; 4], terms: [&[T]; 4]) {
     let ([p, q, r, s], [a, b, c, d]) = (weights, terms.map(|term| &term[..sum.len()]));
-    dispatch(
+    dispatch_for::<T, _>(
         #[inline(always)]
         move |_| {
             for (i, sum) in sum.iter_mut().enumerate() {

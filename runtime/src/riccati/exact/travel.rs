@@ -3,12 +3,12 @@
 //! Doubling follows the solution from X = 0, and stops where that magnifies errors: at a pole, or
 //! along an unstable mode that it never leaves. Then it starts again about the present solution.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::flow::ExactFlow;
 use super::zeros;
 use crate::error::ErrorKind;
+use crate::linalg::Size;
 use crate::linalg::{Buffer, Mat, Square, both};
 use crate::riccati::space::{BlockMatrix, Space};
 use crate::riccati::subspace::{Source, Subspace};
@@ -23,7 +23,8 @@ const STARTS: usize = 12;
 
 /// Moves along `flow`, that of `a`. The only errors are those of rounding, and the bound gains them.
 ///
-/// If their worst case is above the relative error `allowed`, a second way to the same time measures them.
+/// If their worst case is above the relative error `allowed`, a second way to the same time measures them. It takes
+/// other steps, and coefficients that are rounded otherwise.
 #[inline]
 pub fn travel<S: Space>(
     subspace: &mut Subspace<S>,
@@ -51,6 +52,7 @@ fn travel_twice<S: Space>(
 ) -> Result<(), ErrorKind> {
     let (start, mut other) = (subspace.clone(), subspace.clone());
     let by_thirds = || {
+        let a = &a.nudged(start.space.m());
         let third = ExactFlow::new(&other, a, flow.h / S::Real::of(3.0))?;
         (0..3).try_for_each(|_| reach(&mut other, a, &third))
     };

@@ -3,11 +3,11 @@
 //! Such a solution may be unstable. Once rounding has moved it, every route leads to the same wrong end, so
 //! comparing two does not show that.
 
-use nalgebra::Dim;
 use num_traits::{One, Zero};
 
 use super::doubling::paths;
 use crate::linalg::Mat;
+use crate::linalg::Size;
 use crate::riccati::space::{BlockMatrix, Space};
 use crate::riccati::subspace::Subspace;
 use crate::scalar::{Real, smaller};

@@ -5,7 +5,7 @@ use num_traits::One;
 
 use super::parts::Expansion;
 use super::pattern::Pattern;
-use crate::linalg::{Size, Square, by_packs, dispatch};
+use crate::linalg::{Size, Square, by_packs, dispatch_for};
 use crate::riccati::method::Word;
 use crate::scalar::{Real, Scalar};
 
@@ -35,7 +35,7 @@ pub fn dense<T: Scalar, D: Size>(
 pub fn from_propagator<T: Scalar, D: Size>(u: &mut [Square<T, D>], expansion: &mut Expansion<Square<T, D>>) {
     let Expansion { even: Some(even), odd, error } = expansion else { return expansion.divide(u) };
     let (even, odd, error, u) = (even.entries_mut(), odd.entries_mut(), error.entries_mut(), &*u);
-    dispatch(
+    dispatch_for::<T, _>(
         #[inline(always)]
         move |cpu| {
             by_packs!(cpu, odd.len(), |at| {

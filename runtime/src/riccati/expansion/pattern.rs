@@ -97,7 +97,7 @@ impl<D: Size> Pattern<D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn of<T: Scalar, const HEIGHT: usize>(jets: &[Square<T, D>]) -> Self {
         let (side, size) = (jets[0].rows(), jets[0].rows().value());
-        let mut pattern = Self { entries: Buffer::filled(size * size, [0; 2]), lengths: side.list(0) };
+        let mut pattern = Self { entries: side.grid(side, [0; 2]), lengths: side.list(0) };
         let strips = pattern.entries.items_mut().chunks_exact_mut(size).zip(pattern.lengths.items_mut());
         for (index, (strip, length)) in strips.enumerate().take(size.div_ceil(HEIGHT)) {
             let (row, mut counts) = ((index * HEIGHT).min(size - HEIGHT), side.list(0_usize));

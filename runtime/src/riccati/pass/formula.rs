@@ -1,13 +1,12 @@
 //! A step by a method's formula: on X while that is safe, and else on the best chart.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::{Kept, Pass, Progress};
 use crate::driver::{Interval, Stats, Stepper, Tolerances};
 use crate::error::ErrorKind;
+use crate::linalg::Size;
 use crate::linalg::{Cpu, Involution, Lu, Square, dispatch};
-use crate::riccati::choice::Choice;
 use crate::riccati::coefficients::Coefficients;
 use crate::riccati::expansion::{Expansion, Step};
 use crate::riccati::flow::Flow;
@@ -24,7 +23,7 @@ const LARGEST_LAST_TERM: f64 = 0.1;
 
 impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     /// Whether the steps carry a bound. In twice the precision a second solution measures the errors instead.
-    const IS_BOUNDED: bool = C::Choice::EXTENDS && !S::Scalar::EXTENDED;
+    const IS_BOUNDED: bool = !S::Scalar::EXTENDED;
 
     /// The formula's flow over a step with no error control.
     #[inline]
@@ -55,7 +54,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         stats: &mut Stats,
     ) -> Result<(), ErrorKind> {
         let (h, is_constant) = (interval.h, self.coefficients.is_constant());
-        if self.coefficients.method().is_composed() {
+        if const { C::KINDS.composed } && self.coefficients.method().is_composed() {
             if !matches!(self.kept, Kept::Flow(length, _) if length == h && is_constant) {
                 self.kept = Kept::Flow(h, self.flow(interval, stats)?);
             }
@@ -117,7 +116,8 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         self.observe(&expansion.odd, step.half);
         let Expansion { even, odd, error: last } = expansion;
         let sides = Sides::new(even.as_mut().filter(|_| self.is_rational()), odd, false);
-        if self.coefficients.has_quick_solves()
+        if const { C::QUICK_SOLVES }
+            && self.coefficients.has_quick_solves()
             && let Some(solves) = &solves(self.coefficients, &self.progress.subspace, &sides)
             && let Some(error) = self.try_solves((&sides, solves), (last, interval.h), tolerances)
         {
@@ -142,15 +142,8 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         }
         let (share, before) =
             (self.share(effect.last_terms), self.will_look(h).then(|| self.progress.subspace.chart.clone()));
-        if const { Self::IS_BOUNDED } {
-            self.progress.subspace.take_solves(
-                (sides, solves),
-                self.coefficients.method().alternative,
-                (effect, share),
-            );
-        } else {
-            self.progress.subspace.set_x(Cpu::BASELINE, &solves.z);
-        }
+        let alternative = self.coefficients.method().alternative;
+        self.progress.subspace.take_solves((sides, solves), alternative, (effect, share));
         self.note_step(h, before.map(|before| self.progress.subspace.relative_change(&before)));
         Some(error)
     }
@@ -219,7 +212,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     #[inline(always)]
     fn will_look(&self, h: S::Real) -> bool {
         let Progress { subspace, switch } = &self.progress;
-        C::Choice::SWITCHES
+        C::KINDS.implicit
             && self.coefficients.is_automatic()
             && switch.will_look((self.span - subspace.elapsed) / h.abs())
     }
@@ -227,7 +220,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     /// `change` is the relative change of the solution, if it was looked at.
     #[inline(always)]
     fn note_step(&mut self, h: S::Real, change: Option<S::Real>) {
-        if C::Choice::SWITCHES {
+        if C::KINDS.implicit {
             let Progress { subspace, switch } = &mut self.progress;
             switch.after_explicit(change.map(|change| [h.abs() * subspace.scales.norm(&self.a), change]));
         }
@@ -239,6 +232,9 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         interval: Interval<S::Real>,
         step: &mut Step<S::Real>,
     ) -> Result<Option<BlockMatrix<S>>, ErrorKind> {
+        if const { !C::KINDS.composed } {
+            return Ok(None);
+        }
         self.coefficients.method().composed(self.a.rows(), interval.h, |node| {
             step.evaluations += 1;
             self.coefficients.matrix(interval.time(node))

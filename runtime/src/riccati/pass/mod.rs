@@ -195,8 +195,13 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     }
 
     #[inline(always)]
+    fn is_exact(&self) -> bool {
+        !C::KINDS.formula || (C::KINDS.exact && self.coefficients.method().is_exact())
+    }
+
+    #[inline(always)]
     fn is_implicit(&self) -> bool {
-        C::Choice::SWITCHES && self.progress.switch.is_implicit()
+        C::KINDS.implicit && self.progress.switch.is_implicit()
     }
 }
 
@@ -205,9 +210,9 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
 
     #[inline]
     fn advance(&mut self, interval: Interval<S::Real>, stats: &mut Stats) -> Result<(), ErrorKind> {
-        if !self.coefficients.method().is_exact() {
+        if const { C::KINDS.formula } && !self.is_exact() {
             self.follow_formula(interval, stats)?;
-        } else if !self.progress.subspace.is_lost {
+        } else if const { C::KINDS.exact } && !self.progress.subspace.is_lost {
             self.follow_exactly(interval.h, S::Real::root_epsilon());
         }
         self.progress.subspace.count_step(interval.h);
@@ -223,7 +228,7 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
     ) -> Result<S::Real, ErrorKind> {
         let (method, tolerance, mut longest) =
             (self.coefficients.method(), tolerances.strictest(), whole.h.abs());
-        if method.is_exact() {
+        if self.is_exact() {
             return Ok(S::Real::infinity());
         } else if !self.coefficients.is_constant() {
             // A at the start says little of what is to come, and may not be finite.
@@ -253,16 +258,16 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
         tolerances: &Tolerances<'_, S::Real>,
         stats: &mut Stats,
     ) -> Result<Trial<S::Real>, ErrorKind> {
-        let error = if C::Choice::EXTENDS && self.progress.subspace.is_lost {
+        let error = if self.progress.subspace.is_lost {
             Ok(S::Real::zero())
-        } else if self.coefficients.method().is_exact() {
+        } else if const { C::KINDS.exact } && self.is_exact() {
             // A solve that has needed twice the precision is not taken on trust.
             self.follow_exactly(
                 interval.h,
                 if S::Scalar::EXTENDED { S::Real::zero() } else { tolerances.strictest().rtol() },
             );
             Ok(S::Real::zero())
-        } else if const { C::Choice::SWITCHES } && self.is_implicit() {
+        } else if const { C::KINDS.implicit } && self.is_implicit() {
             let error = self.try_implicit(interval, tolerances, stats);
             let Progress { subspace, switch } = &mut self.progress;
             let is_taken = error.is_ok_and(|error| error <= S::Real::one());
@@ -273,22 +278,22 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
                 self.kept = Kept::Nothing;
             }
             error
-        } else {
+        } else if const { C::KINDS.formula } {
             let mut step = Step::new(interval, self.span, true);
             let error = self.try_formula(interval, &mut step, tolerances);
             stats.evaluations += step.evaluations;
             error
+        } else {
+            Err(ErrorKind::NoConvergence)
         };
         self.failures = if error.is_ok_and(|error| error <= S::Real::one()) { 0 } else { self.failures + 1 };
         match error {
             Ok(error) if self.failures == 0 => {
                 let (is_implicit, subspace) = (self.is_implicit(), &mut self.progress.subspace);
                 subspace.count_step(interval.h);
-                if const { C::Choice::EXTENDS } {
-                    subspace.watch_bound();
-                }
+                subspace.watch_bound();
                 // Rounding also enters the estimates, and may be what keeps the steps short.
-                if const { C::Choice::SWITCHES && !S::Scalar::EXTENDED }
+                if const { C::KINDS.implicit && !S::Scalar::EXTENDED }
                     && self.coefficients.is_automatic()
                     && subspace.steps.is_multiple_of(REVIEW_EVERY)
                 {
@@ -321,11 +326,11 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
 
     #[inline(always)]
     fn step_ratio(&self, wanted: S::Real) -> S::Real {
-        if self.coefficients.method().is_exact() || self.progress.subspace.is_lost {
+        if self.is_exact() || self.progress.subspace.is_lost {
             S::Real::infinity()
         } else {
             // A constant lets the compiler drop what a named method cannot use.
-            let switch = if C::Choice::SWITCHES { self.progress.switch } else { Switch::new() };
+            let switch = if C::KINDS.implicit { self.progress.switch } else { Switch::new() };
             smaller(wanted, switch.largest_ratio())
         }
     }

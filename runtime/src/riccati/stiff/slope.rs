@@ -1,10 +1,9 @@
 //! The Riccati equation of a chart's entries Z, at the four nodes of a step.
 
-use nalgebra::Dim;
-
 use crate::driver::Stats;
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Lanes, Quartet, Square, Sylvester, dispatch};
+use crate::linalg::Size;
+use crate::linalg::{Buffer, Lanes, Quartet, Square, Sylvester, dispatch_for};
 use crate::riccati::space::{Block, BlockMatrix, Space};
 use crate::riccati::subspace::Coordinates;
 
@@ -40,7 +39,7 @@ impl<S: Space> Slopes<S> {
     #[inline(never)]
     pub fn new(space: S, [a, b, c, d]: [&BlockMatrix<S>; 4], chart: &Coordinates<S>) -> Self {
         let (n, m, pivots, others) = (space.n(), space.m(), chart.pivots.items(), chart.others.items());
-        dispatch(
+        dispatch_for::<S::Scalar, _>(
             #[inline(always)]
             |_| {
                 let plus = |at| Lanes([a[at], b[at], c[at], d[at]]);
@@ -59,7 +58,7 @@ impl<S: Space> Slopes<S> {
     /// Writes Z′ over `slope`, and gives R + G·Z.
     #[inline(never)]
     pub fn at(&self, z: &Stages<S>, slope: &mut Stages<S>) -> Quartet<S::Scalar, S::M, S::M> {
-        dispatch(
+        dispatch_for::<S::Scalar, _>(
             #[inline(always)]
             |cpu| {
                 let (n, m) = (self.space.n(), self.space.m());
@@ -77,7 +76,7 @@ impl<S: Space> Slopes<S> {
     pub fn linearised(&self, z: &Stages<S>) -> (Stages<S>, Jacobians<S>) {
         let (n, m) = (self.space.n(), self.space.m());
         let (mut slope, mut left) = (Quartet::zeros(n, m), Quartet::zeros(n, n));
-        dispatch(
+        dispatch_for::<S::Scalar, _>(
             #[inline(always)]
             |cpu| left.set_product(cpu, Some(&self.left), (z, m.value(), &self.quadratic)),
         );

@@ -6,7 +6,7 @@ use super::slope::{Factors, Slopes, Stages};
 use super::table::{FROM_MODES, LOWER, MATRIX, SHIFTS, TO_MODES, columns, lanes};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Lanes, Quartet, dispatch};
+use crate::linalg::{Buffer, Lanes, Quartet, dispatch_for};
 use crate::riccati::space::{Block, Space};
 use crate::riccati::subspace::{Allowance, Coordinates, Subspace};
 use crate::scalar::{Real, Scalar, larger, largest};
@@ -135,7 +135,7 @@ impl<S: Space> StageEquations<'_, S> {
     /// Turns the slopes at the `stages` into their `residuals`, and writes the same in the `modes` of the table.
     #[inline(never)]
     fn residuals(&self, stages: &Stages<S>, residuals: &mut Stages<S>, modes: &mut Stages<S>) {
-        dispatch(
+        dispatch_for::<S::Scalar, _>(
             #[inline(always)]
             |cpu| {
                 let (matrix, to_modes) = (columns(MATRIX), columns(TO_MODES));

@@ -4,8 +4,7 @@
 //! an implicit step is tried. It is kept while it is longer, which toward a jump it is not. Toward a pole
 //! the subspace takes another chart, as it does in explicit steps.
 
-use nalgebra::Dim;
-
+use crate::linalg::Size;
 use crate::riccati::space::{BlockMatrix, Space};
 use crate::riccati::subspace::Subspace;
 use crate::scalar::{Real, larger};

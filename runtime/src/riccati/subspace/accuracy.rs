@@ -1,6 +1,5 @@
 //! An error in a subspace, in units of the tolerance.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::state::{Coordinates, Subspace};

@@ -7,6 +7,8 @@
 //! It knows nothing of the zeros of δ, and may be far too large. That only costs a second pass, but in
 //! the second pass it would refuse a good result. There one δ, of arbitrary signs, stands for all.
 
+use core::convert::identity;
+
 use num_traits::{Float, One, Zero};
 
 use crate::linalg::{Buffer, Cpu, Envelope, Involution, Mat, Size, Square, Transposed, Weighted};
@@ -47,6 +49,19 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
             is_lopsided: false,
             seed: 1,
             rounding_share: T::Real::zero(),
+        }
+    }
+
+    /// The bound in the storage of other sizes of the same value.
+    pub fn stored<H: Size, W: Size>(&self, rows: H, cols: W) -> Bound<T, H, W> {
+        let Self { is_lopsided, seed, rounding_share, .. } = *self;
+        Bound {
+            rows: self.rows.converted((rows, rows), identity),
+            cols: self.cols.converted((cols, cols), identity),
+            sample: self.sample.as_ref().map(|sample| sample.converted((rows, cols), identity)),
+            is_lopsided,
+            seed,
+            rounding_share,
         }
     }
 

@@ -8,7 +8,7 @@ use core::ops::Range;
 use num_traits::{Float, One, Zero};
 
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Mat, Size, Square, dispatch};
+use crate::linalg::{Buffer, Mat, Size, Square, dispatch_for};
 use crate::scalar::{Real, Scalar, larger};
 
 /// X may be left for other coordinates once it is about this many times its natural size.
@@ -43,7 +43,7 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
         let mut owners = size.list(usize::MAX);
         let mut columns = count.list(0);
         let given = rows.clone();
-        dispatch(
+        dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
                 for i in 0..count.value() {
@@ -131,6 +131,19 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
             }
         }
         Self::spanning(self.times(a), weights, self.entries.cols())
+    }
+
+    /// The chart with a function of each entry, in the storage of other sizes of the same value.
+    pub fn converted<U: Scalar, H: Size, W: Size>(
+        &self,
+        (rows, cols): (H, W),
+        function: impl Fn(T) -> U,
+    ) -> Chart<U, H, W> {
+        Chart {
+            pivots: rows.copy(self.pivots.items()),
+            others: cols.copy(self.others.items()),
+            entries: self.entries.converted((rows, cols), function),
+        }
     }
 
     /// The rows that are orthogonal to these, without conjugation.

@@ -1,6 +1,5 @@
 //! Steps on X itself, which serve while it is of its natural size. Rounding is then in proportion to it.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::bound::Source;
@@ -11,7 +10,7 @@ use crate::linalg::{Buffer, Cpu, Inverse, Mat, Size, dispatch, slope};
 use crate::riccati::flow::Flow;
 use crate::riccati::solves::{Side, Sides, Solves};
 use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
-use crate::scalar::{Real, Scalar, larger, largest, smaller};
+use crate::scalar::{Real, Scalar, larger, largest, rough_sqrt, smaller};
 
 /// A plant with few inputs has an X beyond its natural size. In `f64` it may be so many times too large for its
 /// chart to be preferred. Rounding grows with the square of that.
@@ -108,7 +107,7 @@ impl<S: Space> Subspace<S> {
                 // The roundings of many short steps partly cancel.
                 let steps = S::Real::count(1 + self.steps.min(4096) / 16);
                 let loss = larger(left.condition, above.condition) * effect.excess * effect.excess;
-                let rounding = S::Scalar::rounding() * loss / steps.sqrt();
+                let rounding = S::Scalar::rounding() * loss / rough_sqrt(steps);
                 let (n, m) = (y.rows(), y.cols());
                 let (mut errors, mut most) =
                     (Magnitudes::<S>::zeros(n, m), [m.list(S::Real::zero()), m.list(S::Real::zero())]);

@@ -1,6 +1,5 @@
 //! How a subspace moves, and its error with it.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::carry::{Image, Side};

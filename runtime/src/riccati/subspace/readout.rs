@@ -1,11 +1,12 @@
 //! From the subspace back to X, and how far that may be off.
 
-use nalgebra::Dim;
 use num_traits::{Float, One, Zero};
 
 use super::state::Subspace;
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
+use crate::linalg::Double;
+use crate::linalg::Size;
 use crate::linalg::{Buffer, Envelope, Involution, Mat, rate};
 use crate::riccati::space::{Block, BlockMatrix, Extended, Magnitudes, Space};
 use crate::scalar::{Real, Scalar, larger, largest, rough_sqrt};
@@ -34,21 +35,8 @@ impl<S: Space> Subspace<S> {
     }
 
     /// The same after steps with no error control. It fails if their rounding could account for much of X.
-    pub fn unchecked_estimate(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
-        if self.is_standard(&self.chart) {
-            return self.completed(&self.chart.entries, Mat::zeros(self.space.n(), self.space.m()));
-        }
-        let estimate = self.estimate_without_bound(a, self.gathered_rounding())?;
-        if estimate.is_within(S::Real::of(LARGEST_DOUBT)) { Ok(estimate) } else { Err(ErrorKind::Pole) }
-    }
-
-    /// The same, where the entries of a chart other than X are taken to be off by this `share`.
     #[inline(never)]
-    pub fn estimate_without_bound(
-        &self,
-        a: &BlockMatrix<S>,
-        share: S::Real,
-    ) -> Result<Estimate<S>, ErrorKind> {
+    pub fn unchecked_estimate(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
         let (m, n, size) = (self.space.m(), self.space.n(), self.space.d());
         if self.is_standard(&self.chart) {
             return self.completed(&self.chart.entries, Mat::zeros(n, m));
@@ -61,9 +49,10 @@ impl<S: Space> Subspace<S> {
             row if row < m.value() => S::Real::count(usize::from(row == j)),
             row => chart.entries[(row - m.value(), j)].size(),
         });
-        let errors = inverse.sizes().times(&self.chart.entries.sizes().scaled(share)).times(&right);
+        let rounding = self.chart.entries.sizes().scaled(self.gathered_rounding());
         self.check_distance(a, &chart.entries)?;
-        self.completed(&chart.entries, errors)
+        let estimate = self.completed(&chart.entries, inverse.sizes().times(&rounding).times(&right))?;
+        if estimate.is_within(S::Real::of(LARGEST_DOUBT)) { Ok(estimate) } else { Err(ErrorKind::Pole) }
     }
 
     /// Whether X has grown enormous, and then beyond what could be followed.
@@ -85,12 +74,7 @@ impl<S: Space> Subspace<S> {
         let mut x = entries.map(|entry| S::Scalar::zero() - entry);
         self.complete(&mut x);
         if x.is_finite() {
-            Ok(Estimate {
-                x,
-                errors,
-                rounding_share: self.bound.rounding_share,
-                is_telling: !S::Scalar::EXTENDED,
-            })
+            Ok(Estimate { x, errors, rounding_share: self.bound.rounding_share, is_telling: false })
         } else {
             Err(ErrorKind::Pole)
         }
@@ -100,7 +84,12 @@ impl<S: Space> Subspace<S> {
     fn read_beside_pole(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
         let standard = self.standard().map_err(|_| ErrorKind::Pole)?;
         self.check_distance(a, &standard.chart.entries)?;
-        standard.read()
+        let mut estimate = standard.read()?;
+        // The bound is of first order, and says nothing where the divisor has no digits.
+        if standard.is_lost {
+            estimate.errors.entries_mut().fill(S::Real::infinity());
+        }
+        Ok(estimate)
     }
 
     /// Refuses an X whose distance to a pole is within the rounding of the time scale of A, or of the time elapsed.
@@ -135,18 +124,12 @@ impl<S: Space> Subspace<S> {
 impl<S: Space> Estimate<S> {
     /// The estimate in the working precision.
     pub fn rounded(Estimate { x, errors, rounding_share, is_telling }: Estimate<Extended<S>>) -> Self {
-        Self { x: x.map(|entry| entry.high), errors, rounding_share, is_telling }
+        Self { x: x.map(Double::high), errors, rounding_share, is_telling }
     }
 
     /// Whether no error is above this share of the largest entry.
     pub fn is_within(&self, share: S::Real) -> bool {
         self.errors.is_finite() && self.errors.largest() <= share * self.x.largest()
-    }
-
-    /// The largest error as a share of what the largest entry is allowed.
-    pub fn largest_error(&self, tolerances: &Tolerances<'_, S::Real>) -> S::Real {
-        self.errors.largest()
-            / (tolerances.strictest().allowed(self.x.largest()) + S::Real::min_positive_value())
     }
 
     /// The largest error in units of the tolerance, if that is above 1. An entry counts as having the size of its row and column.

@@ -1,6 +1,7 @@
 //! A subspace, with what is known about it.
 
-use nalgebra::Dim;
+use core::convert::identity;
+
 use num_traits::{Float, One, Zero};
 
 use super::bound::Bound;
@@ -95,19 +96,27 @@ impl<S: Space> Subspace<S> {
         Ok(Self { chart: Chart { entries, ..this.chart }, involution, ..this })
     }
 
-    /// The same subspace in another precision, with no error.
-    pub fn converted<E>(&self, space: E, convert: impl Fn(S::Scalar) -> E::Scalar) -> Subspace<E>
-    where
-        E: Space<Real = S::Real, M = S::M, N = S::N, D = S::D>,
-    {
-        let Self { chart: Chart { pivots, others, entries }, scales, origin, .. } = self;
+    /// The same subspace in another precision or storage, with no error.
+    pub fn converted<E: Space<Real = S::Real>>(
+        &self,
+        space: E,
+        convert: impl Fn(S::Scalar) -> E::Scalar,
+    ) -> Subspace<E> {
+        let shape = (space.n(), space.m());
         Subspace {
-            chart: Chart { pivots: pivots.clone(), others: others.clone(), entries: entries.map(&convert) },
-            scales: scales.clone(),
+            chart: self.chart.converted(shape, &convert),
+            scales: self.scales.stored(space.d()),
             involution: self.involution,
-            origin: origin.as_ref().map(|origin| origin.map(&convert)),
+            origin: self.origin.as_ref().map(|origin| origin.converted(shape, &convert)),
             ..Subspace::zero(space, None)
         }
+    }
+
+    /// The subspace with all that is known of it, in the storage of another space of the same sizes.
+    pub fn stored<E: Space<Real = S::Real, Scalar = S::Scalar>>(&self, space: E) -> Subspace<E> {
+        let Self { is_lost, is_enormous, elapsed, steps, .. } = *self;
+        let bound = self.bound.stored(space.n(), space.m());
+        Subspace { bound, is_lost, is_enormous, elapsed, steps, ..self.converted(space, identity) }
     }
 
     /// The same subspace in twice the precision.
