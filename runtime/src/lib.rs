@@ -81,7 +81,7 @@ pub mod __private {
     pub use crate::driver::tick::{
         Guard, Journey, Reach, Tick, Ticks, exceeded, invert, is_finite, on_entries, size,
     };
-    pub use crate::driver::{OneStep, Solver};
+    pub use crate::driver::{Check, OneStep, Solver};
     pub use crate::float::Float;
     pub use crate::float::elementary::{Elementary, divide, hypot};
     pub use crate::linalg::{Cpu, I, Mat, Square, Transposed as Transpose, Vector, Weighted, dispatch};

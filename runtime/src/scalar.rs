@@ -82,9 +82,6 @@ pub trait Real: Scalar<Real = Self> + Float {
     /// self^(1/degree) to a few percent, which is all that choosing a step needs.
     #[doc(hidden)]
     fn rough_root(self, degree: u32) -> Self;
-    /// cos + i·sin of an angle, in its own precision.
-    #[doc(hidden)]
-    fn turn(self) -> Complex<Self>;
 }
 
 /// A time in the solver's own precision, so that `f32` code never converts to `f64`.
@@ -169,11 +166,6 @@ macro_rules! real {
                 let logarithm = self.abs().to_bits() as $bits - one;
                 Self::from_bits((one + logarithm / degree as $bits) as _)
             }
-            #[inline]
-            fn turn(self) -> Complex<Self> {
-                let (sin, cos) = crate::float::Float::sin_cos(self);
-                Complex::new(cos, sin)
-            }
         }
     };
 }
@@ -241,6 +233,19 @@ pub fn all_finite<T: Scalar>(values: &[T]) -> bool {
 #[cfg_attr(target_os = "none", inline(never))]
 pub fn rough_sqrt<R: Real>(square: R) -> R {
     if square.is_normal() { square.rough_root(2) } else { square }
+}
+
+/// √`square` or up to 0.2% more, which is enough for a bound. Firmware then links no routine for roots.
+#[cfg_attr(not(target_os = "none"), inline(always))]
+#[cfg_attr(target_os = "none", inline(never))]
+pub fn near_sqrt<R: Real>(square: R) -> R {
+    if cfg!(not(target_os = "none")) {
+        return square.sqrt();
+    } else if !(square > R::zero() && square.is_finite()) {
+        return square;
+    }
+    let guess = larger(square, R::min_positive_value()).rough_root(2);
+    (guess + square / guess) * R::of(0.5)
 }
 
 /// The larger of two numbers in one instruction; `Float::max` spends three more on NaN.

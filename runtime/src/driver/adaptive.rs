@@ -2,11 +2,11 @@
 
 use num_traits::Float;
 
+use super::Check;
 use super::controller::Controller;
 use super::time::{Time, inward_for};
 use super::{DenseOutput, Interval, Options, Output, Stats, Stepper, Tolerance, Tolerances, Trial};
 use crate::error::{Error, ErrorKind};
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar, larger, smaller};
 use crate::state::State;
 
@@ -96,7 +96,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
         self.step_under(&{ self.options }, end)
     }
 
-    /// The same, with a copy of the options that the stepper is known not to touch.
+    /// Takes one accepted step, with a copy of the options that the stepper is known not to touch.
     #[inline(always)]
     fn step_under(
         &mut self,
@@ -193,7 +193,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
 }
 
 impl<'a, P: DenseOutput> Driver<'a, P> {
-    /// The same as `step_toward`, but it refuses a tolerance below the rounding error of the state itself.
+    /// Takes one accepted step, and refuses a tolerance below the rounding error of the state itself.
     #[inline]
     pub fn checked_step(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
         self.checked_step_under(&{ self.options }, end)

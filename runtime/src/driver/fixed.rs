@@ -4,6 +4,7 @@ use core::cell::Cell;
 
 use num_traits::{Float, One, Zero};
 
+use super::Check;
 use super::course::{Course, Legs, Observer, equal_course};
 use super::options::is_monotone;
 use super::stepper::{Factory, refuse_infinite};
@@ -11,7 +12,6 @@ use super::tick::{Reach, Tick};
 use super::time::Time;
 use super::{DenseOutput, Interval, Stats, Stepper};
 use crate::error::{Error, ErrorKind};
-use crate::reading::Check;
 use crate::scalar::Real;
 
 /// Takes the steps by the `stepper` alone.

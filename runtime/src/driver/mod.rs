@@ -1,6 +1,7 @@
 //! What every family shares: equal steps, a given mesh, error control, and output between steps.
 
 mod adaptive;
+mod check;
 mod controller;
 pub(crate) mod course;
 mod event;
@@ -16,6 +17,7 @@ mod time;
 mod tolerance;
 
 pub(crate) use adaptive::Driver;
+pub use check::Check;
 pub use event::Stop;
 pub use options::Options;
 #[cfg(feature = "alloc")]
@@ -26,5 +28,4 @@ pub use solver::Trajectory;
 pub use solver::{OneStep, Solution, Solver, Steps};
 pub use stepper::{DenseOutput, Interpolant, Output, Stats, Stepper, Trial};
 pub use time::Interval;
-pub(crate) use time::inward;
 pub use tolerance::{Effort, Tolerance, Tolerances};

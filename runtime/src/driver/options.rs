@@ -110,7 +110,7 @@ impl<'a, R: Real> Options<'a, R> {
     }
 }
 
-/// The same in a list that is sorted in either direction.
+/// Whether `t` is one of the sorted `stops`, and the next on the way to `end`.
 fn search<R: Real>(stops: &[R], t: R, end: R) -> (bool, Option<R>) {
     let ahead = |stop: &R| if end > t { *stop > t } else { *stop < t };
     let (behind, next) = if (stops.first() <= stops.last()) == (end > t) {

@@ -59,7 +59,7 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
         self.solve_from(time, stats)
     }
 
-    /// The same, from a `time` that rounds to `t0`.
+    /// The state at `t1`, from a `time` that rounds to `t0`.
     fn solve_from(self, time: Time<S::Real>, stats: &mut Stats) -> Result<S::State, Error> {
         let Self { solver, t0, t1, x0, mut options } = self;
         loop {

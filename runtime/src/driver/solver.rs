@@ -2,6 +2,7 @@
 
 use core::iter::FusedIterator;
 
+use super::Check;
 #[cfg(feature = "alloc")]
 use super::record::Record;
 use super::run::{Run, Task};
@@ -9,7 +10,6 @@ use super::stepper::{Factory, refuse_infinite};
 use super::tick::Ticks;
 use super::{DenseOutput, Interpolant, Options, Stats, Stop, event, fixed};
 use crate::error::{Error, ErrorKind};
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::{StartsFrom, State};
 

@@ -1,9 +1,9 @@
 //! What a family of methods gives the drivers.
 
+use super::Check;
 use super::tick::{Ticks, is_finite};
 use super::{Effort, Interval, Tolerances};
 use crate::error::{Error, ErrorKind};
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 
@@ -106,7 +106,7 @@ pub trait DenseOutput: Stepper {
     /// The current state.
     fn state(&self) -> Result<Self::State, ErrorKind>;
 
-    /// The same under error control.
+    /// The current state under error control.
     fn output(
         &self,
         _tolerances: &Tolerances<'_, Self::Real>,

@@ -2,9 +2,9 @@
 
 use nalgebra::Const;
 
+use super::Check;
 use crate::error::ErrorKind;
 use crate::linalg::{self, Cpu, Mat, Square};
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar, all_finite};
 use crate::state::State;
 

@@ -76,7 +76,7 @@ impl<R: Real> Interval<R> {
         if R::zero() <= c && c <= R::one() { self.confine(t) } else { t }
     }
 
-    /// The same for a signed time since the start.
+    /// The time at a signed distance from the start, within the solve.
     #[inline(always)]
     pub fn after(&self, elapsed: R) -> R {
         self.confine(self.t + (self.rest + elapsed))
@@ -140,7 +140,7 @@ pub fn inward<R: Real>(end: R, other: R) -> R {
     inward_for(other - end, end, other)
 }
 
-/// The same, for a step of `h` in that interval.
+/// `end`, moved toward the `other` end by the rounding of a step of `h`.
 pub(super) fn inward_for<R: Real>(h: R, end: R, other: R) -> R {
     let shift = R::of(2.0) * R::epsilon() * (end.abs() + h.abs());
     end + smaller(shift, (other - end).abs() / R::of(4.0)).copysign(other - end)

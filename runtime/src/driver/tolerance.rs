@@ -32,7 +32,7 @@ impl<R: Real> Tolerance<R> {
         self.atol + self.rtol * size
     }
 
-    /// The same as a share of that size.
+    /// The error allowed in an entry, as a share of its size.
     #[cfg(feature = "alloc")]
     pub(crate) fn relative(&self, size: R) -> R {
         if size > R::zero() { self.allowed(size) / size } else { self.rtol }
@@ -157,7 +157,7 @@ impl<'a, R: Real> Tolerances<'a, R> {
         self.each.unwrap_or_default()
     }
 
-    /// The same with `entries` in their place.
+    /// The tolerances with `entries` in place of those for each entry.
     #[cfg(feature = "alloc")]
     pub(super) fn with_entries<'b>(&self, entries: &'b [Tolerance<R>]) -> Tolerances<'b, R> {
         Tolerances { each: self.each.map(|_| entries), ..*self }

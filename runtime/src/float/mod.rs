@@ -9,7 +9,20 @@ mod single;
 #[cfg(test)]
 mod tests;
 
+use nalgebra::Complex;
 pub(crate) use single::hypot;
+
+use crate::scalar::Real;
+
+/// cos + i·sin of an angle, in its own precision.
+#[inline]
+pub(crate) fn turn<R: Real>(angle: R) -> Complex<R> {
+    let (sin, cos) = match bytemuck::try_cast(angle) {
+        Ok(angle) => <[R; 2]>::into(bytemuck::cast(<[f32; 2]>::from(single::sin_cos(angle)))),
+        Err(_) => angle.sin_cos(),
+    };
+    Complex::new(cos, sin)
+}
 
 macro_rules! float {
     ($($name:ident($($argument:ident: $ty:ty),*) -> $out:ty $(= $single:path)?;)*) => {

@@ -59,7 +59,7 @@ impl Cpu {
         }
     }
 
-    /// The same for a row that may fill one vector register.
+    /// sum += weight·row, for a row that may fill one vector register.
     ///
     /// Given hundreds of such updates entry by entry, the compiler is slow, and often pairs the wrong entries.
     #[inline]

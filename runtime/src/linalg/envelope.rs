@@ -19,7 +19,7 @@ impl<R: Real, N: Size, M: Size> Envelope<R, N, M> {
         Self::on(Cpu::BASELINE, sizes)
     }
 
-    /// The same within `dispatch`.
+    /// [`Self::of`] within `dispatch`.
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn on(cpu: Cpu, sizes: &Mat<R, N, M>) -> Self {
         let (mut rows, mut cols) = (sizes.rows().list(R::zero()), sizes.cols().list(R::zero()));
@@ -29,7 +29,7 @@ impl<R: Real, N: Size, M: Size> Envelope<R, N, M> {
             cpu.raise(weights, R::one(), sizes.row(i));
         }
         by_packs!(cpu, weights.len(), |at| {
-            at.store(weights, at.splat(R::one()) / (at.load(&*weights) + at.splat(tiny)).rough_sqrt())
+            at.store(weights, at.splat(R::one()) / (at.load(&*weights) + at.splat(tiny)).near_sqrt())
         });
         for i in 0..sizes.rows().value() {
             rows.items_mut()[i] = cpu.largest(weights, sizes.row(i));

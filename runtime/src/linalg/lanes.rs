@@ -115,13 +115,13 @@ fn shared<T: Scalar>(a: &Lanes<T>, b: &Lanes<T>, c: &Lanes<T>) -> Lanes<T> {
 
 /// Four matrices of one shape.
 #[derive(Clone)]
-pub struct Quartet<T: Scalar, R: Size, C: Size> {
+pub struct Batch<T: Scalar, R: Size, C: Size> {
     entries: R::Grid<Lanes<T>, C>,
     rows: R,
     cols: C,
 }
 
-impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
+impl<T: Scalar, R: Size, C: Size> Batch<T, R, C> {
     #[inline(always)]
     pub fn zeros(rows: R, cols: C) -> Self {
         Self { entries: rows.grid(cols, Lanes::BLANK), rows, cols }
@@ -129,13 +129,13 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_fn(rows: R, cols: C, entry: impl Fn(usize, usize) -> Lanes<T>) -> Self {
-        let mut quartet = Self::zeros(rows, cols);
+        let mut batch = Self::zeros(rows, cols);
         for i in 0..rows.value() {
             for j in 0..cols.value() {
-                quartet[(i, j)] = entry(i, j);
+                batch[(i, j)] = entry(i, j);
             }
         }
-        quartet
+        batch
     }
 
     /// Four times `one`.
@@ -185,8 +185,8 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
         &self,
         (rows, cols): (H, W),
         function: impl Fn(T) -> U,
-    ) -> Quartet<U, H, W> {
-        Quartet::from_fn(rows, cols, |i, j| Lanes(self[(i, j)].0.map(&function)))
+    ) -> Batch<U, H, W> {
+        Batch::from_fn(rows, cols, |i, j| Lanes(self[(i, j)].0.map(&function)))
     }
 
     /// The entries, row by row.
@@ -195,7 +195,7 @@ impl<T: Scalar, R: Size, C: Size> Quartet<T, R, C> {
         self.entries.items()
     }
 
-    /// The same.
+    /// The entries, row by row.
     #[inline(always)]
     pub fn entries_mut(&mut self) -> &mut [Lanes<T>] {
         self.entries.items_mut()
@@ -264,7 +264,7 @@ pub trait Operand<T> {
     fn at(&self, cpu: Cpu, i: usize, j: usize) -> Lanes<T>;
 }
 
-impl<T: Scalar, R: Size, C: Size> Operand<T> for Quartet<T, R, C> {
+impl<T: Scalar, R: Size, C: Size> Operand<T> for Batch<T, R, C> {
     #[inline(always)]
     fn at(&self, _: Cpu, i: usize, j: usize) -> Lanes<T> {
         self[(i, j)]
@@ -278,7 +278,7 @@ impl<T: Scalar, R: Size, C: Size> Operand<T> for Mat<T, R, C> {
     }
 }
 
-impl<T: Scalar, R: Size, C: Size> Index<(usize, usize)> for Quartet<T, R, C> {
+impl<T: Scalar, R: Size, C: Size> Index<(usize, usize)> for Batch<T, R, C> {
     type Output = Lanes<T>;
 
     #[inline(always)]
@@ -287,7 +287,7 @@ impl<T: Scalar, R: Size, C: Size> Index<(usize, usize)> for Quartet<T, R, C> {
     }
 }
 
-impl<T: Scalar, R: Size, C: Size> IndexMut<(usize, usize)> for Quartet<T, R, C> {
+impl<T: Scalar, R: Size, C: Size> IndexMut<(usize, usize)> for Batch<T, R, C> {
     #[inline(always)]
     fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut Lanes<T> {
         &mut self.entries.items_mut()[i * self.cols.value() + j]

@@ -48,7 +48,7 @@ impl<T: Scalar, D: Size> Lu<T, D> {
         self.factors.entries_mut()
     }
 
-    /// The same, to read them.
+    /// The factors of another kind that the room of the matrix holds.
     #[inline(always)]
     pub fn room_ref(&self) -> &[T] {
         self.factors.entries()

@@ -103,13 +103,11 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// The transpose.
-    #[inline]
     pub fn transposed(&self) -> Mat<T, C, R> {
         Mat::from_fn(self.cols, self.rows, |i, j| self[(j, i)])
     }
 
     /// The block of this size whose first entry is at (row, col).
-    #[inline]
     pub fn block<H: Size, W: Size>(&self, row: usize, col: usize, rows: H, cols: W) -> Mat<T, H, W> {
         let mut block = Mat::zeros(rows, cols);
         for i in 0..rows.value() {
@@ -119,7 +117,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// Overwrites the block whose first entry is at (row, col).
-    #[inline]
     pub fn set_block<H: Size, W: Size>(&mut self, row: usize, col: usize, block: &Mat<T, H, W>) {
         for i in 0..block.rows.value() {
             self.row_mut(row + i)[col..][..block.cols.value()].copy_from_slice(block.row(i));
@@ -127,19 +124,16 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// The conjugate transpose.
-    #[inline]
     pub fn adjoint(&self) -> Mat<T, C, R> {
         Mat::from_fn(self.cols, self.rows, |i, j| self[(j, i)].conjugated())
     }
 
     /// The matrix of a function of each entry.
-    #[inline]
     pub fn map<U: Scalar>(&self, function: impl Fn(T) -> U) -> Mat<U, R, C> {
         self.converted((self.rows, self.cols), function)
     }
 
     /// The matrix of a function of each entry, in the storage of other sizes of the same value.
-    #[inline]
     pub fn converted<U: Scalar, H: Size, W: Size>(
         &self,
         (rows, cols): (H, W),
@@ -151,13 +145,11 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// The size of each entry.
-    #[inline]
     pub fn sizes(&self) -> Mat<T::Real, R, C> {
         self.map(T::size)
     }
 
     /// The size of the largest entry. It is found column by column, which vectorises.
-    #[inline]
     pub fn largest(&self) -> T::Real {
         if const { !VECTORS || matches!((R::FIXED, C::FIXED), (Some(..4), Some(..4))) } {
             return largest(self.entries());
@@ -181,7 +173,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// factor·self.
-    #[inline]
     pub fn scaled(&self, factor: T::Real) -> Self {
         self.map(|entry| entry.scaled(factor))
     }
@@ -190,6 +181,9 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     #[inline(never)]
     pub fn set_scaled(&mut self, factor: T::Real, other: &Self) {
         let (slots, entries) = (self.entries_mut(), other.entries());
+        if const { !VECTORS } {
+            return slots.iter_mut().zip(entries).for_each(|(slot, entry)| *slot = entry.scaled(factor));
+        }
         dispatch_for::<T, _>(
             #[inline(always)]
             |cpu| {
@@ -200,7 +194,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// self ← factor·self.
-    #[inline]
     pub fn scale(&mut self, factor: T::Real) {
         for entry in self.entries_mut() {
             *entry = entry.scaled(factor);
@@ -208,7 +201,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// self ← self/divisor for a real divisor, to the precision of the entries.
-    #[inline]
     pub fn divide(&mut self, divisor: T) {
         let inverse = divisor.inverted();
         for entry in self.entries_mut() {
@@ -217,7 +209,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// self += weight·other.
-    #[inline]
     pub fn add_scaled(&mut self, weight: T::Real, other: &Self) {
         let (sum, other) = (self.entries_mut(), other.entries());
         if (sum.len() < 32 && !T::EXTENDED) || !VECTORS {
@@ -228,7 +219,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// self + weight·other.
-    #[inline]
     pub fn plus(&self, weight: T::Real, other: &Self) -> Self {
         let mut sum = self.clone();
         sum.add_scaled(weight, other);
@@ -236,7 +226,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     }
 
     /// Whether no entry is NaN or infinite.
-    #[inline]
     pub fn is_finite(&self) -> bool {
         all_finite(self.entries())
     }
@@ -244,7 +233,6 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
 
 impl<T: Scalar, D: Size> Square<T, D> {
     /// The identity matrix.
-    #[inline]
     pub fn identity(size: D) -> Self {
         let mut identity = Self::zeros(size, size);
         identity.add_to_diagonal(T::one());
@@ -253,7 +241,6 @@ impl<T: Scalar, D: Size> Square<T, D> {
 
     /// Lends `work` `count` matrices of zeros, of at most `MOST`. Returned instead, they would be copied on
     /// the stack several times over in an unoptimised build.
-    #[inline]
     pub fn with_room<Out, const MOST: usize>(
         size: D,
         count: usize,
@@ -268,13 +255,11 @@ impl<T: Scalar, D: Size> Square<T, D> {
     }
 
     /// self += shift·I, for a real shift.
-    #[inline]
     pub fn add_identity(&mut self, shift: T::Real) {
         self.add_to_diagonal(T::lift(shift));
     }
 
     /// self += shift·I.
-    #[inline]
     pub fn add_to_diagonal(&mut self, shift: T) {
         for i in 0..self.rows.value() {
             self[(i, i)] += shift;

@@ -9,7 +9,7 @@
 use core::ops::{Add, Div, Mul};
 
 use super::cpu::Cpu;
-use crate::scalar::{Real, Scalar, larger, rough_sqrt};
+use crate::scalar::{Real, Scalar, larger, near_sqrt};
 
 /// `W` entries, and the processor that works on them.
 #[derive(Clone, Copy)]
@@ -145,11 +145,11 @@ impl<R: Real, const W: usize> Pack<R, W> {
         self.zip(other, larger)
     }
 
-    /// See [`rough_sqrt`].
+    /// See [`near_sqrt`].
     #[inline(always)]
-    pub fn rough_sqrt(self) -> Self {
+    pub fn near_sqrt(self) -> Self {
         instruction!(self.0, R, [_mm256_sqrt_pd, _mm_sqrt_pd, _mm_sqrt_ps](self.1));
-        self.zip(self, |entry, _| rough_sqrt(entry))
+        self.zip(self, |entry, _| near_sqrt(entry))
     }
 
     /// The largest lane, of which none is negative.
@@ -186,55 +186,4 @@ operators! {
     Add add [_mm256_add_pd, _mm_add_pd, _mm_add_ps];
     Mul mul [_mm256_mul_pd, _mm_mul_pd, _mm_mul_ps];
     Div div [_mm256_div_pd, _mm_div_pd, _mm_div_ps];
-}
-
-impl Cpu {
-    /// sum += weight·row.
-    #[inline(always)]
-    pub fn add_long<T: Scalar>(self, sum: &mut [T], weight: T, row: &[T]) {
-        by_packs!(self, sum.len(), |at| at
-            .store(sum, at.splat(weight).mul_add(at.load(row), at.load(&*sum))));
-    }
-
-    /// sum += weight·|row|.
-    #[inline(always)]
-    pub(crate) fn add_sizes<T: Scalar>(self, sum: &mut [T::Real], weight: T::Real, row: &[T]) {
-        by_packs!(self, sum.len(), |at| at
-            .store(sum, at.splat(weight).mul_add(at.load(row).sizes(), at.load(&*sum))));
-    }
-
-    /// sum[i] += weight.
-    #[inline(always)]
-    pub(crate) fn add_at<T: Scalar>(self, sum: &mut [T], i: usize, weight: T) {
-        if self.is_wide() {
-            by_packs!(self, sum.len(), |at| at
-                .store(sum, at.splat(weight).mul_add(at.unit(i), at.load(&*sum))));
-        } else {
-            sum[i] += weight;
-        }
-    }
-
-    /// Raises each of `most` to weight·|row|.
-    #[inline(always)]
-    pub(crate) fn raise<T: Scalar>(self, most: &mut [T::Real], weight: T::Real, row: &[T]) {
-        by_packs!(self, most.len(), |at| at
-            .store(most, at.load(&*most).larger(at.splat(weight) * at.load(row).sizes())));
-    }
-
-    /// The largest of weightⱼ·|rowⱼ|.
-    #[inline(always)]
-    pub(crate) fn largest<T: Scalar>(self, weights: &[T::Real], row: &[T]) -> T::Real {
-        let mut most = T::Real::NOUGHT;
-        by_packs!(self, row.len(), |at| most =
-            larger(most, (at.load(weights) * at.load(row).sizes()).largest()));
-        most
-    }
-
-    /// Σ weightⱼ·|rowⱼ|.
-    #[inline(always)]
-    pub(crate) fn total<T: Scalar>(self, weights: &[T::Real], row: &[T]) -> T::Real {
-        let mut sum = -T::Real::NOUGHT;
-        by_packs!(self, row.len(), |at| sum += (at.load(weights) * at.load(row).sizes()).total());
-        sum
-    }
 }

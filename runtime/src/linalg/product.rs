@@ -40,7 +40,6 @@ const fn widths<T: Scalar>(lanes: usize) -> &'static [usize] {
 
 impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
     /// self·other.
-    #[inline]
     pub fn times<W: Size>(&self, other: &Mat<T, C, W>) -> Mat<T, R, W> {
         let mut product = Mat::zeros(self.rows(), other.cols());
         product.add_product(self, other);

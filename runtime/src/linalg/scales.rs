@@ -102,7 +102,7 @@ impl<R: Real, D: Size> Scales<R, D> {
         )
     }
 
-    /// The same within `dispatch`.
+    /// [`Self::norm`] within `dispatch`.
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn norm_on<T: Scalar<Real = R>>(&self, cpu: Cpu, a: &Square<T, D>) -> R {
         cpu.largest(self.weights.items(), self.column_sums(cpu, a).items())

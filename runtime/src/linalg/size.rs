@@ -126,7 +126,7 @@ pub trait Buffer<T>: Clone + Send + Sync {
     fn row(&self, i: usize, width: usize) -> &[T] {
         &self.items()[i * width..][..width]
     }
-    /// The same.
+    /// Row i of rows that have this `width`.
     #[inline(always)]
     fn row_mut(&mut self, i: usize, width: usize) -> &mut [T] {
         &mut self.items_mut()[i * width..][..width]

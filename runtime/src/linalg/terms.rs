@@ -51,7 +51,7 @@ pub trait Terms<T: Scalar, R: Size, C: Size>: Copy {
     /// Adds `weight` times these rows to a `strip` of the sum.
     fn add_strip(&self, weight: T::Real, strip: &mut Strip<'_, T, C>);
 
-    /// The same for all rows, of a matrix that may be large.
+    /// Adds `weight` times all rows to a `sum` that may be large.
     fn add_all(&self, weight: T::Real, sum: &mut Mat<T, R, C>) {
         let (height, cols) = (sum.rows().value(), sum.cols());
         self.add_strip(

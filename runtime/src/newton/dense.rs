@@ -4,7 +4,6 @@ use nalgebra::Const;
 use num_traits::Zero;
 
 use super::Jacobian;
-use super::factors::Factors;
 use super::guard::{gershgorin, outgrows};
 use crate::driver::Stats;
 use crate::error::ErrorKind;
@@ -107,17 +106,4 @@ fn moving_part_outgrows<T: Scalar, const N: usize>(
 ) -> bool {
     let entry = |i: usize, j: usize| if resting[i] { T::zero() } else { jacobian[(i, j)] };
     !resting.contains(&true) || outgrows(&Mat::from_fn(Const::<N>, Const, entry), reach)
-}
-
-/// What divides by I − τJ, with the Jacobian at (t, y).
-#[inline]
-pub fn damping<T: Scalar, F: System<N, Scalar = T>, const N: usize>(
-    system: &F,
-    (t, y): (T::Real, &[T; N]),
-    tau: T::Real,
-    stats: &mut Stats,
-) -> Result<impl Fn(&mut [T; N]) + use<T, F, N>, ErrorKind> {
-    let factors = Factors::new::<F>(&DenseJacobian::new(system, t, y, stats)?, T::lift(tau))?;
-    stats.factorisations += 1;
-    Ok(move |v: &mut [T; N]| factors.solve::<F>(v))
 }

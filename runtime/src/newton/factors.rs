@@ -4,6 +4,7 @@ use nalgebra::Const;
 use num_traits::{Float, One, Zero};
 
 use super::dense::DenseJacobian;
+use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::{Lu, Square};
 use crate::scalar::{Real, Scalar};
@@ -130,4 +131,17 @@ impl<W: Scalar, const N: usize> Factors<W, N> {
         self.lu.solve_vector(&mut x);
         x
     }
+}
+
+/// What divides by I − τJ, with the Jacobian at (t, y).
+#[inline]
+pub fn damping<T: Scalar, F: System<N, Scalar = T>, const N: usize>(
+    system: &F,
+    (t, y): (T::Real, &[T; N]),
+    tau: T::Real,
+    stats: &mut Stats,
+) -> Result<impl Fn(&mut [T; N]) + use<T, F, N>, ErrorKind> {
+    let factors = Factors::new::<F>(&DenseJacobian::new(system, t, y, stats)?, T::lift(tau))?;
+    stats.factorisations += 1;
+    Ok(move |v: &mut [T; N]| factors.solve::<F>(v))
 }

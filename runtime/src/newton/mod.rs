@@ -14,8 +14,8 @@ mod stages;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use dense::{DenseJacobian, damping};
-pub(crate) use factors::Factors;
+pub(crate) use dense::DenseJacobian;
+pub(crate) use factors::{Factors, damping};
 pub(crate) use guard::resting;
 pub(crate) use iteration::Iteration;
 pub(crate) use policy::Newton;

@@ -1,10 +1,10 @@
 //! One of two problems, chosen when a solve starts.
 
 use super::problem::Problem;
+use crate::driver::Check;
 use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::newton::Jacobian;
-use crate::reading::Check;
 use crate::system::System;
 
 /// A problem, its Jacobian or its factors, in one of two forms. A solve keeps to one.

@@ -7,10 +7,10 @@ use num_traits::One;
 
 use super::problem::Problem;
 use super::sylvester::Sylvester;
+use crate::driver::Check;
 use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square};
-use crate::reading::Check;
 use crate::riccati::generated::Symmetry;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;

@@ -7,11 +7,11 @@ use super::collocation::{Collocation, MOST_SWEEPS};
 use super::exponential::Exponential;
 use super::method::Equation;
 use super::step::{Jet, Step};
+use crate::driver::Check;
 use crate::driver::{DenseOutput, Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
 use crate::newton::{Jacobian, damping, resting};
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar, smaller};
 use crate::state::State;
 use crate::system::{

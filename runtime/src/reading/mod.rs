@@ -9,7 +9,6 @@ mod probe;
 mod riccati;
 mod system;
 
-pub use check::Check;
 pub use guess::{
     Argument, Guess, Kept, MacroMustNotReturn, Verdict, Witness, Yes, by_type, holds, never, tie,
 };

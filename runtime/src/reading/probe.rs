@@ -8,7 +8,8 @@ use core::f64::consts::{LN_2, SQRT_2};
 use nalgebra::Const;
 use num_traits::{Float, One, Zero};
 
-use super::{Blocks, Check};
+use super::Blocks;
+use crate::driver::Check;
 use crate::error::ErrorKind;
 use crate::linalg::{Involution, Mat, Square};
 use crate::scalar::{Real, Scalar, all_finite, larger, largest, smaller};

@@ -5,7 +5,8 @@ use core::array;
 use nalgebra::Const;
 use num_traits::{Float, One};
 
-use super::check::{Check, Comparison, Field, Penalty};
+use super::check::{Comparison, Field, Penalty};
+use crate::driver::Check;
 use crate::error::ErrorKind;
 use crate::linalg::{Involution, Mat, Square, dispatch, slope};
 use crate::scalar::{Real, Scalar, larger, largest};

@@ -2,7 +2,8 @@
 
 use nalgebra::Const;
 
-use super::check::{Check, Comparison, Penalty};
+use super::check::{Comparison, Penalty};
+use crate::driver::Check;
 use crate::error::ErrorKind;
 use crate::linalg::Square;
 use crate::scalar::Scalar;

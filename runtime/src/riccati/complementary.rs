@@ -7,10 +7,10 @@ use super::kernel::Kernel;
 use super::method::Method;
 use super::space::{BlockMatrix, Extended, Sizes, Space};
 use super::symmetry::Symmetry;
+use crate::driver::Check;
 use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Size, Square};
-use crate::reading::Check;
 use crate::scalar::Scalar;
 
 /// U′ = A₁₂ − U·A₂₂ + A₁₁·U − U·A₂₁·U, by the method of the equation that it complements.

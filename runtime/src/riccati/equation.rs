@@ -35,13 +35,13 @@ const ROOM: usize = 36;
 #[derive(Clone)]
 pub struct Equation<T: Scalar = f64, F = fn(<T as Scalar>::Real) -> DMatrix<T>> {
     space: Sizes<T, Dyn, Dyn, Dyn>,
-    coefficients: Coefficients<T, F>,
+    coefficients: Given<T, F>,
     method: Option<Method<T::Real>>,
     asserted: Option<Involution>,
 }
 
 #[derive(Clone)]
-enum Coefficients<T: Scalar, F> {
+enum Given<T: Scalar, F> {
     Constant(Square<T, Dyn>),
     Varying(F),
 }
@@ -51,14 +51,14 @@ impl<T: Scalar> Equation<T> {
     pub fn constant(a: DMatrix<T>, m: usize) -> Result<Self, Error> {
         let n = a.nrows().saturating_sub(m);
         let a = rows(&a, a.nrows()).map_err(|kind| kind.at(T::Real::zero()))?;
-        Self::new(m, n, Coefficients::Constant(a))
+        Self::new(m, n, Given::Constant(a))
     }
 }
 
 impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Equation<T, F> {
     /// The equation with the matrix `a(t)`, in which X has `n` rows and `m` columns.
     pub fn varying(m: usize, n: usize, a: F) -> Result<Self, Error> {
-        Self::new(m, n, Coefficients::Varying(a))
+        Self::new(m, n, Given::Varying(a))
     }
 
     /// The same equation with another method.
@@ -79,7 +79,7 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Equation<T, F> {
         Self { asserted: Some(Involution::Adjoint), ..self }
     }
 
-    fn new(m: usize, n: usize, coefficients: Coefficients<T, F>) -> Result<Self, Error> {
+    fn new(m: usize, n: usize, coefficients: Given<T, F>) -> Result<Self, Error> {
         let Some(d) = m.checked_add(n).filter(|_| m > 0 && n > 0) else {
             return Err(
                 ErrorKind::ShapeMismatch("X must have at least one row and one column").at(T::Real::zero())
@@ -122,7 +122,7 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
     }
 
     fn is_constant(&self) -> bool {
-        matches!(self.coefficients, Coefficients::Constant(_))
+        matches!(self.coefficients, Given::Constant(_))
     }
 
     fn symmetry(&self) -> Option<Symmetry> {
@@ -135,8 +135,8 @@ impl<T: Scalar, F: Fn(T::Real) -> DMatrix<T>> Kernel for Equation<T, F> {
 
     fn matrix(&self, t: T::Real) -> Result<Square<T, Dyn>, ErrorKind> {
         match &self.coefficients {
-            Coefficients::Constant(a) => Ok(a.clone()),
-            Coefficients::Varying(a) => rows(&a(t), self.space.d().0),
+            Given::Constant(a) => Ok(a.clone()),
+            Given::Varying(a) => rows(&a(t), self.space.d().0),
         }
     }
 

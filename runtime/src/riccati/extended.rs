@@ -23,7 +23,7 @@ use crate::scalar::{Real, Scalar};
 
 /// The distance of the two solutions counts this many times. Their errors of rounding may agree by chance.
 const MARGIN: f64 = 16.0;
-/// The same on the way. Where rounding tips both off an unstable solution, they meet again at a stable one, and
+/// On the way their distance counts this many times. Where rounding tips both off an unstable solution, they meet again at a stable one, and
 /// only the distance between shows it.
 const PASSING_MARGIN: f64 = 256.0;
 /// A pole is near if the quadratic term is this many times faster than A.
@@ -147,10 +147,11 @@ pub fn finding<S: Space>(pair: &Pair<S>) -> Finding<S> {
         let pull = quadratic.times(&estimate.x);
         // Where its terms cancel, the trace may be nothing but their errors.
         let errors = estimate.errors.plus(S::Real::epsilon(), &estimate.x.sizes());
-        let doubts = quadratic.sizes().times(&errors);
-        let doubt = (0..m.value()).fold(S::Real::zero(), |sum, i| sum + doubts[(i, i)]);
+        let uncertainties = quadratic.sizes().times(&errors);
+        let uncertainty = (0..m.value()).fold(S::Real::zero(), |sum, i| sum + uncertainties[(i, i)]);
         let trace = (0..m.value()).fold(Double::zero(), |sum, i| sum + pull[(i, i)]);
-        estimate.is_telling = !pair.is_constant && trace.size() > doubt + S::Real::of(BESIDE_POLE) * rate(&a);
+        estimate.is_beside_pole =
+            !pair.is_constant && trace.size() > uncertainty + S::Real::of(BESIDE_POLE) * rate(&a);
         Estimate::rounded(estimate)
     });
     estimate.map_or_else(Finding::Failed, Finding::Found)

@@ -8,11 +8,11 @@ use super::solves::{Sides, Solves};
 use super::space::{Block, BlockMatrix, Extended, Space};
 use super::subspace::Subspace;
 use super::symmetry::Symmetry;
+use crate::driver::Check;
 use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
 use crate::linalg::Cpu;
 use crate::linalg::Size;
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 

@@ -13,6 +13,7 @@ use super::subspace::Subspace;
 use super::verdict::ACCEPTED;
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
+use crate::float::turn;
 use crate::linalg::{Lu, Mat, Size, Square, dispatch};
 use crate::scalar::{Real, Scalar, larger};
 
@@ -158,8 +159,7 @@ fn chebyshev_coefficients<T: Scalar, D: Size>(
     let (one, count) = (T::Real::one(), T::Real::count(sums.len()));
     let mut first: Option<Square<T, D>> = None;
     for index in 0..sums.len() {
-        let node =
-            (T::Real::of(core::f64::consts::FRAC_PI_2) * T::Real::count(2 * index + 1) / count).turn().re;
+        let node = turn(T::Real::of(core::f64::consts::FRAC_PI_2) * T::Real::count(2 * index + 1) / count).re;
         let mut value = matrix((one + node) * T::Real::of(0.5))?;
         // Differences keep the rounding of a large constant entry out of the higher coefficients.
         let Some(first) = &first else {

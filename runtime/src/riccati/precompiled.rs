@@ -81,9 +81,9 @@ pub fn finding<S: Space>(pair: &Pair<S>) -> Finding<S> {
     let routine = compiled!(Reading<S::Scalar> = |pair| extended::finding(pair));
     let shape = (pair.space.n(), pair.space.m());
     on_scratch::<_, _, OF_FLOW>(pair.space, |erased| match routine(&pair.stored(erased)) {
-        Finding::Found(Estimate { x, errors, rounding_share, is_telling }) => {
+        Finding::Found(Estimate { x, errors, rounding_share, is_beside_pole }) => {
             let (x, errors) = (x.converted(shape, identity), errors.converted(shape, identity));
-            Finding::Found(Estimate { x, errors, rounding_share, is_telling })
+            Finding::Found(Estimate { x, errors, rounding_share, is_beside_pole })
         }
         Finding::Failed(cause) => Finding::Failed(cause),
         Finding::Lost { by_rounding } => Finding::Lost { by_rounding },

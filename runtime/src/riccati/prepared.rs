@@ -15,11 +15,11 @@ use super::subspace::{Estimate, Subspace, user_state};
 use super::symmetry::Symmetry;
 use super::transition::{MOST_ROUNDINGS, Transition};
 use super::verdict::Finding;
+use crate::driver::Check;
 use crate::driver::{Effort, Interval, Output, Stats, Tolerances};
 use crate::error::{Error, ErrorKind};
 use crate::linalg::Size;
 use crate::linalg::{Cpu, Mat, dispatch, each_place};
-use crate::reading::Check;
 use crate::scalar::{Real, all_finite};
 use crate::state::{StartsFrom, State};
 

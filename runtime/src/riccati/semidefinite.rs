@@ -40,7 +40,6 @@ impl Direction {
 }
 
 /// Whether a Hermitian matrix is semidefinite to rounding, even without this share of its diagonal.
-#[inline]
 pub fn is_semidefinite<T: Scalar, N: Size, M: Size>(x: &Mat<T, N, M>, margin: T::Real) -> bool {
     let (n, rounding) = (x.rows(), T::Real::count(2 * x.rows().value()) * T::Real::epsilon());
     let mut square = Square::zeros(n, n);
@@ -100,7 +99,6 @@ pub fn refuse_negative<S: Space>(
 ///
 /// That is at most its error. With `tolerances` the equation is known to keep X semidefinite, and it is at
 /// most those, or half the digits: the data are semidefinite to no more.
-#[inline]
 pub fn keep_semidefinite<S: Space>(
     space: S,
     estimate: &mut Estimate<S>,
@@ -122,7 +120,6 @@ pub fn keep_semidefinite<S: Space>(
 
 /// A symmetric `x` that is semidefinite but for a small error, with the least share added to its diagonal that makes it so.
 #[cfg(feature = "alloc")]
-#[inline]
 pub fn least_raised<T: Real, N: Size>(x: Square<T, N>) -> Option<Square<T, N>> {
     if is_semidefinite(&x, T::zero()) {
         return Some(x);

@@ -4,9 +4,9 @@ use super::interpolant::RiccatiInterpolant;
 use super::kernel::Kernel;
 use super::poles::first_pole;
 use super::stepper::RiccatiStepper;
+use crate::driver::Check;
 use crate::driver::{DenseOutput, Interval, OneStep, Output, Solver, Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::reading::Check;
 use crate::state::State;
 
 impl<K: Kernel> Solver for K {

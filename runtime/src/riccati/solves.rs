@@ -9,7 +9,7 @@ use crate::linalg::{Buffer, Cpu, I, Inverse, Mat, Size, Square, Weighted, by_pac
 use crate::scalar::{Real, Scalar, larger, smaller};
 
 /// The quadratic term may move X this many times faster than the rest of the equation does.
-pub const CALM: f64 = 16.0;
+pub const LARGEST_PULL: f64 = 16.0;
 /// A solve with no bound on its error may lose this many roundings.
 const LARGEST_CONDITION: f64 = 64.0;
 
@@ -216,9 +216,9 @@ impl<'a, S: Space> Sides<'a, S> {
 impl<S: Space> Solves<S> {
     /// Whether no pole is near, in a half step by `sides` that is this `share` of the solve. It needs no scales.
     #[inline(always)]
-    pub(super) fn is_calm(&self, sides: &Sides<'_, S>, share: S::Real) -> bool {
+    pub(super) fn is_far_from_pole(&self, sides: &Sides<'_, S>, share: S::Real) -> bool {
         let square = |size: S::Real| size * size;
-        let pull = (self.left.change + self.above.change) / S::Real::of(CALM * CALM / 2.0);
+        let pull = (self.left.change + self.above.change) / S::Real::of(LARGEST_PULL * LARGEST_PULL / 2.0);
         larger(self.left.condition, self.above.condition) <= S::Real::of(LARGEST_CONDITION)
             && (pull <= square(share) || pull <= square(smaller(S::Real::one(), rate(&sides.odd()))))
             && self.z.is_finite()

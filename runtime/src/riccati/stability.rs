@@ -8,7 +8,7 @@ use super::method::{Form, Method};
 use super::space::Space;
 use super::subspace::Subspace;
 use crate::error::ErrorKind;
-use crate::float::hypot;
+use crate::float::{hypot, turn};
 use crate::linalg::Size;
 use crate::linalg::{Buffer, Mat, eigenvalues};
 use crate::scalar::{Real, Scalar, larger, smaller};
@@ -34,7 +34,7 @@ impl<R: Real> Method<R> {
         let composed = self.composed(Const::<1>, R::of(2.0), |_| Ok(Mat::from_rows([[mu]])));
         let rho = match (composed.map_err(|_| ErrorKind::Pole)?, self.form) {
             (Some(rho), _) => rho[(0, 0)],
-            (None, Form::Exact) => (mu.im + mu.im).turn() * (mu.re + mu.re).exp(),
+            (None, Form::Exact) => turn(mu.im + mu.im) * (mu.re + mu.re).exp(),
             (None, Form::Rational) => {
                 let cut =
                     |z: Complex<R>| (1..=self.order).rev().fold(one, |sum, k| one + sum * z / R::count(k));

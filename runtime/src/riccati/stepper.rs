@@ -23,7 +23,7 @@ use crate::linalg::Double;
 use crate::linalg::Size;
 use crate::scalar::{Real, smaller};
 
-/// One of two things, by the precision of the pass.
+/// A value in the working precision, or its counterpart in twice the precision.
 #[derive(Clone)]
 pub enum Precision<Working, S: Space, C: Choice> {
     Working(Working),
@@ -51,7 +51,7 @@ pub struct RiccatiStepper<'a, K: Kernel> {
     pass: Precision<Pass<K::Space, &'a K>, K::Space, K::Choice>,
     /// Where the last step started, if that is asked for.
     pub(super) previous: Option<Checkpoint<K>>,
-    /// What keeps that. Through a pointer, firmware links it only if it is asked for.
+    /// Saves a checkpoint before each step. Through a pointer, firmware links it only if it is asked for.
     keeper: Option<fn(&mut Self)>,
     /// It is set if a pole is to end the solve.
     pub(super) pole_finder: Option<PoleFinder<K>>,
@@ -73,7 +73,7 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         }
     }
 
-    /// The same in the working precision. Each function holds few copies of it, even in an unoptimised build.
+    /// Resumes a solve in the working precision. Each function holds few copies of the stepper, even in an unoptimised build.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn working_from(
         kernel: &'a K,

@@ -10,7 +10,7 @@ use crate::scalar::{Real, larger, smaller};
 
 /// The bound on the error that is accepted, in units of the tolerance. The error itself is mostly far less.
 pub const ACCEPTED: f64 = 8.0;
-/// The same where no effort is left, against the largest entry.
+/// The bound that is accepted where no effort is left, in tolerances of the largest entry.
 const TOLERATED: f64 = 30.0;
 /// What a lost subspace is taken to be off by.
 const LOST: f64 = 1e4;
@@ -32,7 +32,6 @@ pub enum Finding<S: Space> {
 
 impl<S: Space> Finding<S> {
     /// That of a subspace whose last step had the coefficients `a`.
-    #[inline]
     pub fn of(subspace: &Subspace<S>, a: &BlockMatrix<S>) -> Self {
         if subspace.has_overflowed() {
             return Self::Failed(ErrorKind::Pole);
@@ -89,7 +88,7 @@ impl<S: Space> Finding<S> {
         match self {
             Self::Found(estimate)
                 if estimate.is_within(of(TOLERATED) * tolerance.allowed(size) / size)
-                    || (estimate.is_telling && estimate.is_within(of(ILL_CONDITIONED))) =>
+                    || (estimate.is_beside_pole && estimate.is_within(of(ILL_CONDITIONED))) =>
             {
                 Ok(Output::State(estimate))
             }

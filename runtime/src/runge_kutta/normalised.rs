@@ -4,9 +4,9 @@ use core::array;
 
 use nalgebra::{Const, SMatrix};
 
+use crate::driver::Check;
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square, Vector, pivots_are_positive};
-use crate::reading::Check;
 use crate::scalar::{Real, largest};
 use crate::system::{Chord, System};
 

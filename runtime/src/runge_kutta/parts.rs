@@ -4,10 +4,10 @@ use core::array;
 
 use nalgebra::{Complex, Const};
 
+use crate::driver::Check;
 use crate::driver::{Tolerance, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::{Mat, Square};
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 use crate::system::{Chord, System};

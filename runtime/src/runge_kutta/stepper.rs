@@ -3,11 +3,11 @@
 use super::estimator::Estimator;
 use super::parts::{from_reals, part_tolerances, to_reals};
 use super::scheme::{Scheme, Start};
+use crate::driver::Check;
 use crate::driver::{DenseOutput, Interval, Stats, Stepper, Tolerances, Trial};
 use crate::error::ErrorKind;
 use crate::linalg::Vector;
 use crate::newton::damping;
-use crate::reading::Check;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 use crate::system::{Fit, Polynomial, System, first_step, slope};

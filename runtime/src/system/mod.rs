@@ -18,10 +18,10 @@ pub(crate) use jacobian::{finite_jacobian, write_finite_jacobian};
 pub use polynomial::Polynomial;
 pub use unwritten::Unwritten;
 
+use crate::driver::Check;
 use crate::driver::{Interval, Stats};
 use crate::error::ErrorKind;
 use crate::linalg::{Square, Vector};
-use crate::reading::Check;
 use crate::scalar::Scalar;
 use crate::state::State;
 

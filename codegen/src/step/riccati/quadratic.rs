@@ -10,7 +10,7 @@ use crate::symbolic::Id;
 pub(super) const LARGEST_CONDITION: i64 = 64;
 /// The quadratic term may move X this many times faster than the rest of the equation does, or than the
 /// whole interval passes.
-const CALM: i64 = 16;
+const LARGEST_PULL: i64 = 16;
 /// The size of a larger K is found in loops, since that is seldom asked for.
 const LARGEST_UNROLLED: usize = 4;
 const MOST_IN_REGISTERS: usize = 16;
@@ -39,7 +39,7 @@ pub fn parts(
         let most = builder.graph.integer(LARGEST_CONDITION);
         builder.guard(Guard::PoorPivot, condition.number(), most);
         if !equation.is_linear() {
-            guard_calm(&mut builder, pull.number(), share, &k);
+            guard_pole(&mut builder, pull.number(), share, &k);
         }
 
         let storage = Storage::State(n, m);
@@ -79,9 +79,9 @@ pub fn parts(
 }
 
 /// Goes on only if the `pull` of the two solves is small beside the `share` of the interval, or beside K.
-fn guard_calm(builder: &mut Builder<'_>, pull: Id, share: Id, k: &Array) {
+fn guard_pole(builder: &mut Builder<'_>, pull: Id, share: Id, k: &Array) {
     // Each solve is over half the step.
-    let (graph, most) = (&mut *builder.graph, CALM * CALM / 2);
+    let (graph, most) = (&mut *builder.graph, LARGEST_PULL * LARGEST_PULL / 2);
     let (most, by_share, square) = (graph.integer(most), graph.ratio(most, 4), graph.mul(share, share));
     let by_share = graph.mul(by_share, square);
     builder.when([by_share, pull], |builder| {

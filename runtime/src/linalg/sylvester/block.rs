@@ -120,7 +120,7 @@ impl<T: Scalar> Traceless<T> {
         )
     }
 
-    /// The same for each column of two matrices.
+    /// sum + self·v for each column of two matrices.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to_columns<Y: Unknown<T>>(self, cpu: Cpu, sum: [[Y; 2]; 2], v: [[Y; 2]; 2]) -> [[Y; 2]; 2] {
         shared_for::<T, _>(
@@ -129,7 +129,7 @@ impl<T: Scalar> Traceless<T> {
         )
     }
 
-    /// The same for each row.
+    /// sum + self·v for each row of two matrices.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to_rows<Y: Unknown<T>>(self, cpu: Cpu, sum: [[Y; 2]; 2], v: [[Y; 2]; 2]) -> [[Y; 2]; 2] {
         shared_for::<T, _>(

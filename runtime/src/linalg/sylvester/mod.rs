@@ -10,7 +10,7 @@ use nalgebra::Complex;
 use num_traits::{Float, One};
 
 use super::cpu::{Cpu, dispatch_for};
-use super::lanes::{Lanes, Quartet};
+use super::lanes::{Batch, Lanes};
 use super::mat::{Mat, Square};
 use super::schur::Schur;
 use super::size::Size;
@@ -64,7 +64,7 @@ impl<T: Scalar, R: Size, C: Size> Sylvester<T, R, C> {
 
     /// Y ← (σ − hJ)⁻¹·Y for two complex σ, each with its own complex Y.
     #[inline(never)]
-    pub fn solve_two(&self, (sigma, h): (&Lanes<T>, T::Real), y: &mut Quartet<T, R, C>) {
+    pub fn solve_two(&self, (sigma, h): (&Lanes<T>, T::Real), y: &mut Batch<T, R, C>) {
         transform(&self.left.inverse, y, &self.right.inverse);
         dispatch_for::<T, _>(
             #[inline(always)]
@@ -76,7 +76,7 @@ impl<T: Scalar, R: Size, C: Size> Sylvester<T, R, C> {
     /// (σ − hJ)⁻¹·Y for one real σ. It is slower than [`Self::solve`], but shares the code of [`Self::solve_two`].
     #[inline]
     pub fn solve_shifted(&self, (sigma, h): (T::Real, T::Real), y: &Mat<T, R, C>) -> Mat<T, R, C> {
-        let (mut all, sigma) = (Quartet::repeating(y), T::lift(sigma));
+        let (mut all, sigma) = (Batch::repeating(y), T::lift(sigma));
         self.solve_two((&Lanes([sigma, sigma, T::zero(), T::zero()]), h), &mut all);
         all.lane(0)
     }
@@ -124,15 +124,11 @@ impl<T: Scalar, R: Size, C: Size> Sylvester<T, R, C> {
 
 /// Y ← left·Y·right.
 #[inline(never)]
-fn transform<T: Scalar, R: Size, C: Size>(
-    left: &Square<T, R>,
-    y: &mut Quartet<T, R, C>,
-    right: &Square<T, C>,
-) {
+fn transform<T: Scalar, R: Size, C: Size>(left: &Square<T, R>, y: &mut Batch<T, R, C>, right: &Square<T, C>) {
     dispatch_for::<T, _>(
         #[inline(always)]
         |cpu| {
-            let mut half = Quartet::zeros(left.rows(), right.rows());
+            let mut half = Batch::zeros(left.rows(), right.rows());
             half.set_product(cpu, None, (left, left.rows().value(), &*y));
             y.set_product(cpu, None, (&half, right.rows().value(), right));
         },
@@ -163,7 +159,7 @@ mod tests {
         for h in [1e-3, 0.7, -2.0, 1e9].repeat(25) {
             let (l, k) = (Mat::from_fn(rows, rows, &mut entry), Mat::from_fn(cols, cols, &mut entry));
             let given = [(); 4].map(|()| Mat::from_fn(rows, cols, &mut entry));
-            let mut two = Quartet::from_fn(rows, cols, |i, j| Lanes(given.each_ref().map(|y| y[(i, j)])));
+            let mut two = Batch::from_fn(rows, cols, |i, j| Lanes(given.each_ref().map(|y| y[(i, j)])));
             let forms = Sylvester::new(&l, &k).unwrap();
             let miss = |shifted: Mat<T, _, _>, y: &Mat<T, _, _>, given: &Mat<T, _, _>| {
                 let image = l.times(y).plus(1.0, &y.times(&k.transposed()));

@@ -57,7 +57,8 @@ where
         Ok(Regulator { problem: Held::Borrowed(self), solution })
     }
 
-    /// The same, but the regulator owns the problem and a copy of the options. A function can return it.
+    /// Solves the problem as [`regulator`](Self::regulator) does. The result owns the problem and a copy of the
+    /// options, so a function can return it.
     ///
     /// ```
     /// use anadromic::nalgebra::U1;

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::driver::Tolerances;
+use crate::float::turn;
 use crate::linalg::{Dimension, Mat, Square};
 use crate::scalar::{Real, larger, smaller};
 
@@ -103,7 +104,7 @@ fn fit<T: Real, N: Dimension>(
     for degree in DEGREES {
         let angle = T::of(core::f64::consts::PI) / T::count(degree);
         let (cosines, stride): (Vec<T>, _) =
-            ((0..2 * degree).map(|k| (angle * T::count(k)).turn().re).collect(), degree / (values.len() - 1));
+            ((0..2 * degree).map(|k| turn(angle * T::count(k)).re).collect(), degree / (values.len() - 1));
         let value = |k: usize| match k % stride {
             0 => Some(values[k / stride].clone()),
             _ => cost(from + (to - from) * (T::one() + cosines[k]) / T::of(2.0)),

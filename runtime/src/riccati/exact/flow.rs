@@ -52,7 +52,7 @@ impl<S: Space> ExactFlow<S> {
         growth::<S::Real>() * growth()
     }
 
-    /// The same, where the map may magnify errors by `limit`.
+    /// The flow of `a`, where the map may magnify errors by `limit`.
     pub(super) fn growing(
         subspace: &Subspace<S>,
         a: &BlockMatrix<S>,

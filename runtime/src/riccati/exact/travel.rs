@@ -85,7 +85,8 @@ pub fn reach<S: Space>(
         let a = to.times(a).times(&from);
         centred.scales.balance(&a, left.abs().recip());
         let flow = ExactFlow::growing(&centred, &a, left, limit)?;
-        left = take_part(&mut centred, &flow).inspect_err(|_| subspace.is_enormous |= centred.is_enormous)?;
+        left = take_part(&mut centred, &flow)
+            .inspect_err(|_| subspace.nears_overflow |= centred.nears_overflow)?;
 
         let before = core::mem::replace(subspace, centred);
         (subspace.scales, subspace.involution, subspace.origin) =
@@ -133,7 +134,7 @@ fn repeat<S: Space>(
     for _ in 0..1_u32 << doublings {
         subspace.follow(&flow.map, Some(rounding))?;
         subspace.watch_bound();
-        subspace.is_enormous |= !subspace.is_lost
+        subspace.nears_overflow |= !subspace.is_lost
             && subspace.chart.entries.largest() > S::Real::max_value() / S::Real::max_value().rough_root(3);
     }
     Ok(())

@@ -19,7 +19,6 @@ pub struct Expansion<W> {
 
 impl<T: Scalar, const D: usize> Expansion<Square<T, Const<D>>> {
     /// The K of the series that `write` leaves in a new expansion.
-    #[inline]
     pub fn series(write: impl FnOnce(&mut Self)) -> Square<T, Const<D>> {
         let mut expansion = Self::room(Const, false);
         write(&mut expansion);
@@ -36,18 +35,15 @@ impl<T: Scalar, D: Size> Expansion<Square<T, D>> {
     }
 
     /// The matrix for the first half of the step, from the midpoint back to the start.
-    #[inline]
     pub(crate) fn back(&self) -> Square<T, D> {
         self.side(-T::Real::one())
     }
 
     /// The matrix for the second half.
-    #[inline]
     pub(crate) fn forward(&self) -> Square<T, D> {
         self.side(T::Real::one())
     }
 
-    #[inline]
     fn side(&self, sign: T::Real) -> Square<T, D> {
         let Some(even) = &self.even else {
             let mut side = self.odd.scaled(sign);

@@ -2,7 +2,7 @@
 
 use num_traits::{Float, One, Zero};
 
-use super::{Kept, Pass, Progress};
+use super::{Pass, Progress, Reusable};
 use crate::driver::{Interval, Stats, Stepper, Tolerances};
 use crate::error::ErrorKind;
 use crate::linalg::Size;
@@ -55,10 +55,10 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     ) -> Result<(), ErrorKind> {
         let (h, is_constant) = (interval.h, self.coefficients.is_constant());
         if const { C::KINDS.composed } && self.coefficients.method().is_composed() {
-            if !matches!(self.kept, Kept::Flow(length, _) if length == h && is_constant) {
-                self.kept = Kept::Flow(h, self.flow(interval, stats)?);
+            if !matches!(self.kept, Reusable::Flow(length, _) if length == h && is_constant) {
+                self.kept = Reusable::Flow(h, self.flow(interval, stats)?);
             }
-            return if let Kept::Flow(_, flow) = &self.kept {
+            return if let Reusable::Flow(_, flow) = &self.kept {
                 self.progress.subspace.follow(flow, None)
             } else {
                 Ok(())
@@ -66,13 +66,13 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         }
         let (mut step, expansion) = (Step::new(interval, self.span, false), &mut self.room());
         match &self.kept {
-            Kept::Formula(length, kept) if is_constant && *length == h => expansion.clone_from(kept),
+            Reusable::Formula(length, kept) if is_constant && *length == h => expansion.clone_from(kept),
             _ => {
                 self.coefficients.expansion(&mut step, &mut self.samples, expansion)?;
                 stats.evaluations += step.evaluations;
                 self.keep_symmetry(expansion);
                 if is_constant {
-                    self.kept = Kept::Formula(h, expansion.clone());
+                    self.kept = Reusable::Formula(h, expansion.clone());
                 }
             }
         }
@@ -81,7 +81,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         let (share, subspace) = (step.half.abs() / self.span, &mut self.progress.subspace);
         if const { C::FIXED_SOLVES }
             && let Some(solves) = &solves(self.coefficients, subspace, &sides)
-            && solves.is_calm(&sides, share)
+            && solves.is_far_from_pole(&sides, share)
         {
             subspace.set_x(Cpu::BASELINE, &solves.z);
             return Ok(());
@@ -126,7 +126,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         self.try_on_charts((&sides, last), (interval, step), tolerances)
     }
 
-    /// The same on X, unless that or its images are not of their natural size.
+    /// Tries a step by the solves on X, unless that or its images are not of their natural size.
     #[inline]
     fn try_solves(
         &mut self,

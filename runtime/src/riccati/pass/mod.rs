@@ -53,17 +53,17 @@ pub struct Pass<S: Space, C: Coefficients<S>> {
     /// That of a formula under error control.
     order: usize,
     samples: C::Memory,
-    kept: Kept<S, C::Choice>,
+    kept: Reusable<S, C::Choice>,
     /// The attempts in a row that have failed.
     failures: usize,
 }
 
 /// What the next step may use again.
-enum Kept<S: Space, C: Choice> {
+enum Reusable<S: Space, C: Choice> {
     Nothing,
     /// The formula of constant coefficients for a step of this length.
     Formula(S::Real, Expansion<BlockMatrix<S>>),
-    /// The same for a method that is made of second-order steps.
+    /// The flow of constant coefficients for a step of this length, by a method of second-order steps.
     Flow(S::Real, Flow<S>),
     Exact(ExactFlow<S>),
     Implicit(C::Implicit<Radau<S>>),
@@ -97,7 +97,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
             span,
             order: coefficients.method().order(true),
             samples: C::Memory::default(),
-            kept: Kept::Nothing,
+            kept: Reusable::Nothing,
             failures: 0,
         })
     }
@@ -111,15 +111,15 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     /// The last step, if it was implicit and kept its chart.
     pub fn past(&self) -> Option<&Past<S>> {
         match &self.kept {
-            Kept::Implicit(radau) => radau.get().past.as_ref(),
-            Kept::Past(past) => Some(past.get()),
+            Reusable::Implicit(radau) => radau.get().past.as_ref(),
+            Reusable::Past(past) => Some(past.get()),
             _ => None,
         }
     }
 
     /// Gives a new pass that of an earlier one.
     pub fn recall(&mut self, past: Past<S>) {
-        self.kept = Room::hold(|| past).map_or(Kept::Nothing, Kept::Past);
+        self.kept = Room::hold(|| past).map_or(Reusable::Nothing, Reusable::Past);
     }
 
     /// Moves along the exact flow. A relative error of `allowed` needs no second look.
@@ -127,11 +127,11 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     fn follow_exactly(&mut self, h: S::Real, allowed: S::Real) {
         let Self { progress: Progress { subspace, .. }, a, kept, .. } = self;
         let outcome = match kept {
-            Kept::Exact(flow) if flow.h == h => travel(subspace, a, flow, allowed),
+            Reusable::Exact(flow) if flow.h == h => travel(subspace, a, flow, allowed),
             _ => ExactFlow::new(subspace, a, h).and_then(|flow| {
                 let outcome = travel(subspace, a, &flow, allowed);
                 if h.abs() < self.span {
-                    *kept = Kept::Exact(flow);
+                    *kept = Reusable::Exact(flow);
                 }
                 outcome
             }),
@@ -139,7 +139,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         // The flow itself has no singularity, so that only rounding or overflow can make it fail.
         let is_huge = || subspace.chart.entries.largest() > S::Real::max_value().rough_root(3);
         let overflows = outcome.is_err_and(|cause| cause == ErrorKind::NonFinite || is_huge());
-        subspace.is_enormous |= !subspace.is_lost && overflows;
+        subspace.nears_overflow |= !subspace.is_lost && overflows;
         subspace.is_lost |= outcome.is_err();
     }
 
@@ -149,7 +149,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         stats.evaluations += 1;
         let radau =
             Radau::new(&self.progress.subspace, &self.coefficients.matrix(t)?, self.past().cloned(), stats)?;
-        self.kept = Room::hold(|| radau).map_or(Kept::Nothing, Kept::Implicit);
+        self.kept = Room::hold(|| radau).map_or(Reusable::Nothing, Reusable::Implicit);
         Ok(())
     }
 
@@ -163,10 +163,10 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
     ) -> Result<S::Real, ErrorKind> {
         if !stiff::is_short_enough(interval.h.abs() / self.span) {
             return Err(ErrorKind::StepTooSmall);
-        } else if !matches!(self.kept, Kept::Implicit(_)) {
+        } else if !matches!(self.kept, Reusable::Implicit(_)) {
             self.begin_implicit(interval.time(S::Real::zero()), stats)?;
         }
-        let Kept::Implicit(radau) = &mut self.kept else { return Err(ErrorKind::NoConvergence) };
+        let Reusable::Implicit(radau) = &mut self.kept else { return Err(ErrorKind::NoConvergence) };
         stats.evaluations += 4;
         let samples = Radau::<S>::sample(interval, |t| self.coefficients.matrix(t));
         let samples = samples.as_ref().map_err(|cause| *cause)?;
@@ -182,7 +182,7 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         self.observe_and(k, length, false);
     }
 
-    /// The same, with new scales at once if they are `stale`.
+    /// Takes note of `k`, which is about `length`·A, with new scales at once if they are `stale`.
     #[inline]
     fn observe_and(&mut self, k: &BlockMatrix<S>, length: S::Real, stale: bool) {
         if !self.coefficients.is_constant() {
@@ -275,7 +275,7 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
             let length = interval.h.abs();
             switch.after_implicit(length * subspace.scales.norm(&self.a), length / self.span, is_taken);
             if moved || !switch.is_implicit() {
-                self.kept = Kept::Nothing;
+                self.kept = Reusable::Nothing;
             }
             error
         } else if const { C::KINDS.formula } {
@@ -336,7 +336,7 @@ impl<S: Space, C: Coefficients<S>> Stepper for Pass<S, C> {
     }
 
     fn restart(&mut self) {
-        (self.samples, self.kept) = (C::Memory::default(), Kept::Nothing);
+        (self.samples, self.kept) = (C::Memory::default(), Reusable::Nothing);
     }
 }
 

@@ -9,7 +9,7 @@ use super::stages::StageEquations;
 use super::table::{NODES, POWERS, columns, lanes};
 use crate::driver::{Interval, Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::{Lanes, Quartet};
+use crate::linalg::{Batch, Lanes};
 use crate::riccati::space::{Block, BlockMatrix, Space};
 use crate::riccati::subspace::{Source, Subspace};
 use crate::scalar::{Real, Scalar, smaller};
@@ -75,7 +75,7 @@ impl<S: Space> Radau<S> {
         }
     }
 
-    /// The same by one iteration, where `a` has the coefficients at the end.
+    /// Tries a step by one kind of iteration, where `a` has the coefficients at the end.
     #[inline(never)]
     fn attempt_by(
         &mut self,
@@ -138,7 +138,7 @@ impl<S: Space> Radau<S> {
     #[inline]
     fn guess(&self, h: S::Real) -> Stages<S> {
         let Some((length, polynomial)) = &self.past else {
-            return Quartet::zeros(self.slope.rows(), self.slope.cols());
+            return Batch::zeros(self.slope.rows(), self.slope.cols());
         };
         let times = lanes::<S::Real>(NODES).0.map(|node| S::Real::one() + node * h / *length);
         let (mut powers, mut stages) = ([S::Real::one(); 4], polynomial.clone());

@@ -3,12 +3,12 @@
 use crate::driver::Stats;
 use crate::error::ErrorKind;
 use crate::linalg::Size;
-use crate::linalg::{Buffer, Lanes, Quartet, Square, Sylvester, dispatch_for};
+use crate::linalg::{Batch, Buffer, Lanes, Square, Sylvester, dispatch_for};
 use crate::riccati::space::{Block, BlockMatrix, Space};
 use crate::riccati::subspace::Coordinates;
 
 /// A matrix like Z for each node.
-pub type Stages<S> = Quartet<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
+pub type Stages<S> = Batch<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
 
 /// The Schur forms of a [`Jacobian`].
 pub type Factors<S> = Sylvester<<S as Space>::Scalar, <S as Space>::N, <S as Space>::M>;
@@ -17,9 +17,9 @@ pub type Factors<S> = Sylvester<<S as Space>::Scalar, <S as Space>::N, <S as Spa
 pub struct Slopes<S: Space> {
     space: S,
     constant: Stages<S>,
-    left: Quartet<S::Scalar, S::N, S::N>,
-    right: Quartet<S::Scalar, S::M, S::M>,
-    quadratic: Quartet<S::Scalar, S::M, S::N>,
+    left: Batch<S::Scalar, S::N, S::N>,
+    right: Batch<S::Scalar, S::M, S::M>,
+    quadratic: Batch<S::Scalar, S::M, S::N>,
 }
 
 /// The derivative of the slope, δ ↦ left·δ + δ·rightᵀ. For a regulator, both are the closed loop.
@@ -30,8 +30,8 @@ pub struct Jacobian<S: Space> {
 
 /// That at each node, as L + Z·G and R + G·Z.
 pub struct Jacobians<S: Space> {
-    left: Quartet<S::Scalar, S::N, S::N>,
-    right: Quartet<S::Scalar, S::M, S::M>,
+    left: Batch<S::Scalar, S::N, S::N>,
+    right: Batch<S::Scalar, S::M, S::M>,
 }
 
 impl<S: Space> Slopes<S> {
@@ -46,10 +46,10 @@ impl<S: Space> Slopes<S> {
                 let minus = |at| Lanes([-a[at], -b[at], -c[at], -d[at]]);
                 Self {
                     space,
-                    constant: Quartet::from_fn(n, m, |i, j| minus((pivots[i], others[j]))),
-                    left: Quartet::from_fn(n, n, |i, j| plus((pivots[i], pivots[j]))),
-                    right: Quartet::from_fn(m, m, |i, j| minus((others[i], others[j]))),
-                    quadratic: Quartet::from_fn(m, n, |i, j| plus((others[i], pivots[j]))),
+                    constant: Batch::from_fn(n, m, |i, j| minus((pivots[i], others[j]))),
+                    left: Batch::from_fn(n, n, |i, j| plus((pivots[i], pivots[j]))),
+                    right: Batch::from_fn(m, m, |i, j| minus((others[i], others[j]))),
+                    quadratic: Batch::from_fn(m, n, |i, j| plus((others[i], pivots[j]))),
                 }
             },
         )
@@ -57,12 +57,12 @@ impl<S: Space> Slopes<S> {
 
     /// Writes Z′ over `slope`, and gives R + G·Z.
     #[inline(never)]
-    pub fn at(&self, z: &Stages<S>, slope: &mut Stages<S>) -> Quartet<S::Scalar, S::M, S::M> {
+    pub fn at(&self, z: &Stages<S>, slope: &mut Stages<S>) -> Batch<S::Scalar, S::M, S::M> {
         dispatch_for::<S::Scalar, _>(
             #[inline(always)]
             |cpu| {
                 let (n, m) = (self.space.n(), self.space.m());
-                let (mut linear, mut right) = (Quartet::zeros(n, m), Quartet::zeros(m, m));
+                let (mut linear, mut right) = (Batch::zeros(n, m), Batch::zeros(m, m));
                 right.set_product(cpu, Some(&self.right), (&self.quadratic, n.value(), z));
                 linear.set_product(cpu, Some(&self.constant), (&self.left, n.value(), z));
                 slope.set_product(cpu, Some(&linear), (z, m.value(), &right));
@@ -75,7 +75,7 @@ impl<S: Space> Slopes<S> {
     #[inline(never)]
     pub fn linearised(&self, z: &Stages<S>) -> (Stages<S>, Jacobians<S>) {
         let (n, m) = (self.space.n(), self.space.m());
-        let (mut slope, mut left) = (Quartet::zeros(n, m), Quartet::zeros(n, n));
+        let (mut slope, mut left) = (Batch::zeros(n, m), Batch::zeros(n, n));
         dispatch_for::<S::Scalar, _>(
             #[inline(always)]
             |cpu| left.set_product(cpu, Some(&self.left), (z, m.value(), &self.quadratic)),
@@ -84,10 +84,10 @@ impl<S: Space> Slopes<S> {
         (slope, Jacobians { left, right })
     }
 
-    /// The same at the last node alone.
+    /// Z′ and the Jacobian at the last node.
     #[inline]
     pub fn linearised_at_end(&self, z: &Block<S>) -> (Block<S>, Jacobian<S>) {
-        let (slopes, jacobians) = self.linearised(&Quartet::repeating(z));
+        let (slopes, jacobians) = self.linearised(&Batch::repeating(z));
         (slopes.lane(3), jacobians.at(3))
     }
 }

@@ -6,7 +6,7 @@ use super::slope::{Factors, Slopes, Stages};
 use super::table::{FROM_MODES, LOWER, MATRIX, SHIFTS, TO_MODES, columns, lanes};
 use crate::driver::{Stats, Tolerances};
 use crate::error::ErrorKind;
-use crate::linalg::{Buffer, Lanes, Quartet, dispatch_for};
+use crate::linalg::{Batch, Buffer, Lanes, dispatch_for};
 use crate::riccati::space::{Block, Space};
 use crate::riccati::subspace::{Allowance, Coordinates, Subspace};
 use crate::scalar::{Real, Scalar, larger, largest};
@@ -128,7 +128,7 @@ impl<S: Space> StageEquations<'_, S> {
     /// Writes the chart's entries at each stage over `values`.
     #[inline(always)]
     fn values(&self, stages: &Stages<S>, values: &mut Stages<S>) {
-        *values = Quartet::repeating(&self.subspace.chart.entries);
+        *values = Batch::repeating(&self.subspace.chart.entries);
         values.add(stages);
     }
 

@@ -51,7 +51,7 @@ pub fn lanes<T: Scalar>([a, b, c, d]: [f64; 4]) -> Lanes<T> {
     Lanes([T::lift(of(a)), T::lift(of(b)), T::lift(of(c)), T::lift(of(d))])
 }
 
-/// The same for the columns of a matrix.
+/// The columns of a table in the working type.
 #[inline(always)]
 pub fn columns<T: Scalar>([a, b, c, d]: Table) -> [Lanes<T>; 4] {
     [

@@ -35,7 +35,7 @@ impl<S: Space> Subspace<S> {
         self.allowance(chart, tolerances).ratio(change)
     }
 
-    /// The same for an `x` on the subspace's own coordinates, within `dispatch`.
+    /// [`Self::scaled_error`] for an `x` on the subspace's own coordinates, within `dispatch`.
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn scaled_error_of_x(
         &self,
@@ -103,7 +103,6 @@ impl<S: Space> Subspace<S> {
     }
 
     /// The `allowance`, but no more than this `share` of the chart's size in the natural units, or of those units.
-    #[inline]
     pub fn within_natural_size(&self, mut allowance: Allowance<S>, share: S::Real) -> Allowance<S> {
         let (weights, inverses) = (self.scales.weights.items(), self.scales.inverses.items());
         let unit = (share * larger(S::Real::one(), self.size())).recip();

@@ -12,7 +12,7 @@ use core::convert::identity;
 use num_traits::{Float, One, Zero};
 
 use crate::linalg::{Buffer, Cpu, Envelope, Involution, Mat, Size, Square, Transposed, Weighted};
-use crate::scalar::{Real, Scalar, larger, largest};
+use crate::scalar::{Real, Scalar, larger, largest, near_sqrt};
 
 /// The one δ counts this many times, since its parts may cancel by chance.
 const SAMPLE_MARGIN: f64 = 64.0;
@@ -24,7 +24,7 @@ pub struct Bound<T: Scalar, R: Size, C: Size> {
     cols: Square<T, C>,
     sample: Option<Mat<T, R, C>>,
     /// Whether U has changed apart from V.
-    is_lopsided: bool,
+    is_unpaired: bool,
     /// The state of the generator of signs.
     seed: u32,
     /// About how much of the bound comes from rounding, and would stay if the steps were shorter.
@@ -39,14 +39,13 @@ pub enum Source {
 }
 
 impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
-    #[inline]
     pub fn zero(rows: R, cols: C) -> Self {
         let sample = T::EXTENDED.then(|| Mat::zeros(rows, cols));
         Self {
             rows: Mat::zeros(rows, rows),
             cols: Mat::zeros(cols, cols),
             sample,
-            is_lopsided: false,
+            is_unpaired: false,
             seed: 1,
             rounding_share: T::Real::zero(),
         }
@@ -54,25 +53,23 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
 
     /// The bound in the storage of other sizes of the same value.
     pub fn stored<H: Size, W: Size>(&self, rows: H, cols: W) -> Bound<T, H, W> {
-        let Self { is_lopsided, seed, rounding_share, .. } = *self;
+        let Self { is_unpaired, seed, rounding_share, .. } = *self;
         Bound {
             rows: self.rows.converted((rows, rows), identity),
             cols: self.cols.converted((cols, cols), identity),
             sample: self.sample.as_ref().map(|sample| sample.converted((rows, cols), identity)),
-            is_lopsided,
+            is_unpaired,
             seed,
             rounding_share,
         }
     }
 
     /// Whether there is no error yet.
-    #[inline]
     pub fn is_zero(&self) -> bool {
         !T::EXTENDED && diagonal(&self.cols).items().iter().all(T::Real::is_zero)
     }
 
     /// That on the transposed error.
-    #[inline]
     pub fn transposed(&self) -> Bound<T, C, R> {
         let Self { seed, rounding_share, .. } = *self;
         let sample = self.sample.as_ref().filter(|_| T::EXTENDED).map(Mat::transposed);
@@ -80,16 +77,15 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
             rows: self.cols.clone(),
             cols: self.rows.clone(),
             sample,
-            is_lopsided: true,
+            is_unpaired: true,
             seed,
             rounding_share,
         }
     }
 
     /// δ ← `factor`·δ.
-    #[inline]
     pub fn multiply_rows(&mut self, factor: &Square<T, R>) {
-        self.is_lopsided = true;
+        self.is_unpaired = true;
         match &mut self.sample {
             Some(sample) if const { T::EXTENDED } => *sample = factor.times(sample),
             _ => self.rows = factor.times(&factor.times(&self.rows).adjoint()),
@@ -97,7 +93,6 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
     }
 
     /// δ ← δ·`factor`ᵀ.
-    #[inline]
     pub fn multiply_cols(&mut self, factor: &Square<T, C>) {
         match &mut self.sample {
             Some(sample) if const { T::EXTENDED } => *sample = sample.times(&factor.transposed()),
@@ -129,7 +124,7 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
             Mat::from_fn(factor.rows(), factor.cols(), |i, j| factor[(i, j)].scaled(cols.items()[i]));
         let sizes = [largest(rows.items()), root.largest()];
         if sizes.iter().all(|size| size.is_normal()) {
-            let gauge = sizes[1].sqrt() / sizes[0].sqrt();
+            let gauge = near_sqrt(sizes[1]) / near_sqrt(sizes[0]);
             rows.items_mut().iter_mut().for_each(|row| *row *= gauge);
             root.scale(gauge.recip());
             self.make_room(sizes[0] * sizes[1], Source::Rounding);
@@ -142,7 +137,7 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn fold(&mut self, cpu: Cpu, involution: Option<Involution>) {
         let Some(involution) = involution else { return };
-        if core::mem::take(&mut self.is_lopsided) {
+        if core::mem::take(&mut self.is_unpaired) {
             self.make_room(T::Real::zero(), Source::Rounding);
         }
         if const { T::COMPLEX } {
@@ -160,7 +155,7 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
         self.cols = Mat::sum(cpu, size, size, Transposed(right) * &half);
     }
 
-    /// The same as `add`, in a step that may be folded.
+    /// Adds errors of these sizes, in a step that may be folded.
     #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), inline(always))]
     pub fn add_to_step(&mut self, cpu: Cpu, errors: &Mat<T::Real, R, C>, source: Source, is_folded: bool) {
         if !is_folded {
@@ -186,14 +181,13 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
     }
 
     /// The bound on each entry.
-    #[inline]
     pub fn sizes(&self) -> Mat<T::Real, R, C> {
         if let Some(sample) = self.sample.as_ref().filter(|_| T::EXTENDED) {
             return sample.sizes().scaled(T::Real::of(SAMPLE_MARGIN));
         }
         let (mut rows, mut cols) = (diagonal(&self.rows), diagonal(&self.cols));
-        rows.items_mut().iter_mut().for_each(|entry| *entry = entry.sqrt());
-        cols.items_mut().iter_mut().for_each(|entry| *entry = entry.sqrt());
+        rows.items_mut().iter_mut().for_each(|entry| *entry = near_sqrt(*entry));
+        cols.items_mut().iter_mut().for_each(|entry| *entry = near_sqrt(*entry));
         Mat::from_fn(self.rows.rows(), self.cols.rows(), |i, j| rows.items()[i] * cols.items()[j])
     }
 
@@ -218,7 +212,7 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
         let (rows, right) = (left.times(&self.rows), right.transposed());
         let cols = right.times(&self.cols);
         let form = |a: &[T], b: &[T]| {
-            a.iter().zip(b).fold(T::zero(), |sum, (&a, b)| sum + a * b.conjugated()).size().sqrt()
+            near_sqrt(a.iter().zip(b).fold(T::zero(), |sum, (&a, b)| sum + a * b.conjugated()).size())
         };
         (0..size).fold(T::Real::zero(), |sum, i| {
             sum + form(rows.row(i), left.row(i)) * form(cols.row(i), right.row(i))
@@ -240,21 +234,20 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
     }
 
     /// Prepares for a `new` error of this size.
-    #[inline]
     fn make_room(&mut self, new: T::Real, source: Source) {
         // Only the product of U and V matters, and the sum is tightest if they are of one size.
         let sizes = [largest(diagonal(&self.rows).items()), largest(diagonal(&self.cols).items())];
         let mut old = larger(sizes[0], sizes[1]);
         if old + old > T::Real::of(1.5) * (sizes[0] + sizes[1]) {
-            old = sizes[0].sqrt() * sizes[1].sqrt();
-            let factor = |size| if old.is_zero() { old } else { old / size };
-            self.rows.scale(factor(sizes[0]));
-            self.cols.scale(factor(sizes[1]));
+            let roots = sizes.map(near_sqrt);
+            old = roots[0] * roots[1];
+            let factor = |own, other| if old.is_zero() { old } else { other / own };
+            self.rows.scale(factor(roots[0], roots[1]));
+            self.cols.scale(factor(roots[1], roots[0]));
         }
         self.count(old, new, source);
     }
 
-    #[inline]
     fn count(&mut self, old: T::Real, new: T::Real, source: Source) {
         let share = if source == Source::Rounding { T::Real::one() } else { T::Real::zero() };
         self.rounding_share +=

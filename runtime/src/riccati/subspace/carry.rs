@@ -13,11 +13,11 @@ use crate::scalar::{Real, Scalar, larger};
 pub struct Image<'a, S: Space> {
     pub chart: Coordinates<S>,
     pub(super) matrix: &'a BlockMatrix<S>,
-    pub(super) side: Side<S>,
+    pub(super) divisor: Divisor<S>,
 }
 
 /// Whether the rows that annihilate the subspace were divided, or its basis, with the inverse of the divisor.
-pub enum Side<S: Space> {
+pub enum Divisor<S: Space> {
     Pulled(Square<S::Scalar, S::N>),
     Pushed(Square<S::Scalar, S::M>),
 }
@@ -25,20 +25,20 @@ pub enum Side<S: Space> {
 impl<S: Space> Subspace<S> {
     /// Moves to `image`, by a matrix with this relative `rounding`.
     #[inline(never)]
-    pub fn move_to(&mut self, Image { chart, matrix, side }: &Image<'_, S>, rounding: S::Real) {
-        let doubt = match side {
-            Side::Pulled(inverse) => {
+    pub fn move_to(&mut self, Image { chart, matrix, divisor }: &Image<'_, S>, rounding: S::Real) {
+        let uncertainty = match divisor {
+            Divisor::Pulled(inverse) => {
                 carry(&mut self.bound, [&self.chart, chart], (matrix, inverse), rounding)
             }
-            Side::Pushed(inverse) => {
+            Divisor::Pushed(inverse) => {
                 let (mut bound, bases) =
                     (self.bound.transposed(), [&self.chart.complement(), &chart.complement()]);
-                let doubt = carry(&mut bound, bases, (&matrix.transposed(), inverse), rounding);
+                let uncertainty = carry(&mut bound, bases, (&matrix.transposed(), inverse), rounding);
                 self.bound = bound.transposed();
-                doubt
+                uncertainty
             }
         };
-        self.is_lost |= !doubt.le(&S::Real::of(LARGEST_ERROR));
+        self.is_lost |= !uncertainty.le(&S::Real::of(LARGEST_ERROR));
         self.chart.clone_from(chart);
     }
 }
@@ -46,7 +46,7 @@ impl<S: Space> Subspace<S> {
 /// Takes a bound from one chart to another, whose rows are `inverse` times the first one's times `matrix`.
 ///
 /// Gives the relative error of that divisor. The bound means nothing unless it is small.
-fn carry<T: Scalar, R: Size, C: Size, D: Size>(
+pub(super) fn carry<T: Scalar, R: Size, C: Size, D: Size>(
     bound: &mut Bound<T, R, C>,
     [from, to]: [&Chart<T, R, C>; 2],
     (matrix, inverse): (&Square<T, D>, &Square<T, R>),
@@ -55,7 +55,7 @@ fn carry<T: Scalar, R: Size, C: Size, D: Size>(
     let (rows, cols) = (to.entries.rows(), to.entries.cols());
     let (in_pivots, in_others) = to.split(&from.terms(matrix).scaled(rounding));
     let weights = inverse.transposed();
-    let mut doubt = weights
+    let mut uncertainty = weights
         .entries()
         .iter()
         .zip(in_pivots.entries())
@@ -63,7 +63,7 @@ fn carry<T: Scalar, R: Size, C: Size, D: Size>(
     if !bound.is_zero() {
         let entry = |columns: &[usize], i: usize, j: usize| matrix[(from.others.items()[i], columns[j])];
         let quadratic = Mat::from_fn(cols, rows, |i, j| entry(to.pivots.items(), i, j));
-        doubt += bound.trace(inverse, &quadratic);
+        uncertainty += bound.trace(inverse, &quadratic);
         let mut right = Mat::from_fn(cols, cols, |i, j| entry(to.others.items(), i, j));
         right.add_product(&quadratic.scaled(-T::Real::one()), &to.entries);
         bound.multiply_cols(&right.transposed());
@@ -77,5 +77,5 @@ fn carry<T: Scalar, R: Size, C: Size, D: Size>(
     );
     bound.add_times(&in_pivots, &to.entries);
     bound.multiply_rows(inverse);
-    doubt
+    uncertainty
 }

@@ -162,7 +162,6 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
     }
 
     /// The change in the entries when a small `a` is added to the map of their subspace, or their slope under `a`.
-    #[inline]
     pub fn residual<D: Size>(&self, a: &Square<T, D>) -> Mat<T, R, C> {
         self.reduced(&self.times(a))
     }
@@ -173,7 +172,7 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
             .times(&a.sizes())
     }
 
-    /// The same of the residual.
+    /// The sums of the sizes of the terms in the residual.
     pub fn terms_of_residual<D: Size>(&self, a: &Square<T, D>) -> Mat<T::Real, R, C> {
         let (pivots, mut others) = self.split(&self.terms(a));
         others.add_product(&pivots, &self.entries.sizes());
@@ -181,7 +180,6 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
     }
 
     /// The pivot columns of `rows`, and the others.
-    #[inline]
     pub fn split<U: Scalar, D: Size>(&self, rows: &Mat<U, R, D>) -> (Square<U, R>, Mat<U, R, C>) {
         let (count, others) = (self.entries.rows(), self.entries.cols());
         let entry = |columns: &[usize], i, j: usize| rows[(i, columns[j])];
@@ -192,7 +190,6 @@ impl<T: Scalar, R: Size, C: Size> Chart<T, R, C> {
     }
 
     /// What is left of `rows` in the other columns, negated, once these rows have cleared their pivot columns.
-    #[inline]
     pub fn reduced<D: Size>(&self, rows: &Mat<T, R, D>) -> Mat<T, R, C> {
         let (pivots, mut rest) = self.split(rows);
         rest.scale(-T::Real::one());

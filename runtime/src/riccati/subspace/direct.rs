@@ -26,7 +26,7 @@ enum Solve<'a, S: Space> {
 pub struct Effect<S: Space> {
     change: Block<S>,
     excess: S::Real,
-    /// The same in units of the tolerance.
+    /// The change of X in units of the tolerance.
     pub error: S::Real,
     /// The norm of those terms.
     pub last_terms: S::Real,

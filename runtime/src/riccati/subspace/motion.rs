@@ -2,13 +2,13 @@
 
 use num_traits::{Float, One, Zero};
 
-use super::carry::{Image, Side};
+use super::carry::{Divisor, Image};
 use super::chart::Chart;
 use super::state::{Coordinates, Subspace};
 use crate::error::ErrorKind;
 use crate::linalg::{Buffer, Mat, Size, Square, rate};
 use crate::riccati::flow::Flow;
-use crate::riccati::solves::CALM;
+use crate::riccati::solves::LARGEST_PULL;
 use crate::riccati::space::{Block, BlockMatrix, Magnitudes, Space};
 use crate::scalar::{Real, Scalar, larger};
 
@@ -27,7 +27,6 @@ impl<S: Space> Subspace<S> {
         self.choose(chart, back, Self::pulled)
     }
 
-    #[inline]
     fn pulled<'a>(
         &self,
         chart: &Coordinates<S>,
@@ -36,7 +35,7 @@ impl<S: Space> Subspace<S> {
     ) -> Result<Image<'a, S>, ErrorKind> {
         let (m, size) = (self.space.m().value(), self.space.d().value());
         let (chart, inverse) = chart.mapped(back, &self.scales.weights, m..size, hold)?;
-        Ok(Image { chart, matrix: back, side: Side::Pulled(inverse) })
+        Ok(Image { chart, matrix: back, divisor: Divisor::Pulled(inverse) })
     }
 
     /// The image of the subspace of `chart` under `forward`.
@@ -49,7 +48,7 @@ impl<S: Space> Subspace<S> {
         self.choose(chart, forward, |this, chart, forward, hold| {
             let (scales, m) = (&this.scales.inverses, this.space.m().value());
             let (basis, inverse) = chart.complement().mapped(&forward.transposed(), scales, 0..m, hold)?;
-            Ok(Image { chart: basis.complement(), matrix: forward, side: Side::Pushed(inverse) })
+            Ok(Image { chart: basis.complement(), matrix: forward, divisor: Divisor::Pushed(inverse) })
         })
     }
 
@@ -66,11 +65,16 @@ impl<S: Space> Subspace<S> {
         write: Writer<'a, S>,
     ) -> Result<Image<'a, S>, ErrorKind> {
         let mut best = write(self, from, matrix, false);
-        let may_hold =
-            || if self.is_standard(from) { self.is_calm(&from.entries, matrix) } else { S::Scalar::EXTENDED };
+        let may_hold = || {
+            if self.is_standard(from) {
+                self.is_far_from_pole(&from.entries, matrix)
+            } else {
+                S::Scalar::EXTENDED
+            }
+        };
         if !best.as_ref().is_ok_and(|best| self.is_standard(&best.chart)) && may_hold() {
             let held = write(self, from, matrix, true);
-            if held.as_ref().is_ok_and(|held| self.is_calm(&held.chart.entries, matrix)) {
+            if held.as_ref().is_ok_and(|held| self.is_far_from_pole(&held.chart.entries, matrix)) {
                 best = held;
             }
         }
@@ -79,13 +83,13 @@ impl<S: Space> Subspace<S> {
 
     /// Whether the quadratic part of `matrix` does little more to `x` than the rest does.
     #[inline(never)]
-    fn is_calm(&self, x: &Block<S>, matrix: &BlockMatrix<S>) -> bool {
+    fn is_far_from_pole(&self, x: &Block<S>, matrix: &BlockMatrix<S>) -> bool {
         let (m, mut change) = (self.space.m(), matrix.clone());
         change.add_to_diagonal(-S::Scalar::one());
         let limit = if S::Scalar::EXTENDED {
             S::Real::epsilon().recip().rough_root(4) * rate(&change)
         } else {
-            S::Real::of(CALM) * rate(&change)
+            S::Real::of(LARGEST_PULL) * rate(&change)
         };
         // Traces see the eigenvalues alone. The entries are far larger where a mode is hard to control.
         let pull = matrix.block(0, m.value(), m, self.space.n()).times(x);
@@ -117,7 +121,6 @@ impl<S: Space> Subspace<S> {
     }
 
     /// Takes the map of `flow` once. `rounding` is that of its entries, if the bound is to follow.
-    #[inline]
     pub fn follow(&mut self, flow: &Flow<S>, rounding: Option<S::Real>) -> Result<(), ErrorKind> {
         if const { !S::Scalar::EXTENDED } && self.follow_directly(flow, rounding).is_some() {
             return Ok(());
@@ -125,8 +128,7 @@ impl<S: Space> Subspace<S> {
         self.follow_on_charts((flow.back.as_ref(), &flow.forward), flow.alternative, rounding)
     }
 
-    /// The same for the parts of a flow, on the best charts.
-    #[inline]
+    /// Takes the parts of a flow on the best charts. `rounding` is that of their entries, if the bound is to follow.
     pub fn follow_on_charts(
         &mut self,
         (back, forward): (Option<&BlockMatrix<S>>, &BlockMatrix<S>),
@@ -141,7 +143,7 @@ impl<S: Space> Subspace<S> {
             let first = back.unwrap_or(forward);
             if rounding.is_none() && self.is_pulled_by_rounding(first) {
                 return Err(ErrorKind::Singular);
-            } else if !self.is_calm(&self.chart.entries, first) {
+            } else if !self.is_far_from_pole(&self.chart.entries, first) {
                 // A product with a huge X would round away the rest of the matrix, which its best chart keeps.
                 take(self, self.pulled(&self.chart, &Square::identity(self.space.d()), false)?);
             }
@@ -176,7 +178,7 @@ impl<S: Space> Subspace<S> {
         let mut weights = size.list(S::Real::zero());
         pivots.for_each(|pivot| weights.items_mut()[pivot] = self.scales.weights.items()[pivot]);
         let (chart, inverse) = Chart::spanning(self.chart.rows(size), weights, self.space.m())?;
-        let image = Image { chart, matrix: &Square::identity(size), side: Side::Pulled(inverse) };
+        let image = Image { chart, matrix: &Square::identity(size), divisor: Divisor::Pulled(inverse) };
         written.move_to(&image, S::Scalar::rounding());
         Ok(written)
     }

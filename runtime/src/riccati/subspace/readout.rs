@@ -2,12 +2,13 @@
 
 use num_traits::{Float, One, Zero};
 
-use super::state::Subspace;
+use super::carry::carry;
+use super::state::{Coordinates, LARGEST_ERROR, Subspace};
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
 use crate::linalg::Double;
 use crate::linalg::Size;
-use crate::linalg::{Buffer, Envelope, Involution, Mat, rate};
+use crate::linalg::{Buffer, Envelope, Involution, Mat, Square, rate};
 use crate::riccati::space::{Block, BlockMatrix, Extended, Magnitudes, Space};
 use crate::scalar::{Real, Scalar, larger, largest, rough_sqrt};
 use crate::state::State;
@@ -15,7 +16,10 @@ use crate::state::State;
 /// Rows and columns of X count as at least this share of the largest.
 const LEAST_SHARE: f64 = 1e-3;
 /// The share of X that rounding may account for, where nobody has asked for more.
-const LARGEST_DOUBT: f64 = 0.125;
+const LARGEST_UNCERTAINTY: f64 = 0.125;
+
+/// A chart, and the inverse of the block that its rows were divided by.
+type Written<S> = (Coordinates<S>, Square<<S as Space>::Scalar, <S as Space>::N>);
 
 /// X, and a bound on the error of each entry.
 pub struct Estimate<S: Space> {
@@ -23,80 +27,86 @@ pub struct Estimate<S: Space> {
     pub errors: Magnitudes<S>,
     /// About how much of them comes from rounding.
     pub rounding_share: S::Real,
-    /// Whether errors that no effort can lessen show that the problem is ill-conditioned.
-    pub is_telling: bool,
+    /// Whether a pole is so near that errors which no effort can lessen show the problem to be ill-conditioned.
+    pub is_beside_pole: bool,
 }
 
 impl<S: Space> Subspace<S> {
     /// X and its errors. It fails on a pole, and where rounding the time could mean one.
-    #[inline]
     pub fn estimate(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
-        if self.is_standard(&self.chart) { self.read() } else { self.read_beside_pole(a) }
+        if self.is_standard(&self.chart) {
+            return self.read();
+        }
+        let (identity, mut bound) = (&Mat::identity(self.space.d()), self.bound.clone());
+        let (chart, inverse) = &self.beside_pole(identity, a)?;
+        let uncertainty = carry(&mut bound, [&self.chart, chart], (identity, inverse), S::Scalar::rounding());
+        let mut errors = bound.sizes();
+        // The bound is of first order, and says nothing where the divisor has no digits.
+        if !uncertainty.le(&S::Real::of(LARGEST_ERROR)) {
+            errors.entries_mut().fill(S::Real::infinity());
+        }
+        self.completed(&chart.entries, errors, bound.rounding_share)
     }
 
-    /// The same after steps with no error control. It fails if their rounding could account for much of X.
+    /// X after steps with no error control. It fails if their rounding could account for much of X.
     #[inline(never)]
     pub fn unchecked_estimate(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
-        let (m, n, size) = (self.space.m(), self.space.n(), self.space.d());
+        let (m, n, one) = (self.space.m(), self.space.n(), S::Real::one());
         if self.is_standard(&self.chart) {
-            return self.completed(&self.chart.entries, Mat::zeros(n, m));
+            return self.completed(&self.chart.entries, Mat::zeros(n, m), one);
         }
-        let written =
-            self.chart.mapped(&Mat::identity(size), &self.scales.weights, m.value()..size.value(), true);
-        let (chart, inverse) = written.as_ref().map_err(|_| ErrorKind::Pole)?;
+        let (chart, inverse) = &self.beside_pole(&Mat::identity(self.space.d()), a)?;
         // X changes by the inverse, times the error, times the rows of (I; X) that the entries multiply.
         let right = Mat::from_fn(m, m, |k, j| match self.chart.others.items()[k] {
             row if row < m.value() => S::Real::count(usize::from(row == j)),
             row => chart.entries[(row - m.value(), j)].size(),
         });
         let rounding = self.chart.entries.sizes().scaled(self.gathered_rounding());
-        self.check_distance(a, &chart.entries)?;
-        let estimate = self.completed(&chart.entries, inverse.sizes().times(&rounding).times(&right))?;
-        if estimate.is_within(S::Real::of(LARGEST_DOUBT)) { Ok(estimate) } else { Err(ErrorKind::Pole) }
+        let estimate = self.completed(&chart.entries, inverse.sizes().times(&rounding).times(&right), one)?;
+        if estimate.is_within(S::Real::of(LARGEST_UNCERTAINTY)) { Ok(estimate) } else { Err(ErrorKind::Pole) }
     }
 
     /// Whether X has grown enormous, and then beyond what could be followed.
-    #[inline]
     pub fn has_overflowed(&self) -> bool {
-        self.is_enormous && (self.is_lost || !self.is_standard(&self.chart))
+        self.nears_overflow && (self.is_lost || !self.is_standard(&self.chart))
     }
 
-    /// The same, if the subspace is written as X.
-    #[inline]
+    /// X and its errors, if the subspace is written as X.
     pub fn read(&self) -> Result<Estimate<S>, ErrorKind> {
-        self.completed(&self.chart.entries, self.bound.sizes())
+        self.completed(&self.chart.entries, self.bound.sizes(), self.bound.rounding_share)
     }
 
     /// The estimate from the `entries` of −X.
     #[cfg_attr(target_os = "none", inline(never))]
-    fn completed(&self, entries: &Block<S>, errors: Magnitudes<S>) -> Result<Estimate<S>, ErrorKind> {
+    fn completed(
+        &self,
+        entries: &Block<S>,
+        errors: Magnitudes<S>,
+        rounding_share: S::Real,
+    ) -> Result<Estimate<S>, ErrorKind> {
         // Subtracting from zero leaves no negative zeros.
         let mut x = entries.map(|entry| S::Scalar::zero() - entry);
         self.complete(&mut x);
         if x.is_finite() {
-            Ok(Estimate { x, errors, rounding_share: self.bound.rounding_share, is_telling: false })
+            Ok(Estimate { x, errors, rounding_share, is_beside_pole: false })
         } else {
             Err(ErrorKind::Pole)
         }
     }
 
-    #[inline(never)]
-    fn read_beside_pole(&self, a: &BlockMatrix<S>) -> Result<Estimate<S>, ErrorKind> {
-        let standard = self.standard().map_err(|_| ErrorKind::Pole)?;
-        self.check_distance(a, &standard.chart.entries)?;
-        let mut estimate = standard.read()?;
-        // The bound is of first order, and says nothing where the divisor has no digits.
-        if standard.is_lost {
-            estimate.errors.entries_mut().fill(S::Real::infinity());
-        }
-        Ok(estimate)
-    }
-
-    /// Refuses an X whose distance to a pole is within the rounding of the time scale of A, or of the time elapsed.
-    fn check_distance(&self, a: &BlockMatrix<S>, x: &Block<S>) -> Result<(), ErrorKind> {
+    /// The chart of X, and the inverse that leads to it. There is none if the distance to a pole is within the
+    /// rounding of the time scale of A, or of the time elapsed.
+    #[inline(always)]
+    fn beside_pole(&self, identity: &BlockMatrix<S>, a: &BlockMatrix<S>) -> Result<Written<S>, ErrorKind> {
         let (m, unit) = (self.space.m(), self.gathered_rounding() / larger(rate(a), self.elapsed.recip()));
-        let nearness = rate(&a.block(0, m.value(), m, self.space.n()).times(x).scaled(unit));
-        if nearness <= S::Real::of(LARGEST_DOUBT) { Ok(()) } else { Err(ErrorKind::Pole) }
+        let written = self.chart.mapped(identity, &self.scales.weights, m.value()..a.rows().value(), true);
+        let nearness = |(chart, _): &Written<S>| {
+            rate(&a.block(0, m.value(), m, self.space.n()).times(&chart.entries.scaled(unit)))
+        };
+        match written {
+            Ok(ref known) if nearness(known) <= S::Real::of(LARGEST_UNCERTAINTY) => written,
+            _ => Err(ErrorKind::Pole),
+        }
     }
 
     fn gathered_rounding(&self) -> S::Real {
@@ -104,7 +114,6 @@ impl<S: Space> Subspace<S> {
     }
 
     /// X from X less the origin, with the equation's symmetry.
-    #[inline]
     pub fn complete(&self, x: &mut Block<S>) {
         if let Some(origin) = &self.origin {
             x.add_scaled(S::Real::one(), origin);
@@ -115,7 +124,6 @@ impl<S: Space> Subspace<S> {
     }
 
     /// Whether X is real and symmetric, or Hermitian.
-    #[inline]
     pub fn is_hermitian(&self) -> bool {
         self.involution.is_some_and(Involution::is_hermitian::<S::Scalar>)
     }
@@ -123,8 +131,8 @@ impl<S: Space> Subspace<S> {
 
 impl<S: Space> Estimate<S> {
     /// The estimate in the working precision.
-    pub fn rounded(Estimate { x, errors, rounding_share, is_telling }: Estimate<Extended<S>>) -> Self {
-        Self { x: x.map(Double::high), errors, rounding_share, is_telling }
+    pub fn rounded(Estimate { x, errors, rounding_share, is_beside_pole }: Estimate<Extended<S>>) -> Self {
+        Self { x: x.map(Double::high), errors, rounding_share, is_beside_pole }
     }
 
     /// Whether no error is above this share of the largest entry.
@@ -153,7 +161,6 @@ impl<S: Space> Estimate<S> {
 }
 
 /// `blank` with the entries of `x`.
-#[inline]
 pub fn user_state<S: Space, X: State<Scalar = S::Scalar>>(x: &Block<S>, mut blank: X) -> X {
     blank.entries_mut().copy_from_slice(x.transposed().entries());
     blank

@@ -35,7 +35,7 @@ pub struct Subspace<S: Space> {
     /// Whether that error has at some time been as large as the entries.
     pub is_lost: bool,
     /// Whether X came near overflow before that.
-    pub is_enormous: bool,
+    pub nears_overflow: bool,
     /// The time and the number of steps that it has moved for.
     pub elapsed: S::Real,
     pub steps: usize,
@@ -43,7 +43,6 @@ pub struct Subspace<S: Space> {
 
 impl<S: Space> Subspace<S> {
     /// That of X = `origin`, or of X = 0.
-    #[inline]
     pub fn zero(space: S, origin: Option<&[S::Scalar]>) -> Self {
         let (m, n) = (space.m(), space.n());
         let chart =
@@ -56,14 +55,13 @@ impl<S: Space> Subspace<S> {
             origin: origin.map(|origin| by_columns(space, origin)),
             bound: Bound::zero(n, m),
             is_lost: false,
-            is_enormous: false,
+            nears_overflow: false,
             elapsed: S::Real::zero(),
             steps: 0,
         }
     }
 
     /// That of `x`, in an equation that has this symmetry.
-    #[inline]
     pub fn new(
         space: S,
         x: &impl State<Scalar = S::Scalar>,
@@ -114,9 +112,9 @@ impl<S: Space> Subspace<S> {
 
     /// The subspace with all that is known of it, in the storage of another space of the same sizes.
     pub fn stored<E: Space<Real = S::Real, Scalar = S::Scalar>>(&self, space: E) -> Subspace<E> {
-        let Self { is_lost, is_enormous, elapsed, steps, .. } = *self;
+        let Self { is_lost, nears_overflow, elapsed, steps, .. } = *self;
         let bound = self.bound.stored(space.n(), space.m());
-        Subspace { bound, is_lost, is_enormous, elapsed, steps, ..self.converted(space, identity) }
+        Subspace { bound, is_lost, nears_overflow, elapsed, steps, ..self.converted(space, identity) }
     }
 
     /// The same subspace in twice the precision.
@@ -131,20 +129,17 @@ impl<S: Space> Subspace<S> {
     }
 
     /// Takes from the `entries` of a chart like this one the skew part that rounding leaves in X.
-    #[inline]
     pub fn symmetrise(&self, entries: &mut Block<S>) {
         if let Some(involution) = self.involution.filter(|_| self.is_standard(&self.chart)) {
             involution.symmetrise(self.space.n().value(), entries.entries_mut());
         }
     }
 
-    #[inline]
     pub fn count_step(&mut self, h: S::Real) {
         (self.elapsed, self.steps) = (self.elapsed + h.abs(), self.steps + 1);
     }
 
     /// The largest entry of a matrix like that of the chart, in the natural units.
-    #[inline]
     pub fn norm(&self, entry: impl Fn(usize, usize) -> S::Real) -> S::Real {
         let (weights, inverses) = (self.scales.weights.items(), self.scales.inverses.items());
         let row = |(i, &pivot): (usize, &usize)| {
@@ -155,8 +150,7 @@ impl<S: Space> Subspace<S> {
         self.chart.pivots.items().iter().enumerate().map(row).fold(S::Real::zero(), larger)
     }
 
-    /// The same of the chart's own entries.
-    #[inline]
+    /// The largest entry of the chart, in the natural units.
     pub fn size(&self) -> S::Real {
         self.norm(|i, j| self.chart.entries[(i, j)].size())
     }
@@ -184,7 +178,6 @@ impl<S: Space> Subspace<S> {
     }
 
     /// Takes note of the bound.
-    #[inline]
     pub fn watch_bound(&mut self) {
         let (Self { chart, scales, .. }, limit) = (&*self, S::Real::of(LARGEST_ERROR));
         let square = self.bound.square(
@@ -198,7 +191,6 @@ impl<S: Space> Subspace<S> {
     }
 
     /// Takes note of an `error` in the natural units that may have changed the course of the solution.
-    #[inline]
     pub fn watch(&mut self, error: S::Real) {
         let limit = S::Real::of(LARGEST_ERROR);
         self.is_lost |= !(error <= limit || error <= limit * self.size());
@@ -206,13 +198,11 @@ impl<S: Space> Subspace<S> {
 }
 
 /// The matrix with these entries, column by column.
-#[inline]
 fn by_columns<S: Space>(space: S, entries: &[S::Scalar]) -> Block<S> {
     Mat::from_fn(space.n(), space.m(), |i, j| entries[i + j * space.n().value()])
 }
 
 /// So many coordinates from the `first` on.
-#[inline]
 fn counting<D: Size>(count: D, first: usize) -> D::List<usize> {
     let mut list = count.list(0);
     list.items_mut().iter_mut().zip(first..).for_each(|(slot, index)| *slot = index);
