@@ -28,4 +28,6 @@ pub use solver::Trajectory;
 pub use solver::{OneStep, Solution, Solver, Steps};
 pub use stepper::{DenseOutput, Interpolant, Output, Stats, Stepper, Trial};
 pub use time::Interval;
+#[cfg(feature = "alloc")]
+pub(crate) use time::inward;
 pub use tolerance::{Effort, Tolerance, Tolerances};

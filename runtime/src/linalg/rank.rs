@@ -42,11 +42,14 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
 }
 
 impl<T: Scalar, D: Size> Square<T, D> {
-    /// The matrix as other roundings might have left it: the diagonal of each block of this `side` is a little larger.
+    /// The matrix as other roundings might have left it: the diagonal of each block of this `side` is larger by so many
+    /// `roundings`.
     ///
     /// A block of low rank then has full rank, as it may have from rounding, and a Hamiltonian matrix stays one.
-    pub fn nudged(&self, side: impl Size) -> Self {
-        let share = |i, j| if i % side.value() == j % side.value() { T::rounding() } else { T::Real::zero() };
+    pub fn nudged(&self, side: impl Size, roundings: T::Real) -> Self {
+        let share = |i, j| {
+            if i % side.value() == j % side.value() { roundings * T::rounding() } else { T::Real::zero() }
+        };
         Self::from_fn(self.rows(), self.cols(), |i, j| self[(i, j)] + self[(i, j)].scaled(share(i, j)))
     }
 }

@@ -1,4 +1,9 @@
 //! The modes of ẋ = A·x + B·u that the input does not reach, by elimination to a staircase form.
+//!
+//! Two copies with slightly changed data go through the same steps. An entry that they change by as much as its size is
+//! rounding. That holds in any units, and however the steps have magnified the rounding.
+
+use core::f64::consts::{E, LN_2, PI, SQRT_2};
 
 use num_traits::{Float, Zero};
 
@@ -7,8 +12,8 @@ use super::scales::rate;
 use super::size::Size;
 use crate::scalar::{Real, Scalar, larger};
 
-/// What is within this many roundings of the terms that made it counts as zero.
-const ROUNDINGS: f64 = 16.0;
+/// The data of a copy are off by up to this many roundings.
+const ROUNDINGS: f64 = 64.0;
 
 /// The part of A that the input does not reach.
 pub struct Part<T: Scalar, N: Size> {
@@ -20,36 +25,52 @@ pub struct Part<T: Scalar, N: Size> {
     pub rounding: T::Real,
 }
 
-/// A matrix, and the largest term that has gone into each entry. Units change both alike.
-struct Traced<T: Scalar, R: Size, C: Size>(Mat<T, R, C>, Mat<T::Real, R, C>);
+/// A and B in some coordinates.
+struct System<T: Scalar, N: Size, U: Size> {
+    a: Square<T, N>,
+    b: Mat<T, N, U>,
+}
 
-impl<T: Scalar, R: Size, C: Size> Traced<T, R, C> {
-    /// The rows of a column from the `first` on, with zeros for what is rounding.
-    fn column(&self, col: usize, first: usize) -> Mat<T, R, nalgebra::U1> {
-        let is_rounding =
-            |i| self.0[(i, col)].size() <= T::Real::of(ROUNDINGS) * T::Real::epsilon() * self.1[(i, col)];
-        Mat::from_fn(self.0.rows(), nalgebra::U1, |i, _| {
-            if i < first || is_rounding(i) { T::zero() } else { self.0[(i, col)] }
-        })
+impl<T: Scalar, N: Size, U: Size> System<T, N, U> {
+    /// An entry of (B, A).
+    fn entry(&self, i: usize, j: usize) -> T {
+        j.checked_sub(self.b.cols().value()).map_or_else(|| self.b[(i, j)], |j| self.a[(i, j)])
     }
 
-    /// Adds `factor` times the entry at one place to that at another.
-    fn add(&mut self, to: (usize, usize), factor: T, from: (usize, usize)) {
-        self.0[to] = self.0[to] + factor * self.0[from];
-        self.1[to] = larger(self.1[to], factor.size() * self.1[from]);
-    }
-
-    fn swap_rows(&mut self, i: usize, j: usize) {
-        self.0.swap_rows(i, j);
-        self.1.swap_rows(i, j);
-    }
-
-    fn swap_columns(&mut self, i: usize, j: usize) {
-        for row in 0..self.0.rows().value() {
-            self.0.row_mut(row).swap(i, j);
-            self.1.row_mut(row).swap(i, j);
+    /// Makes coordinate `pivot` the k-th, and clears the rest of a column of (B, A) below it.
+    fn eliminate(&mut self, k: usize, (pivot, col): (usize, usize)) {
+        let size = self.a.rows().value();
+        self.b.swap_rows(k, pivot);
+        self.a.swap_rows(k, pivot);
+        (0..size).for_each(|i| self.a.row_mut(i).swap(k, pivot));
+        for i in k + 1..size {
+            let (multiplier, Self { a, b }) = (self.entry(i, col) / self.entry(k, col), &mut *self);
+            (0..b.cols().value()).for_each(|j| b[(i, j)] = b[(i, j)] - multiplier * b[(k, j)]);
+            (0..size).for_each(|j| a[(i, j)] = a[(i, j)] - multiplier * a[(k, j)]);
+            (0..size).for_each(|j| a[(j, k)] = a[(j, k)] + multiplier * a[(j, i)]);
         }
     }
+}
+
+/// `matrix` with each entry moved by some roundings of its `sizes`. The irrational `stride` decides how many.
+fn moved<T: Scalar, R: Size, C: Size>(
+    matrix: &Mat<T, R, C>,
+    sizes: &Mat<T::Real, R, C>,
+    stride: T::Real,
+) -> Mat<T, R, C> {
+    // Equal strides would cancel in the determinant of a block.
+    let (mut phase, mut pace) = (T::Real::zero(), T::Real::zero());
+    Mat::from_fn(matrix.rows(), matrix.cols(), |i, j| {
+        pace = (pace + stride).fract();
+        phase = (phase + pace).fract();
+        matrix[(i, j)]
+            + T::lift(
+                sizes[(i, j)]
+                    * T::Real::epsilon()
+                    * T::Real::of(2.0 * ROUNDINGS)
+                    * (phase - T::Real::of(0.5)),
+            )
+    })
 }
 
 /// That of `a` and `b`, whose entries were made of terms of these `sizes`.
@@ -57,38 +78,30 @@ pub fn unreachable_part<T: Scalar, N: Size, U: Size>(
     a: Square<T, N>,
     (b, sizes): (Mat<T, N, U>, Mat<T::Real, N, U>),
 ) -> Part<T, N> {
-    let (n, inputs) = (a.rows(), b.cols().value());
-    let (mut a, mut b, mut reached) = (Traced(a.clone(), a.sizes()), Traced(b, sizes), 0);
+    let (n, inputs, mut reached) = (a.rows(), b.cols().value(), 0);
+    let copy = |of_a, of_b| System { a: moved(&a, &a.sizes(), of_a), b: moved(&b, &sizes, of_b) };
+    let (first, second) =
+        (copy(T::Real::of(SQRT_2), T::Real::of(PI)), copy(T::Real::of(E), T::Real::of(LN_2)));
+    let mut systems = [System { a, b }, first, second];
+    let change = |[own, first, second]: &[System<T, N, U>; 3], i, j| {
+        larger((first.entry(i, j) - own.entry(i, j)).size(), (second.entry(i, j) - own.entry(i, j)).size())
+    };
     // Each column of B, and then that of each coordinate that is reached, may lead to one more.
-    for source in 0..inputs + n.value() {
-        let mut column = match source.checked_sub(inputs) {
-            None => b.column(source, reached),
-            Some(state) if state < reached => a.column(state, reached),
-            Some(_) => break,
-        };
-        let largest = column.largest();
-        let Some(pivot) =
-            column.entries().iter().position(|entry| !entry.is_zero() && entry.size() == largest)
-        else {
-            continue;
-        };
-        column.swap_rows(reached, pivot);
-        b.swap_rows(reached, pivot);
-        a.swap_rows(reached, pivot);
-        a.swap_columns(reached, pivot);
-        for i in reached + 1..n.value() {
-            let multiplier = column[(i, 0)] / column[(reached, 0)];
-            (0..inputs).for_each(|j| b.add((i, j), -multiplier, (reached, j)));
-            (0..n.value()).for_each(|j| a.add((i, j), -multiplier, (reached, j)));
-            (0..n.value()).for_each(|j| a.add((j, reached), multiplier, (j, i)));
+    for col in 0..inputs + n.value() {
+        let size = |i: usize| systems[0].entry(i, col).size();
+        let rows =
+            (reached..n.value()).filter(|&i| col < inputs + reached && size(i) > change(&systems, i, col));
+        if let Some(pivot) = rows.reduce(|best, i| if size(i) > size(best) { i } else { best }) {
+            systems.iter_mut().for_each(|system| system.eliminate(reached, (pivot, col)));
+            reached += 1;
         }
-        reached += 1;
     }
     let is_kept = |i: usize, j: usize| i.min(j) >= reached;
-    let terms = Mat::from_fn(n, n, |i, j| if is_kept(i, j) { a.1[(i, j)] } else { T::Real::zero() });
     Part {
-        a: Mat::from_fn(n, n, |i, j| if is_kept(i, j) { a.0[(i, j)] } else { T::zero() }),
+        a: Mat::from_fn(n, n, |i, j| if is_kept(i, j) { systems[0].a[(i, j)] } else { T::zero() }),
         reached,
-        rounding: T::Real::of(ROUNDINGS) * T::Real::epsilon() * rate(&terms),
+        rounding: rate(&Mat::from_fn(n, n, |i, j| {
+            if is_kept(i, j) { change(&systems, i, inputs + j) } else { T::Real::zero() }
+        })),
     }
 }

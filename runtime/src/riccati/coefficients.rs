@@ -88,7 +88,12 @@ impl<K: Kernel> Coefficients<K::Space> for &K {
     }
     #[inline(always)]
     fn solves(self, cpu: Cpu, sides: &Sides<'_, K::Space>, x: &Block<K::Space>) -> Option<Solves<K::Space>> {
-        K::solves(self, cpu, sides, x)
+        // The bound has linked the loops for products anyway, and with no vector registers flash is scarce.
+        if const { VECTORS } {
+            K::solves(self, cpu, sides, x)
+        } else {
+            sides.solves(cpu, x, K::method(self).alternative)
+        }
     }
     #[inline(always)]
     fn has_quick_solves(self) -> bool {

@@ -104,7 +104,7 @@ pub fn attempt<S: Space, const CONSTANT: bool>(
 ) -> Result<Trial<S::Real>, ErrorKind> {
     let coefficients = Precise::<_, CONSTANT> { space: pair.space, matrix };
     let (switch, solve, mut coarse) = (pair.switch, (coefficients, (interval.t, span)), pair.coarse());
-    let nudged = &|t| Ok((coefficients.matrix)(t)?.nudged(coefficients.space.m()));
+    let nudged = &|t| Ok((coefficients.matrix)(t)?.nudged(coefficients.space.m(), S::Real::one()));
     let first = if CONSTANT { coefficients } else { Precise { matrix: nudged, ..coefficients } };
     let trial = resume((first, solve.1), (&mut coarse, switch, &mut pair.past[0]), |pass| {
         let trial = pass.attempt(interval, tolerances, stats)?;

@@ -144,24 +144,27 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         }
     }
 
+    fn is_hermitian(&self) -> bool {
+        match &self.pass {
+            Precision::Working(pass) => pass.progress.subspace.is_hermitian(),
+            Precision::Extended(pair) => pair.get().subspace().is_hermitian(),
+        }
+    }
+
     /// The state if it keeps the promise of `Ok`, and else the effort that would.
     #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn checked_state(
         &self,
         tolerances: &Tolerances<'_, K::Time>,
     ) -> Result<Output<K::X, K::Time>, ErrorKind> {
-        let (finding, hermitian) = match &self.pass {
-            Precision::Working(pass) => {
-                (Finding::of(&pass.progress.subspace, &pass.a), pass.progress.subspace.is_hermitian())
-            }
-            Precision::Extended(pair) if const { K::Choice::EXTENDS } => {
-                (second_pass::finding(pair.get()), pair.get().subspace().is_hermitian())
-            }
-            Precision::Extended(_) => return Err(ErrorKind::ToleranceTooSmall),
+        let finding = match &self.pass {
+            Precision::Working(pass) => Finding::of(&pass.progress.subspace, &pass.a),
+            Precision::Extended(pair) if const { K::Choice::EXTENDS } => second_pass::finding(pair.get()),
+            Precision::Extended(_) => Finding::Failed(ErrorKind::ToleranceTooSmall),
         };
         match finding.judge(tolerances, K::Choice::EXTENDS)? {
             Output::State(mut estimate) => {
-                if hermitian {
+                if self.is_hermitian() {
                     let is_certain =
                         self.kernel.direction().is_some_and(|direction| direction.agrees(self.span));
                     if let Some(direction) = self.kernel.direction().filter(|_| !is_certain) {

@@ -42,7 +42,6 @@ impl<S: Space> Finding<S> {
     }
 
     /// The estimate, or the effort that would give a good one. The solver `may_extend` its precision, or not.
-    #[inline(always)]
     pub fn judge(
         self,
         tolerances: &Tolerances<'_, S::Real>,

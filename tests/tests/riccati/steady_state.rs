@@ -151,3 +151,22 @@ fn the_gain_of_a_clock_is_the_same_in_any_unit() {
         );
     }
 }
+
+#[test]
+fn a_larger_plant_that_only_rounding_stabilises_is_refused() {
+    let rng = &mut fastrand::Rng::with_seed(0);
+    for _ in 0..40 {
+        // The first state is unstable, and nothing acts on it.
+        let mut a = DMatrix::from_fn(6, 6, |i, _| if i == 0 { 0.0 } else { rng.f64() - 0.5 });
+        let b = DMatrix::from_fn(6, 2, |i, _| if i == 0 { 0.0 } else { rng.f64() - 0.5 });
+        a[(0, 0)] = 2.0 * rng.f64();
+        let turn = DMatrix::from_fn(6, 6, |_, _| rng.f64() - 0.5).qr().q();
+        let lqr = Lqr::new(
+            &turn * a * turn.transpose(),
+            turn * b,
+            DMatrix::identity(6, 6),
+            DMatrix::identity(2, 2),
+        );
+        assert_cause(lqr.steady_state(tolerance(1e-6)), "not stabilisable");
+    }
+}

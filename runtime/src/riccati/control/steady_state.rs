@@ -1,7 +1,8 @@
 //! The stabilising solution of the algebraic Riccati equation.
 //!
 //! It is found from the sign of the Hamiltonian, and then again for data that are one rounding away. A plant that
-//! only rounding stabilises gives two different results. Twice the precision is taken only where the two differ.
+//! only rounding stabilises gives two different results. Twice the precision is taken only where the two differ,
+//! or where the problem is small.
 
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
@@ -16,8 +17,11 @@ use crate::linalg::{Buffer, Dimension, Double, Mat, Scales, Square, sign, stable
 use crate::riccati::symmetry::SYMMETRIC;
 use crate::scalar::{Real, Scalar, larger};
 
-/// In the working precision two results must agree this many times better than the tolerance, since they may by chance.
-const MARGIN: f64 = 16.0;
+/// The second solution has a Hamiltonian that is off by this many roundings. Two results that are all rounding are
+/// often equal, since few numbers are left after a cancellation. With so large a change they cannot be.
+const NUDGE: f64 = 32.0;
+/// Up to this many states twice the precision takes too little time for the working one to be worth its code.
+const SMALL: usize = 4;
 /// Results that differ by more than this share say nothing of the solution.
 const ROUGHLY: f64 = 0.125;
 
@@ -90,11 +94,15 @@ fn stabilising<T: Real, N: States, U: Dimension>(
     }
     let mut scales = Scales::new(hamiltonian.rows());
     scales.balance(&hamiltonian, T::zero());
-    let strict = Tolerance::new(tolerance.rtol() / T::of(MARGIN), T::zero());
-    let root = Search { n, plant, scales: &scales }.confirmed::<T>(strict).or_else(|| {
-        let in_scales = |scales: &_| Search { n, plant, scales }.confirmed::<Double<T>>(tolerance);
-        in_scales(&scales).or_else(|| in_scales(&of_costly_input(&scales, &hamiltonian)?))
-    });
+    let precisely = |scales: &_| Search { n, plant, scales }.confirmed::<Double<T>>(tolerance);
+    let quickly = if const { !matches!(N::FIXED, Some(..=SMALL)) } && n.count() > SMALL {
+        Search { n, plant, scales: &scales }.confirmed::<T>(Tolerance::new(tolerance.rtol(), T::zero()))
+    } else {
+        None
+    };
+    let root = quickly
+        .or_else(|| precisely(&scales))
+        .or_else(|| precisely(&of_costly_input(&scales, &hamiltonian)?));
     match root {
         Some(Root { p, .. }) if tolerance.allowed(p.largest()) < T::epsilon() * p.largest() => {
             Err(ErrorKind::ToleranceTooSmall)
@@ -135,12 +143,20 @@ impl<T: Real, N: States, U: Dimension> Search<'_, T, N, U> {
         let (&Self { n, plant, .. }, roughly) = (self, T::of(ROUGHLY));
         let hamiltonian = plant.hamiltonian::<W>(n, true).ok()?;
         let root = self.root(hamiltonian.clone())?;
+        // Rounding can make a large P small. So a small one is excused only where no weight makes it more than zero.
+        let negligible = if plant.q.largest().is_zero() { tolerance.atol() } else { T::zero() };
+        // A solution's own rounding is taken to be a quarter of the nudge at most.
+        let tolerance = Tolerance::new(tolerance.rtol() * T::of(4.0), tolerance.atol() * T::of(4.0));
         // Two results that are all rounding may roughly agree by chance.
         for root_of in [2, 3, 5, 7, 11, 13] {
-            let near =
-                self.root(nudged(plant, T::count(root_of).sqrt()).hamiltonian::<W>(n, true).ok()?.nudged(n))?;
+            let near = self.root(
+                nudged(plant, T::count(root_of).sqrt())
+                    .hamiltonian::<W>(n, true)
+                    .ok()?
+                    .nudged(n, T::of(NUDGE)),
+            )?;
             if root.sign.plus(-T::one(), &near.sign).largest() > roughly * root.sign.largest()
-                || !root.agrees(&near, Tolerance::new(roughly, tolerance.atol()))
+                || !root.agrees(&near, Tolerance::new(roughly, negligible))
             {
                 return None;
             } else if root.agrees(&near, tolerance) {
@@ -150,7 +166,7 @@ impl<T: Real, N: States, U: Dimension> Search<'_, T, N, U> {
             }
         }
         // The gap is the problem's or the method's. Another unit of time changes only the method's roundings.
-        self.root(hamiltonian.scaled(T::of(0.7)).nudged(n))
+        self.root(hamiltonian.scaled(T::of(0.7)).nudged(n, T::of(NUDGE)))
             .filter(|again| root.agrees(again, tolerance))
             .map(|_| root)
     }

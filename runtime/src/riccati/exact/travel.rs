@@ -52,7 +52,7 @@ fn travel_twice<S: Space>(
 ) -> Result<(), ErrorKind> {
     let (start, mut other) = (subspace.clone(), subspace.clone());
     let by_thirds = || {
-        let a = &a.nudged(start.space.m());
+        let a = &a.nudged(start.space.m(), S::Real::one());
         let third = ExactFlow::new(&other, a, flow.h / S::Real::of(3.0))?;
         (0..3).try_for_each(|_| reach(&mut other, a, &third))
     };
