@@ -241,11 +241,9 @@ pub fn rough_sqrt<R: Real>(square: R) -> R {
 pub fn near_sqrt<R: Real>(square: R) -> R {
     if cfg!(not(target_os = "none")) {
         return square.sqrt();
-    } else if !(square > R::zero() && square.is_finite()) {
-        return square;
     }
-    let guess = larger(square, R::min_positive_value()).rough_root(2);
-    (guess + square / guess) * R::of(0.5)
+    let guess = rough_sqrt(square);
+    if guess.is_normal() { (guess + square / guess) * R::of(0.5) } else { guess }
 }
 
 /// The larger of two numbers in one instruction; `Float::max` spends three more on NaN.

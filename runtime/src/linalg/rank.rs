@@ -11,7 +11,7 @@ use crate::scalar::{Real, Scalar};
 const ROUNDINGS: f64 = 1024.0;
 
 impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
-    /// The matrix of this rank that Gauss's elimination with complete pivoting finds, if it is this one but
+    /// The matrix of at most this rank that Gauss's elimination with complete pivoting finds, if it is this one but
     /// for rounding in the working precision. Else this one.
     pub fn with_rank(&self, rank: usize) -> Self {
         let (rows, cols, sizes) = (self.rows(), self.cols(), Envelope::of(&self.sizes()));
@@ -24,7 +24,8 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
         let mut rest = self.clone();
         for _ in 0..rank {
             let (share, row, col) = largest(&rest);
-            if share.is_zero() {
+            // A factor may have a row of zeros, or two that are parallel.
+            if share <= T::Real::of(4.0) * T::Real::epsilon() {
                 break;
             }
             let inverse = rest[(row, col)].inverted();

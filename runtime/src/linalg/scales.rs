@@ -48,10 +48,7 @@ impl<R: Real, D: Size> Scales<R, D> {
                 if larger(row, col) > R::of(4.0) * smaller(row, col) {
                     let factor = (larger(row, col) / smaller(row, col)).rough_root(2).power_of_two();
                     let weight = if row > col { weights[i] * factor } else { weights[i] / factor };
-                    if factor > R::one()
-                        && (weight * weight).is_normal()
-                        && (weight * weight).recip().is_normal()
-                    {
+                    if factor > R::one() && (weight * weight).is_normal() {
                         (weights[i], inverses[i], settled) = (weight, weight.recip(), false);
                     }
                 }
