@@ -125,7 +125,7 @@ impl<T: Scalar, R: Size, C: Size> Mat<T, R, C> {
 
     /// The conjugate transpose.
     pub fn adjoint(&self) -> Mat<T, C, R> {
-        Mat::from_fn(self.cols, self.rows, |i, j| self[(j, i)].conjugated())
+        if const { T::COMPLEX } { self.transposed().map(T::conjugated) } else { self.transposed() }
     }
 
     /// The matrix of a function of each entry.

@@ -119,9 +119,14 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
             let noise = self.signed(errors).times(factor);
             return self.add_sample(&noise);
         }
-        let Envelope { mut rows, cols } = Envelope::of(errors);
-        let mut root =
-            Mat::from_fn(factor.rows(), factor.cols(), |i, j| factor[(i, j)].scaled(cols.items()[i]));
+        // Each row of the factor gives its size to the errors that multiply it, and keeps only its direction.
+        let (units, tiny) = (Envelope::of(&factor.sizes()).rows, T::Real::min_positive_value());
+        let (mut rows, mut root) = (units.clone(), factor.clone());
+        for (i, row) in rows.items_mut().iter_mut().enumerate() {
+            let inverse = (*row + tiny).recip();
+            root.row_mut(i).iter_mut().for_each(|entry| *entry = entry.scaled(inverse));
+            *row = Cpu::BASELINE.total(units.items(), errors.row(i));
+        }
         let sizes = [largest(rows.items()), root.largest()];
         if sizes.iter().all(|size| size.is_normal()) {
             let gauge = near_sqrt(sizes[1]) / near_sqrt(sizes[0]);
@@ -129,7 +134,8 @@ impl<T: Scalar, R: Size, C: Size> Bound<T, R, C> {
             root.scale(gauge.recip());
             self.make_room(sizes[0] * sizes[1], Source::Rounding);
             add_products(Cpu::BASELINE, &mut self.rows, rows.items(), rows.items());
-            self.cols.add_product(&root.transposed(), &root.map(T::conjugated));
+            let conjugate = T::COMPLEX.then(|| root.map(T::conjugated));
+            self.cols.add_product(&root.transposed(), conjugate.as_ref().unwrap_or(&root));
         }
     }
 
