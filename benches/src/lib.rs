@@ -137,7 +137,10 @@ pub fn least_times<const N: usize>(jobs: [&dyn Fn(); N]) -> [f64; N] {
         job();
         start.elapsed().as_secs_f64() * 1e6
     };
-    (0..1000).fold([f64::INFINITY; N], |least, _| std::array::from_fn(|k| least[k].min(time(jobs[k]))))
+    let start = Instant::now();
+    (0..1000)
+        .take_while(|&round| round < 3 || start.elapsed() < RACE)
+        .fold([f64::INFINITY; N], |least, _| std::array::from_fn(|k| least[k].min(time(jobs[k]))))
 }
 
 /// The least of these times.

@@ -47,7 +47,7 @@ mod system;
 pub use anadromic_macros::{anadromic, peer, quadrature, runge_kutta};
 #[cfg(feature = "alloc")]
 pub use driver::Trajectory;
-pub use driver::{OneStep, Options, Solution, Solver, Stats, Steps, Stop, Tolerance};
+pub use driver::{Event, Events, OneStep, Options, Solution, Solver, Stats, Steps, Stop, Tolerance};
 pub use error::{Error, ErrorKind};
 pub use nalgebra;
 pub use scalar::{Real, Scalar};
@@ -84,6 +84,8 @@ pub mod __private {
     pub use crate::driver::{Check, OneStep, Solver};
     pub use crate::float::Float;
     pub use crate::float::elementary::{Elementary, divide, hypot};
+    #[cfg(feature = "std")]
+    pub use crate::linalg::on_baseline;
     pub use crate::linalg::{Cpu, I, Mat, Square, Transposed as Transpose, Vector, Weighted, dispatch};
     pub use crate::peer::generated as peer;
     pub use crate::quadrature::generated as quadrature;

@@ -16,6 +16,8 @@ fn count(solver: impl Solver<Real = f64, State = Matrix2<f64>>) -> u64 {
         solver.integrate(0.0, 0.5, 20, start).unwrap();
         solver.solve_at(0.0, &[0.1, 0.2], start, tolerance, |_, _| ()).unwrap();
         assert!(solver.solve_until(0.0, 0.5, start, tolerance, |t, _| t - 0.3).unwrap().found);
+        let events = solver.events(0.0, 0.5, start, tolerance, |t, _| [t - 0.3, 0.1 - t]);
+        assert_eq!(events.unwrap().flatten().count(), 2);
         assert!(solver.steps(0.0, 0.5, start, tolerance).unwrap().all(|step| step.is_ok()));
     };
     allocation_counter::measure(work).count_total

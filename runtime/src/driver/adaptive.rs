@@ -10,12 +10,17 @@ use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar, larger, smaller};
 use crate::state::State;
 
+/// An accepted step, and the estimate of its error in units of the tolerance.
+type Taken<R> = (Interval<R>, R);
+
 /// A solve under error control, between two accepted steps.
 pub struct Driver<'a, P: Stepper> {
     pub stepper: P,
     pub now: Clock<P::Real>,
     pub stats: Stats,
     pub options: Options<'a, P::Real>,
+    /// The largest estimate of the error of a [`Self::checked_step`], in units of the tolerance.
+    pub largest_error: P::Real,
     controller: Controller<P::Real>,
     /// The length of step to try next.
     proposal: Option<P::Real>,
@@ -55,6 +60,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
             now: Clock { time: Time::at(t0), origin: t0 },
             stats: Stats::default(),
             options,
+            largest_error: P::Real::NOUGHT,
             controller: Controller::new(),
             proposal: options.first_step,
         }
@@ -93,16 +99,12 @@ impl<'a, P: Stepper> Driver<'a, P> {
     /// Takes one accepted step, which goes no further than `end`.
     #[inline]
     pub fn step_toward(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
-        self.step_under(&{ self.options }, end)
+        self.step_under(&{ self.options }, end).map(|(step, _)| step)
     }
 
     /// Takes one accepted step, with a copy of the options that the stepper is known not to touch.
     #[inline(always)]
-    fn step_under(
-        &mut self,
-        options: &Options<'a, P::Real>,
-        end: P::Real,
-    ) -> Result<Interval<P::Real>, Error> {
+    fn step_under(&mut self, options: &Options<'a, P::Real>, end: P::Real) -> Result<Taken<P::Real>, Error> {
         let mut t = self.t();
         self.try_steps(options, end, &mut t).map_err(|kind| self.error(kind, t))
     }
@@ -114,7 +116,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
         options: &Options<'a, P::Real>,
         end: P::Real,
         t: &mut P::Real,
-    ) -> Result<Interval<P::Real>, ErrorKind> {
+    ) -> Result<Taken<P::Real>, ErrorKind> {
         let Options { tolerances, min_step, max_step, .. } = *options;
         let (origin_is_stop, stop) = options.stops_about(self.now.origin, end);
         // Until now the stepper had to keep what it knows of the step that ended on the stop.
@@ -156,7 +158,7 @@ impl<'a, P: Stepper> Driver<'a, P> {
                     if next == target && stop.is_some() {
                         self.now.origin = next.t;
                     }
-                    return Ok(step);
+                    return Ok((step, error));
                 }
                 Trial::Rejected { error } => {
                     let cause = if error.is_nan() { ErrorKind::NonFinite } else { ErrorKind::StepTooSmall };
@@ -196,7 +198,9 @@ impl<'a, P: DenseOutput> Driver<'a, P> {
     /// Takes one accepted step, and refuses a tolerance below the rounding error of the state itself.
     #[inline]
     pub fn checked_step(&mut self, end: P::Real) -> Result<Interval<P::Real>, Error> {
-        self.checked_step_under(&{ self.options }, end)
+        let (step, error) = self.checked_step_under(&{ self.options }, end)?;
+        self.largest_error = larger(self.largest_error, error);
+        Ok(step)
     }
 
     /// Takes such steps until the time is exactly `end`.
@@ -216,7 +220,7 @@ impl<'a, P: DenseOutput> Driver<'a, P> {
         &mut self,
         options: &Options<'a, P::Real>,
         end: P::Real,
-    ) -> Result<Interval<P::Real>, Error> {
+    ) -> Result<Taken<P::Real>, Error> {
         let step = self.step_under(options, end)?;
         let (tolerances, epsilon) = (options.tolerances, P::Real::epsilon());
         if tolerances.strictest().rtol() < epsilon

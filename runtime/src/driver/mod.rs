@@ -4,7 +4,7 @@ mod adaptive;
 mod check;
 mod controller;
 pub(crate) mod course;
-mod event;
+mod events;
 pub(crate) mod fixed;
 mod options;
 #[cfg(feature = "alloc")]
@@ -18,14 +18,14 @@ mod tolerance;
 
 pub(crate) use adaptive::Driver;
 pub use check::Check;
-pub use event::Stop;
+pub use events::{Event, Stop};
 pub use options::Options;
 #[cfg(feature = "alloc")]
-pub(crate) use record::Record;
+pub(crate) use record::{Assured, Record};
 pub(crate) use run::start;
 #[cfg(feature = "alloc")]
 pub use solver::Trajectory;
-pub use solver::{OneStep, Solution, Solver, Steps};
+pub use solver::{Events, OneStep, Solution, Solver, Steps};
 pub use stepper::{DenseOutput, Interpolant, Output, Stats, Stepper, Trial};
 pub use time::Interval;
 #[cfg(feature = "alloc")]

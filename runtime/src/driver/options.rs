@@ -97,6 +97,12 @@ impl<'a, R: Real> Options<'a, R> {
         Err(ErrorKind::BadArgument(complaint))
     }
 
+    /// The same limits with other tolerances.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn with_tolerances(self, tolerances: Tolerances<'a, R>) -> Self {
+        Self { tolerances, ..self }
+    }
+
     /// Takes on the effort that the state at `t` asks for.
     #[inline(always)]
     pub(crate) fn tighten(&mut self, effort: Effort<R>, t: R) -> Result<(), Error> {

@@ -22,12 +22,20 @@ pub struct Record<S: Factory + ?Sized> {
     pub stats: Stats,
 }
 
+/// The states that must meet the tolerance before a solve is kept. Any other is solved for again if it does not.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Assured {
+    Last,
+    EveryStep,
+}
+
 impl<S: Factory + ?Sized> Record<S> {
     pub fn new(
         solver: &S,
         (t0, t1): (S::Real, S::Real),
         x0: S::State,
         options: Options<'_, S::Real>,
+        assured: Assured,
     ) -> Result<Self, Error> {
         let (mut points, mut pieces) = (vec![(t0, x0.clone())], Vec::<Piece<S>>::new());
         let mut run = Run::new(Task { solver, t0, t1, x0, options });
@@ -43,8 +51,8 @@ impl<S: Factory + ?Sized> Record<S> {
                     }
                     points.push((t, x));
                 }
-                // What the end asks for, much of the interval may need. Other times are repeated singly.
-                Some(Ok(Output::Tighten(effort))) if t == t1 => {
+                // What the end asks for, much of the interval may need.
+                Some(Ok(Output::Tighten(effort))) if t == t1 || assured == Assured::EveryStep => {
                     run.repeat(effort, t)?;
                     points.truncate(1);
                     pieces.clear();

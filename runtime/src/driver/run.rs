@@ -33,6 +33,17 @@ pub fn start<'a, S: Factory + ?Sized>(
     options: Options<'a, S::Real>,
 ) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
     options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
+    start_unchecked(solver, (t0, t1), x0, options)
+}
+
+/// Sets a driver at the start of a solve whose options have been checked.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn start_unchecked<'a, S: Factory + ?Sized>(
+    solver: &'a S,
+    (t0, t1): (S::Real, S::Real),
+    x0: &S::State,
+    options: Options<'a, S::Real>,
+) -> Result<Driver<'a, S::Stepper<'a>>, Error> {
     // In an unoptimised build, `?` would hold three more copies of the stepper on the stack.
     solver.make((t0, t1), x0, true).map(
         #[inline(always)]
@@ -62,9 +73,10 @@ impl<'a, S: Factory + ?Sized> Task<'a, S> {
     /// The state at `t1`, from a `time` that rounds to `t0`.
     fn solve_from(self, time: Time<S::Real>, stats: &mut Stats) -> Result<S::State, Error> {
         let Self { solver, t0, t1, x0, mut options } = self;
+        options.check(x0.entries().len()).map_err(|kind| kind.at(t0))?;
         loop {
             // Moving it out of the result would take its room on the stack again.
-            let mut driver = start(solver, t0, t1, &x0, options);
+            let mut driver = start_unchecked(solver, (t0, t1), &x0, options);
             let driver = driver.as_mut().map_err(|error| *error)?;
             (driver.now.time, driver.stats) = (time, *stats);
             if driver.is_at(t1) {

@@ -3,12 +3,13 @@
 use core::iter::FusedIterator;
 
 use super::Check;
+use super::events::{self, Event, Found, Search, Stop};
 #[cfg(feature = "alloc")]
-use super::record::Record;
+use super::record::{Assured, Record};
 use super::run::{Run, Task};
 use super::stepper::{Factory, refuse_infinite};
 use super::tick::Ticks;
-use super::{DenseOutput, Interpolant, Options, Stats, Stop, event, fixed};
+use super::{DenseOutput, Interpolant, Options, Stats, fixed};
 use crate::error::{Error, ErrorKind};
 use crate::scalar::{Real, Scalar};
 use crate::state::{StartsFrom, State};
@@ -112,10 +113,11 @@ pub trait Solver: Ticks<<Self as Solver>::Real, <Self as Solver>::State> {
         Task { solver: self, t0, t1, x0, options: options.into() }.solve_at(times, observe)
     }
 
-    /// Solves toward `t1`, but stops where `event`, a function of time and state, first changes its sign.
+    /// Solves toward `t1`, which may be infinite, but stops at the first crossing of `event`, a function of time and state.
     ///
-    /// At the stop `event` is zero or has just changed its sign, so a solve can go on from there. A zero
-    /// at the start is no event, and neither is a change of sign through a pole.
+    /// A crossing is a passage from a value that is not zero to zero or to the other sign. So a zero at `t1` is one,
+    /// and a zero at the start is none. Neither is a change of sign through a pole. At the stop `event` is zero or has
+    /// just changed its sign, so a solve that goes on from there does not find it again.
     ///
     /// ```
     /// # use anadromic::prelude::*;
@@ -140,7 +142,42 @@ pub trait Solver: Ticks<<Self as Solver>::Real, <Self as Solver>::State> {
         Self::State: StartsFrom<X>,
     {
         let x0 = Self::State::starting(x0);
-        event::solve_until(Task { solver: self, t0, t1, x0, options: options.into() }, event)
+        events::solve_until(Task { solver: self, t0, t1, x0, options: options.into() }, event)
+    }
+
+    /// The crossings of several `functions` of time and state from `t0` to `t1`, in the order met and without allocating.
+    ///
+    /// A crossing is what it is for [`solve_until`](Self::solve_until), and `t1` may be infinite. The steps are those
+    /// of one solve.
+    ///
+    /// ```
+    /// # use anadromic::prelude::*;
+    /// #[runge_kutta]
+    /// fn swing(_t: f64, x: [f64; 2]) -> [f64; 2] {
+    ///     [x[1], -x[0]]
+    /// }
+    ///
+    /// let swing = Swing::new();
+    /// let mut events = swing.events(0.0, f64::INFINITY, [0.0, 1.0], Tolerance::default(), |_, x| [x[0], x[1]])?;
+    /// let top = events.next().unwrap()?;
+    /// assert!(top.index == 1 && !top.rising && (top.t - std::f64::consts::FRAC_PI_2).abs() < 1e-5);
+    /// # Ok::<(), anadromic::Error>(())
+    /// ```
+    fn events<'a, X, G, const K: usize>(
+        &'a self,
+        t0: Self::Real,
+        t1: Self::Real,
+        x0: X,
+        options: impl Into<Options<'a, Self::Real>>,
+        functions: G,
+    ) -> Result<Events<'a, Self, G, K>, Error>
+    where
+        Self::State: StartsFrom<X>,
+        G: FnMut(Self::Real, &Self::State) -> [Self::Real; K],
+    {
+        let x0 = Self::State::starting(x0);
+        Search::new(Task { solver: self, t0, t1, x0, options: options.into() }, functions)
+            .map(|search| Events { search, finished: false })
     }
 
     /// The accepted steps from `t0` to `t1`, one at a time and without allocating.
@@ -174,7 +211,7 @@ pub trait Solver: Ticks<<Self as Solver>::Real, <Self as Solver>::State> {
         Self::State: StartsFrom<X>,
     {
         let x0 = Self::State::starting(x0);
-        let record = Record::new(self, (t0, t1), x0, options.into())?;
+        let record = Record::new(self, (t0, t1), x0, options.into(), Assured::Last)?;
         Ok(Trajectory { solver: self, record })
     }
 }
@@ -241,6 +278,41 @@ impl<S: Solver + ?Sized> Iterator for Steps<'_, S> {
 }
 
 impl<S: Solver + ?Sized> FusedIterator for Steps<'_, S> {}
+
+/// The crossings of `K` functions during a solve. See [`Solver::events`].
+#[must_use = "no step is taken until the iterator is used"]
+pub struct Events<'a, S: Solver + ?Sized, G, const K: usize> {
+    search: Search<'a, S, G, K>,
+    finished: bool,
+}
+
+impl<S: Solver + ?Sized, G: FnMut(S::Real, &S::State) -> [S::Real; K], const K: usize> Events<'_, S, G, K> {
+    /// The work done so far.
+    pub fn stats(&self) -> Stats {
+        self.search.stats()
+    }
+}
+
+impl<S: Solver + ?Sized, G: FnMut(S::Real, &S::State) -> [S::Real; K], const K: usize> Iterator
+    for Events<'_, S, G, K>
+{
+    type Item = Result<Event<S::Real, S::State>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let next = match (!self.finished).then(|| self.search.find())? {
+            Ok(Found::Event(event)) => return Some(Ok(event)),
+            Ok(Found::End(_)) => None,
+            Err(error) => Some(Err(error)),
+        };
+        self.finished = true;
+        next
+    }
+}
+
+impl<S: Solver + ?Sized, G: FnMut(S::Real, &S::State) -> [S::Real; K], const K: usize> FusedIterator
+    for Events<'_, S, G, K>
+{
+}
 
 /// A stored solution that can be evaluated at any time. See [`Solver::trajectory`].
 #[cfg(feature = "alloc")]

@@ -122,6 +122,9 @@ pub trait DenseOutput: Stepper {
         true
     }
 
+    /// Called when the solve is to be longer than the stepper was made for, with its new signed length.
+    fn lengthen(&mut self, _span: Self::Real) {}
+
     /// Called before the first step, if interpolants will be asked for.
     fn keep_steps(&mut self) {}
 
@@ -151,6 +154,11 @@ pub trait DenseOutput: Stepper {
 pub trait Interpolant<S: ?Sized, R, X> {
     /// The state at this signed time since the start of the step.
     fn at(&self, solver: &S, elapsed: R, tolerances: &Tolerances<'_, R>) -> Result<Output<X, R>, ErrorKind>;
+
+    /// A state where `at` gives none, and which may miss the tolerance. Beside a pole it still has the right signs.
+    fn rough(&self, _solver: &S, _elapsed: R, _tolerances: &Tolerances<'_, R>) -> Result<X, ErrorKind> {
+        Err(ErrorKind::ToleranceTooSmall)
+    }
 
     /// The state at the start of the step, if `at` would miss the tolerance. The driver then solves
     /// from there to each time that it is asked for.

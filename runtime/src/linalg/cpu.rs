@@ -116,6 +116,26 @@ unsafe fn add_register<T: Scalar, const W: usize>(sum: &mut [T; W], weight: T, r
     };
 }
 
+#[cfg(feature = "std")]
+std::thread_local! {
+    static HELD_BACK: core::cell::Cell<bool> = const { core::cell::Cell::new(false) };
+}
+
+/// Runs `work` as on a processor without AVX2, for a test. Only a runtime with debug assertions can.
+#[cfg(feature = "std")]
+pub fn on_baseline<Out>(work: impl FnOnce() -> Out) -> Option<Out> {
+    let before = HELD_BACK.replace(true);
+    let out = cfg!(debug_assertions).then(work);
+    HELD_BACK.set(before);
+    out
+}
+
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+#[inline(always)]
+fn is_held_back() -> bool {
+    cfg!(debug_assertions) && HELD_BACK.get()
+}
+
 /// Runs `work` compiled for AVX2 and FMA where the processor has them.
 ///
 /// Only inlined code is compiled that way: mark the closure, and what it calls, `#[inline(always)]`.
@@ -135,7 +155,7 @@ pub fn dispatch<Out>(work: impl FnOnce(Cpu) -> Out) -> Out {
             work(Cpu::PLAIN)
         }
 
-        if std::is_x86_feature_detected!("avx2") && std::is_x86_feature_detected!("fma") {
+        if !is_held_back() && std::is_x86_feature_detected!("avx2") && std::is_x86_feature_detected!("fma") {
             // SAFETY: the processor has just reported both features that `wide` is compiled for.
             unsafe { wide(work) }
         } else {
@@ -182,7 +202,7 @@ pub fn on_avx512<Out>(work: impl FnOnce(Cpu) -> Out) -> Option<Out> {
             work(Cpu { fma: true, packs: true, avx512: true })
         }
 
-        if std::is_x86_feature_detected!("avx512f") {
+        if !is_held_back() && std::is_x86_feature_detected!("avx512f") {
             // SAFETY: the processor has just reported the feature, which implies AVX2 and FMA.
             return Some(unsafe { widest(work) });
         }

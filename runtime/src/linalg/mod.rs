@@ -31,6 +31,8 @@ mod terms;
 mod unroll;
 mod vector;
 
+#[cfg(feature = "std")]
+pub use cpu::on_baseline;
 pub use cpu::{Cpu, VECTORS, dispatch, dispatch_for, on_avx512};
 pub use double::Double;
 pub use envelope::Envelope;

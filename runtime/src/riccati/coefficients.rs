@@ -38,6 +38,12 @@ pub trait Coefficients<S: Space>: Copy {
         false
     }
 
+    /// Whether A is Hamiltonian at `t` by its form, or by the user's promise.
+    #[inline(always)]
+    fn is_hamiltonian(self, _t: S::Real) -> bool {
+        false
+    }
+
     #[inline(always)]
     fn solves(self, _: Cpu, _: &Sides<'_, S>, _: &Block<S>) -> Option<Solves<S>> {
         None
@@ -85,6 +91,10 @@ impl<K: Kernel> Coefficients<K::Space> for &K {
     #[inline(always)]
     fn adapts_order(self) -> bool {
         K::adapts_order(self)
+    }
+    #[inline(always)]
+    fn is_hamiltonian(self, t: K::Time) -> bool {
+        self.symmetry().is_some_and(|symmetry| symmetry.asserted || matches!(self.unproven(t), Ok(None)))
     }
     #[inline(always)]
     fn solves(self, cpu: Cpu, sides: &Sides<'_, K::Space>, x: &Block<K::Space>) -> Option<Solves<K::Space>> {

@@ -15,6 +15,8 @@ pub struct RiccatiInterpolant<K: Kernel> {
     /// The start of the solve, and its signed length.
     solve: (K::Time, K::Time),
     x0: K::X,
+    /// Whether the step ended with no digits.
+    is_lost: bool,
     /// The propagator for all times at once, which serves away from poles.
     polynomial: Polynomial<K::Space, K::Choice>,
 }
@@ -50,22 +52,23 @@ impl<K: Kernel> RiccatiInterpolant<K> {
             start,
             solve: (stepper.t0, stepper.span),
             x0: stepper.x0.clone(),
+            is_lost: stepper.is_lost(),
             polynomial: Polynomial::empty(),
         }
     }
 
-    /// The state by the method's own propagator over `part` of the step.
+    /// What `read` finds after the method's own propagator over the time `elapsed` of the step.
     #[inline(never)]
-    fn by_method(
+    fn by_method<Out>(
         &self,
-        kernel: &K,
-        part: Interval<K::Time>,
+        (kernel, elapsed): (&K, K::Time),
         tolerances: &Tolerances<'_, K::Time>,
-    ) -> Result<Output<K::X, K::Time>, ErrorKind> {
+        read: impl FnOnce(&RiccatiStepper<'_, K>) -> Result<Out, ErrorKind>,
+    ) -> Result<Out, ErrorKind> {
         let mut stepper = RiccatiStepper::new(kernel, self.solve, self.x0.clone(), self.start.clone());
         let stepper = stepper.as_mut().map_err(|cause| *cause)?;
-        cover(stepper, part, tolerances, &mut Stats::default())?;
-        stepper.checked_state(tolerances)
+        cover(stepper, self.step.with_length(elapsed), tolerances, &mut Stats::default())?;
+        read(stepper)
     }
 }
 
@@ -82,6 +85,20 @@ impl<K: Kernel> Interpolant<K, K::Time, K::X> for RiccatiInterpolant<K> {
         {
             return Ok(Output::State(user_state::<K::Space, _>(&x, self.x0.clone())));
         }
-        self.by_method(kernel, self.step.with_length(elapsed), tolerances)
+        self.by_method((kernel, elapsed), tolerances, |stepper| stepper.checked_state(tolerances))
+    }
+
+    fn rough(
+        &self,
+        kernel: &K,
+        elapsed: K::Time,
+        tolerances: &Tolerances<'_, K::Time>,
+    ) -> Result<K::X, ErrorKind> {
+        self.by_method((kernel, elapsed), tolerances, |stepper| match (stepper.is_lost(), self.is_lost) {
+            (false, _) => stepper.rough_state(self.step.after(elapsed)),
+            // Only a pole takes digits that the end of the step has again.
+            (true, false) => Err(ErrorKind::Pole),
+            (true, true) => Err(ErrorKind::ToleranceTooSmall),
+        })
     }
 }

@@ -46,7 +46,7 @@ pub fn first_pole<K: Kernel>(
     tolerances: &Tolerances<'_, K::Time>,
 ) -> Result<Option<K::Time>, ErrorKind> {
     // A solve that is lost will be repeated.
-    let Some(start) = stepper.previous.clone().filter(|_| !stepper.progress().subspace.is_lost) else {
+    let Some(start) = stepper.previous.clone().filter(|_| !stepper.is_lost()) else {
         return Ok(None);
     };
     let (mut options, [t0, t1]) =

@@ -9,12 +9,12 @@ use super::choice::{Choice, HIGHEST_ORDER, terms};
 use super::expansion::{Expansion, dense};
 use super::semidefinite::is_semidefinite;
 use super::space::{Basis, Block, BlockMatrix, Space};
-use super::subspace::Subspace;
+use super::subspace::{Estimate, Subspace};
 use super::verdict::ACCEPTED;
 use crate::driver::Tolerances;
 use crate::error::ErrorKind;
 use crate::float::turn;
-use crate::linalg::{Lu, Mat, Size, Square, dispatch};
+use crate::linalg::{Buffer, Lu, Mat, Size, Square, dispatch};
 use crate::scalar::{Real, Scalar, larger};
 
 /// The error that is allowed, in units of the tolerance.
@@ -29,6 +29,8 @@ pub struct Polynomial<S: Space, C: Choice> {
     /// The size of X at the ends. A much larger X may be near a pole, and magnify errors that they do not.
     /// A much smaller one would lose digits.
     size: S::Real,
+    /// Its errors at the ends. They are taken off in proportion, so that X does not jump from step to step.
+    misses: Option<[Block<S>; 2]>,
     /// Whether X is so near to singular that its error could make it indefinite.
     is_marginal: bool,
 }
@@ -36,7 +38,7 @@ pub struct Polynomial<S: Space, C: Choice> {
 impl<S: Space, C: Choice> Polynomial<S, C> {
     /// One with no terms, which gives no X.
     pub fn empty() -> Self {
-        Self { terms: C::terms(), size: S::Real::NOUGHT, is_marginal: false }
+        Self { terms: C::terms(), size: S::Real::NOUGHT, misses: None, is_marginal: false }
     }
 
     /// Makes an empty one that of a step of length `h` and this order between the `ends`, if that meets the tolerance.
@@ -101,20 +103,34 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
             slots
                 .zip([basis.rows(start.space.d())].into_iter().chain(powers))
                 .for_each(|(slot, term)| *slot = Some(term));
-            let size = larger(start.chart.entries.largest(), end.chart.entries.largest());
-            self.size = size;
+            self.size = larger(start.chart.entries.largest(), end.chart.entries.largest());
+            self.equilibrate(end);
             // The error is known at the middle. An X that is far larger at one end magnifies it there.
-            let meets = |s, end: &Subspace<S>| {
-                let (entries, most) = (&end.chart.entries, end.chart.entries.largest());
-                let allowed = S::Real::of(ACCEPTED)
-                    * asked.strictest().allowed(larger(most, size * S::Real::of(SMALLEST_SHARE)));
-                self.value(start, s).is_some_and(|x| x.plus(S::Real::one(), entries).largest() <= allowed)
+            let miss = |s, [own, other]: [&Estimate<S>; 2], end: &Subspace<S>| {
+                let miss = self.value(start, s)?.plus(S::Real::one(), &end.chart.entries);
+                let x =
+                    own.x.sizes().plus(S::Real::of(SMALLEST_SHARE), &other.x.sizes()).map(S::Scalar::lift);
+                let error = Estimate::<S> { x, errors: miss.sizes(), ..*own }.scaled_error(&asked);
+                (error <= S::Real::of(ACCEPTED)).then_some(miss)
             };
-            (error <= S::Real::of(LARGEST_ERROR)
-                && meets(-S::Real::one(), start)
-                && meets(S::Real::one(), end))
-            .then_some(())
+            self.misses = Some([
+                miss(-S::Real::one(), [&first, &last], start)?,
+                miss(S::Real::one(), [&last, &first], end)?,
+            ]);
+            (error <= S::Real::of(LARGEST_ERROR)).then_some(())
         })
+    }
+
+    /// Scales each vector of the basis to about 1 in the units of `end`. Pivoting then mixes no large one into the others.
+    fn equilibrate(&mut self, end: &Subspace<S>) {
+        let inverses = end.scales.inverses.items();
+        for j in 0..end.space.m().value() {
+            let mut terms = self.terms.as_mut().iter_mut().flatten().peekable();
+            let sizes = terms.peek().into_iter().flat_map(|first| first.row(j).iter().zip(inverses));
+            let size = sizes.map(|(entry, &inverse)| entry.size() * inverse).fold(S::Real::zero(), larger);
+            let unit = size.power_of_two().recip();
+            terms.flat_map(|term| term.row_mut(j)).for_each(|entry| *entry = entry.scaled(unit));
+        }
     }
 
     /// X at this fraction of the step, unless its size is far from that at the ends.
@@ -124,6 +140,9 @@ impl<S: Space, C: Choice> Polynomial<S, C> {
         let mut x = self
             .value(start, fraction + fraction - S::Real::one())
             .filter(|x| usual.contains(&x.largest()))?;
+        let [first, last] = self.misses.as_ref()?;
+        x.add_scaled(fraction - S::Real::one(), first);
+        x.add_scaled(-fraction, last);
         start.complete(&mut x);
         (!self.is_marginal || is_semidefinite(&x, S::Real::zero())).then_some(x)
     }

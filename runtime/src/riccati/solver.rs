@@ -70,6 +70,10 @@ impl<K: Kernel> DenseOutput for RiccatiStepper<'_, K> {
             .is_some_and(|subspace| subspace.is_standard(&subspace.chart))
     }
 
+    fn lengthen(&mut self, span: K::Time) {
+        self.set_span(span);
+    }
+
     fn keep_steps(&mut self) {
         self.remember();
     }

@@ -132,6 +132,31 @@ impl<'a, K: Kernel> RiccatiStepper<'a, K> {
         }
     }
 
+    /// Takes note that the solve has another signed length.
+    pub(super) fn set_span(&mut self, span: K::Time) {
+        self.span = span;
+        if let Precision::Working(pass) = &mut self.pass {
+            pass.span = span.abs();
+        }
+    }
+
+    /// Whether the error has at some time been as large as the solution.
+    pub(super) fn is_lost(&self) -> bool {
+        match &self.pass {
+            Precision::Working(pass) => pass.progress.subspace.is_lost,
+            Precision::Extended(pair) => pair.get().subspace().is_lost,
+        }
+    }
+
+    /// The state at the time `t`, however far it may be from the tolerance.
+    pub(super) fn rough_state(&self, t: K::Time) -> Result<K::X, ErrorKind> {
+        let subspace = self.progress().subspace;
+        Ok(user_state::<K::Space, _>(
+            &subspace.unchecked_estimate(&self.kernel.matrix(t)?)?.x,
+            self.x0.clone(),
+        ))
+    }
+
     /// The present state in the working precision, with no bound.
     pub(super) fn progress(&self) -> Progress<K::Space> {
         match &self.pass {
@@ -360,9 +385,9 @@ impl<K: Kernel> Stepper for RiccatiStepper<'_, K> {
                 .direction()
                 .filter(|direction| !direction.agrees(self.span))
                 .map(|direction| direction.advice()),
-            ErrorKind::StepBudget if !self.kernel.is_automatic() => Some(
-                "if the equation is stiff, name no `order`, `form` or `method`, and the solver will take implicit steps or the exact flow",
-            ),
+            ErrorKind::StepBudget if !self.kernel.is_automatic() => {
+                Some("if the equation is stiff, name no `order`, `form` or `method` to get implicit steps")
+            }
             _ => None,
         }
     }

@@ -1,4 +1,4 @@
-//! `solve_until`, against closed forms.
+//! `solve_until` and `events`, against closed forms.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -74,10 +74,7 @@ fn the_event_function_may_be_quicker_than_the_solution_or_jump() {
     let stop = until(|t, _| t.cos() + 0.9999 + 1e-3 * f64::from(t < 125.0)).unwrap();
     assert_at(stop, 41.0 * PI - 0.9999_f64.acos(), 1e-10);
     assert_at(until(|_, x| if x[0] > -9.0 { f64::INFINITY } else { -1.0 }).unwrap(), 3.0, 1e-12);
-    for touching in [|t: f64, _: &_| (t - 2.0).abs(), |_, x: &[f64; 2]| (x[0] + 4.0).powi(2), |_, _: &_| 0.0]
-    {
-        assert!(!until(touching).unwrap().found);
-    }
+    assert!(!until(|_, _| 0.0).unwrap().found);
     let error = until(|t, _| (2.0 - t).sqrt() + 1.0).unwrap_err();
     assert!(
         matches!(error.kind(), ErrorKind::BadArgument(_)) && error.to_string().contains("event function")
@@ -101,7 +98,7 @@ fn a_pole_is_no_crossing_but_a_level_beside_it_is() {
 }
 
 #[test]
-fn single_precision_has_a_default_tolerance_and_a_settled_state_no_event() {
+fn single_precision_has_a_default_tolerance() {
     #[runge_kutta]
     fn charge(_t: f32, x: f32) -> f32 {
         1.0 - x
@@ -110,7 +107,156 @@ fn single_precision_has_a_default_tolerance_and_a_settled_state_no_event() {
         |event: fn(f32, &f32) -> f32| Charge::new().solve_until(0.0, 1e3, 0.0, Tolerance::default(), event);
     let stop = until(|_, x| x - 0.5).unwrap();
     assert!(stop.found && (stop.t - std::f32::consts::LN_2).abs() < 1e-4, "{stop:?}");
-    assert!(!until(|_, x| (x - 1.0).powi(2)).unwrap().found);
     let empty = Charge::new().solve_until(1.0, 1.0, 0.3, Tolerance::default(), |_, x| *x).unwrap();
     assert_eq!((empty.t, empty.x, empty.found), (1.0, 0.3, false));
+}
+
+/// The crossings by a loop of `solve_until` and by `events`, as their times.
+fn both_ways<S: Solver<Real = f64>>(
+    solver: &S,
+    (t1, x0): (f64, S::State),
+    options: Options<'_>,
+    event: impl Fn(f64, &S::State) -> f64,
+) -> [Vec<f64>; 2] {
+    let events = solver.events(0.0, t1, x0.clone(), options, |t, x| [event(t, x)]).unwrap();
+    let next = |(t, x): &(f64, S::State)| {
+        let stop = solver.solve_until(*t, t1, x.clone(), options, &event).unwrap();
+        stop.found.then_some((stop.t, stop.x))
+    };
+    let stops = std::iter::successors(Some((0.0, x0)), next).skip(1).take(1000);
+    [stops.map(|(t, _)| t).collect(), events.map(|event| event.unwrap().t).collect()]
+}
+
+#[test]
+fn a_zero_that_is_touched_or_settled_on_is_given_at_most_once() {
+    fn check(solver: impl Solver<Real = f64, State = f64>) {
+        for (rtol, start) in [(1e-3, 0.0), (1e-6, 0.0), (1e-9, 3.0)] {
+            for event in
+                [|_, x: &f64| x - 1.0, |_, x: &f64| (x - 1.0).powi(2), |t: f64, _: &f64| (t - 2.0).abs()]
+            {
+                let found = both_ways(&solver, (300.0, start), Tolerance::new(rtol, 1e-12).into(), event);
+                assert!(found.iter().all(|times| times.len() <= 1), "{rtol:e}: {found:?}");
+            }
+        }
+    }
+    under_each!(check, Charge::new(), fn charge(_t: f64, x: f64) -> f64 {
+        1.0 - x
+    } #[anadromic] #[anadromic(order = 4)] #[runge_kutta] #[runge_kutta(method = "tsit5")]
+    #[peer(method = "rospeer", stages = 4)] #[quadrature(method = "H1")]);
+}
+
+#[test]
+fn a_passage_to_zero_is_a_crossing_and_one_from_zero_is_none() {
+    let found = |t1, event: fn(f64, &[f64; 2]) -> f64| {
+        both_ways(&Fall::new(), (t1, [0.0; 2]), TOLERANCE.into(), event)
+    };
+    assert_eq!(found(0.5, |t, _| t - 0.5), [[0.5]; 2]);
+    assert_eq!(found(2.9, |t, _| f64::from(t.fract() < 0.5)), [[0.5, 1.5, 2.5]; 2]);
+    assert_eq!(found(9.0, |t, _| (3.0 - t).max(0.0)), [[3.0]; 2]);
+    assert_eq!(found(9.0, |t, _| (t - 3.0).max(0.0)), [[0.0; 0]; 2]);
+}
+
+#[test]
+fn a_start_a_few_floats_short_of_the_level_crosses_it() {
+    #[runge_kutta(method = "tsit5")]
+    fn warm(_t: f32, _x: f32) -> f32 {
+        0.1
+    }
+    for floats in 1..40 {
+        let start = f32::from_bits(293_f32.to_bits() - floats);
+        let stop = Warm::new().solve_until(7.0, 7.02, start, Tolerance::default(), |_, x| x - 293.0).unwrap();
+        assert!(stop.found && (stop.t - 7.0 - (293.0 - start) / 0.1).abs() < 4e-4, "{stop:?}");
+    }
+}
+
+#[test]
+fn no_limit_on_the_step_hides_the_peak_of_a_triangle() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..40 {
+        let (peak, phase, level) =
+            (0.05 + 0.9 * rng.f64(), 0.01 * rng.f64(), 1.0 - 0.3 * 1e-5_f64.powf(rng.f64()));
+        let carrier = |t: f64| (t + phase).fract();
+        let event = |t, _: &_| (carrier(t) / peak).min((1.0 - carrier(t)) / (1.0 - peak)) - level;
+        for max_step in [f64::INFINITY, 3.0 * rng.f64(), 0.05 + 0.1 * rng.f64()] {
+            let found = both_ways(
+                &Fall::new(),
+                (6.0 - phase, [0.0; 2]),
+                Options::new(TOLERANCE).max_step(max_step),
+                event,
+            );
+            assert_eq!(found.map(|times| times.len()), [12; 2], "{peak}, {phase}, {level}, {max_step}");
+        }
+    }
+}
+
+#[test]
+fn events_come_in_the_order_met_and_simultaneous_ones_all() {
+    let fall = Fall::new();
+    for sign in [1.0, -1.0] {
+        let functions =
+            |t: f64, x: &[f64; 2]| [x[0] + 4.0, t * t - 1.0, -x[0] - 4.0, x[0] + 4.0 + 1e-9, t * t - 9.0];
+        let mut events = fall.events(0.0, 3.0 * sign, [0.0; 2], TOLERANCE, functions).unwrap();
+        let found: Vec<_> = events.by_ref().map(Result::unwrap).collect();
+        let right = [(1, true, 1.0), (0, false, 2.0), (2, true, 2.0), (3, false, 2.0), (4, true, 3.0)];
+        assert_eq!(
+            found.iter().map(|event| (event.index, event.rising)).collect::<Vec<_>>(),
+            right.map(|(k, up, _)| (k, up))
+        );
+        assert!(
+            found
+                .iter()
+                .zip(right)
+                .all(|(event, (.., t))| (event.t - sign * t).abs() + (event.x[0] + t * t).abs() < 1e-8)
+        );
+        assert_eq!(
+            events.stats().steps,
+            fall.solve(0.0, 3.0 * sign, [0.0; 2], TOLERANCE).unwrap().stats.steps
+        );
+    }
+}
+
+#[test]
+fn an_endless_search_finds_a_late_event_or_runs_out_of_steps() {
+    fn check(solver: impl Solver<Real = f64, State = f64>) {
+        for sign in [1.0, -1.0] {
+            let until =
+                |level: f64| solver.solve_until(5.0, sign * f64::INFINITY, 0.0, TOLERANCE, |_, x| x - level);
+            assert_at(until(sign * 3e7).unwrap(), 5.0 + sign * 6e7, 1.0);
+            assert_eq!(until(-sign).unwrap_err().kind(), ErrorKind::StepBudget);
+        }
+        let unknown = solver.solve_until(0.0, f64::NAN, 0.0, TOLERANCE, |_, x| *x);
+        assert_eq!(unknown.unwrap_err().kind(), ErrorKind::NonFiniteInput);
+    }
+    under_each!(check, Creep::new(), fn creep(_t: f64, _x: f64) -> f64 {
+        0.5
+    } #[anadromic] #[runge_kutta] #[peer(method = "rospeer", stages = 4)] #[quadrature(method = "H1")]);
+}
+
+#[test]
+fn levels_are_found_between_poles_that_are_close_together() {
+    /// Its solution from 0 has the eigenvalues tan((1 ± gap)·z), with z = t + t²/10.
+    #[anadromic]
+    fn pair(t: f64, x: Matrix2<f64>, gap: f64) -> Matrix2<f64> {
+        let w = matrix![1.0, gap; gap, 1.0];
+        (w + x * w * x) * (1.0 + 0.2 * t)
+    }
+    for gap in [0.1, 1e-2, 1e-3, 1e-5, 0.0] {
+        for level in [-1.0, 30.0, -1e4, 1e6] {
+            let (pair, tolerance) = (Pair::new(gap), Tolerance::new(1e-10, 1e-12));
+            let events =
+                pair.events(0.0, 2.2, Matrix2::zeros(), tolerance, |_, x| [x.m22 - level, x.m12 + 1e-3]);
+            let found: Vec<_> = events.unwrap().map(Result::unwrap).collect();
+            // Between two poles X₂₂ rises through every level. X₁₂ changes its sign only through them.
+            assert_eq!(found.len(), if gap > 0.0 { 2 } else { 1 }, "{gap}, {level}: {found:?}");
+            for event in found {
+                let x22 = |t: f64| {
+                    [1.0 + gap, 1.0 - gap].map(|w| 0.5 * (w * (t + 0.1 * t * t)).tan()).iter().sum::<f64>()
+                };
+                assert!(
+                    event.index == 0 && x22(event.t - 1e-9) < level && level < x22(event.t + 1e-9),
+                    "{event:?}"
+                );
+            }
+        }
+    }
 }

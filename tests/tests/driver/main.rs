@@ -1,6 +1,7 @@
 //! What the drivers promise for every family.
 
 mod between_steps;
+mod crossings;
 mod events;
 mod time;
 

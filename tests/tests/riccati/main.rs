@@ -15,8 +15,10 @@ mod run_time;
 mod stability;
 mod steady_state;
 mod stiff;
+mod trackers;
 mod tracking;
 mod trouble;
+mod units;
 
 use anadromic::nalgebra::{ComplexField, Dim, Matrix, RawStorage};
 use anadromic::prelude::*;

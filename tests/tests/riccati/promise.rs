@@ -179,3 +179,18 @@ fn a_small_result_does_not_excuse_a_chart_that_has_no_digits() {
     assert!(right > 0.1);
     assert_right_or_refused(found.map(|end| end.x.m11), right as f32, 1e-4);
 }
+
+#[test]
+fn an_error_is_seen_where_the_last_term_of_the_series_is_a_multiple_of_the_identity() {
+    // The cube of its A is I.
+    #[anadromic(order = 2)]
+    fn turn(_t: f64, x: RowVector2<f64>) -> RowVector2<f64> {
+        x - x * matrix![-1.0, -1.0; 1.0, 0.0]
+    }
+    let (t, root) = (6.9_f64, 3_f64.sqrt());
+    let (sine, cosine) = (0.5 * root * t).sin_cos();
+    let right = (1.5 * t).exp() * matrix![cosine + sine / root, 2.0 * sine / root];
+    assert!(
+        distance(&Turn::new().solve(0.0, t, matrix![1.0, 0.0], tolerance(1e-7)).unwrap().x, &right) < 3e-6
+    );
+}

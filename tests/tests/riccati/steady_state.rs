@@ -170,3 +170,13 @@ fn a_larger_plant_that_only_rounding_stabilises_is_refused() {
         assert_cause(lqr.steady_state(tolerance(1e-6)), "not stabilisable");
     }
 }
+
+#[test]
+fn an_unstable_mode_that_no_sensor_sees_is_refused_in_any_units() {
+    let a = matrix![1.615_291_6_f32, 5.263_207e-7, 0.0; -196_027.44, 0.623_450_5, 0.0; -27.698_246, 9.531_702e-5, 1.404_409_2];
+    let (c, q) = (
+        matrix![0.390_240_2, -1.064_196_7e-6, 0.0],
+        Matrix3::from_diagonal(&vector![4.0, 2_f32.powi(38), 1024.0]),
+    );
+    assert_cause(KalmanBucy::new(a, c, q, 1.0).steady_state(Tolerance::default()), "not detectable");
+}

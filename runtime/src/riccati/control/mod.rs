@@ -2,6 +2,8 @@
 
 mod coefficient;
 mod expansion;
+#[cfg(feature = "alloc")]
+mod held;
 mod kalman;
 mod kernel;
 mod lqr;

@@ -169,7 +169,7 @@ impl<T: Real, N: States, U: Dimension> Plant<T, N, U> {
 
 /// whole += sign·(a, 0; 0, −aᵀ).
 #[inline]
-pub fn add_dynamics<W: Scalar, N: Dimension, D: Dimension>(
+pub(super) fn add_dynamics<W: Scalar, N: Dimension, D: Dimension>(
     whole: &mut Square<W, D>,
     sign: W::Real,
     a: &Square<W, N>,

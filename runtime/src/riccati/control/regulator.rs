@@ -6,10 +6,11 @@ use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, OMatrix};
 
 use super::coefficient::Coefficient;
+use super::held::Held;
 use super::lqr::Lqr;
 use super::plant::{Model, States, is_semidefinite};
 use super::schedule::Schedule;
-use crate::driver::{Options, Record, Solver, Stats};
+use crate::driver::{Assured, Options, Record, Solver, Stats};
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Dimension, Square};
 use crate::riccati::semidefinite::least_raised;
@@ -31,11 +32,6 @@ struct Solution<L: Solver> {
     /// The gain, if B, R and S are constant.
     gains: Option<Schedule<L::Real>>,
     inputs: usize,
-}
-
-enum Held<'a, L> {
-    Borrowed(&'a L),
-    Owned(L),
 }
 
 impl<T: Real, N: States, U: Dimension, M: Model<T, N, U>> Lqr<T, N, U, M>
@@ -93,7 +89,7 @@ where
         options: Options<'_, T>,
     ) -> Result<Solution<Self>, Error> {
         check_horizon((t0, t1), &terminal.at(t1))?;
-        let (record, n) = (Record::new(self, (t1, t0), terminal, options)?, self.states);
+        let (record, n) = (Record::new(self, (t1, t0), terminal, options, Assured::Last)?, self.states);
         let times: Vec<_> = record.ends.iter().rev().copied().chain([t1]).collect();
         let costs = Schedule::new(&times, &options.tolerances, |t| Some(record.at(self, t).ok()?.at(t)));
         // The gain is linear in P.
@@ -130,17 +126,17 @@ where
 {
     /// P(t): the least cost from the state x at time `t` is xᵀ·P·x.
     pub fn cost(&self, t: T) -> Result<OMatrix<T, N, N>, Error> {
-        let (Solution { record, costs, .. }, n) = (&self.solution, self.problem().states);
+        let (Solution { record, costs, .. }, n) = (&self.solution, self.problem.states);
         let mut cost = OMatrix::from_element_generic(n, n, T::zero());
         match costs.at(t, cost.as_mut_slice()).and_then(|()| least_raised(cost.at(t))) {
             Some(raised) => Ok(OMatrix::from_fn_generic(n, n, |i, j| raised[(i, j)])),
-            None => record.at(self.problem(), t),
+            None => record.at(&self.problem, t),
         }
     }
 
     /// K(t): the best input is u = −K·x.
     pub fn gain(&self, t: T) -> Result<OMatrix<T, U, N>, Error> {
-        let (problem, Solution { gains, inputs, .. }) = (self.problem(), &self.solution);
+        let (problem, Solution { gains, inputs, .. }) = (&self.problem, &self.solution);
         let mut gain = OMatrix::from_element_generic(U::from_usize(*inputs), problem.states, T::zero());
         if gains.as_ref().and_then(|gains| gains.at(t, gain.as_mut_slice())).is_some() {
             return Ok(gain);
@@ -157,12 +153,5 @@ where
     /// The work that the solve took.
     pub fn stats(&self) -> Stats {
         self.solution.record.stats
-    }
-
-    fn problem(&self) -> &Lqr<T, N, U, M> {
-        match &self.problem {
-            Held::Borrowed(problem) => problem,
-            Held::Owned(problem) => problem,
-        }
     }
 }

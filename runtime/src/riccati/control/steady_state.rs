@@ -174,14 +174,30 @@ impl<T: Real, N: States, U: Dimension> Search<'_, T, N, U> {
     fn root<W: Scalar<Real = T>>(&self, mut hamiltonian: Square<W, Twice<N>>) -> Option<Root<T, N>> {
         let (n, rounded) = (self.n, |entry: W| entry.parts().re);
         self.scales.apply(&mut hamiltonian);
-        let sign = sign(hamiltonian)?;
-        let mut whole = Mat::zeros(sign.rows(), sign.cols());
-        whole.set_block(n.count(), 0, &stable_graph(&sign, n)?);
+        let sign = sign(hamiltonian.clone())?;
+        let (graph, mut whole) = (stable_graph(&sign, n)?, Mat::zeros(sign.rows(), sign.cols()));
+        whole.set_block(n.count(), 0, &Some(graph).filter(|p| balances_its_largest(&hamiltonian, p))?);
         self.scales.restore(&mut whole);
         let mut p = whole.block(n.count(), 0, n, n);
         SYMMETRIC.involution.symmetrise(n.count(), p.entries_mut());
         p.is_finite().then(|| Root { sign: sign.map(rounded), p: p.map(rounded) })
     }
+}
+
+/// Whether the terms of the equation cancel at the largest diagonal entry of `p`, unless that is only rounding.
+///
+/// They do not at an unstable mode that only the rounding of the sign has reached, however often that gives the same P.
+fn balances_its_largest<W: Scalar, N: States>(hamiltonian: &Square<W, Twice<N>>, p: &Square<W, N>) -> bool {
+    let n = p.rows().count();
+    let i = (0..n).fold(0, |most, k| if p[(k, k)].size() > p[(most, most)].size() { k } else { most });
+    // The residual is the i-th row of (−P, I), times the Hamiltonian, times the i-th column of (I; P).
+    let row = (0..n).map(|k| (k, -p[(i, k)])).chain([(n + i, W::one())]);
+    let column = (0..n).map(|k| (n + k, p[(k, i)])).chain([(i, W::one())]);
+    let terms =
+        row.flat_map(|(k, left)| column.clone().map(move |(l, right)| left * hamiltonian[(k, l)] * right));
+    let (sum, sizes) =
+        terms.fold((W::zero(), W::Real::NOUGHT), |(sum, sizes), term| (sum + term, sizes + term.size()));
+    p[(i, i)].size() < W::Real::root_epsilon() || sum.size() <= W::Real::of(ROUGHLY) * sizes
 }
 
 /// The plant with each entry of A and B moved by a few roundings, and with a little less weight on each state.

@@ -1,16 +1,17 @@
 //! Tracking as a regulator with one more state, which is always 1.
 //!
 //! The state is measured from the final reference, so that an offset of both costs no digits.
-//! Its cost matrix is (P, v; vᵀ, c), and the least cost is xᵀPx + 2·vᵀx and a constant. Nothing depends on c. So it
-//! is made larger than that constant, which keeps the matrix semidefinite in spite of rounding.
+//! The costate is P·x + v, and (P, v) solves a Riccati equation of n rows and n + 1 columns. The constant part of the
+//! cost is left out: nothing depends on it, and it may be so large that it would take the digits of the rest.
 
 use alloc::vec::Vec;
 
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, DimAdd, OMatrix, U1};
 
+use super::held::Held;
 use super::lqr::Lqr;
-use super::plant::{Model, States, Twice, add_dynamics};
+use super::plant::{Model, States};
 use crate::driver::Solver;
 use crate::driver::tick::Ticks;
 use crate::error::ErrorKind;
@@ -20,23 +21,24 @@ use crate::riccati::expansion::{Expansion, Step};
 use crate::riccati::kernel::Kernel;
 use crate::riccati::method::Method;
 use crate::riccati::sampled::STANDARD_ROOM;
-use crate::riccati::semidefinite::Direction;
 use crate::riccati::space::Sizes;
-use crate::riccati::symmetry::{SYMMETRIC, Symmetry};
+use crate::riccati::symmetry::Symmetry;
 use crate::scalar::{Real, Scalar};
 use crate::state::State;
 
 /// A number of states that can have one more.
-pub trait Tracked: States + DimAdd<U1, Output: States> {}
+pub trait Tracked: States + DimAdd<U1, Output: Dimension + DimAdd<Self, Output: Dimension>> {}
 
-impl<N: States + DimAdd<U1, Output: States>> Tracked for N {}
+impl<N: States + DimAdd<U1, Output: Dimension + DimAdd<N, Output: Dimension>>> Tracked for N {}
 
 /// One more than the number of states.
 pub type Next<N> = <N as DimAdd<U1>>::Output;
+/// The side of the equation's matrix.
+type Whole<N> = <Next<N> as DimAdd<N>>::Output;
 
 /// A regulator, and the reference that its state is to follow.
 pub struct Tracking<'a, L: Solver, F> {
-    pub(super) lqr: &'a L,
+    pub(super) lqr: Held<'a, L>,
     pub(super) reference: F,
     /// The final reference.
     pub(super) origin: Vec<L::Real>,
@@ -61,37 +63,22 @@ where
     }
 
     /// With Ā and Q̄ as for the regulator, the error has the weight Q̄, and x has the drift A·origin + (A − Ā)·r.
-    fn hamiltonian<W: Scalar<Real = T>>(&self, t: T) -> Result<Square<W, Twice<Next<N>>>, ErrorKind> {
+    fn hamiltonian<W: Scalar<Real = T>>(&self, t: T) -> Result<Square<W, Whole<N>>, ErrorKind> {
         let (n, plant) = (self.lqr.states, self.lqr.model.plant(t));
         let (inner, origin) = (plant.hamiltonian::<W>(n, false)?, self.origin().map(W::lift));
         let (a, reference) = (plant.a.map(W::lift), self.reference(t)?.map(W::lift).plus(-T::one(), &origin));
-        let (size, next, minus) = (n.count(), DimAdd::<U1>::add(n, U1), -T::one());
-        let (a_bar, twice) = (inner.block(0, 0, n, n), DimAdd::<Next<N>>::add(next, next));
+        let (size, whole, minus) = (n.count(), DimAdd::<N>::add(DimAdd::<U1>::add(n, U1), n), -T::one());
+        let (a_bar, weight) = (inner.block(0, 0, n, n), inner.block(size, 0, n, n));
+        let drift = a.plus(minus, &a_bar).times(&reference).plus(T::one(), &a.times(&origin));
 
-        let (mut dynamics, mut whole) = (Square::zeros(next, next), Square::zeros(twice, twice));
-        dynamics.set_block(0, 0, &a_bar);
-        dynamics.set_block(
-            0,
-            size,
-            &a.plus(minus, &a_bar).times(&reference).plus(T::one(), &a.times(&origin)),
-        );
-        add_dynamics(&mut whole, T::one(), &dynamics);
-        whole.set_block(0, size + 1, &inner.block(0, size, n, n));
-        whole.set_block(size + 1, 0, &bordered(&inner.block(size, 0, n, n), &reference));
+        let mut whole = Square::zeros(whole, whole);
+        for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            whole.set_block(i * (size + 1), j * (size + 1), &inner.block(i * size, j * size, n, n));
+        }
+        whole.set_block(0, size, &drift);
+        whole.set_block(size + 1, size, &weight.times(&reference).scaled(minus));
         Ok(whole)
     }
-}
-
-/// The `weight` of x − r as one of (x; 1), with a last entry that is at least twice what it needs to be.
-fn bordered<W: Scalar, N: Tracked>(weight: &Square<W, N>, r: &Mat<W, N, U1>) -> Square<W, Next<N>> {
-    let (size, next) = (r.rows().count(), DimAdd::<U1>::add(r.rows(), U1));
-    let (border, mut whole) = (weight.times(r).map(|entry| -entry), Square::zeros(next, next));
-    whole.set_block(0, 0, weight);
-    whole.set_block(0, size, &border);
-    whole.set_block(size, 0, &border.transposed());
-    let squares = (0..size).fold(W::zero(), |sum, i| sum + weight[(i, i)] * r[(i, 0)] * r[(i, 0)]);
-    whole[(size, size)] = squares.scaled(Real::count(2 * size));
-    whole
 }
 
 impl<T: Real, X, L: Solver, F> Ticks<T, X> for Tracking<'_, L, F> {}
@@ -99,20 +86,20 @@ impl<T: Real, X, L: Solver, F> Ticks<T, X> for Tracking<'_, L, F> {}
 impl<T: Real, N: Tracked, U: Dimension, M: Model<T, N, U>, V: State<Scalar = T>, F: Fn(T) -> V> Kernel
     for Tracking<'_, Lqr<T, N, U, M>, F>
 where
-    DefaultAllocator: Allocator<N, N> + Allocator<Next<N>, Next<N>>,
+    DefaultAllocator: Allocator<N, N> + Allocator<N, Next<N>> + Allocator<Next<N>, N>,
 {
     type Time = T;
     type Entry = T;
-    type Space = Sizes<T, Next<N>, Next<N>, Twice<Next<N>>>;
-    type X = OMatrix<T, Next<N>, Next<N>>;
-    type U = Self::X;
+    type Space = Sizes<T, Next<N>, N, Whole<N>>;
+    type X = OMatrix<T, N, Next<N>>;
+    type U = OMatrix<T, Next<N>, N>;
     type Memory = ();
     type Choice = Automatic;
     const CONSTANT: Option<bool> = Some(false);
 
     fn space(&self) -> Self::Space {
         let next = DimAdd::<U1>::add(self.lqr.states, U1);
-        Sizes::new(next, next, DimAdd::<Next<N>>::add(next, next))
+        Sizes::new(next, self.lqr.states, DimAdd::<N>::add(next, self.lqr.states))
     }
 
     fn method(&self) -> Method<T> {
@@ -120,26 +107,22 @@ where
     }
 
     fn symmetry(&self) -> Option<Symmetry> {
-        Some(SYMMETRIC)
+        None
     }
 
-    fn matrix(&self, t: T) -> Result<Square<T, Twice<Next<N>>>, ErrorKind> {
+    fn matrix(&self, t: T) -> Result<Square<T, Whole<N>>, ErrorKind> {
         self.hamiltonian(t)
     }
 
-    fn precise_matrix(&self, t: T) -> Result<Square<Double<T>, Twice<Next<N>>>, ErrorKind> {
+    fn precise_matrix(&self, t: T) -> Result<Square<Double<T>, Whole<N>>, ErrorKind> {
         self.hamiltonian(t)
-    }
-
-    fn direction(&self) -> Option<Direction> {
-        Some(Direction::Backward)
     }
 
     fn expansion(
         &self,
         step: &mut Step<T>,
         (): &mut (),
-        expansion: &mut Expansion<Square<T, Twice<Next<N>>>>,
+        expansion: &mut Expansion<Square<T, Whole<N>>>,
     ) -> Result<(), ErrorKind> {
         Method::standard().expansion::<_, STANDARD_ROOM>(self, step, expansion)
     }

@@ -115,6 +115,13 @@ impl<S: Space, C: Coefficients<S>> Pass<S, C> {
         self.coefficients.expansion(step, &mut self.samples, expansion)?;
         self.observe(&expansion.odd, step.half);
         let Expansion { even, odd, error: last } = expansion;
+        if !self.is_rational()
+            && self.progress.subspace.involution.is_none()
+            && !self.coefficients.is_hamiltonian(step.middle)
+        {
+            // An odd power of A that has a trace may be a multiple of I. It then moves nothing, although the next does.
+            last.add_product(&last.scaled(S::Real::of(0.5)), odd);
+        }
         let sides = Sides::new(even.as_mut().filter(|_| self.is_rational()), odd, false);
         if const { C::QUICK_SOLVES }
             && self.coefficients.has_quick_solves()

@@ -49,7 +49,7 @@ pub struct Pass<S: Space, C: Coefficients<S>> {
     /// A, or about its mean over the last step.
     pub a: BlockMatrix<S>,
     /// The length of the solve.
-    span: S::Real,
+    pub span: S::Real,
     /// That of a formula under error control.
     order: usize,
     samples: C::Memory,

@@ -8,7 +8,7 @@ use crate::driver::Tolerances;
 use crate::error::ErrorKind;
 use crate::linalg::Double;
 use crate::linalg::Size;
-use crate::linalg::{Buffer, Envelope, Involution, Mat, Square, rate};
+use crate::linalg::{Buffer, Envelope, Involution, Mat, Square, VECTORS, rate};
 use crate::riccati::space::{Block, BlockMatrix, Extended, Magnitudes, Space};
 use crate::scalar::{Real, Scalar, larger, largest, rough_sqrt};
 use crate::state::State;
@@ -140,11 +140,11 @@ impl<S: Space> Estimate<S> {
         self.errors.is_finite() && self.errors.largest() <= share * self.x.largest()
     }
 
-    /// The largest error in units of the tolerance, if that is above 1. An entry counts as having the size of its row and column.
+    /// The largest error in units of the tolerance, or 1 if it is far below that. An entry counts as having the size of its row and column.
     pub fn scaled_error(&self, tolerances: &Tolerances<'_, S::Real>) -> S::Real {
-        // Most errors are far below what even the least entry is allowed.
+        // Most errors are far below what even the least entry is allowed. That is quick to see with vectors.
         let least = tolerances.strictest().allowed(S::Real::of(LEAST_SHARE * LEAST_SHARE) * self.x.largest());
-        if self.errors.is_finite() && self.errors.largest() <= least {
+        if VECTORS && self.errors.is_finite() && self.errors.largest() <= least {
             return S::Real::one();
         }
         let (mut sizes, n) = (Envelope::of(&self.x.sizes()), self.x.rows().value());
