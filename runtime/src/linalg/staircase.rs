@@ -12,6 +12,9 @@ use super::scales::rate;
 use super::size::Size;
 use crate::scalar::{Real, Scalar, larger};
 
+/// A matrix, and the sums of the sizes of the terms in its entries.
+type WithTerms<T, R, C> = (Mat<T, R, C>, Mat<<T as Scalar>::Real, R, C>);
+
 /// The data of a copy are off by up to this many roundings.
 const ROUNDINGS: f64 = 64.0;
 
@@ -76,7 +79,7 @@ fn moved<T: Scalar, R: Size, C: Size>(
 /// That of `a` and `b`, whose entries were made of terms of these `sizes`.
 pub fn unreachable_part<T: Scalar, N: Size, U: Size>(
     a: Square<T, N>,
-    (b, sizes): (Mat<T, N, U>, Mat<T::Real, N, U>),
+    (b, sizes): WithTerms<T, N, U>,
 ) -> Part<T, N> {
     let (n, inputs, mut reached) = (a.rows(), b.cols().value(), 0);
     let copy = |of_a, of_b| System { a: moved(&a, &a.sizes(), of_a), b: moved(&b, &sizes, of_b) };

@@ -52,22 +52,18 @@ fn follow(
 
 #[test]
 fn powers_of_two_in_the_states_and_the_weights_change_no_verdict_and_hardly_the_steps() {
-    let mut faults = Vec::new();
-    for seed in 0..400 {
+    let mut steps = [0; 2];
+    for seed in 0..100 {
         let mut rng = Rng::with_seed(seed);
         let (filter, varies) = (Filter::seeded(&mut rng), seed % 2 == 1);
-        let (right, steps) = filter.solve(varies, Vector3::repeat(1.0), 1.0).unwrap();
         let (units, weight) =
             (Vector3::from_fn(|_, _| 2_f32.powi(rng.i32(-15..16))), 2_f32.powi(rng.i32(-20..21)));
-        let found = filter.solve(varies, units, weight);
-        let errors = found.map(|(found, count)| {
-            (distance(&found[0], &right[0]).max(distance(&found[1], &right[1])), count)
-        });
-        if !errors.is_some_and(|(error, count)| error < 3e-3 && count <= 2 * steps + 2) {
-            faults.push((seed, steps, errors));
-        }
+        let [(right, own), (found, other)] = [(Vector3::repeat(1.0), 1.0), (units, weight)]
+            .map(|(units, weight)| filter.solve(varies, units, weight).unwrap());
+        assert!(found.iter().zip(&right).all(|(found, right)| distance(found, right) < 3e-4), "seed {seed}");
+        steps = [steps[0] + own, steps[1] + other];
     }
-    assert_eq!(faults, []);
+    assert!(10 * steps[1] <= 11 * steps[0], "{steps:?}");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use super::lqr::Lqr;
 use super::plant::Model;
 use super::regulator::check_horizon;
 use super::tracking::{Next, Tracked, Tracking};
-use crate::driver::{Assured, Options, Record, Solver, Stats, Tolerance, Tolerances};
+use crate::driver::{Assured, Effort, Options, Record, Solver, Stats, Tolerance, Tolerances};
 use crate::error::{Error, ErrorKind};
 use crate::linalg::{Dimension, Mat, Square};
 use crate::scalar::{Real, larger, smaller};
@@ -142,8 +142,10 @@ where
         let mut used = asked;
         loop {
             let Survey { input, terms, leverage, impulse } = this.survey()?;
-            let (allowed, finest) =
-                (asked.allowed(input) + T::min_positive_value(), T::of(FEWEST_ROUNDINGS[0]) * T::epsilon());
+            let (allowed, finest) = (
+                asked.allowed(input) / T::of(WORTHWHILE) + T::min_positive_value(),
+                T::of(FEWEST_ROUNDINGS[0]) * T::epsilon(),
+            );
             let rtol = smaller(larger(allowed / terms, finest), used.rtol());
             let atol = smaller(larger(allowed, finest * terms) / leverage, used.atol());
             if T::of(WORTHWHILE) * rtol < used.rtol() || T::of(WORTHWHILE) * atol < used.atol() {
@@ -153,7 +155,13 @@ where
                 let each =
                     |k| Tolerance::new(slack * rtol, slack * larger(atol, rtol * this.median(k, (t0, t1))));
                 let each: Vec<_> = (0..end.len()).map(each).collect();
-                this.costs = solve(&this.problem, Tolerances::per_entry(&each).share(slack.recip()))?;
+                let mut tolerances = Tolerances::per_entry(&each).share(slack.recip());
+                // Implicit steps use up all their tolerance. In twice the precision they are also halved.
+                if this.costs.stats.jacobians > 0 && rtol * terms > T::of(FEWEST_ROUNDINGS[0]) * allowed {
+                    let effort = Effort { extended: true, ..tolerances.effort() };
+                    tolerances.tighten(effort).map_err(|kind| kind.at(t1))?;
+                }
+                this.costs = solve(&this.problem, tolerances)?;
                 continue;
             }
             let least = used.rtol() * terms / T::of(LARGEST_UNCERTAINTY);
